@@ -1,0 +1,184 @@
+"""The ant-colony route generator of Novoa et al., section 3.1.
+
+The paper names the ingredients of an arc's desirability but gives no formula. Ours is
+
+    u / ((distance + epsilon)^2 * (1 + uses)^0.5),    u uniform on (0, 1]
+
+where `uses` counts the arc in earlier routes of the same size, so that ants spread out.
+
+Each ant goes on with the customers that it has not visited until none is left. Its routes then
+form a plan, so the pool can always be partitioned.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from columns.cost import turn_and_price
+from columns.problem import Fleet, Problem, customer_count, most_stops
+from columns.randomness import Random, below, random_state, scramble, uniform
+from columns.routes import Routes, Solution
+from columns.search.screen import failures
+from scenarios.arrays import Flags, Floats, Ints, Stops
+from scenarios.compiled import inline, inner, kernel
+from scenarios.distributions import Distribution
+
+SHORT_SHARE = 0.1  # of routes, with 2 to `least - 1` customers
+TAIL = 0.01  # cut off to get a least and a greatest value of an unbounded demand
+CANDIDATES = 12  # unvisited neighbours that an ant chooses among
+_COUNTERS = 2**20
+
+
+class Sizes(NamedTuple):
+    least: int
+    most: int
+
+
+class _Trail(NamedTuple):
+    uses: Ints  # by a hash of (size, arc), which bounds the memory
+    visited: Flags
+    random: Random
+
+
+def size_range(problem: Problem, demands: Sequence[Distribution], fleet: Fleet) -> Sizes:
+    """The paper's range of customers per route.
+
+    It is one size wide for fixed demands, so the top is at least a third above the mean size.
+    """
+    customers, terms = customer_count(problem), problem.terms
+    room = terms.max_load if terms.max_load < math.inf else terms.capacity
+    lows, highs = np.sum([demand.extremes(TAIL) for demand in demands], axis=0)
+    at_mean, at_most, at_least = (
+        min(customers, customers * room / total) if total else customers
+        for total in (problem.nodes["mean"].sum(), highs, lows)
+    )
+    most = max((at_mean + at_least) // 2, math.ceil(4 / 3 * max(at_mean, customers / fleet.most)))
+    most = max(1, min(int(most), most_stops(problem, terms.max_load)))
+    return Sizes(max(1, min(int((at_mean + at_most) // 2), most)), most)
+
+
+class Colony:
+    def __init__(
+        self, problem: Problem, sizes: Sizes, fleet: Fleet, seed: np.random.SeedSequence
+    ) -> None:
+        self._problem, self._sizes, self._fleet = problem, sizes, fleet
+        visited = np.zeros(len(problem.nodes), bool)
+        self._trail = _Trail(np.zeros(_COUNTERS, int), visited, random_state(seed))
+
+    def single_customer_routes(self) -> tuple[Routes, Floats]:
+        routes = Routes.of([customer] for customer in range(1, len(self._problem.nodes)))
+        return routes, turn_and_price(self._problem, routes)
+
+    def send(self, ants: int) -> tuple[Routes, Floats, Solution | None]:
+        """The ants' routes, their costs, and the best of their plans that keeps to all limits."""
+        tour = np.zeros(2 * ants * customer_count(self._problem), np.uint16)
+        firsts = np.zeros(ants + 1, int)
+        end = _send_ants(self._problem, self._sizes, self._trail, tour, firsts)
+        routes = Routes.of_tour(tour[:end])
+        costs = turn_and_price(self._problem, routes)
+
+        totals, used = np.add.reduceat(costs, firsts[:-1]), np.diff(firsts)
+        totals[(used < self._fleet.least) | (used > self._fleet.most)] = np.inf
+        ant = int(totals.argmin())
+        plan = Solution(routes.take(np.arange(firsts[ant], firsts[ant + 1])), float(totals[ant]))
+        return routes, costs, plan if plan.cost < math.inf else None
+
+
+@kernel
+def _send_ants(problem: Problem, sizes: Sizes, trail: _Trail, tour: Stops, firsts: Ints) -> int:
+    """Write each route to `tour` with a 0 after it, and each ant's first route to `firsts`."""
+    end = routes = 0
+    for ant in range(len(firsts) - 1):
+        for node in range(len(trail.visited)):
+            trail.visited[node] = node == 0
+        left = len(trail.visited) - 1
+        while left:
+            if sizes.least > 2 and uniform(trail.random) < SHORT_SHARE:
+                size = 2 + below(trail.random, sizes.least - 2)
+            else:
+                size = sizes.least + below(trail.random, sizes.most - sizes.least + 1)
+            length = _walk(problem, trail, size, tour[end:])
+            _interchange_arcs(problem.distance, tour[end : end + length + 1])
+            left -= length
+            end += length + 1
+            routes += 1
+        firsts[ant + 1] = routes
+    return end
+
+
+@inner
+def _walk(problem: Problem, trail: _Trail, size: int, route: Stops) -> int:
+    """Build a route of `size` customers, or fewer if no more fit. Returns its length."""
+    here = below(trail.random, len(trail.visited))
+    while trail.visited[here]:
+        here = below(trail.random, len(trail.visited))
+    length, load, variance, driven = 0, 0.0, 0.0, problem.distance[0, here]
+    while here:
+        route[length], trail.visited[here] = here, True
+        length += 1
+        load += problem.nodes[here].mean
+        variance += problem.nodes[here].variance
+        if length == size:
+            break
+        following = _most_desirable(problem, trail, size, here, (load, variance, driven))
+        trail.uses[_counter(size, here, following)] += 1
+        driven += problem.distance[here, following]
+        here = following
+    return length
+
+
+@inline
+def _most_desirable(
+    problem: Problem, trail: _Trail, size: int, here: int, so_far: tuple[float, float, float]
+) -> int:
+    """The next customer, or 0 if no neighbour fits."""
+    load, variance, driven = so_far
+    terms, chosen, highest, seen = problem.terms, 0, 0.0, 0
+    for customer in problem.neighbours[here]:
+        node, leg = problem.nodes[customer], problem.distance[here, customer]
+        if (
+            trail.visited[customer]
+            or load + node.mean > terms.max_load
+            or driven + leg + problem.distance[customer, 0] > terms.max_length
+            or (
+                terms.max_risk < 1
+                and failures(problem, load + node.mean, variance + node.variance) > terms.max_risk
+            )
+        ):
+            continue
+        worn = math.sqrt(1 + trail.uses[_counter(size, here, customer)])
+        desire = (1 - uniform(trail.random)) / ((leg + 0.1 * problem.typical_leg) ** 2 * worn)
+        if desire > highest:
+            chosen, highest = customer, desire
+        seen += 1
+        if seen == CANDIDATES:
+            break
+    return chosen
+
+
+@inline
+def _counter(size: int, origin: int, destination: int) -> np.uint64:
+    return scramble(np.uint64((size << 32) + (origin << 16) + destination)) % np.uint64(_COUNTERS)
+
+
+@inner
+def _interchange_arcs(distance: Floats, route: Stops) -> None:
+    """Reverse parts of a route, which ends in a 0, while that shortens it."""
+    improved = True
+    while improved:
+        improved = False
+        for first in range(len(route) - 2):
+            before = route[first - 1] if first else 0
+            turning = 0.0  # what driving the part backwards adds, on asymmetric distances
+            for last in range(first + 1, len(route) - 1):
+                head, tail, after = route[first], route[last], route[last + 1]
+                turning += distance[tail, route[last - 1]] - distance[route[last - 1], tail]
+                old = distance[before, head] + distance[tail, after]
+                if distance[before, tail] + distance[head, after] + turning < old * (1 - 1e-9):
+                    for step in range((last - first + 1) // 2):
+                        left, right = first + step, last - step
+                        route[left], route[right] = route[right], route[left]
+                    improved = True
+                    break

@@ -1,0 +1,123 @@
+"""The one place that decides what a route costs and whether it is allowed."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from columns.failures import Workspace, expect_failures, workspace
+from columns.problem import TRADITIONAL, Problem
+from columns.routes import Routes
+from scenarios.arrays import Floats, Ints, Stops
+from scenarios.compiled import inline, inner, kernel
+
+
+class Appraisal(NamedTuple):
+    """A route's expected values, for one direction."""
+
+    cost: float  # travel + recourse + the vehicle's fixed cost
+    travel: float
+    recourse: float  # distance to reload, and the charge for each reload
+    length: float  # all distance driven
+    load: float
+    risk: float  # the chance that demand exceeds the capacity
+    reloads: float
+    excess: float  # 0 if the route keeps to every limit
+
+
+def appraise_as_written(problem: Problem, routes: Routes) -> list[Appraisal]:
+    figures = _appraise_all(problem, routes, may_turn=False)
+    return [Appraisal(*row) for row in figures.tolist()]
+
+
+def turn_and_price(problem: Problem, routes: Routes) -> Floats:
+    """Turn each route, in place, to its better direction. One that is not allowed costs infinity."""
+    figures = Appraisal(*_appraise_all(problem, routes, may_turn=True).T)
+    return np.where(figures.excess, np.inf, figures.cost)
+
+
+def broken_limits(problem: Problem, route: Appraisal) -> list[tuple[str, float, float]]:
+    """The name, the route's value and the limit, for each limit that the route exceeds."""
+    terms = problem.terms
+    checks = [
+        ("load", route.load, terms.max_load),
+        ("length", route.length, terms.max_length),
+        ("risk", route.risk, terms.max_risk),
+    ]
+    return [check for check in checks if _over.py_func(*check[1:], 1.0)]  # type: ignore[attr-defined]
+
+
+@inline
+def excess(problem: Problem, load: float, length: float, risk: float) -> float:
+    """How far a route is over its limits, roughly in customers too many."""
+    terms = problem.terms
+    return (
+        _over(load, terms.max_load, problem.typical_demand)
+        + _over(length, terms.max_length, problem.typical_leg)
+        + _over(risk, terms.max_risk, 0.1)
+    )
+
+
+@inline
+def _over(value: float, limit: float, scale: float) -> float:
+    # The step at the limit keeps the search from settling just beyond it.
+    return 0.1 + (value - limit) / scale if value > limit * (1 + 1e-9) + 1e-12 else 0.0
+
+
+@inner
+def appraise(problem: Problem, route: Stops, work: Workspace) -> Appraisal:
+    """Cost the route in the direction given."""
+    distance, terms = problem.distance, problem.terms
+    risk = expect_failures(problem.demand, route, terms.capacity, terms.policy == TRADITIONAL, work)
+    travel, load, extra, reloads = distance[0, route[0]], 0.0, 0.0, 0.0
+    for position in range(len(route)):
+        stop = route[position]
+        following = route[position + 1] if position + 1 < len(route) else 0
+        travel += distance[stop, following]
+        load += problem.nodes[stop].mean
+        reloads += work.round_trips[position]
+        extra += work.round_trips[position] * (distance[stop, 0] + distance[0, stop])
+        if following:
+            via_depot = distance[stop, 0] + distance[0, following] - distance[stop, following]
+            reloads += work.empties[position]
+            extra += work.empties[position] * via_depot
+    recourse, length = extra + reloads * terms.reload_cost, travel + extra
+    cost = travel + recourse + terms.vehicle_cost
+    over = excess(problem, load, length, risk)
+    return Appraisal(cost, travel, recourse, length, load, risk, reloads, over)
+
+
+@inline
+def better_direction(problem: Problem, route: Stops, work: Workspace) -> tuple[Appraisal, bool]:
+    """The cheaper allowed direction's figures, and whether that is the reverse one."""
+    forward = appraise(problem, route, work)
+    for position in range(len(route)):
+        work.reverse[position] = route[len(route) - 1 - position]
+    backward = appraise(problem, work.reverse[: len(route)], work)
+    if abs(backward.excess - forward.excess) > 1e-6:
+        turned = backward.excess < forward.excess
+    else:
+        turned = backward.cost < forward.cost * (1 - 1e-12)
+    return (backward if turned else forward), turned
+
+
+def _appraise_all(problem: Problem, routes: Routes, may_turn: bool) -> Floats:
+    figures = np.zeros((len(routes), len(Appraisal._fields)))
+    _fill_figures(problem, routes.stops, routes.starts, may_turn, workspace(problem.demand), figures)
+    return figures
+
+
+@kernel
+def _fill_figures(
+    problem: Problem, stops: Stops, starts: Ints, may_turn: bool, work: Workspace, figures: Floats
+) -> None:
+    for index in range(len(figures)):
+        route = stops[starts[index] : starts[index + 1]]
+        if may_turn:
+            appraisal, turned = better_direction(problem, route, work)
+            if turned:
+                for position in range(len(route)):
+                    route[position] = work.reverse[position]
+        else:
+            appraisal = appraise(problem, route, work)
+        for field in range(len(appraisal)):
+            figures[index, field] = appraisal[field]

@@ -1,0 +1,80 @@
+"""All customers' demands as arrays that kernels can read."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from scenarios.arrays import Floats, Records, records
+from scenarios.distributions import Distribution, Fixed, Joint, Normal, Poisson, Tabular
+from scenarios.grid import common_unit, lay_on_grid
+
+# Bounds on a table's size (see `lay_on_grid`), for stated costs and for the search.
+FINE_GRID = 2**21
+COARSE_GRID = 2**13
+
+
+class Demand(NamedTuple):
+    """Each demand as a sum of parts: a constant, a normal, a Poisson, a table and a day's value."""
+
+    parts: Records  # per node
+    cells: Floats  # all tables, end to end
+    days: Floats  # node x scenario; one column of zeros without joint demands
+    step: float  # between cells
+    unit: float  # below `step` if the grid is too coarse to be exact
+    only_days: bool  # nothing is random but the choice of day
+
+
+def demand_arrays(demands: Sequence[Distribution], max_work: int) -> Demand:
+    """Arrays for the depot, node 0, and the customers."""
+    parts = records(
+        len(demands) + 1,
+        constant=float,
+        normal_variance=float,
+        poisson_mean=float,
+        first_cell=int,
+        cell_count=int,
+        zero_chance=float,  # of all parts but the day's
+    )
+    scenario_count = max((len(d.days) for d in demands if isinstance(d, Joint)), default=1)
+    days = np.zeros((len(parts), scenario_count))
+    random = [d for d in demands if d.moments[1] and not isinstance(d, Joint)]
+    closed_poisson = all(isinstance(demand, Poisson) for demand in random)
+
+    tables = {}
+    for node, demand in enumerate(demands, 1):
+        part, (mean, variance) = parts[node], demand.moments
+        if isinstance(demand, Joint):
+            days[node], part["zero_chance"] = demand.days, 1
+        elif not variance:
+            part["constant"], part["zero_chance"] = mean, mean == 0
+        elif isinstance(demand, Normal):
+            part["constant"], part["normal_variance"] = mean, variance
+        elif closed_poisson:
+            part["poisson_mean"], part["zero_chance"] = mean, np.exp(-mean)
+        elif isinstance(demand, Poisson | Tabular):
+            values, chances = tables[node] = demand.table()
+            part["zero_chance"] = chances[0] if values[0] == 0 else 0
+
+    grid = lay_on_grid(list(tables.values()), max_work)
+    counts = np.array([len(table) for table in grid.tables], dtype=int)
+    parts["constant"][list(tables)] = grid.origins
+    parts["cell_count"][list(tables)] = counts
+    parts["first_cell"][list(tables)] = np.cumsum(counts) - counts
+    cells = np.concatenate([np.zeros(0), *grid.tables])
+    return Demand(parts, cells, days, grid.step, grid.unit, scenario_count > 1 and not random)
+
+
+def spacing(demands: Sequence[Distribution]) -> float:
+    """The least difference between two possible totals of demand; 0 if they are continuous."""
+    values = []
+    for demand in demands:
+        if isinstance(demand, Tabular):
+            values.append(demand.table()[0][:8])
+        elif isinstance(demand, Fixed) or not demand.moments[1]:
+            values.append(np.array(demand.moments[:1]))
+        elif isinstance(demand, Poisson):
+            values.append(np.ones(1))
+        else:
+            return 0.0
+    return common_unit(np.concatenate(values))

@@ -1,0 +1,163 @@
+"""Where a route runs out of load, in expectation and exactly.
+
+Let S_j be the demand of the first j stops and Q the capacity. By stop j a vehicle under `detour`
+has gone back G_j = sum over l >= 1 of P(S_j > lQ) times (Laporte et al., equation 10). Under
+`traditional`, with A_j = sum over l >= 1 of P(S_j = lQ) and z_j the chance that stop j wants
+nothing:
+
+    round trips at stop j          G_j - G_{j-1} - A_{j-1} (1 - z_j)
+    exactly empty after stop j     A_j - A_{j-1} z_j
+
+With all z_j = 0 this is equation 5 of Novoa et al.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from columns.demand import Demand
+from columns.tails import coarse_table_tail, mixed_tail, normal_tail, poisson_tail, table_tail
+from scenarios.arrays import Floats, Stops
+from scenarios.compiled import inline, inner, vectorised
+
+TOLERANCE = 1e-9  # of the capacity, so that 0.1 + 0.2 fills a vehicle of 0.3 exactly
+
+
+class Workspace(NamedTuple):
+    """One thread's scratch arrays for costing routes."""
+
+    round_trips: Floats  # per stop
+    empties: Floats  # per stop
+    totals: Floats  # two rows: a total's distribution before and after a stop, or a sum per day
+    reverse: Stops
+
+
+def workspace(demand: Demand) -> Workspace:
+    stops = len(demand.parts)
+    width = max(len(demand.cells) + 1, demand.days.shape[1])
+    return Workspace(
+        np.zeros(stops), np.zeros(stops), np.zeros((2, width)), np.zeros(stops, np.uint16)
+    )
+
+
+@inner
+def expect_failures(
+    demand: Demand, route: Stops, capacity: float, reload_if_empty: bool, work: Workspace
+) -> float:
+    """Fill `work.round_trips` and `work.empties`; return the chance that demand exceeds Q."""
+    for position in range(len(route)):
+        work.round_trips[position] = work.empties[position] = 0.0
+    if demand.only_days:
+        return _play_days(demand, route, capacity, reload_if_empty, work)
+    risk = 0.0
+    for day in range(demand.days.shape[1]):
+        risk += _add_day(demand, route, day, capacity, reload_if_empty, work)
+    return risk / demand.days.shape[1]
+
+
+@inline
+def _add_day(
+    demand: Demand, route: Stops, day: int, capacity: float, reload_if_empty: bool, work: Workspace
+) -> float:
+    """Add one scenario's share, integrating over the independent parts of demand."""
+    share = 1 / demand.days.shape[1]
+    constant = variance = poisson_mean = returns = at_multiple = risk = 0.0
+    row, first, end = 0, 0, 1  # the table parts' total is in work.totals[row, first:end]
+    work.totals[0, 0] = 1.0
+    for position in range(len(route)):
+        part, todays = demand.parts[route[position]], demand.days[route[position], day]
+        constant += part.constant + todays
+        variance += part.normal_variance
+        poisson_mean += part.poisson_mean
+        if part.cell_count:
+            table = demand.cells[part.first_cell : part.first_cell + part.cell_count]
+            first, end = _convolve(work.totals[row, first:end], table, work.totals[1 - row])
+            row = 1 - row
+            constant += first * demand.step
+
+        returns_before, at_multiple_before = returns, at_multiple
+        total = (constant, variance, poisson_mean)
+        returns, at_multiple, risk = _crossings(demand, total, work.totals[row, first:end], capacity)
+        work.round_trips[position] += share * (returns - returns_before)
+        if reload_if_empty:
+            zero_chance = 0.0 if todays else part.zero_chance
+            work.round_trips[position] -= share * at_multiple_before * (1 - zero_chance)
+            work.empties[position] += share * (at_multiple - at_multiple_before * zero_chance)
+    return risk
+
+
+@inline
+def _crossings(
+    demand: Demand, total: tuple[float, float, float], cells: Floats, capacity: float
+) -> tuple[float, float, float]:
+    """G, A and P(S > Q) for one total S."""
+    constant, variance, poisson_mean = total
+    returns = at_multiple = risk = 0.0
+    loads = 1
+    while True:
+        level = loads * capacity - constant
+        if poisson_mean:
+            above, at = poisson_tail(level, poisson_mean, TOLERANCE * capacity)
+        elif variance and len(cells) == 1:
+            above, at = normal_tail(level, variance)
+        elif variance:
+            above, at = mixed_tail(level, cells, demand.step, variance)
+        elif demand.step > demand.unit and len(cells) > 1:
+            above, at = coarse_table_tail(level, cells, demand.step, demand.unit)
+        else:
+            above, at = table_tail(level, cells, demand.step, TOLERANCE * capacity)
+        returns += above
+        at_multiple += at
+        if loads == 1:
+            risk = above
+        if above < 1e-13:
+            return returns, at_multiple, risk
+        loads += 1
+
+
+@vectorised
+def _convolve(cells: Floats, table: Floats, out: Floats) -> tuple[int, int]:
+    """Write the distribution of the sum to `out`; return the range that is not negligible."""
+    first, end = 0, len(cells) + len(table) - 1
+    for cell in range(end):
+        out[cell] = 0.0
+    for offset in range(len(table)):
+        chance, shifted = table[offset], out[offset:]
+        if chance:
+            for cell in range(len(cells)):
+                shifted[cell] += chance * cells[cell]
+    while out[first] < 1e-17:
+        first += 1
+    while out[end - 1] < 1e-17:
+        end -= 1
+    return first, end
+
+
+@vectorised
+def _play_days(
+    demand: Demand, route: Stops, capacity: float, reload_if_empty: bool, work: Workspace
+) -> float:
+    """The same counts where only the day is random, for all days at once."""
+    count = demand.days.shape[1]
+    loads = work.totals[0]  # each day's demand so far, in vehicle loads
+    for day in range(count):
+        loads[day] = 0.0
+    per_unit = 1 / capacity
+    for position in range(len(route)):
+        wanted, constant = demand.days[route[position]], demand.parts[route[position]].constant
+        round_trips = empties = 0.0
+        for day in range(count):
+            before = loads[day]
+            after = loads[day] = before + (wanted[day] + constant) * per_unit
+            needed = np.ceil(after - TOLERANCE)
+            if reload_if_empty:
+                round_trips += max(0.0, needed - np.floor(before + TOLERANCE) - 1)
+                empties += np.floor(after + TOLERANCE) >= max(needed, before + 2 * TOLERANCE)
+            else:
+                round_trips += max(0.0, needed - max(1.0, np.ceil(before - TOLERANCE)))
+        work.round_trips[position] = round_trips / count
+        work.empties[position] = empties / count
+    failed = 0.0
+    for day in range(count):
+        failed += loads[day] > 1 + TOLERANCE
+    return failed / count

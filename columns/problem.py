@@ -1,0 +1,107 @@
+"""A routing problem as arrays that kernels can read. Node 0 is the depot."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from columns.demand import FINE_GRID, Demand, demand_arrays, spacing
+from scenarios.arrays import Floats, Records, Stops, records
+from scenarios.distributions import Distribution
+
+DETOUR, TRADITIONAL = range(2)
+POLICIES = {"detour": DETOUR, "traditional": TRADITIONAL}
+NEIGHBOURS = 100
+
+
+class Terms(NamedTuple):
+    """What a route pays and what it must keep to. A limit that is not set is infinite."""
+
+    capacity: float
+    policy: int = TRADITIONAL
+    vehicle_cost: float = 0.0
+    reload_cost: float = 0.0
+    max_load: float = math.inf  # a quantity, not a share of the capacity
+    max_length: float = math.inf
+    max_risk: float = math.inf
+
+
+class Fleet(NamedTuple):
+    """The least and the greatest number of routes in a plan."""
+
+    least: int
+    most: int
+
+
+class Problem(NamedTuple):
+    distance: Floats  # [origin, destination]
+    distance_to: Floats  # [destination, origin]: columns as rows, which are faster to scan
+    neighbours: Stops  # per customer: itself, then the nearest other customers
+    nodes: Records  # mean, variance, and the cost of a round trip to the depot
+    demand: Demand
+    terms: Terms
+    typical_demand: float
+    typical_leg: float
+    overflow_at: float  # the capacity, with a continuity correction for normal approximations
+    certain: bool  # no demand varies
+    symmetric: bool
+
+
+def build_problem(
+    distance: Floats, demands: Sequence[Distribution], terms: Terms, grid: int = FINE_GRID
+) -> Problem:
+    """`demands` has one entry per customer; `distance` also has the depot, first."""
+    nodes = records(len(distance), mean=float, variance=float, round_trip=float)
+    nodes["mean"][1:], nodes["variance"][1:] = np.array([d.moments for d in demands]).T
+    nodes["round_trip"] = distance[0] + distance[:, 0] + terms.reload_cost
+
+    distance = _read_only(distance)
+    distance_to = distance if np.array_equal(distance, distance.T) else _read_only(distance.T)
+    neighbours = _nearest(distance, distance_to)
+    near = np.take_along_axis(distance, neighbours[:, 1:6].astype(int), axis=1)[1:]
+    typical_leg = float(near.mean()) if near.any() else float(distance.mean())
+
+    unit, capacity = spacing(demands), terms.capacity
+    overflow_at = (math.floor(capacity / unit + 1e-9) + 0.5) * unit if unit else capacity
+    return Problem(
+        distance,
+        distance_to,
+        neighbours,
+        nodes,
+        demand_arrays(demands, grid),
+        terms,
+        typical_demand=float(nodes["mean"][1:].mean()) or 1.0,
+        typical_leg=typical_leg or 1.0,
+        overflow_at=max(overflow_at, capacity * (1 + 1e-9)),
+        certain=not nodes["variance"].any(),
+        symmetric=distance_to is distance,
+    )
+
+
+def customer_count(problem: Problem) -> int:
+    return len(problem.nodes) - 1
+
+
+def most_stops(problem: Problem, load: float) -> int:
+    """The most customers whose mean demands fit into `load`."""
+    lightest_first = np.cumsum(np.sort(problem.nodes["mean"][1:]))
+    return int(np.searchsorted(lightest_first, load * (1 + 1e-9), side="right"))
+
+
+def _nearest(distance: Floats, distance_to: Floats) -> Stops:
+    count = min(NEIGHBOURS, len(distance) - 1)
+    neighbours = np.zeros((len(distance), count), np.uint16)
+    for node in range(1, len(distance)):
+        both_ways = distance[node] + distance_to[node]
+        both_ways[0], both_ways[node] = np.inf, -1
+        nearest = np.argpartition(both_ways, count - 1)[:count]
+        neighbours[node] = nearest[np.lexsort((nearest, both_ways[nearest]))]
+    return neighbours
+
+
+def _read_only(matrix: Floats) -> Floats:
+    """numba compiles anew for each layout and write flag, so settle on one."""
+    view = np.ascontiguousarray(matrix, dtype=float).view()
+    view.flags.writeable = False
+    return view

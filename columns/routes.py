@@ -1,0 +1,67 @@
+"""Many routes in two flat arrays."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import chain, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from scenarios.arrays import Ints, Stops
+
+
+@dataclass(frozen=True, eq=False)
+class Routes:
+    """Route i is `stops[starts[i]:starts[i + 1]]`: customers only, and at least one."""
+
+    stops: Stops
+    starts: Ints
+
+    @classmethod
+    def of(cls, routes: Iterable[Sequence[int]]) -> "Routes":
+        routes = list(routes)
+        stops = np.fromiter(chain.from_iterable(routes), np.uint16)
+        return cls.of_sizes(stops, np.array([len(route) for route in routes], dtype=int))
+
+    @classmethod
+    def of_sizes(cls, stops: Stops, sizes: Ints) -> "Routes":
+        return cls(stops, np.concatenate([[0], np.cumsum(sizes)]))
+
+    @classmethod
+    def of_tour(cls, tour: Stops) -> "Routes":
+        """From routes that each end in a 0."""
+        ends = np.flatnonzero(tour == 0)
+        return cls.of_sizes(tour[tour != 0], np.diff(ends, prepend=-1) - 1)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Routes"]) -> "Routes":
+        stops = np.concatenate([part.stops for part in parts])
+        return cls.of_sizes(stops, np.concatenate([part.sizes for part in parts]))
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    @property
+    def sizes(self) -> Ints:
+        return np.diff(self.starts)
+
+    def take(self, indices: Ints) -> "Routes":
+        sizes = self.starts[indices + 1] - self.starts[indices]
+        shifts = self.starts[indices] - (np.cumsum(sizes) - sizes)
+        return Routes.of_sizes(self.stops[np.repeat(shifts, sizes) + np.arange(sizes.sum())], sizes)
+
+    def to_lists(self) -> list[list[int]]:
+        return [self.stops[start:end].tolist() for start, end in pairwise(self.starts)]
+
+
+class Solution(NamedTuple):
+    """Allowed routes that serve every customer once, and their expected cost."""
+
+    routes: Routes
+    cost: float
+
+
+def cheapest(*solutions: Solution | None) -> Solution | None:
+    """The first of the cheapest solutions, if there is any."""
+    found = [solution for solution in solutions if solution is not None]
+    return min(found, key=lambda solution: solution.cost, default=None)

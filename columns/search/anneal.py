@@ -1,0 +1,184 @@
+"""The annealing loop. A change is screened with estimates, and accepted on exact costs alone."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from columns.cost import excess
+from columns.problem import Fleet, Problem
+from columns.randomness import Random, random_state, uniform
+from columns.routes import Routes, Solution
+from columns.search.draft import NOWHERE, Draft, accepted, empty_draft, rewrite, settle, write_tour
+from columns.search.memory import Memory, drain_log, empty_memory, log_route, price_exactly
+from columns.search.recreate import Weights, recreate
+from columns.search.ruin import ruin
+from columns.search.screen import route_cost
+from scenarios.arrays import Floats, Ints, Records, Stops, records
+from scenarios.compiled import inline, inner, kernel
+
+POOL_MARGIN = 0.02  # plans this close to the best give their routes to the pool
+PENALTY_STEP = 1.002
+
+
+class State(NamedTuple):
+    draft: Draft
+    memory: Memory
+    random: Random
+    best_tour: Stops
+    score: Records  # one record
+
+
+class Annealer:
+    """One thread's search. It may pass through plans that break limits, at a penalty."""
+
+    def __init__(self, problem: Problem, fleet: Fleet, seed: np.random.SeedSequence) -> None:
+        self.problem = problem
+        score = records(
+            1,
+            cost=float,
+            broken=int,  # routes over a limit
+            best=float,
+            best_end=int,
+            penalty=float,  # per unit of excess
+            screen_error=float,  # the running mean of |exact change - estimated change|
+        )
+        score["penalty"] = problem.nodes["round_trip"].max() + problem.terms.vehicle_cost + 1
+        tour = np.zeros(2 * len(problem.nodes), np.uint16)
+        draft = empty_draft(problem, fleet)
+        self.state = State(draft, empty_memory(problem), random_state(seed), tour, score)
+
+    def restart(self, routes: Routes | None = None) -> None:
+        """Go on from these routes, and insert whoever they leave out. Forgets the best plan."""
+        draft = self.state.draft
+        routes = routes or Routes.of([])
+        fitting = np.flatnonzero(routes.sizes <= draft.stops.shape[1] - 2)[: draft.fleet.most]
+        routes = routes.take(fitting)
+        if len(routes) < draft.fleet.least:
+            routes = Routes.of([])
+        draft.slots.fill(0)
+        draft.tally.fill(0)
+        draft.stops[:, :2] = draft.legs[:, 0] = 0
+        draft.slot_of.fill(NOWHERE)
+        _start(self.problem, self.state, routes.stops, routes.starts)
+
+    def run(self, iterations: int, temperature: float) -> None:
+        """`temperature` is in units of a typical leg."""
+        _anneal(self.problem, self.state, iterations, temperature * self.problem.typical_leg)
+
+    @property
+    def best_cost(self) -> float:
+        return float(self.state.score[0]["best"])
+
+    def best(self) -> Solution | None:
+        """The best plan within all limits since the last restart."""
+        if self.best_cost == math.inf:
+            return None
+        tour = self.state.best_tour[: self.state.score[0]["best_end"]]
+        return Solution(Routes.of_tour(tour), self.best_cost)
+
+    def current(self) -> Routes:
+        draft = self.state.draft
+        lengths = draft.slots["length"][: draft.fleet.most]
+        return Routes.of(draft.stops[s, 1 : n + 1].tolist() for s, n in enumerate(lengths) if n)
+
+    def new_routes(self) -> tuple[Routes, Floats]:
+        """Routes of good plans met since the last call, and their costs."""
+        return drain_log(self.state.memory)
+
+
+@kernel
+def _start(problem: Problem, state: State, stops: Stops, starts: Ints) -> None:
+    draft, score = state.draft, state.score[0]
+    for slot in range(len(starts) - 1):
+        length = starts[slot + 1] - starts[slot]
+        for offset in range(length):
+            draft.stops[slot, offset + 1] = stops[starts[slot] + offset]
+        rewrite(problem, draft, slot, length)
+    tally = draft.tally[0]
+    for customer in range(1, len(problem.nodes)):
+        if draft.slot_of[customer] == NOWHERE:
+            draft.unplaced[tally.unplaced] = customer
+            tally.unplaced += 1
+    recreate(problem, draft, Weights(1.0, 1e6 * score.penalty), state.random)
+    score.cost, score.broken, score.best = 0.0, 0, math.inf
+    _estimate_change(problem, state)
+    _exact_change(problem, state)
+    _accept(state)
+
+
+@kernel
+def _anneal(problem: Problem, state: State, iterations: int, temperature: float) -> None:
+    draft, score, random = state.draft, state.score[0], state.random
+    for _ in range(iterations):
+        ruin(problem, draft, random)
+        recreate(problem, draft, Weights(0.5 + uniform(random), score.penalty), random)
+        allowance = -temperature * math.log(1 - uniform(random))
+        if _is_acceptable(problem, state, allowance):
+            _accept(state)
+        else:
+            settle(draft, False)
+        _adapt_penalty(problem, state)
+
+
+@inline
+def _is_acceptable(problem: Problem, state: State, allowance: float) -> bool:
+    draft, score = state.draft, state.score[0]
+    if draft.tally[0].used < draft.fleet.least:
+        return False
+    estimate, least_penalty = _estimate_change(problem, state)
+    if estimate + least_penalty > allowance + 3 * score.screen_error:
+        return False
+    change, penalty = _exact_change(problem, state)
+    if estimate:
+        score.screen_error += 0.01 * (abs(change - estimate) - score.screen_error)
+    return change + penalty <= allowance
+
+
+@inner
+def _estimate_change(problem: Problem, state: State) -> tuple[float, float]:
+    """The estimated change in cost, and the least possible change in penalty."""
+    draft, change, over = state.draft, 0.0, 0.0
+    for slot in draft.edited[: draft.tally[0].edited]:
+        route, before = draft.slots[slot], draft.slots[accepted(draft, slot)]
+        route.estimate = route_cost(problem, draft, slot, 1.0)
+        change += route.estimate - before.estimate
+        over += excess(problem, route.load, 0.0, 0.0) - before.excess
+    return change, over * state.score[0].penalty
+
+
+@inner
+def _exact_change(problem: Problem, state: State) -> tuple[float, float]:
+    """The changes in cost and in penalty. The routes of a good plan go to the pool."""
+    draft, score, change, over = state.draft, state.score[0], 0.0, 0.0
+    edited = draft.edited[: draft.tally[0].edited]
+    for slot in edited:
+        price_exactly(problem, draft, slot, state.memory)
+        route, before = draft.slots[slot], draft.slots[accepted(draft, slot)]
+        change += route.cost - before.cost
+        over += route.excess - before.excess
+    if score.cost + change <= score.best * (1 + POOL_MARGIN):
+        for slot in edited:
+            log_route(draft, slot, state.memory)
+    return change, over * score.penalty
+
+
+@inner
+def _accept(state: State) -> None:
+    draft, score = state.draft, state.score[0]
+    for slot in draft.edited[: draft.tally[0].edited]:
+        route, before = draft.slots[slot], draft.slots[accepted(draft, slot)]
+        score.cost += route.cost - before.cost
+        score.broken += int(route.excess > 0) - int(before.excess > 0)
+    settle(draft, True)
+    if not score.broken and score.cost < score.best * (1 - 1e-10):
+        score.best, score.best_end = score.cost, write_tour(draft, state.best_tour)
+
+
+@inline
+def _adapt_penalty(problem: Problem, state: State) -> None:
+    """Steer towards keeping every limit two thirds of the time."""
+    score = state.score[0]
+    penalty = score.penalty * (PENALTY_STEP**2 if score.broken else 1 / PENALTY_STEP)
+    scale = problem.typical_leg
+    score.penalty = min(max(penalty, 0.1 * scale), 1e4 * (scale + problem.terms.vehicle_cost))

@@ -1,0 +1,180 @@
+"""Put unplaced customers back, each where it is estimated to cost least."""
+
+import math
+from typing import NamedTuple
+
+from columns.cost import excess
+from columns.problem import Problem
+from columns.randomness import Random, below, uniform
+from columns.search.draft import NOWHERE, Draft, insert, max_length, spare_slot
+from columns.search.screen import failures, ignores_recourse, recourse
+from scenarios.compiled import inline, inner
+
+BLINK_CHANCE = 0.02  # of overlooking a position, so that one ruin can end in many ways
+NEAR_CUSTOMERS = 30  # whose routes are tried
+FEW_ROUTES = 12  # up to which all are tried
+
+
+class Weights(NamedTuple):
+    recourse: float
+    excess: float
+
+
+@inner
+def recreate(problem: Problem, draft: Draft, weights: Weights, random: Random) -> None:
+    tally = draft.tally[0]
+    _order_unplaced(problem, draft, random)
+    while tally.unplaced:
+        must_open_route = tally.unplaced <= draft.fleet.least - tally.used
+        tally.unplaced -= 1
+        customer = draft.unplaced[tally.unplaced]
+        if must_open_route:
+            slot, after = spare_slot(draft), 0
+        else:
+            slot, after = _best_place(problem, draft, customer, weights, random)
+        insert(problem, draft, customer, slot, after)
+
+
+@inline
+def _order_unplaced(problem: Problem, draft: Draft, random: Random) -> None:
+    """At random, or so that the largest, the farthest or the nearest customer goes first."""
+    waiting = draft.unplaced[: draft.tally[0].unplaced]
+    for index in range(len(waiting)):
+        other = below(random, index + 1)
+        waiting[index], waiting[other] = waiting[other], waiting[index]
+    draw = below(random, 11)
+    if draw < 4:
+        return
+    by_size, by_distance = (1, 0) if draw < 8 else (0, 1) if draw < 10 else (0, -1)
+    for index in range(1, len(waiting)):
+        for place in range(index, 0, -1):
+            left, right = problem.nodes[waiting[place - 1]], problem.nodes[waiting[place]]
+            larger, farther = left.mean - right.mean, left.round_trip - right.round_trip
+            if by_size * larger + by_distance * farther <= 0:
+                break
+            waiting[place - 1], waiting[place] = waiting[place], waiting[place - 1]
+
+
+@inline
+def _best_place(
+    problem: Problem, draft: Draft, customer: int, weights: Weights, random: Random
+) -> tuple[int, int]:
+    """Try the routes nearby, the edited ones and an empty one; all others if none of them fits."""
+    tally = draft.tally[0]
+    tally.scans += 1
+    near = 0 if tally.used <= FEW_ROUTES else min(NEAR_CUSTOMERS, problem.neighbours.shape[1])
+    likely = near + tally.edited + 1
+    best, best_slot, best_after, fits = math.inf, NOWHERE, 0, False
+    for index in range(likely + tally.end):
+        if index < near:
+            slot = draft.slot_of[problem.neighbours[customer, index]]
+        elif index < likely - 1:
+            slot = draft.edited[index - near]
+        elif index == likely - 1:
+            slot = spare_slot(draft)
+        elif near and fits:
+            break
+        else:
+            slot = index - likely
+        if slot == NOWHERE or draft.slots[slot].scanned_at == tally.scans:
+            continue
+        draft.slots[slot].scanned_at = tally.scans
+        rise, after, over = _try_route(problem, draft, customer, slot, weights, best, random)
+        fits = fits or not over
+        if rise < best:
+            best, best_slot, best_after = rise, slot, after
+    return best_slot, best_after
+
+
+@inline
+def _try_route(
+    problem: Problem,
+    draft: Draft,
+    customer: int,
+    slot: int,
+    weights: Weights,
+    to_beat: float,
+    random: Random,
+) -> tuple[float, int, float]:
+    """The least rise in penalised cost, the position to follow, and the rise in excess."""
+    route, node, terms = draft.slots[slot], problem.nodes[customer], problem.terms
+    load = route.load + node.mean
+    over = excess(problem, load, 0.0, 0.0) - excess(problem, route.load, 0.0, 0.0)
+    if route.length == max_length(draft):
+        return math.inf, 0, 1.0
+    to_beat -= weights.excess * over
+    if to_beat <= 0:
+        return math.inf, 0, over
+
+    rise, after = _least_detour(problem, draft, customer, slot, random)
+    if rise >= to_beat:
+        return math.inf, 0, over
+    risk = 0.0 if ignores_recourse(problem) else failures(problem, load, route.variance + node.variance)
+    if risk:
+        rise, after = _least_rise(problem, draft, customer, slot, weights.recourse, risk, random)
+    if terms.max_length < math.inf or terms.max_risk < math.inf:
+        length = route.travel + weights.recourse * recourse(problem, draft, slot, False)
+        before = excess(problem, route.load, length, failures(problem, route.load, route.variance))
+        over = max(0.0, excess(problem, load, length + rise, risk) - before)
+    return rise + weights.excess * over + (0 if route.length else terms.vehicle_cost), after, over
+
+
+@inline
+def _least_detour(
+    problem: Problem, draft: Draft, customer: int, slot: int, random: Random
+) -> tuple[float, int]:
+    """The best position by distance alone."""
+    inward, outward = problem.distance_to[customer], problem.distance[customer]
+    stops, legs = draft.stops[slot], draft.legs[slot]
+    least, best = math.inf, 0
+    blind = _blink(draft, slot, random)
+    for after in range(draft.slots[slot].length + 1):
+        detour = inward[stops[after]] + outward[stops[after + 1]] - legs[after]
+        if detour < least and after != blind:
+            least, best = detour, after
+    return least, best
+
+
+@inline
+def _least_rise(
+    problem: Problem,
+    draft: Draft,
+    customer: int,
+    slot: int,
+    weight: float,
+    risk: float,
+    random: Random,
+) -> tuple[float, int]:
+    """The best position by distance and recourse, in one pass from the route's end.
+
+    Let D_j be the failures that the customer adds to the first j stops, and w a round trip's
+    cost. At the end it adds D_n w_c, and moving it before stop j adds (w_j - w_c)(D_j - D_{j-1}).
+    """
+    inward, outward = problem.distance_to[customer], problem.distance[customer]
+    route, node = draft.slots[slot], problem.nodes[customer]
+    stops, legs = draft.stops[slot], draft.legs[slot]
+    mean, variance = route.load, route.variance
+    added = risk - failures(problem, mean, variance)
+    extra = added * node.round_trip
+    least, best = math.inf, 0
+    blind = _blink(draft, slot, random)
+    for after in range(route.length, -1, -1):
+        rise = inward[stops[after]] + outward[stops[after + 1]] - legs[after] + weight * extra
+        if rise < least and after != blind:
+            least, best = rise, after
+        if risk:
+            passed = problem.nodes[stops[after]]
+            mean -= passed.mean
+            variance -= passed.variance
+            risk = failures(problem, mean + node.mean, variance + node.variance)
+            added_before = risk - failures(problem, mean, variance)
+            extra += (passed.round_trip - node.round_trip) * (added - added_before)
+            added = added_before
+    return least, best
+
+
+@inline
+def _blink(draft: Draft, slot: int, random: Random) -> int:
+    """The one position to overlook; mostly one beyond the route's end."""
+    length = draft.slots[slot].length
+    return below(random, max(length + 1, int(1 / BLINK_CHANCE))) if length else NOWHERE

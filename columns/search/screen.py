@@ -1,0 +1,77 @@
+"""Quick estimates of recourse, which steer the search. No result rests on them.
+
+They treat every total of demand as normal and every failure as a round trip.
+"""
+
+import math
+
+import numpy as np
+
+from columns.problem import Problem
+from columns.search.draft import Draft
+from scenarios.compiled import inline
+
+_REACH = 4.0  # standard deviations beyond which nothing fails
+_POINTS_PER_SD = 32
+_TAIL = np.array(
+    [math.erfc(z / math.sqrt(2)) / 2 for z in np.arange(-_REACH, _REACH + 1, 1 / _POINTS_PER_SD)]
+)
+
+
+@inline
+def failures(problem: Problem, mean: float, variance: float) -> float:
+    """The expected number of returns to the depot for a total of demand."""
+    room = problem.overflow_at - mean
+    if room > 0 and room * room >= _REACH**2 * variance:
+        return 0.0
+    per_sd = 1 / math.sqrt(max(variance, 1e-30))
+    count = 0.0
+    while room * per_sd < _REACH:
+        point = max(0.0, room * per_sd + _REACH) * _POINTS_PER_SD
+        index = int(point)
+        count += _TAIL[index] + (point - index) * (_TAIL[index + 1] - _TAIL[index])
+        room += problem.terms.capacity
+    return count
+
+
+@inline
+def ignores_recourse(problem: Problem) -> bool:
+    """With known demands only forbidden routes fail, and the search penalises those anyway."""
+    return problem.certain and problem.terms.max_load <= problem.terms.capacity
+
+
+@inline
+def recourse(problem: Problem, draft: Draft, slot: int, backward: bool) -> float:
+    """Walk from the route's end towards its start, until failure is out of reach."""
+    route = draft.slots[slot]
+    mean, variance, cost = route.load, route.variance, 0.0
+    after = 0.0 if ignores_recourse(problem) else failures(problem, mean, variance)
+    for step in range(route.length):
+        if not after:
+            break
+        node = problem.nodes[draft.stops[slot, step + 1 if backward else route.length - step]]
+        mean -= node.mean
+        variance -= node.variance
+        before = failures(problem, mean, variance)
+        cost += (after - before) * node.round_trip
+        after = before
+    return cost
+
+
+@inline
+def route_cost(problem: Problem, draft: Draft, slot: int, weight: float) -> float:
+    """The estimated cost in the better direction, with the recourse scaled by `weight`."""
+    route = draft.slots[slot]
+    if not route.length:
+        return 0.0
+    travel_back = route.travel
+    if not problem.symmetric:
+        travel_back = 0.0
+        for position in range(route.length + 1):
+            stop, following = draft.stops[slot, position], draft.stops[slot, position + 1]
+            travel_back += problem.distance_to[stop, following]
+    cost = math.inf
+    for backward in (False, True):
+        travel = travel_back if backward else route.travel
+        cost = min(cost, travel + weight * recourse(problem, draft, slot, backward))
+    return cost + problem.terms.vehicle_cost

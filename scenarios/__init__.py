@@ -1,0 +1,1 @@
+"""What may a day bring? Demand distributions and samplers. Internal to spvrp."""

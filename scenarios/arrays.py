@@ -1,0 +1,19 @@
+"""Names for the array types that the packages pass around."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+Flags: TypeAlias = NDArray[np.bool_]
+Records: TypeAlias = NDArray[Any]
+
+# Node numbers; the depot is 0. Unsigned, so that compiled code skips the negative-index check.
+Stops: TypeAlias = NDArray[np.uint16]
+
+
+def records(count: int, **fields: type) -> Records:
+    """Zeroed records. One array of records is cheaper to hand to a kernel than many arrays."""
+    return np.zeros(count, np.dtype(list(fields.items()), align=True))

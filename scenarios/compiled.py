@@ -1,0 +1,119 @@
+"""How kernels are compiled, cached and timed.
+
+Kernels allocate nothing: callers pass scratch arrays in. That lets us switch off numba's
+reference counting, whose atomic operations would otherwise dominate the inner loops.
+"""
+
+import hashlib
+import logging
+import os
+import re
+import tempfile
+import time
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_ROOT = Path(__file__).parent.parent
+_OUR_IMPORTS = re.compile(r"^from ((?:columns|scenarios)\.[\w.]+) import", re.MULTILINE)
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "nogil": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It releases the GIL and is cached on disk."""
+    folder = _cache_folder()
+    if folder is None:
+        return numba.njit(**_OPTIONS)(function)
+    users_folder = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder / _fingerprint(function.__module__))
+    try:
+        return numba.njit(cache=True, **_OPTIONS)(function)
+    finally:
+        numba.config.CACHE_DIR = users_folder
+
+
+def inner(function: Function) -> Function:
+    """Compile a function that only compiled code may call."""
+    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+def inline(function: Function) -> Function:
+    """As `inner`, for hot functions: a real call would copy every array's header."""
+    return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+
+
+def vectorised(function: Function) -> Function:
+    """As `inner`, but sums may be reordered, which lets their loops use SIMD."""
+    reorder = {"reassoc", "contract", "nsz"}
+    return numba.njit(no_cpython_wrapper=True, fastmath=reorder, **_OPTIONS)(function)
+
+
+def clock() -> float:
+    """Seconds on a monotonic clock that stands still while kernels compile."""
+    return _stopwatch.read()
+
+
+@cache
+def _fingerprint(module: str) -> str:
+    """A hash of a module and all it imports from us; numba alone misses edits to callees."""
+    source = _ROOT.joinpath(*module.split(".")).with_suffix(".py").read_text(encoding="utf-8")
+    imported = [_fingerprint(name) for name in _OUR_IMPORTS.findall(source)]
+    return hashlib.sha256("".join([source, *imported]).encode()).hexdigest()[:16]
+
+
+@cache
+def _cache_folder() -> Path | None:
+    """The first usable folder for compiled code, if there is one."""
+    user_cache = os.environ.get("XDG_CACHE_HOME") or "~/.cache"
+    for place in (os.environ.get("NUMBA_CACHE_DIR"), user_cache, _ROOT / "scenarios/__pycache__"):
+        if not place:
+            continue
+        try:
+            folder = Path(place).expanduser() / "spvrp"
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except (OSError, RuntimeError):
+            continue
+        return folder
+    return None
+
+
+class _Stopwatch(event.Listener):  # type: ignore[misc]
+    """Announces the first compilation and keeps the time spent on all of them."""
+
+    def __init__(self) -> None:
+        self._depth = 0  # compilations nest, under numba's global lock
+        self._state: tuple[float, float | None] = (0.0, None)  # seconds lost, paused at
+
+    def read(self) -> float:
+        lost, paused_at = self._state
+        return (time.monotonic() if paused_at is None else paused_at) - lost
+
+    def on_start(self, started: Any) -> None:
+        if self._depth:
+            self._depth += 1
+        elif started.data["dispatcher"].__module__.startswith(("columns.", "scenarios.")):
+            self._depth = 1
+            lost, _ = self._state
+            if not lost:
+                logging.getLogger("spvrp").warning(
+                    "Compiling for this machine. This happens once, takes about half a minute "
+                    "and does not count against the time limit."
+                )
+            self._state = (lost, time.monotonic())
+
+    def on_end(self, _: Any) -> None:
+        self._depth = max(0, self._depth - 1)
+        lost, paused_at = self._state
+        if not self._depth and paused_at is not None:
+            self._state = (lost + time.monotonic() - paused_at, None)
+
+
+_stopwatch = _Stopwatch()
+event.register("numba:compile", _stopwatch)

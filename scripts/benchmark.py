@@ -1,0 +1,75 @@
+"""Run sets from a data folder's published.csv through the command, and print the gaps.
+
+python scripts/benchmark.py DATA christiansen jabali --time-limit 5
+
+Options that this script does not know go to `spvrp solve`.
+"""
+
+import argparse
+import csv
+import json
+import re
+import subprocess
+import sys
+import time
+from pathlib import Path
+from statistics import mean
+from typing import Any
+
+
+def spvrp(*arguments: object) -> dict[str, Any]:
+    """The command's JSON answer, with the wall time of the whole process."""
+    began = time.monotonic()
+    command = [sys.executable, "-m", "spvrp", *map(str, arguments), "--json"]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    if done.returncode:
+        sys.exit(f"{' '.join(command)} failed:\n{done.stderr}")
+    return {**json.loads(done.stdout), "wall": time.monotonic() - began}
+
+
+def published_cases(data: Path, name: str, pattern: str = "") -> list[dict[str, str]]:
+    with (data / "published.csv").open(newline="") as file:
+        rows = [row for row in csv.DictReader(file) if row["set"] == name]
+    return [row for row in rows if re.search(pattern, f"{row['file']} {row['options']}")]
+
+
+def run_set(data: Path, name: str, pattern: str, options: list[str]) -> None:
+    gaps: dict[bool, list[float]] = {True: [], False: []}
+    results = []
+    for case in published_cases(data, name, pattern):
+        if not case["value"]:
+            continue
+        result = spvrp("solve", data / case["file"], *case["options"].split(), *options)
+        gap = 100 * (result["expected_cost"] / float(case["value"]) - 1)
+        gaps[case["proven"] == "1"].append(gap)
+        results.append(result)
+        print(
+            f"{case['file']:42} {result['expected_cost']:11.3f} {case['value']:>9}"
+            f"{'*' if case['proven'] == '1' else ' '} {gap:+7.3f}% {result['wall']:6.1f} s",
+            result["status"],
+            json.dumps(result["statistics"]),
+            flush=True,
+        )
+    if not results:
+        sys.exit(f"published.csv has no case with a value in the set {name}")
+    for label, values in [("all", gaps[True] + gaps[False]), ("proven", gaps[True]), ("unproven", gaps[False])]:
+        if values:
+            print(
+                f"{name}, {label}: {len(values)} cases, mean gap {mean(values):+.4f}%, "
+                f"from {min(values):+.4f}% to {max(values):+.4f}%"
+            )
+    print(f"{name}: the longest run took {max(result['wall'] for result in results):.2f} s")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
+    parser.add_argument("data", type=Path, help="the folder that holds published.csv")
+    parser.add_argument("sets", nargs="+")
+    parser.add_argument("--match", default="", help="a regular expression for file and options")
+    arguments, options = parser.parse_known_args()
+    for name in arguments.sets:
+        run_set(arguments.data, name, arguments.match, options)
+
+
+if __name__ == "__main__":
+    main()

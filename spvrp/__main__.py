@@ -1,0 +1,3 @@
+from spvrp.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,77 @@
+"""How long a piece of work may run."""
+
+import math
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+
+from scenarios.compiled import clock
+
+BATCH_SECONDS = 0.02  # compiled code cannot be interrupted, so it runs in batches this short
+
+
+@dataclass(frozen=True)
+class Budget:
+    """Work ends at the deadline, after the iterations, or on an interrupt.
+
+    With a count of iterations the clock only ever cuts work short and never steers it, so runs
+    repeat exactly.
+    """
+
+    deadline: float = math.inf
+    iterations: int | None = None
+    interrupt: threading.Event = field(default_factory=threading.Event)
+    started: float = field(default_factory=clock)
+
+    @property
+    def repeatable(self) -> bool:
+        return self.iterations is not None
+
+    @property
+    def seconds_left(self) -> float:
+        return 0.0 if self.interrupt.is_set() else max(0.0, self.deadline - clock())
+
+    @property
+    def over(self) -> bool:
+        return not self.seconds_left
+
+    def share(self, fraction: float) -> "Budget":
+        """A budget from now on, with this fraction of the iterations, or else of the time left."""
+        if self.iterations is not None:
+            return replace(self, iterations=math.ceil(fraction * self.iterations), started=clock())
+        return replace(self, deadline=clock() + fraction * self.seconds_left, started=clock())
+
+    def progress(self, iterations_done: int) -> float:
+        """From 0 to 1."""
+        if self.iterations is not None:
+            return min(1.0, iterations_done / max(1, self.iterations))
+        return min(1.0, (clock() - self.started) / max(1e-9, self.deadline - self.started))
+
+    def batches(self, most: int | None = None, steps: int = 200) -> Iterator[tuple[int, float]]:
+        """Sizes of batches that use up the budget or `most` iterations, each with its progress.
+
+        With iterations, progress moves in equal `steps` whatever the batches' sizes.
+        """
+        total = min(n for n in (self.iterations, most, math.inf) if n is not None)
+        step = math.ceil(self.iterations / steps) if self.iterations else 2**62
+        done, size = 0, 1
+        while done < total and not self.over:
+            count, began = int(min(size, total - done, step - done % step)), clock()
+            yield count, self.progress(done - done % step)
+            done += count
+            size = max(1, min(4 * size, int(BATCH_SECONDS * count / max(1e-7, clock() - began))))
+
+
+@contextmanager
+def catching_interrupts(interrupt: threading.Event) -> Iterator[None]:
+    """Ctrl-C sets the event instead of raising, so that work in hand can be returned."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGINT, lambda *_: interrupt.set())
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler if previous is None else previous)

@@ -1,0 +1,47 @@
+"""The `spvrp` command: a thin layer over the library."""
+
+import logging
+import os
+import sys
+import time
+from collections.abc import Sequence
+
+from spvrp.cli.parser import build_parser
+from spvrp.errors import NoPlanError, SpvrpError
+from spvrp.terminal import printable
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        clear_bar = "\r\x1b[K" if sys.stderr.isatty() else ""
+        print(f"{clear_bar}note: {printable(record.getMessage())}", file=sys.stderr)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Exit status: 0 with an answer, 1 without a feasible plan, 2 for bad input."""
+    # The time limit counts from the start of the process, which has been computing ever since.
+    started = time.monotonic() - (time.process_time() if arguments is None else 0)
+    options = vars(build_parser().parse_args(arguments))
+    # Our matrices are sparse or tiny; BLAS threads would only take cores from the search.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    log, notes = logging.getLogger("spvrp"), _Notes()
+    log.addHandler(notes)
+    log.setLevel(logging.INFO)
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        from spvrp.cli.commands import run
+
+        run(options, started)
+        sys.stdout.flush()
+    except SpvrpError as error:
+        print(f"error: {printable(str(error))}", file=sys.stderr)
+        return 1 if isinstance(error, NoPlanError) else 2
+    except KeyboardInterrupt:
+        print("error: interrupted before there was an answer", file=sys.stderr)
+        return 1
+    except BrokenPipeError:  # as in `spvrp ... | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    finally:
+        log.removeHandler(notes)
+    return 0

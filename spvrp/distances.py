@@ -1,0 +1,46 @@
+"""Distance matrices."""
+
+from typing import Any
+
+import numpy as np
+
+from scenarios.arrays import Floats
+from spvrp.errors import InputError
+
+MAX_DISTANCE = 1e12
+
+
+def euclidean(coordinates: Floats) -> Floats:
+    x, y = coordinates.T
+    distances = np.empty((len(x), len(x)))
+    for node, row in enumerate(distances):  # row by row, to need no second matrix
+        np.sqrt((x - x[node]) ** 2 + (y - y[node]) ** 2, out=row)
+    return distances
+
+
+def round_nearest(distances: Floats) -> Floats:
+    """TSPLIB's rounding, in which halves go up."""
+    rounded = distances + 0.5
+    return np.floor(rounded, out=rounded)
+
+
+def checked_array(name: str, given: Any, shape: tuple[int, int], least: float) -> Floats:
+    """A read-only array of numbers from `least` to MAX_DISTANCE; a copy unless it was read-only."""
+    try:
+        frozen = isinstance(given, np.ndarray) and not given.flags.writeable
+        array = np.array(given, dtype=float, order="C", copy=None if frozen else True)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be a table of numbers with rows of equal length") from None
+    if array.shape != shape:
+        raise InputError(
+            f"{name} must have the shape {shape} for the depot and {shape[0] - 1} customers, "
+            f"not {array.shape}; the depot comes first"
+        )
+    if not (array.min() >= least and array.max() <= MAX_DISTANCE):
+        row, column = np.argwhere(~((array >= least) & (array <= MAX_DISTANCE)))[0]
+        raise InputError(
+            f"{name}[{row}, {column}] is {array[row, column]:g}; "
+            f"it must be a number from {least:g} to {MAX_DISTANCE:g}"
+        )
+    array.flags.writeable = False
+    return array

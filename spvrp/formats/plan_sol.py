@@ -1,0 +1,34 @@
+"""Plans in CVRPLIB's format, which numbers customers 1 to n in the instance's order."""
+
+import re
+from pathlib import Path
+
+import vrplib
+
+from spvrp.errors import InputError, located
+from spvrp.formats.numbers import split_lines, whole_number
+from spvrp.plan import Plan
+from spvrp.result import Result
+
+_ROUTE = re.compile(r"route\s*#?\s*\d+\s*:(.*)", re.IGNORECASE)
+
+
+def parse_plan(text: str, source: str) -> Plan:
+    routes = []
+    for line in split_lines(text):
+        with located(line):
+            if match := _ROUTE.fullmatch(" ".join(line.words)):
+                routes.append([whole_number(word, "a customer") for word in match[1].split()])
+            elif line.words[0].lower().startswith("route"):
+                raise InputError("a route must read like 'Route #1: 4 2 7'")
+    if not routes:
+        raise InputError("there are no routes; a plan is JSON, or lines like 'Route #1: 4 2 7'")
+    return Plan(routes, by_position=True, source=source)
+
+
+def write_plan(result: Result, path: Path) -> None:
+    cost = round(result.expected_cost, 6)
+    routes = result.plan.nodes(result.instance)
+    vrplib.write_solution(path, routes)
+    with path.open("a", encoding="utf-8") as file:  # CVRPLIB has no colon here; vrplib adds one
+        file.write(f"Cost {cost:.15g}\n")

@@ -1,0 +1,214 @@
+"""VRPLIB instances, and the `.svrp` dialect with deviations or scenarios."""
+
+import numpy as np
+
+from scenarios.arrays import Floats
+from scenarios.distributions import Distribution, Fixed, Joint, Normal
+from spvrp.distances import round_nearest
+from spvrp.errors import InputError, listing, located
+from spvrp.formats.numbers import Line, number, numbers, whole_number
+from spvrp.formats.source import Rounding, Source, own_ids
+from spvrp.formats.vrplib_syntax import Document, Entry, split_document
+from spvrp.instance import check_customer_count
+
+_METRICS: dict[str, Rounding] = {"EUC_2D": round_nearest, "CEIL_2D": np.ceil, "FLOOR_2D": np.floor}
+# The cells that a row-wise listing fills. A column-wise one lists the mirror image.
+_TRIANGLES = {
+    **dict.fromkeys(["LOWER_ROW", "UPPER_COL"], lambda n: np.tril_indices(n, -1)),
+    **dict.fromkeys(["UPPER_ROW", "LOWER_COL"], lambda n: np.triu_indices(n, 1)),
+    **dict.fromkeys(["LOWER_DIAG_ROW", "UPPER_DIAG_COL"], np.tril_indices),
+    **dict.fromkeys(["UPPER_DIAG_ROW", "LOWER_DIAG_COL"], np.triu_indices),
+}
+_SECTIONS = {
+    "NODE_COORD_SECTION",
+    "DISPLAY_DATA_SECTION",
+    "EDGE_WEIGHT_SECTION",
+    "DISTANCE_MATRIX",
+    "DEMAND_SECTION",
+    "DEVIATION_SECTION",
+    "DEMAND_SCENARIO_SECTION",
+    "DEPOT_SECTION",
+}
+_UNSUPPORTED_KEYWORDS = {"SERVICE_TIME", "VEHICLES_MAX_DISTANCE", "VEHICLES_MAX_DURATION"}
+_TYPES = ("CVRP", "ACVRP", "DCVRP", "SVRP", "VRP", "VRPSD")
+
+
+def parse_instance(text: str) -> Source:
+    document = split_document(text)
+    _refuse_other_problems(document)
+    with located(document.required("DIMENSION").line):
+        size = whole_number(document["DIMENSION"].value, "DIMENSION")
+        check_customer_count(size - 1)
+    ids = _node_ids(document, size)
+    depot = _depot(document, ids)
+    order = [depot, *(node for node in range(size) if node != depot)]
+
+    placed = next((s for s in ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION") if s in document), None)
+    coordinates = _columns(document, placed, ids, 2, signed=True)[order] if placed else None
+    distances, rounding = _distances(document, size)
+    demands = _demands(document, ids, depot)
+    return Source(
+        ids=own_ids([ids[node] for node in order[1:]]),
+        demands=[demands[node] for node in order[1:]],
+        coordinates=coordinates,
+        distances=None if distances is None else distances[np.ix_(order, order)],
+        rounding=rounding,
+        rules={
+            "capacity": document.parsed(number, "CAPACITY"),
+            "vehicles": document.parsed(whole_number, "VEHICLES", "N_VEHICLES"),
+            "max_length": document.parsed(number, "DISTANCE") or None,
+        },
+        name=document["NAME"].value if "NAME" in document else "",
+    )
+
+
+def _refuse_other_problems(document: Document) -> None:
+    for keyword, entry in document.items():
+        is_section = keyword.endswith(("_SECTION", "_MATRIX"))
+        if keyword in _UNSUPPORTED_KEYWORDS or (is_section and keyword not in _SECTIONS):
+            feature = "time windows are" if "TIME_WINDOW" in keyword else "this feature is"
+            raise InputError(
+                f"{entry.line}: {keyword}: {feature} not supported; remove it to plan without"
+            )
+    if "TYPE" in document and document["TYPE"].value.upper() not in _TYPES:
+        raise InputError(
+            f"{document['TYPE'].line}: problems of TYPE {document['TYPE'].value} are not "
+            f"supported; the types are {', '.join(_TYPES)}"
+        )
+
+
+def _node_ids(document: Document, size: int) -> list[str]:
+    """In the order of matrices' rows: by number."""
+    keyword = next((s for s in ("NODE_COORD_SECTION", "DEMAND_SECTION") if s in document), None)
+    if keyword is None:
+        return [str(node) for node in range(1, size + 1)]
+    rows = _rows_by_id(document[keyword])
+    if len(rows) != size:
+        raise InputError(
+            f"{document[keyword].line}: {keyword} has {len(rows)} rows, but DIMENSION is {size}"
+        )
+    return sorted(rows, key=int)
+
+
+def _rows_by_id(section: Entry) -> dict[str, Line]:
+    rows: dict[str, Line] = {}
+    for line in section.rows:
+        if not (line.words[0].isascii() and line.words[0].isdigit() and len(line.words[0]) < 16):
+            raise InputError(f"{line}: the node id is {line.words[0]!r}; it must be a whole number")
+        node = str(int(line.words[0]))
+        if node in rows:
+            raise InputError(f"{line}: duplicate id {node}, which is also on {rows[node]}")
+        rows[node] = line
+    return rows
+
+
+def _columns(
+    document: Document, keyword: str, ids: list[str], count: int, signed: bool = False
+) -> Floats:
+    """A section's `count` values per node, matched by id."""
+    section = document.required(keyword)
+    rows, values = _rows_by_id(section), {}
+    known = set(ids)
+    for node, line in rows.items():
+        with located(line):
+            if node not in known:
+                raise InputError(f"{keyword} names node {node}, which the other sections lack")
+            if len(line.words) != count + 1:
+                raise InputError(
+                    f"a row of {keyword} needs an id and {count} more, not {len(line.words) - 1}"
+                )
+            values[node] = numbers(line.words[1:], f"a value of {keyword}", signed=signed)
+    if missing := [node for node in ids if node not in rows]:
+        raise InputError(f"{section.line}: {keyword} has no row for node {listing(missing)}")
+    return np.array([values[node] for node in ids])
+
+
+def _depot(document: Document, ids: list[str]) -> int:
+    if "DEPOT_SECTION" not in document:
+        return 0
+    section = document["DEPOT_SECTION"]
+    depots = [(line, word) for line in section.rows for word in line.words if word != "-1"]
+    if len(depots) > 1:
+        raise InputError(f"{depots[1][0]}: several depots are not supported; keep one")
+    if not depots or depots[0][1] not in ids:
+        raise InputError(f"{section.line}: DEPOT_SECTION must give the id of one of the nodes")
+    return ids.index(depots[0][1])
+
+
+def _demands(document: Document, ids: list[str], depot: int) -> list[Distribution]:
+    demands: list[Distribution]
+    if "DEMAND_SCENARIO_SECTION" in document:
+        section = document["DEMAND_SCENARIO_SECTION"]
+        count = document.parsed(whole_number, "NUMBER_OF_SCENARIOS")
+        width = count or len((section.rows or [section.line])[0].words)
+        demands = [Joint(row.tolist()) for row in _table(section, len(ids), width, "a demand")]
+    else:
+        section = document.required("DEMAND_SECTION")
+        means = _columns(document, "DEMAND_SECTION", ids, 1)[:, 0].tolist()
+        demands = [Fixed(mean) for mean in means]
+        if "DEVIATION_SECTION" in document:
+            sds = _columns(document, "DEVIATION_SECTION", ids, 1)[:, 0].tolist()
+            demands = [Normal(mean, sd) for mean, sd in zip(means, sds, strict=True)]
+    if demands[depot].moments[0]:
+        raise InputError(
+            f"{section.line}: the depot, node {ids[depot]}, has a demand; "
+            "set it to 0, or name the right node in DEPOT_SECTION"
+        )
+    return demands
+
+
+def _distances(document: Document, size: int) -> tuple[Floats | None, Rounding]:
+    if "DISTANCE_MATRIX" in document:
+        return _table(document["DISTANCE_MATRIX"], size, size, "a distance"), None
+    metric = document.required("EDGE_WEIGHT_TYPE")
+    if metric.value.upper() == "EXPLICIT":
+        return _explicit_matrix(document, size), None
+    if metric.value.upper() not in _METRICS:
+        raise InputError(
+            f"{metric.line}: EDGE_WEIGHT_TYPE {metric.value} is not supported; "
+            f"use {', '.join(_METRICS)} or EXPLICIT"
+        )
+    if "EDGE_WEIGHT_SECTION" in document:
+        raise InputError(f"{metric.line}: an EDGE_WEIGHT_SECTION needs the type EXPLICIT")
+    document.required("NODE_COORD_SECTION")
+    return None, _METRICS[metric.value.upper()]
+
+
+def _explicit_matrix(document: Document, size: int) -> Floats:
+    section, layout = (document.required(f"EDGE_WEIGHT_{part}") for part in ("SECTION", "FORMAT"))
+    name = layout.value.upper()
+    if name != "FULL_MATRIX" and name not in _TRIANGLES:
+        raise InputError(
+            f"{layout.line}: EDGE_WEIGHT_FORMAT {layout.value} is not supported; "
+            f"use FULL_MATRIX, {', '.join(_TRIANGLES)}"
+        )
+    if name == "FULL_MATRIX" and len(section.rows) == size:
+        return _table(section, size, size, "a distance")
+    # Otherwise the values are one stream, wrapped anywhere.
+    values = np.concatenate([[], *(_values(line, "a distance") for line in section.rows)])
+    wanted = size**2 if name == "FULL_MATRIX" else size * (size + (1 if "DIAG" in name else -1)) // 2
+    if len(values) != wanted:
+        raise InputError(
+            f"{section.line}: the matrix has {len(values)} values, "
+            f"but {name} needs {wanted} for {size} nodes"
+        )
+    if name == "FULL_MATRIX":
+        return values.reshape(size, size)
+    matrix = np.zeros((size, size))
+    matrix[_TRIANGLES[name](size)] = values
+    return matrix + matrix.T
+
+
+def _table(section: Entry, rows: int, width: int, what: str) -> Floats:
+    """One row per node, without ids."""
+    for line in section.rows:
+        if len(line.words) != width:
+            raise InputError(f"{line}: this row has {len(line.words)} values and needs {width}")
+    if len(section.rows) != rows:
+        raise InputError(f"{section.line}: there are {len(section.rows)} rows for {rows} nodes")
+    return np.array([_values(line, what) for line in section.rows])
+
+
+def _values(line: Line, what: str) -> Floats:
+    with located(line):
+        return numbers(line.words, what)

@@ -1,0 +1,43 @@
+"""For tiny problems: put every route into the pool, so that the model's answer is optimal."""
+
+from columns.cost import turn_and_price
+from columns.enumeration import all_routes
+from columns.pool import Pool
+from columns.problem import Problem, customer_count
+from spvrp.budget import Budget
+from spvrp.errors import NoPlanError
+from spvrp.methods.job import Job, Outcome
+from spvrp.models.partition import partition_program
+from spvrp.translation import is_exact
+
+MAX_CUSTOMERS = 8
+
+
+def solve_exhaustively(job: Job) -> Outcome | None:
+    """None if the problem is too large or time runs out."""
+    if customer_count(job.problem) > MAX_CUSTOMERS or not is_exact(job.problem):
+        return None
+    pool = complete_pool(job.problem, job.budget.share(0.6))
+    if pool is None:
+        return None
+    program = partition_program(pool.routes, pool.costs, pool.customers, job.fleet)
+    answer = job.backend.solve_mip(program, job.budget) if len(pool) else None
+    if answer is None or answer.infeasible:
+        raise NoPlanError(
+            "no feasible plan exists: every way to split the customers among the vehicles breaks "
+            "a limit; add vehicles, or relax the limits on a route"
+        )
+    if answer.values is None:
+        return None
+    routes = pool.routes.take((answer.values > 0.5).nonzero()[0])
+    return Outcome(routes, answer.bound, "global", {"pool_routes": len(pool)})
+
+
+def complete_pool(problem: Problem, budget: Budget) -> Pool | None:
+    pool, found = Pool(customer_count(problem)), []
+    for routes in all_routes(problem):
+        if budget.over:
+            return None
+        found.append((routes, turn_and_price(problem, routes)))
+    pool.add(*found)
+    return pool

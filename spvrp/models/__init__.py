@@ -1,0 +1,1 @@
+"""Optimisation models, written against the interface in `spvrp.backends`."""

@@ -1,0 +1,99 @@
+"""SP-TR (Novoa et al., equations 1 to 3): the cheapest routes that serve each customer once.
+
+A MIP over a whole pool is slow, and its LP is quick. So the LP prices the pool, and the MIP runs
+on a core of the routes of least reduced cost, which widens while time remains.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from columns.pool import Pool
+from columns.problem import Fleet
+from columns.routes import Routes, Solution
+from scenarios.arrays import Floats, Ints
+from spvrp.backends import Backend, LicenceError, Program
+from spvrp.budget import Budget
+
+SMALL_MODEL = 2_000  # columns; Gurobi's bundled licence allows this many
+FIRST_CORE = 500
+NODES = 200  # of a MIP in a repeatable run, where the clock must not decide
+
+
+class Selection(NamedTuple):
+    best: Solution
+    bound: float | None  # on plans made of the pool's routes
+
+
+def partition_program(routes: Routes, costs: Floats, customers: int, fleet: Fleet) -> Program:
+    """Row 0 counts the routes; row i serves customer i."""
+    rows = np.insert(routes.stops.astype(np.int32), routes.starts[:-1], 0)
+    starts = routes.starts + np.arange(len(routes) + 1)
+    matrix = sparse.csc_array((np.ones(len(rows)), rows, starts), (customers + 1, len(routes)))
+    lower, upper = np.ones(customers + 1), np.ones(customers + 1)
+    lower[0], upper[0] = fleet
+    return Program(costs, matrix, lower, upper, np.ones(len(costs)), np.ones(len(costs), bool))
+
+
+def select_routes(
+    pool: Pool, fleet: Fleet, incumbent: Solution, backend: Backend, budget: Budget, threads: int = 1
+) -> Selection:
+    """The best plan found among the pool's routes, which must include the incumbent's."""
+    program = partition_program(pool.routes, pool.costs, pool.customers, fleet)
+    chosen, bound = pool.find(incumbent.routes), -math.inf
+    try:
+        bound, reduced = _price(program, chosen, backend, budget)
+        relaxed, order = bound, np.argsort(reduced, kind="stable")
+        size = FIRST_CORE
+        while not budget.over and (cost := pool.costs[chosen].sum()) > bound + 1e-7 * cost:
+            useful = order[reduced[order] <= cost - relaxed + 1e-7 * cost]
+            core = np.union1d(chosen, useful[: max(0, size - len(chosen))])
+            answer = backend.solve_mip(
+                program.with_columns(core),
+                budget,
+                start=np.isin(core, chosen).astype(float),
+                nodes=NODES if budget.repeatable else None,
+                threads=threads,
+            )
+            if answer.values is not None and answer.objective < cost:
+                chosen = core[answer.values > 0.5]
+            least_left_out = np.delete(reduced, core).min(initial=math.inf)
+            bound = max(bound, min(answer.bound, relaxed + least_left_out))
+            if size >= len(useful) + len(chosen) or (budget.repeatable and size >= SMALL_MODEL):
+                break
+            size *= 2
+    except LicenceError as error:
+        backend.warn_once(f"{error} The plan comes from smaller models and the search.")
+    best = Solution(pool.routes.take(chosen), float(pool.costs[chosen].sum()))
+    return Selection(best, bound if bound > 0 else None)
+
+
+def _price(program: Program, start: Ints, backend: Backend, budget: Budget) -> tuple[float, Floats]:
+    """A bound and reduced costs from the LP, solved by adding columns to a feasible few.
+
+    A plan that uses a route costs at least the bound plus that route's reduced cost.
+    """
+    rows, most_routes = len(program.lower), program.upper[0]
+    active, bound, reduced = start, -math.inf, np.zeros(len(program.costs))
+    while not budget.over:
+        with backend.open_lp(program.with_columns(active).relaxed()) as lp:
+            room = max(SMALL_MODEL - len(active), 4 * rows)
+            while room > 0:
+                answer = lp.solve(budget)
+                if answer.duals is None:
+                    return bound, reduced
+                prices = program.costs - program.matrix.T @ answer.duals
+                paid = answer.duals @ np.where(answer.duals > 0, program.lower, program.upper)
+                bound, reduced = paid + most_routes * min(0, prices.min()), np.maximum(prices, 0)
+                entering = np.setdiff1d(np.flatnonzero(prices < -1e-9 * answer.objective), active)
+                if not len(entering):
+                    return bound, reduced
+                entering = entering[np.argsort(prices[entering], kind="stable")[: min(room, 3 * rows)]]
+                lp.add_columns(program.with_columns(entering).relaxed())
+                active, room = np.concatenate([active, entering]), room - len(entering)
+        # Start over with the better half, so that the LP stays small.
+        keep = np.argsort(prices[active], kind="stable")[: max(SMALL_MODEL // 2, 4 * rows)]
+        active = np.union1d(start, active[keep])
+    return bound, reduced

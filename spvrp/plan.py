@@ -1,0 +1,79 @@
+"""A plan: routes by customer id."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from numbers import Integral
+from typing import Any, Protocol, TypeAlias
+
+from spvrp.errors import InputError, listing, located
+from spvrp.instance import Id, Instance
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Routes in driving order, without the depot, and the options that they were planned with."""
+
+    routes: Sequence[Sequence[Id]]
+    options: Mapping[str, Any] = field(default_factory=dict)
+    by_position: bool = False  # customers are numbered 1 to n in the instance's order, as in .sol
+    source: str = "the plan"  # for messages
+
+    def nodes(self, instance: Instance) -> list[list[int]]:
+        """The routes as node numbers, once it is clear that they serve each customer once."""
+        names = range(1, len(instance.ids) + 1) if self.by_position else instance.ids
+        node_of = {str(name): node for node, name in enumerate(names, 1)}
+        with located(self.source):
+            routes = [_names(number, route) for number, route in enumerate(self.routes, 1)]
+            for number, route in enumerate(routes, 1):
+                if unknown := [name for name in route if name not in node_of]:
+                    raise InputError(
+                        f"route {number} visits {listing(unknown)}, but the instance has no such "
+                        "customer; routes list customers only, without the depot"
+                    )
+            visits = Counter(name for route in routes for name in route)
+            if repeated := [name for name, count in visits.items() if count > 1]:
+                raise InputError(f"customer {listing(repeated)} is visited more than once")
+            if missing := [name for name in node_of if name not in visits]:
+                raise InputError(f"no route visits customer {listing(missing)}")
+        return [[node_of[name] for name in route] for route in routes if route]
+
+
+class _HasPlan(Protocol):
+    @property
+    def plan(self) -> Plan: ...
+
+
+PlanLike: TypeAlias = Plan | _HasPlan | Iterable[Sequence[Id]]
+
+
+def as_plan(given: PlanLike) -> Plan:
+    """From a `Plan`, a `Result` or a list of routes."""
+    plan = getattr(given, "plan", given)
+    if isinstance(plan, Plan):
+        return plan
+    if isinstance(plan, str) or not isinstance(plan, Iterable):
+        raise InputError("a plan is a list of routes, a Result, or what spvrp.read_plan returns")
+    return Plan(list(plan))
+
+
+def under_plan_options(instance: Instance, plan: Plan, options: Mapping[str, Any]) -> Instance:
+    """Apply the plan's stored options, except where the instance or the caller has set others."""
+    stored = {
+        name: value
+        for name, value in plan.options.items()
+        if name not in instance.options and name not in READING_OPTIONS
+    }
+    return instance.with_options(**{**stored, **options})
+
+
+# Options that take effect when a file is read.
+READING_OPTIONS = ("round",)
+
+
+def _names(number: int, route: Any) -> list[str]:
+    if isinstance(route, Iterable) and not isinstance(route, str | Mapping):
+        stops = list(route)
+        if all(isinstance(stop, str | Integral) for stop in stops):
+            return [str(stop) for stop in stops]
+    raise InputError(f"route {number} must be a list of customer ids")
