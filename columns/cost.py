@@ -30,7 +30,7 @@ def appraise_as_written(problem: Problem, routes: Routes) -> list[Appraisal]:
 
 
 def turn_and_price(problem: Problem, routes: Routes) -> Floats:
-    """Turn each route, in place, to its better direction. One that is not allowed costs infinity."""
+    """Turn each route, in place, to its better direction. A forbidden one costs infinity."""
     figures = Appraisal(*_appraise_all(problem, routes, may_turn=True).T)
     return np.where(figures.excess, np.inf, figures.cost)
 
@@ -102,7 +102,9 @@ def better_direction(problem: Problem, route: Stops, work: Workspace) -> tuple[A
 
 def _appraise_all(problem: Problem, routes: Routes, may_turn: bool) -> Floats:
     figures = np.zeros((len(routes), len(Appraisal._fields)))
-    _fill_figures(problem, routes.stops, routes.starts, may_turn, workspace(problem.demand), figures)
+    _fill_figures(
+        problem, routes.stops, routes.starts, may_turn, workspace(problem.demand), figures
+    )
     return figures
 
 

@@ -77,7 +77,9 @@ def _add_day(
 
         returns_before, at_multiple_before = returns, at_multiple
         total = (constant, variance, poisson_mean)
-        returns, at_multiple, risk = _crossings(demand, total, work.totals[row, first:end], capacity)
+        returns, at_multiple, risk = _crossings(
+            demand, total, work.totals[row, first:end], capacity
+        )
         work.round_trips[position] += share * (returns - returns_before)
         if reload_if_empty:
             zero_chance = 0.0 if todays else part.zero_chance

@@ -19,7 +19,9 @@ class Pool:
         self.costs: Floats = np.zeros(0)
         self._keys: NDArray[np.uint64] = np.zeros(0, np.uint64)
         # A set's key is the sum of its customers' random numbers.
-        self._numbers = np.random.default_rng(0).integers(2**64, size=customers + 1, dtype=np.uint64)
+        self._numbers = np.random.default_rng(0).integers(
+            2**64, size=customers + 1, dtype=np.uint64
+        )
 
     def __len__(self) -> int:
         return len(self.costs)

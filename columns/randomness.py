@@ -12,7 +12,7 @@ Random: TypeAlias = NDArray[np.uint64]
 
 def random_state(seed: np.random.SeedSequence) -> Random:
     # Padded, so that two threads' states never share a cache line.
-    return seed.generate_state(16, np.uint64)
+    return seed.generate_state(16, np.uint64).astype(np.uint64)
 
 
 @inline

@@ -205,7 +205,9 @@ def _table_quantile(values: Floats, probabilities: Floats, levels: Floats) -> Fl
     return values[np.searchsorted(np.cumsum(probabilities)[:-1], levels, side="right")]
 
 
-def _check_quantities(what: str, given: float | Sequence[float], most: float = MAX_QUANTITY) -> None:
+def _check_quantities(
+    what: str, given: float | Sequence[float], most: float = MAX_QUANTITY
+) -> None:
     values = np.atleast_1d(np.asarray(given, dtype=float))
     wrong = values[~((values >= 0) & (values <= most))]
     if len(wrong):

@@ -52,7 +52,11 @@ def run_set(data: Path, name: str, pattern: str, options: list[str]) -> None:
         )
     if not results:
         sys.exit(f"published.csv has no case with a value in the set {name}")
-    for label, values in [("all", gaps[True] + gaps[False]), ("proven", gaps[True]), ("unproven", gaps[False])]:
+    for label, values in [
+        ("all", gaps[True] + gaps[False]),
+        ("proven", gaps[True]),
+        ("unproven", gaps[False]),
+    ]:
         if values:
             print(
                 f"{name}, {label}: {len(values)} cases, mean gap {mean(values):+.4f}%, "

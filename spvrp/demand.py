@@ -31,7 +31,9 @@ def as_distributions(demands: Any) -> list[Distribution]:
     ]
 
 
-def around_means(spec: str, demands: Sequence[Distribution], ids: Sequence[object]) -> list[Distribution]:
+def around_means(
+    spec: str, demands: Sequence[Distribution], ids: Sequence[object]
+) -> list[Distribution]:
     """Apply `--demand`: one family around each customer's mean."""
     name, colon, text = str(spec).strip().lower().partition(":")
     takes_parameter, family = _FAMILIES.get(name, (None, None))

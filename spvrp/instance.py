@@ -112,7 +112,7 @@ class Instance:
         return read_frame(frame, **options)
 
     def with_options(self, **options: Any) -> "Instance":
-        """A copy with other rules, or with `demand`, a family such as "normal:0.2" around the means.
+        """A copy with other rules, or with `demand`, such as "normal:0.2", around the means.
 
         The rules are `capacity`, `recourse`, `vehicles`, `exact_fleet`, `max_load`, `max_length`,
         `max_risk`, `vehicle_cost` and `reload_cost`.

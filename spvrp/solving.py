@@ -126,7 +126,9 @@ def _costed_start(job: Job) -> Result | None:
     turn_and_price(job.problem, routes)
     result = cost_routes(job.instance, job.problem, routes.to_lists())
     if result.violations:
-        log.warning(f"The start plan is not allowed, so the answer may cost more: {result.violations[0]}.")
+        log.warning(
+            f"The start plan is not allowed, so the answer may cost more: {result.violations[0]}."
+        )
     return result
 
 
@@ -148,4 +150,6 @@ def _with_bound(result: Result, outcome: Outcome) -> Result:
         return result
     proven = outcome.bound_scope == "global" and bound >= cost * (1 - OPTIMALITY_GAP)
     status = "optimal" if proven else "feasible"
-    return replace(result, status=status, lower_bound=min(bound, cost), bound_scope=outcome.bound_scope)
+    return replace(
+        result, status=status, lower_bound=min(bound, cost), bound_scope=outcome.bound_scope
+    )

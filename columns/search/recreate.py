@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from columns.cost import excess
 from columns.problem import Problem
-from columns.randomness import Random, below, uniform
+from columns.randomness import Random, below
 from columns.search.draft import NOWHERE, Draft, insert, max_length, spare_slot
 from columns.search.screen import failures, ignores_recourse, recourse
 from scenarios.compiled import inline, inner
@@ -109,7 +109,11 @@ def _try_route(
     rise, after = _least_detour(problem, draft, customer, slot, random)
     if rise >= to_beat:
         return math.inf, 0, over
-    risk = 0.0 if ignores_recourse(problem) else failures(problem, load, route.variance + node.variance)
+    risk = (
+        0.0
+        if ignores_recourse(problem)
+        else failures(problem, load, route.variance + node.variance)
+    )
     if risk:
         rise, after = _least_rise(problem, draft, customer, slot, weights.recourse, risk, random)
     if terms.max_length < math.inf or terms.max_risk < math.inf:

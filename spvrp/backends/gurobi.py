@@ -54,7 +54,11 @@ class _Model:
             return Answer(bound=math.inf)
         if model.IsMIP:
             bound = model.ObjBound if abs(model.ObjBound) < GRB.INFINITY else -math.inf
-            return Answer(self._values(), model.ObjVal, bound) if model.SolCount else Answer(bound=bound)
+            return (
+                Answer(self._values(), model.ObjVal, bound)
+                if model.SolCount
+                else Answer(bound=bound)
+            )
         if model.Status != GRB.OPTIMAL:
             return Answer()
         duals = np.bincount(self._source_rows, model.getAttr("Pi", self._rows), self._row_count)

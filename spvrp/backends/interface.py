@@ -76,7 +76,12 @@ class Solver(Protocol):
     def open_lp(self, program: Program) -> LinearProgram: ...
 
     def solve_mip(
-        self, program: Program, budget: Budget, start: Floats | None, nodes: int | None, threads: int
+        self,
+        program: Program,
+        budget: Budget,
+        start: Floats | None,
+        nodes: int | None,
+        threads: int,
     ) -> Answer: ...
 
 

@@ -1,5 +1,6 @@
 """The `spvrp` command: a thin layer over the library."""
 
+import gc
 import logging
 import os
 import sys
@@ -44,4 +45,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     finally:
         log.removeHandler(notes)
+        if arguments is None:
+            gc.freeze()  # or Python spends 0.2 s on numba's objects as it exits
     return 0

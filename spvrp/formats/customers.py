@@ -11,7 +11,11 @@ from spvrp.errors import InputError, located
 from spvrp.formats.numbers import number
 from spvrp.formats.source import Source, own_ids
 
-_FAMILIES: dict[tuple[str, ...], Any] = {("mean", "sd"): Normal, ("low", "high"): Uniform, ("demand",): Fixed}
+_FAMILIES: dict[tuple[str, ...], Any] = {
+    ("mean", "sd"): Normal,
+    ("low", "high"): Uniform,
+    ("demand",): Fixed,
+}
 
 
 def parse_instance(text: str) -> Source:

@@ -23,7 +23,11 @@ def dump_json(content: dict[str, Any]) -> str:
 
     def value(item: Any) -> str:
         if isinstance(item, list) and item and isinstance(item[0], list | dict):
-            return "[\n    " + ",\n    ".join(json.dumps(row, allow_nan=False) for row in item) + "\n  ]"
+            return (
+                "[\n    "
+                + ",\n    ".join(json.dumps(row, allow_nan=False) for row in item)
+                + "\n  ]"
+            )
         return json.dumps(item, allow_nan=False)
 
     lines = [f"  {json.dumps(key)}: {value(item)}" for key, item in content.items()]

@@ -18,7 +18,7 @@ _ROUNDINGS: dict[str, Rounding] = {"none": None, "nearest": round_nearest}
 
 @dataclass
 class Source:
-    """`ids` and `demands` are the customers'; `coordinates` and `distances` start with the depot."""
+    """`ids` and `demands` are the customers'; the two arrays start with the depot."""
 
     ids: Sequence[Id]
     demands: Sequence[Distribution]
@@ -45,13 +45,18 @@ class Source:
                 f"{self.name} has plain demands, so they are taken as certain. "
                 "If they vary, add --demand poisson, normal:CV, uniform:H or triangular:H."
             )
-        return replace(instance, options={name: instance.options.get(name, value) for name, value in options.items()})
+        return replace(
+            instance,
+            options={name: instance.options.get(name, value) for name, value in options.items()},
+        )
 
     def _distances(self, chosen_rounding: str | None) -> Floats:
         distances, rounding = self.distances, self.rounding
         if distances is None:
             shape = (len(self.ids) + 1, 2)
-            distances = euclidean(checked_array("coordinates", self.coordinates, shape, -MAX_DISTANCE))
+            distances = euclidean(
+                checked_array("coordinates", self.coordinates, shape, -MAX_DISTANCE)
+            )
         if chosen_rounding is not None:
             check_choice("round", chosen_rounding, _ROUNDINGS)
             rounding = _ROUNDINGS[chosen_rounding]

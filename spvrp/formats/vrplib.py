@@ -1,5 +1,8 @@
 """VRPLIB instances, and the `.svrp` dialect with deviations or scenarios."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
 from scenarios.arrays import Floats
@@ -13,7 +16,7 @@ from spvrp.instance import check_customer_count
 
 _METRICS: dict[str, Rounding] = {"EUC_2D": round_nearest, "CEIL_2D": np.ceil, "FLOOR_2D": np.floor}
 # The cells that a row-wise listing fills. A column-wise one lists the mirror image.
-_TRIANGLES = {
+_TRIANGLES: dict[str, Callable[[int], Any]] = {
     **dict.fromkeys(["LOWER_ROW", "UPPER_COL"], lambda n: np.tril_indices(n, -1)),
     **dict.fromkeys(["UPPER_ROW", "LOWER_COL"], lambda n: np.triu_indices(n, 1)),
     **dict.fromkeys(["LOWER_DIAG_ROW", "UPPER_DIAG_COL"], np.tril_indices),
@@ -43,7 +46,9 @@ def parse_instance(text: str) -> Source:
     depot = _depot(document, ids)
     order = [depot, *(node for node in range(size) if node != depot)]
 
-    placed = next((s for s in ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION") if s in document), None)
+    placed = next(
+        (s for s in ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION") if s in document), None
+    )
     coordinates = _columns(document, placed, ids, 2, signed=True)[order] if placed else None
     distances, rounding = _distances(document, size)
     demands = _demands(document, ids, depot)
@@ -186,7 +191,9 @@ def _explicit_matrix(document: Document, size: int) -> Floats:
         return _table(section, size, size, "a distance")
     # Otherwise the values are one stream, wrapped anywhere.
     values = np.concatenate([[], *(_values(line, "a distance") for line in section.rows)])
-    wanted = size**2 if name == "FULL_MATRIX" else size * (size + (1 if "DIAG" in name else -1)) // 2
+    wanted = (
+        size**2 if name == "FULL_MATRIX" else size * (size + (1 if "DIAG" in name else -1)) // 2
+    )
     if len(values) != wanted:
         raise InputError(
             f"{section.line}: the matrix has {len(values)} values, "

@@ -37,7 +37,9 @@ def parse_instance(text: str) -> Source:
     root.allow_only("info", "network", "fleet", "requests")
     network, vehicle = root.one("network"), root.one("fleet").one("vehicle_profile")
     network.allow_only("nodes", "links", "euclidean", "decimals", "ceil", "floor")
-    vehicle.allow_only("departure_node", "arrival_node", "capacity", "max_travel_distance", "fix_cost")
+    vehicle.allow_only(
+        "departure_node", "arrival_node", "capacity", "max_travel_distance", "fix_cost"
+    )
     nodes = _by_attribute(network.one("nodes"), "node", "id")
     check_customer_count(len(nodes) - 1)
     depot = _depot(nodes, vehicle)
@@ -79,7 +81,8 @@ def _depot(nodes: dict[str, Element], vehicle: Element) -> str:
     depots |= {key: node for key, node in nodes.items() if node.attributes.get("type") == "0"}
     if len(depots) > 1:
         raise InputError(
-            f"{list(depots.values())[1]}: several depots ({listing(depots)}) are not supported; keep one"
+            f"{list(depots.values())[1]}: several depots ({listing(depots)}) "
+            "are not supported; keep one"
         )
     if not depots.keys() & nodes.keys():
         raise InputError(f"{vehicle}: <departure_node> must give the id of one of the nodes")
@@ -168,7 +171,9 @@ def _random_variable(variable: Element) -> Distribution:
     family = variable.attributes.get("distribution", "").strip().lower()
     with located(variable):
         if family not in _FAMILIES:
-            raise InputError(f"the distribution must be one of {', '.join(_FAMILIES)}, not {family!r}")
+            raise InputError(
+                f"the distribution must be one of {', '.join(_FAMILIES)}, not {family!r}"
+            )
         for names, make in _FAMILIES[family].items():
             if given.keys() == set(names):
                 return make(*(given[name] for name in names))

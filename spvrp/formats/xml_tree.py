@@ -83,7 +83,9 @@ def parse_xml(text: str) -> Element:
     try:
         sax.parseString(text.encode(), builder)
     except SAXParseException as error:
-        raise InputError(f"line {error.getLineNumber()}: broken XML: {error.getMessage()}") from None
+        raise InputError(
+            f"line {error.getLineNumber()}: broken XML: {error.getMessage()}"
+        ) from None
     except DefusedXmlException:
         raise InputError(
             f"line {builder.line}: XML entities and external references are not allowed; "

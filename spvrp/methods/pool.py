@@ -8,6 +8,7 @@ coolings, one a round. A large one spreads a single cooling over all rounds.
 import math
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from itertools import product
 from typing import NamedTuple
 
 from columns.cost import turn_and_price
@@ -24,9 +25,7 @@ from spvrp.methods.job import Job, Outcome
 from spvrp.models.partition import select_routes
 from spvrp.translation import is_exact, problem_of
 
-import os
-HOT, COLD = float(os.environ.get("HOT", 1.0)), float(os.environ.get("COLD", 0.02))  # temperatures, in typical legs
-COOLING = float(os.environ.get("COOLING", 15))  # iterations of one cooling, over the square of the number of customers
+HOT = 1.5  # temperatures are in typical legs
 LEAST_ROUNDS, MOST_ROUNDS = 4, 60
 LAST_ROUND = 0.1  # the share of the time that is kept for the last model
 ANT_ROUTES = 2_000
@@ -37,6 +36,7 @@ class Round(NamedTuple):
     hot: float
     cold: float
     model_share: float  # of the round
+    afresh: bool  # workers that do not solve the model start from nothing
 
 
 def solve_by_pool(job: Job) -> Outcome:
@@ -52,6 +52,7 @@ class PoolSearch:
             for worker in range(job.workers)
         ]
         self.best: Solution | None = None
+        self.origin = Routes.of([])  # where the next round starts
         self.bound: float | None = None
         self.iterations = 0
 
@@ -61,12 +62,17 @@ class PoolSearch:
         self._collect(self.searches[:1])
         ants = job.budget.share(0.02)
         self.best = cheapest(self.best, send_ants(job, self.pool, ants, ANT_ROUTES))
-        rounds, left = _schedule(self._affordable_iterations(), self.pool.customers), 1.0
+        rounds, left = (
+            _schedule(self._affordable_iterations(), self.pool.customers, job.workers),
+            1.0,
+        )
         with ThreadPoolExecutor(job.workers) as threads:
             for this in rounds:
                 if job.budget.over:
                     break
-                budget = job.budget.share(this.share if job.budget.repeatable else this.share / left)
+                budget = job.budget.share(
+                    this.share if job.budget.repeatable else this.share / left
+                )
                 tasks = [threads.submit(self._work, w, this, budget) for w in range(job.workers)]
                 self.iterations += sum(task.result() for task in tasks)
                 self._collect(self.searches)
@@ -74,26 +80,26 @@ class PoolSearch:
                 job.progress.done = 1 - left
         statistics = {"iterations": self.iterations, "pool_routes": len(self.pool)}
         bound = self.bound if is_exact(job.problem) else None
-        return Outcome(self._routes_to_go_on_from(), bound, "pool", statistics)
+        return Outcome(self.origin, bound, "pool", statistics)
 
     def _affordable_iterations(self) -> float:
         """What one worker can do in the time left, judged by a first short descent."""
         if self.job.budget.iterations is not None:
             return self.job.budget.iterations
         began = clock()
-        done = self._cool(self.searches[0], self.job.budget.share(0.02), COLD, COLD, most=10_000)
+        done = self._cool(self.searches[0], self.job.budget.share(0.02), 0.1, 0.1, most=5_000)
         self._collect(self.searches[:1])
         return done * self.job.budget.seconds_left / max(1e-9, clock() - began)
 
     def _work(self, worker: int, this: Round, budget: Budget) -> int:
-        search, origin = self.searches[worker], self.origin
+        search, origin = self.searches[worker], None if this.afresh else self.origin
         if worker == 0 and self.best is not None and this.model_share:
             job = self.job
             selection = select_routes(
                 self.pool, job.fleet, self.best, job.backend, budget.share(this.model_share)
             )
             self.best, self.bound, origin = selection.best, selection.bound, selection.best.routes
-        search.restart(None if worker and this.hot == HOT and os.environ.get("FRESH") else origin)
+        search.restart(origin)
         return self._cool(search, budget.share(1), this.hot, this.cold)
 
     def _cool(
@@ -112,23 +118,24 @@ class PoolSearch:
         if self.best is not None:  # last, so that a full pool keeps it
             found.append((self.best.routes, turn_and_price(self.job.problem, self.best.routes)))
         self.pool.add(*found)
-        self.origin = self._routes_to_go_on_from()
-
-    def _routes_to_go_on_from(self) -> Routes:
-        return self.searches[0].current() if self.best is None else self.best.routes
+        self.origin = self.searches[0].current() if self.best is None else self.best.routes
 
 
-def _schedule(iterations: float, customers: int) -> list[Round]:
-    coolings = min(MOST_ROUNDS, max(1, round(iterations / (COOLING * customers**2))))
+def _schedule(iterations: float, customers: int, workers: int) -> list[Round]:
+    """Measured on 30 to 1,000 customers: the best length of a cooling grows with their cube."""
+    coolings = min(MOST_ROUNDS, max(1, round(iterations / max(2_000, customers**3 / 15))))
     parts = math.ceil(LEAST_ROUNDS / coolings)
-    steps = [HOT * (COLD / HOT) ** (part / parts) for part in range(parts + 1)]
+    cold = min(0.1, max(0.02, 5 / customers))
+    steps = [HOT * (cold / HOT) ** (part / parts) for part in range(parts + 1)]
     share = (1 - LAST_ROUND) / (coolings * parts)
-    rounds = [
-        Round(share, steps[part], steps[part + 1], 0.4 if part == 0 and cooling else 0.0)
-        for cooling in range(coolings)
-        for part in range(parts)
-    ]
-    return [*rounds, Round(LAST_ROUND, 4 * COLD, COLD / 2, 0.9)]
+    rounds = []
+    for cooling, part in product(range(coolings), range(parts)):
+        again = cooling > 0 and part == 0
+        # A lone worker takes turns at the two jobs.
+        model_share = 0.4 if again and (workers > 1 or cooling % 2 == 0) else 0.0
+        afresh = again and coolings >= LEAST_ROUNDS
+        rounds.append(Round(share, steps[part], steps[part + 1], model_share, afresh))
+    return [*rounds, Round(LAST_ROUND, 2 * cold, cold / 4, 0.9, afresh=False)]
 
 
 def _with_affordable_grid(job: Job) -> Job:

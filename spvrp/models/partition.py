@@ -38,7 +38,12 @@ def partition_program(routes: Routes, costs: Floats, customers: int, fleet: Flee
 
 
 def select_routes(
-    pool: Pool, fleet: Fleet, incumbent: Solution, backend: Backend, budget: Budget, threads: int = 1
+    pool: Pool,
+    fleet: Fleet,
+    incumbent: Solution,
+    backend: Backend,
+    budget: Budget,
+    threads: int = 1,
 ) -> Selection:
     """The best plan found among the pool's routes, which must include the incumbent's."""
     program = partition_program(pool.routes, pool.costs, pool.customers, fleet)
@@ -90,7 +95,9 @@ def _price(program: Program, start: Ints, backend: Backend, budget: Budget) -> t
                 entering = np.setdiff1d(np.flatnonzero(prices < -1e-9 * answer.objective), active)
                 if not len(entering):
                     return bound, reduced
-                entering = entering[np.argsort(prices[entering], kind="stable")[: min(room, 3 * rows)]]
+                entering = entering[
+                    np.argsort(prices[entering], kind="stable")[: min(room, 3 * rows)]
+                ]
                 lp.add_columns(program.with_columns(entering).relaxed())
                 active, room = np.concatenate([active, entering]), room - len(entering)
         # Start over with the better half, so that the LP stays small.
