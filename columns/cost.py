@@ -18,6 +18,7 @@ class Appraisal(NamedTuple):
     travel: float
     recourse: float  # distance to reload, and the charge for each reload
     length: float  # all distance driven
+    duration: float
     load: float
     risk: float  # the chance that demand exceeds the capacity
     reloads: float
@@ -35,23 +36,44 @@ def turn_and_price(problem: Problem, routes: Routes) -> Floats:
     return np.where(figures.excess, np.inf, figures.cost)
 
 
+def allowed_routes(problem: Problem, routes: Routes) -> Routes:
+    """Those that keep to every limit as written."""
+    figures = Appraisal(*_appraise_all(problem, routes, may_turn=False).T)
+    return routes.take(np.flatnonzero(figures.excess == 0))
+
+
 def broken_limits(problem: Problem, route: Appraisal) -> list[tuple[str, float, float]]:
     """The name, the route's value and the limit, for each limit that the route exceeds."""
     terms = problem.terms
     checks = [
         ("load", route.load, terms.max_load),
         ("length", route.length, terms.max_length),
+        ("duration", route.duration, terms.max_duration),
         ("risk", route.risk, terms.max_risk),
     ]
     return [check for check in checks if _over.py_func(*check[1:], 1.0)]  # type: ignore[attr-defined]
 
 
 @inline
-def excess(problem: Problem, load: float, length: float, risk: float) -> float:
+def limits_recourse(problem: Problem) -> bool:
+    """Whether any limit depends on where a route fails."""
+    terms = problem.terms
+    return min(terms.max_length, terms.max_risk, terms.max_duration) < np.inf
+
+
+@inline
+def overload(problem: Problem, load: float) -> float:
+    return _over(load, problem.terms.max_load, problem.typical_demand)
+
+
+@inline
+def excess(problem: Problem, load: float, length: float, service: float, risk: float) -> float:
     """How far a route is over its limits, roughly in customers too many."""
     terms = problem.terms
+    typical_time = problem.typical_leg * terms.pace + problem.nodes[1].service
     return (
-        _over(load, terms.max_load, problem.typical_demand)
+        overload(problem, load)
+        + _over(length * terms.pace + service, terms.max_duration, typical_time)
         + _over(length, terms.max_length, problem.typical_leg)
         + _over(risk, terms.max_risk, 0.1)
     )
@@ -68,12 +90,13 @@ def appraise(problem: Problem, route: Stops, work: Workspace) -> Appraisal:
     """Cost the route in the direction given."""
     distance, terms = problem.distance, problem.terms
     risk = expect_failures(problem.demand, route, terms.capacity, terms.policy == TRADITIONAL, work)
-    travel, load, extra, reloads = distance[0, route[0]], 0.0, 0.0, 0.0
+    travel, load, service, extra, reloads = distance[0, route[0]], 0.0, 0.0, 0.0, 0.0
     for position in range(len(route)):
         stop = route[position]
         following = route[position + 1] if position + 1 < len(route) else 0
         travel += distance[stop, following]
         load += problem.nodes[stop].mean
+        service += problem.nodes[stop].service
         reloads += work.round_trips[position]
         extra += work.round_trips[position] * (distance[stop, 0] + distance[0, stop])
         if following:
@@ -82,8 +105,8 @@ def appraise(problem: Problem, route: Stops, work: Workspace) -> Appraisal:
             extra += work.empties[position] * via_depot
     recourse, length = extra + reloads * terms.reload_cost, travel + extra
     cost = travel + recourse + terms.vehicle_cost
-    over = excess(problem, load, length, risk)
-    return Appraisal(cost, travel, recourse, length, load, risk, reloads, over)
+    duration, over = length * terms.pace + service, excess(problem, load, length, service, risk)
+    return Appraisal(cost, travel, recourse, length, duration, load, risk, reloads, over)
 
 
 @inline

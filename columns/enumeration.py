@@ -1,22 +1,23 @@
-"""Every route of a tiny problem."""
-
-from collections.abc import Iterator
-from itertools import combinations, permutations
+"""Every route of a small problem, or of one with short routes."""
 
 import numpy as np
 
-from columns.problem import Problem, customer_count
+from columns.problem import Problem
 from columns.routes import Routes
 
 
-def all_routes(problem: Problem, batch: int = 256) -> Iterator[Routes]:
-    """One direction of each order of each set of customers within the load limit, in batches."""
-    customers = range(1, customer_count(problem) + 1)
-    for size in customers:
-        orders = np.array([o for o in permutations(range(size)) if o[0] <= o[-1]])
-        sets = np.array(list(combinations(customers, size)), np.uint16)
-        light = problem.nodes["mean"][sets].sum(axis=1) <= problem.terms.max_load * (1 + 1e-6)
-        routes = sets[light][:, orders].reshape(-1, size)
-        for first in range(0, len(routes), batch):
-            rows = routes[first : first + batch]
-            yield Routes.of_sizes(rows.flatten(), np.full(len(rows), size))
+def all_routes(problem: Problem, most: int) -> Routes | None:
+    """Each order of each set of customers within the load limit; None if there are over `most`."""
+    means, limit = problem.nodes["mean"], problem.terms.max_load * (1 + 1e-9) + 1e-12
+    rows, by_size, count = np.zeros((1, 0), np.uint16), [], 0
+    while len(rows):
+        if len(rows) * len(means) > 50 * most:
+            return None
+        fits = means[rows].sum(axis=1, keepdims=True) + means <= limit
+        fits[:, 0] = fits[np.arange(len(rows))[:, None], rows] = False
+        if (count := count + int(fits.sum())) > most:
+            return None
+        parents, added = np.nonzero(fits)
+        rows = np.column_stack([rows[parents], added.astype(np.uint16)])
+        by_size.append(Routes.of_sizes(rows.flatten(), np.full(len(rows), rows.shape[1])))
+    return Routes.joined(by_size)

@@ -17,10 +17,8 @@ import numpy as np
 
 from columns.demand import Demand
 from columns.tails import coarse_table_tail, mixed_tail, normal_tail, poisson_tail, table_tail
-from scenarios.arrays import Floats, Stops
+from scenarios.arrays import TOLERANCE, Floats, Stops
 from scenarios.compiled import inline, inner, vectorised
-
-TOLERANCE = 1e-9  # of the capacity, so that 0.1 + 0.2 fills a vehicle of 0.3 exactly
 
 
 class Workspace(NamedTuple):

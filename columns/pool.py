@@ -13,8 +13,8 @@ _MAX_ROUTES = 100_000
 class Pool:
     """Allowed routes with their exact costs, oldest first. When it is full, the oldest go."""
 
-    def __init__(self, customers: int) -> None:
-        self.customers = customers
+    def __init__(self, customers: int, bounded: bool = True) -> None:
+        self.customers, self._bounded = customers, bounded
         self.routes = Routes.of([])
         self.costs: Floats = np.zeros(0)
         self._keys: NDArray[np.uint64] = np.zeros(0, np.uint64)
@@ -37,8 +37,11 @@ class Pool:
         order = allowed[np.lexsort((costs[allowed], keys[allowed]))]
         _, firsts = np.unique(keys[order], return_index=True)
         last_seen = np.maximum.reduceat(order, firsts)
-        newest_first = order[firsts][np.argsort(-last_seen)][:_MAX_ROUTES]
-        kept = newest_first[np.cumsum(routes.sizes[newest_first]) <= _MAX_STOPS][::-1]
+        newest_first = order[firsts][np.argsort(-last_seen)]
+        if self._bounded:
+            fitting = np.cumsum(routes.sizes[newest_first]) <= _MAX_STOPS
+            newest_first = newest_first[fitting][:_MAX_ROUTES]
+        kept = newest_first[::-1]
         self.routes, self.costs, self._keys = routes.take(kept), costs[kept], keys[kept]
 
     def find(self, routes: Routes) -> Ints:

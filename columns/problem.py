@@ -25,6 +25,8 @@ class Terms(NamedTuple):
     max_load: float = math.inf  # a quantity, not a share of the capacity
     max_length: float = math.inf
     max_risk: float = math.inf
+    max_duration: float = math.inf
+    pace: float = 1.0  # time per unit of distance
 
 
 class Fleet(NamedTuple):
@@ -38,7 +40,7 @@ class Problem(NamedTuple):
     distance: Floats  # [origin, destination]
     distance_to: Floats  # [destination, origin]: columns as rows, which are faster to scan
     neighbours: Stops  # per customer: itself, then the nearest other customers
-    nodes: Records  # mean, variance, and the cost of a round trip to the depot
+    nodes: Records  # mean, variance, service time, and the cost of a round trip to the depot
     demand: Demand
     terms: Terms
     typical_demand: float
@@ -49,10 +51,15 @@ class Problem(NamedTuple):
 
 
 def build_problem(
-    distance: Floats, demands: Sequence[Distribution], terms: Terms, grid: int = FINE_GRID
+    distance: Floats,
+    demands: Sequence[Distribution],
+    terms: Terms,
+    service: Floats | float = 0.0,
+    grid: int = FINE_GRID,
 ) -> Problem:
-    """`demands` has one entry per customer; `distance` also has the depot, first."""
-    nodes = records(len(distance), mean=float, variance=float, round_trip=float)
+    """`demands` and `service` have one entry per customer; `distance` also has the depot, first."""
+    nodes = records(len(distance), mean=float, variance=float, service=float, round_trip=float)
+    nodes["service"][1:] = service
     nodes["mean"][1:], nodes["variance"][1:] = np.array([d.moments for d in demands]).T
     nodes["round_trip"] = distance[0] + distance[:, 0] + terms.reload_cost
 

@@ -50,6 +50,17 @@ class Routes:
         shifts = self.starts[indices] - (np.cumsum(sizes) - sizes)
         return Routes.of_sizes(self.stops[np.repeat(shifts, sizes) + np.arange(sizes.sum())], sizes)
 
+    def turned(self) -> "Routes":
+        return Routes.of(route[::-1] for route in self.to_lists())
+
+    def distinct(self) -> "Routes":
+        return Routes.of(dict.fromkeys(map(tuple, self.to_lists())))
+
+    def find(self, others: "Routes") -> Ints:
+        """Where the others are among these routes, which must include them."""
+        index_of = {tuple(route): index for index, route in enumerate(self.to_lists())}
+        return np.array([index_of[tuple(route)] for route in others.to_lists()])
+
     def to_lists(self) -> list[list[int]]:
         return [self.stops[start:end].tolist() for start, end in pairwise(self.starts)]
 

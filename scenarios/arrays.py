@@ -13,6 +13,8 @@ Records: TypeAlias = NDArray[Any]
 # Node numbers; the depot is 0. Unsigned, so that compiled code skips the negative-index check.
 Stops: TypeAlias = NDArray[np.uint16]
 
+TOLERANCE = 1e-9  # of the capacity, so that 0.1 + 0.2 fills a vehicle of 0.3 exactly
+
 
 def records(count: int, **fields: type) -> Records:
     """Zeroed records. One array of records is cheaper to hand to a kernel than many arrays."""

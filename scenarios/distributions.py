@@ -196,8 +196,12 @@ class Joint(Tabular):
         object.__setattr__(self, "days", tuple(map(float, self.days)))
         _check_quantities("a demand", self.days)
 
+    @cached_property
+    def array(self) -> Floats:
+        return np.array(self.days)
+
     def table(self) -> tuple[Floats, Floats]:
-        values, counts = np.unique(self.days, return_counts=True)
+        values, counts = np.unique(self.array, return_counts=True)
         return values, counts / len(self.days)
 
 

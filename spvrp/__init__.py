@@ -8,16 +8,23 @@ from spvrp.errors import InputError, NoPlanError, SpvrpError
 
 if TYPE_CHECKING:
     from scenarios.distributions import Discrete, Fixed, Joint, Normal, Poisson, Triangular, Uniform
+    from spvrp.bounding import Bounds, bounds
+    from spvrp.comparison import Comparison, compare
     from spvrp.evaluation import evaluate
-    from spvrp.formats import read_instance, read_plan
+    from spvrp.formats.reading import read_instance, read_plan
+    from spvrp.generators import generate
     from spvrp.instance import Instance
     from spvrp.plan import Plan
+    from spvrp.recovery import Recovery, recover
     from spvrp.result import Result
+    from spvrp.simulation import Simulation, simulate
     from spvrp.solving import solve
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Bounds",
+    "Comparison",
     "Discrete",
     "Fixed",
     "InputError",
@@ -27,21 +34,33 @@ __all__ = [
     "Normal",
     "Plan",
     "Poisson",
+    "Recovery",
     "Result",
+    "Simulation",
     "SpvrpError",
     "Triangular",
     "Uniform",
+    "bounds",
+    "compare",
     "evaluate",
+    "generate",
     "read_instance",
     "read_plan",
+    "recover",
+    "simulate",
     "solve",
 ]
 
 # Loaded on first use, so that `spvrp --help` waits for neither NumPy nor numba.
 _HOMES = {
     "scenarios.distributions": "Discrete Fixed Joint Normal Poisson Triangular Uniform",
+    "spvrp.bounding": "Bounds bounds",
+    "spvrp.comparison": "Comparison compare",
+    "spvrp.generators": "generate",
+    "spvrp.recovery": "Recovery recover",
+    "spvrp.simulation": "Simulation simulate",
     "spvrp.evaluation": "evaluate",
-    "spvrp.formats": "read_instance read_plan",
+    "spvrp.formats.reading": "read_instance read_plan",
     "spvrp.instance": "Instance",
     "spvrp.plan": "Plan",
     "spvrp.result": "Result",

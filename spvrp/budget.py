@@ -6,8 +6,10 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from scenarios.compiled import clock
+from spvrp.checks import check_count, check_number
 
 BATCH_SECONDS = 0.02  # compiled code cannot be interrupted, so it runs in batches this short
 
@@ -34,6 +36,10 @@ class Budget:
         return 0.0 if self.interrupt.is_set() else max(0.0, self.deadline - clock())
 
     @property
+    def seconds_used(self) -> float:
+        return clock() - self.started
+
+    @property
     def over(self) -> bool:
         return not self.seconds_left
 
@@ -42,6 +48,23 @@ class Budget:
         if self.iterations is not None:
             return replace(self, iterations=math.ceil(fraction * self.iterations), started=clock())
         return replace(self, deadline=clock() + fraction * self.seconds_left, started=clock())
+
+    def part(self, index: int, count: int) -> "Budget":
+        """The budget of one of `count` equal pieces of work, when those before it are done."""
+        return self.share(1 / count if self.repeatable else 1 / (count - index))
+
+    def within(self, seconds: float) -> "Budget":
+        """This budget, for at most so long from now on, unless iterations decide."""
+        deadline = self.deadline if self.repeatable else min(self.deadline, clock() + seconds)
+        return replace(self, deadline=deadline, started=clock())
+
+    def at_least(self, seconds: float) -> "Budget":
+        """The time left, but enough for a last short step even after an interrupt."""
+        return _from_now(max(seconds, self.seconds_left), None)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Another machine has another clock, so it is sent the time that is left."""
+        return _from_now, (self.seconds_left, self.iterations)
 
     def progress(self, iterations_done: int) -> float:
         """From 0 to 1."""
@@ -62,6 +85,19 @@ class Budget:
             yield count, self.progress(done - done % step)
             done += count
             size = max(1, min(4 * size, int(BATCH_SECONDS * count / max(1e-7, clock() - began))))
+
+
+def make_budget(time_limit: float | None, iterations: int | None, default: float) -> Budget:
+    """`default` is the time limit if neither is given."""
+    if iterations is not None:
+        check_count("iterations", iterations)
+    if time_limit is not None:
+        check_number("time_limit", time_limit, positive=True)
+    return _from_now(time_limit or (math.inf if iterations else default), iterations)
+
+
+def _from_now(seconds: float, iterations: int | None) -> Budget:
+    return Budget(clock() + seconds, iterations)
 
 
 @contextmanager

@@ -8,6 +8,35 @@ from scenarios.arrays import Floats
 from spvrp.errors import InputError
 
 MAX_DISTANCE = 1e12
+EARTH_RADIUS = 6371.0088  # km, the mean
+
+
+def from_coordinates(given: Any, nodes: int, geographic: bool) -> Floats:
+    if given is None:
+        raise InputError("give coordinates or distances")
+    coordinates = checked_array("coordinates", given, (nodes, 2), -MAX_DISTANCE)
+    if geographic and (np.abs(coordinates) > (180, 90)).any():
+        raise InputError("geographic coordinates are a longitude and a latitude, in degrees")
+    return great_circle(coordinates) if geographic else euclidean(coordinates)
+
+
+def great_circle(coordinates: Floats) -> Floats:
+    """Kilometres between pairs of longitude and latitude, from the chord through the earth."""
+    longitude, latitude = np.radians(coordinates).T
+    ring = np.cos(latitude)
+    points = np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
+    distances = np.empty((len(points), len(points)))
+    for point, row in zip(points, distances, strict=True):
+        chords = np.sqrt(((points - point) ** 2).sum(axis=1))
+        row[:] = 2 * EARTH_RADIUS * np.arcsin(np.minimum(1, chords / 2))
+    return distances
+
+
+def outliers(distances: Floats) -> list[int]:
+    """Nodes whose typical distance to the others is many times the usual one."""
+    typical = np.median(distances[:, :: 1 + len(distances) // 200], axis=1)
+    usual = np.median(typical)
+    return np.flatnonzero(typical > 8 * usual).tolist() if usual and len(typical) > 4 else []
 
 
 def euclidean(coordinates: Floats) -> Floats:
@@ -29,7 +58,7 @@ def checked_array(name: str, given: Any, shape: tuple[int, int], least: float) -
     try:
         frozen = isinstance(given, np.ndarray) and not given.flags.writeable
         array = np.array(given, dtype=float, order="C", copy=None if frozen else True)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         raise InputError(f"{name} must be a table of numbers with rows of equal length") from None
     if array.shape != shape:
         raise InputError(

@@ -7,13 +7,24 @@ from columns.cost import Appraisal, appraise_as_written, broken_limits
 from columns.problem import Problem
 from columns.routes import Routes
 from scenarios.compiled import clock
+from spvrp.budget import Budget
 from spvrp.checks import flag
+from spvrp.execution import Executor, open_executor
 from spvrp.instance import Instance
 from spvrp.plan import PlanLike, as_plan, under_plan_options
+from spvrp.playing import Sample, judging_days, play
 from spvrp.result import Result, RouteDetails
+from spvrp.simulation import summarise_days
 from spvrp.translation import problem_of, warn_of_approximations
 
-_QUANTITIES = {"load": "an expected load", "length": "an expected length", "risk": "a risk"}
+ESTIMATING_DAYS = 10_000
+
+_QUANTITIES = {
+    "load": "an expected load",
+    "length": "an expected length",
+    "duration": "an expected duration",
+    "risk": "a risk",
+}
 
 
 def evaluate(instance: Instance, plan: PlanLike, **options: Any) -> Result:
@@ -22,6 +33,8 @@ def evaluate(instance: Instance, plan: PlanLike, **options: Any) -> Result:
     `plan` is a list of routes, a `Result` or a `Plan`. Its stored options apply unless the
     instance or `options` (see `Instance.with_options`) set others. A plan that breaks a limit is
     costed all the same, with the status "infeasible" and a list of `violations`.
+
+    Extended recourse has no formula, so its cost is estimated on 10,000 days and has a `ci95`.
     """
     started = clock()
     plan = as_plan(plan)
@@ -29,17 +42,21 @@ def evaluate(instance: Instance, plan: PlanLike, **options: Any) -> Result:
     routes = plan.nodes(instance)
     problem = problem_of(instance)
     warn_of_approximations(instance, problem)
-    return replace(cost_routes(instance, problem, routes), seconds=clock() - started)
+    result = cost_routes(instance, problem, routes)
+    if instance.rules.recourse == "extended":
+        with open_executor(None) as executor:
+            result = under_dispatcher(result, Sample(ESTIMATING_DAYS, 0), executor, Budget())
+    return replace(result, seconds=clock() - started)
 
 
 def cost_routes(instance: Instance, problem: Problem, routes: list[list[int]]) -> Result:
-    """`routes` holds node numbers, and `problem` is the instance's."""
+    """`routes` holds node numbers. Under extended recourse, `under_dispatcher` must follow."""
     appraisals = appraise_as_written(problem, Routes.of(routes))
     violations = _violations(instance, problem, appraisals)
     return Result(
         instance,
         status="infeasible" if violations else "feasible",
-        routes=[[instance.ids[node - 1] for node in route] for route in routes],
+        routes=instance.named(routes),
         expected_cost=sum(route.cost for route in appraisals),
         travel_cost=sum(route.travel for route in appraisals),
         recourse_cost=sum(route.recourse for route in appraisals),
@@ -49,10 +66,38 @@ def cost_routes(instance: Instance, problem: Problem, routes: list[list[int]]) -
     )
 
 
+def under_dispatcher(result: Result, sample: Sample, executor: Executor, budget: Budget) -> Result:
+    """Replace the costs by the dispatcher's, which are exact only if all days are listed."""
+    instance = result.instance
+    days, routes = judging_days(instance, sample), Routes.of(result.plan.nodes(instance))
+    played = summarise_days(
+        instance, (b[0] for b in play(instance, [routes], days, executor, budget))
+    )
+    shares = zip(result.route_details, played.route_costs, played.route_reloads, strict=True)
+    details = [
+        replace(
+            route,
+            expected_cost=cost,
+            recourse_cost=cost - route.length - instance.rules.vehicle_cost,
+            expected_reloads=reloads,
+        )
+        for route, cost, reloads in shares
+    ]
+    return replace(
+        result,
+        expected_cost=played.mean,
+        recourse_cost=played.mean - result.travel_cost - result.fixed_cost,
+        route_details=details,
+        ci95=played.ci95 if days is sample else None,
+        scenarios=played.scenarios,
+    )
+
+
 def _details(route: Appraisal) -> RouteDetails:
     return RouteDetails(
         length=route.travel,
         expected_length=route.length,
+        expected_duration=route.duration,
         expected_load=route.load,
         failure_probability=min(1.0, route.risk),
         expected_reloads=route.reloads,

@@ -52,9 +52,12 @@ def _customer_cause(instance: Instance, problem: Problem) -> str | None:
             # Without the triangle inequality, a way through other customers can be shorter.
             if shortest is None:
                 shortest = _from_depot(problem.distance) + _from_depot(problem.distance_to)
-            if shortest[node] > limit * (1 + 1e-9):
+            least = shortest[node]
+            if name == "duration":
+                least = least * problem.terms.pace + problem.nodes[node]["service"]
+            if least > limit * (1 + 1e-9):
                 return (
-                    f"the shortest way to customer {customer} and back is {shortest[node]:g}, "
+                    f"a route to customer {customer} and back has a {name} of at least {least:g}, "
                     f"over the limit of {limit:g}; raise --max-{name}"
                 )
     return None

@@ -4,21 +4,23 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Integral
-from typing import TYPE_CHECKING, Any, TypeAlias
+from os import PathLike
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from scenarios.arrays import Floats
 from scenarios.distributions import Distribution, Joint
+from spvrp.checks import check_number
 from spvrp.demand import around_means, as_distributions
-from spvrp.distances import MAX_DISTANCE, checked_array, euclidean
+from spvrp.distances import MAX_DISTANCE, checked_array, from_coordinates
 from spvrp.errors import InputError, listing
+from spvrp.history import History
+from spvrp.ids import Id
 from spvrp.rules import RULE_NAMES, Rules
 
 if TYPE_CHECKING:
     from pandas import DataFrame
-
-Id: TypeAlias = int | str
 
 MAX_CUSTOMERS = 10_000
 MAX_LOADS_PER_CUSTOMER = 1_000
@@ -29,8 +31,8 @@ class Instance:
     """A depot, its customers and the rules. Make one with `from_arrays`, `from_frame` or
     `spvrp.read_instance`.
 
-    `ids` and `demands` have one entry per customer. `distances` and `coordinates` also have the
-    depot, first. `options` records what was set over the source's own values; plans store it.
+    `distances` and `coordinates` start with the depot; the tuples have one entry per customer.
+    `options` records what was set over the source's own values; plans store it.
     """
 
     ids: tuple[Id, ...]
@@ -39,10 +41,20 @@ class Instance:
     rules: Rules
     coordinates: Floats | None = None
     name: str = ""
+    geographic: bool = False
+    names: tuple[str, ...] | None = None
+    service_times: tuple[float | None, ...] | None = None
+    depot: str = "depot"  # its id
+    history: History | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         _check_ids(self.ids, len(self.demands))
+        for key, values in (("names", self.names), ("service_times", self.service_times)):
+            if values is not None and len(values) != len(self.ids):
+                raise InputError(f"{key} must have one entry per customer; the depot has none")
+        for time in self.service_times or ():
+            check_number("service_time", time or 0)
         if len({len(d.days) for d in self.demands if isinstance(d, Joint)}) > 1:
             raise InputError("all joint demands need the same number of scenarios")
         for customer, demand in zip(self.ids, self.demands, strict=True):
@@ -56,6 +68,15 @@ class Instance:
     def __repr__(self) -> str:
         return f"<Instance {self.name!r}: {len(self.ids)} customers, {self.rules}>"
 
+    @property
+    def stored_options(self) -> dict[str, Any]:
+        """What a plan keeps, so that it is costed as it was planned."""
+        return {**self.options, "recourse": self.rules.recourse}
+
+    def named(self, routes: Sequence[Sequence[int]]) -> list[list[Id]]:
+        """From node numbers to ids."""
+        return [[self.ids[node - 1] for node in route] for route in routes]
+
     @classmethod
     def from_arrays(
         cls,
@@ -64,7 +85,10 @@ class Instance:
         capacity: float,
         coordinates: Any = None,
         distances: Any = None,
+        geographic: bool = False,
         ids: Sequence[Id] | None = None,
+        names: Sequence[str] | None = None,
+        service_times: Sequence[float | None] | None = None,
         name: str = "",
         **options: Any,
     ) -> "Instance":
@@ -77,8 +101,10 @@ class Instance:
         coordinates, distances
             Either or both, with the depot first: (n + 1) x 2 and (n + 1) x (n + 1).
             Without `distances` they are Euclidean.
-        ids
-            The customers' ids; 1 to n by default.
+        geographic
+            Coordinates are longitude and latitude, and distances great-circle kilometres.
+        ids, names, service_times
+            One per customer. Ids are 1 to n by default.
         options
             As in `with_options`.
         """
@@ -87,10 +113,8 @@ class Instance:
         nodes = len(demands) + 1
         if coordinates is not None:
             coordinates = checked_array("coordinates", coordinates, (nodes, 2), -MAX_DISTANCE)
-        if distances is None and coordinates is None:
-            raise InputError("give coordinates or distances")
         if distances is None:
-            distances = euclidean(coordinates)
+            distances = from_coordinates(coordinates, nodes, geographic)
             distances.flags.writeable = False
         distances = checked_array("distances", distances, (nodes, nodes), 0)
         if distances.diagonal().any():  # some files mark it with a large number
@@ -98,7 +122,17 @@ class Instance:
             distances.flags.writeable = False
         given = range(1, nodes) if ids is None else ids
         own_ids = tuple(int(i) if isinstance(i, Integral) else str(i) for i in given)
-        instance = cls(own_ids, demands, distances, Rules(capacity), coordinates, name)
+        instance = cls(
+            own_ids,
+            demands,
+            distances,
+            Rules(capacity),
+            coordinates,
+            name,
+            geographic,
+            names=None if names is None else tuple(map(str, names)),
+            service_times=None if service_times is None else tuple(np.array(service_times, object)),
+        )
         return instance.with_options(**options)
 
     @classmethod
@@ -107,15 +141,14 @@ class Instance:
 
         `options` are those of `spvrp.read_instance`, and must include the capacity.
         """
-        from spvrp.formats import read_frame
+        from spvrp.formats.reading import read_frame
 
         return read_frame(frame, **options)
 
     def with_options(self, **options: Any) -> "Instance":
         """A copy with other rules, or with `demand`, such as "normal:0.2", around the means.
 
-        The rules are `capacity`, `recourse`, `vehicles`, `exact_fleet`, `max_load`, `max_length`,
-        `max_risk`, `vehicle_cost` and `reload_cost`.
+        The rules are the fields of `instance.rules`, named like the command's options.
         """
         if unknown := options.keys() - {*RULE_NAMES, "demand"}:
             raise InputError(
@@ -123,11 +156,18 @@ class Instance:
                 f"the options of a problem are demand, {', '.join(RULE_NAMES)}"
             )
         options = {k: v.item() if isinstance(v, np.generic) else v for k, v in options.items()}
-        demands = self.demands
+        demands, history = self.demands, self.history
         if options.get("demand") is not None:
-            demands = tuple(around_means(options["demand"], demands, self.ids))
+            demands, history = tuple(around_means(options["demand"], demands, self.ids)), None
         rules = replace(self.rules, **{k: v for k, v in options.items() if k != "demand"})
-        return replace(self, demands=demands, rules=rules, options={**self.options, **options})
+        options = {**self.options, **options}
+        return replace(self, demands=demands, history=history, rules=rules, options=options)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the instance, atomically, as a `.json` file that `read_instance` reads."""
+        from spvrp.formats.writing import write
+
+        write(self, path)
 
 
 def check_customer_count(count: int) -> None:

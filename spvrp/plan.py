@@ -7,7 +7,9 @@ from numbers import Integral
 from typing import Any, Protocol, TypeAlias
 
 from spvrp.errors import InputError, listing, located
-from spvrp.instance import Id, Instance
+from spvrp.ids import Id, Nodes
+from spvrp.instance import Instance
+from spvrp.rules import READING_OPTIONS
 
 
 @dataclass(frozen=True)
@@ -22,21 +24,22 @@ class Plan:
     def nodes(self, instance: Instance) -> list[list[int]]:
         """The routes as node numbers, once it is clear that they serve each customer once."""
         names = range(1, len(instance.ids) + 1) if self.by_position else instance.ids
-        node_of = {str(name): node for node, name in enumerate(names, 1)}
+        find = Nodes(names).get
         with located(self.source):
             routes = [_names(number, route) for number, route in enumerate(self.routes, 1)]
             for number, route in enumerate(routes, 1):
-                if unknown := [name for name in route if name not in node_of]:
+                if unknown := [name for name in route if not find(name)]:
                     raise InputError(
                         f"route {number} visits {listing(unknown)}, but the instance has no such "
                         "customer; routes list customers only, without the depot"
                     )
-            visits = Counter(name for route in routes for name in route)
-            if repeated := [name for name, count in visits.items() if count > 1]:
+            nodes = [[find(name) or 0 for name in route] for route in routes if route]
+            visits = Counter(node for route in nodes for node in route)
+            if repeated := [names[node - 1] for node, count in visits.items() if count > 1]:
                 raise InputError(f"customer {listing(repeated)} is visited more than once")
-            if missing := [name for name in node_of if name not in visits]:
+            if missing := [name for node, name in enumerate(names, 1) if node not in visits]:
                 raise InputError(f"no route visits customer {listing(missing)}")
-        return [[node_of[name] for name in route] for route in routes if route]
+        return nodes
 
 
 class _HasPlan(Protocol):
@@ -65,10 +68,6 @@ def under_plan_options(instance: Instance, plan: Plan, options: Mapping[str, Any
         if name not in instance.options and name not in READING_OPTIONS
     }
     return instance.with_options(**{**stored, **options})
-
-
-# Options that take effect when a file is read.
-READING_OPTIONS = ("round",)
 
 
 def _names(number: int, route: Any) -> list[str]:

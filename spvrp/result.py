@@ -1,14 +1,13 @@
 """What every method returns."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
-from os import PathLike
+from dataclasses import dataclass, field
 from typing import Any
 
-from spvrp.instance import Id, Instance
+from spvrp.answer import Answer
+from spvrp.ids import Id
+from spvrp.instance import Instance
 from spvrp.plan import Plan
-
-FORMAT = 1
 
 
 @dataclass(frozen=True)
@@ -17,6 +16,7 @@ class RouteDetails:
 
     length: float  # as planned
     expected_length: float  # with the driving that failures add
+    expected_duration: float
     expected_load: float
     failure_probability: float  # that the route's demand exceeds the capacity
     expected_reloads: float
@@ -24,9 +24,20 @@ class RouteDetails:
     expected_cost: float
 
 
+@dataclass(frozen=True)
+class HeldOut:
+    """A trial plan made on the earlier days of a history, and its cost on the later ones."""
+
+    planning_days: int
+    planned_cost: float
+    days: int
+    mean: float
+    ci95: tuple[float, float]
+
+
 @dataclass(frozen=True, repr=False)
-class Result:
-    """A plan and what it costs. `print` it for a summary; docs/formats.md explains each field."""
+class Result(Answer):
+    """A plan and what it costs. `print` it for a summary; docs/results.md explains each field."""
 
     instance: Instance
     status: str
@@ -37,6 +48,9 @@ class Result:
     fixed_cost: float
     route_details: list[RouteDetails]
     violations: list[str]
+    ci95: tuple[float, float] | None = None  # if the cost is an estimate
+    scenarios: int | None = None  # behind that estimate
+    held_out: HeldOut | None = None
     lower_bound: float | None = None
     bound_scope: str | None = None
     method: str = "evaluate"
@@ -47,30 +61,11 @@ class Result:
 
     @property
     def plan(self) -> Plan:
-        options = {**self.instance.options, "recourse": self.instance.rules.recourse}
-        return Plan(self.routes, options)
+        return Plan(self.routes, self.instance.stored_options)
 
     def to_dict(self) -> dict[str, Any]:
         """The content of a JSON plan file."""
-        own = {name: value for name, value in vars(self).items() if name != "instance"}
-        return {
-            "format": FORMAT,
-            "instance": self.instance.name,
-            **own,
-            "route_details": [asdict(details) for details in self.route_details],
-            "options": self.plan.options,
-        }
-
-    def save(self, path: str | PathLike[str]) -> None:
-        """Write the plan, atomically, in the format that the extension names."""
-        from spvrp.formats import write_result
-
-        write_result(self, path)
-
-    def __str__(self) -> str:
-        from spvrp.summaries import summarise_result
-
-        return summarise_result(self)
+        return {**super().to_dict(), "options": self.plan.options}
 
     def __repr__(self) -> str:
         return f"<Result {self.status}: {len(self.routes)} routes, cost {self.expected_cost:.6g}>"

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from spvrp.checks import check_choice, check_count, check_number
 from spvrp.errors import InputError
 
-RECOURSES = ("detour", "traditional")
+RECOURSES = ("detour", "traditional", "extended")
 
 
 @dataclass(frozen=True)
@@ -19,8 +19,15 @@ class Rules:
     max_load: float | None = 1.0  # as a multiple of the capacity
     max_length: float | None = None
     max_risk: float | None = None
+    max_duration: float | None = None
+    service_time: float = 0.0  # at stops that have none of their own
+    speed: float | None = None  # per hour, with times in minutes; None if distances are times
     vehicle_cost: float = 0.0
     reload_cost: float = 0.0
+    # The dispatcher's, under extended recourse:
+    completion_size: int = 1
+    extra_trip_size: int | None = None
+    stop_below: float = 0.0
 
     def __post_init__(self) -> None:
         if self.capacity is None:
@@ -33,13 +40,23 @@ class Rules:
             raise InputError(f"exact_fleet must be true or false, not {self.exact_fleet!r}")
         if self.exact_fleet and self.vehicles is None:
             raise InputError("--exact-fleet needs the number of vehicles; add --vehicles K")
-        for name in ("max_load", "max_length"):
+        for name in ("max_load", "max_length", "max_duration", "speed"):
             if getattr(self, name) is not None:
                 check_number(name, getattr(self, name), positive=True)
         if self.max_risk is not None:
             check_number("max_risk", self.max_risk, most=1)
-        for name in ("vehicle_cost", "reload_cost"):
+        for name in ("vehicle_cost", "reload_cost", "service_time"):
             check_number(name, getattr(self, name))
+        check_count("completion_size", self.completion_size, least=0, most=10_000)
+        if self.extra_trip_size is not None:
+            check_count("extra_trip_size", self.extra_trip_size, most=10_000)
+        check_number("stop_below", self.stop_below, most=1)
 
 
 RULE_NAMES = tuple(field.name for field in fields(Rules))
+
+# Options that take effect when a file is read.
+READING_OPTIONS = (
+    *("round", "sheet", "columns", "decimal", "depot", "matrix", "osrm"),
+    *("history", "history_model", "missing_days"),
+)

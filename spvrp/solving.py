@@ -1,32 +1,32 @@
 """`solve`: check the request, run a method, and cost its answer."""
 
 import logging
-import math
-import os
 from dataclasses import replace
 from typing import Any
 
 from columns.cost import turn_and_price
 from columns.routes import Routes
-from scenarios.compiled import clock
-from spvrp.backends import Backend
-from spvrp.budget import Budget, catching_interrupts
-from spvrp.checks import check_choice, check_count, check_number
-from spvrp.errors import NoPlanError, listing
-from spvrp.evaluation import cost_routes
-from spvrp.feasibility import check_possible
+from spvrp.budget import Budget, catching_interrupts, make_budget
+from spvrp.checks import check_choice, check_count
+from spvrp.evaluation import cost_routes, under_dispatcher
+from spvrp.execution import open_executor, worker_count
 from spvrp.instance import Instance
-from spvrp.methods import METHODS, load_method
+from spvrp.methods import METHODS
 from spvrp.methods.job import Job, Outcome
+from spvrp.methods.settings import SETTING_NAMES, Settings
 from spvrp.plan import PlanLike, as_plan, under_plan_options
+from spvrp.planning import Request, allowed_result, run_method, search_apart
+from spvrp.playing import Sample
 from spvrp.progress import progress_bar
 from spvrp.result import Result
-from spvrp.translation import fleet_of, problem_of, warn_of_approximations
+from spvrp.translation import warn_of_approximations
+from spvrp.validation import hold_out
 
 log = logging.getLogger("spvrp")
 
 DEFAULT_SECONDS = 10.0
 OPTIMALITY_GAP = 1e-5
+REPORTING_DAYS = 100_000
 
 
 def solve(
@@ -39,6 +39,8 @@ def solve(
     seed: int = 0,
     workers: int | None = None,
     start: PlanLike | None = None,
+    searches: int | None = None,
+    scheduler: str | None = None,
     progress: bool = False,
     **options: Any,
 ) -> Result:
@@ -47,7 +49,7 @@ def solve(
     Parameters
     ----------
     method
-        "pool" or "ant-colony".
+        See docs/methods.md.
     backend
         "gurobi", "scip", or "auto": Gurobi where its licence allows, and SCIP elsewhere.
     time_limit
@@ -57,10 +59,14 @@ def solve(
         Iterations are per worker. By default all cores work.
     start
         A plan to improve on. If it keeps to the limits, the answer is never worse.
+    searches, scheduler
+        Run so many independent searches and keep the best, on the Dask cluster at this address
+        if one is given. A cluster runs one per thread by default.
     progress
         Show a progress bar if standard error is a terminal.
     options
-        Changes to the problem, such as `recourse="detour"`; see `Instance.with_options`.
+        Changes to the problem, such as `recourse="detour"` (see `Instance.with_options`), and
+        the methods' own settings, such as `kappa=10`.
 
     Raises
     ------
@@ -69,53 +75,39 @@ def solve(
     """
     check_choice("method", method, METHODS)
     check_count("seed", seed, least=0)
-    budget = make_budget(time_limit, iterations)
+    budget = make_budget(time_limit, iterations, DEFAULT_SECONDS)
+    settings = Settings(**{name: options.pop(name) for name in SETTING_NAMES if name in options})
     start = None if start is None else as_plan(start)
     instance = under_plan_options(instance, start or as_plan([]), options)
     start_routes = None if start is None else Routes.of(start.nodes(instance))
+    request = Request(
+        instance, method, backend, seed, worker_count(workers), start_routes, settings
+    )
+    extended = instance.rules.recourse == "extended"
 
     with catching_interrupts(budget.interrupt), progress_bar(budget, progress) as shown:
-        problem = problem_of(instance)
-        warn_of_approximations(instance, problem)
-        check_possible(instance, problem)
-        job = Job(
-            instance=instance,
-            problem=problem,
-            fleet=fleet_of(instance),
-            backend=Backend(backend),
-            budget=budget,
-            seed=seed,
-            workers=worker_count(workers),
-            start=start_routes,
-            progress=shown,
-        )
+        job = request.job(budget, shown)
+        warn_of_approximations(instance, job.problem)
         fallback = _costed_start(job)
-        outcome = load_method(method)(job)
-        result = _choose(job, outcome, fallback)
+        held_out = hold_out(request, budget)
+        job = replace(job, budget=budget.share(0.95 if extended and not iterations else 1))
+        if searches is None and scheduler is None:
+            outcome = run_method(method, job)
+        else:
+            with open_executor(workers, scheduler) as executor:
+                outcome = search_apart(request, job, searches, executor)
+        result = allowed_result(job, outcome, None if extended else fallback)
+        if extended:
+            result = _with_estimate(result, job, budget)
     return replace(
         _with_bound(result, outcome),
-        method=method,
+        held_out=held_out,
+        method=outcome.method or method,
         backend=job.backend.used,
-        seconds=clock() - budget.started,
+        seconds=budget.seconds_used,
         interrupted=budget.interrupt.is_set(),
         statistics=outcome.statistics,
     )
-
-
-def make_budget(time_limit: float | None, iterations: int | None) -> Budget:
-    if iterations is not None:
-        check_count("iterations", iterations)
-    if time_limit is not None:
-        check_number("time_limit", time_limit, positive=True)
-        return Budget(clock() + time_limit, iterations)
-    return Budget(math.inf if iterations else clock() + DEFAULT_SECONDS, iterations)
-
-
-def worker_count(workers: int | None) -> int:
-    if workers is not None:
-        check_count("workers", workers, most=1024)
-        return workers
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _costed_start(job: Job) -> Result | None:
@@ -132,24 +124,21 @@ def _costed_start(job: Job) -> Result | None:
     return result
 
 
-def _choose(job: Job, outcome: Outcome, start: Result | None) -> Result:
-    found = cost_routes(job.instance, job.problem, sorted(outcome.routes.to_lists()))
-    if allowed := [result for result in (found, start) if result and not result.violations]:
-        return min(allowed, key=lambda result: result.expected_cost)
-    when = "before the interrupt" if job.budget.interrupt.is_set() else "in the time given"
-    raise NoPlanError(
-        f"no feasible plan was found {when}, though one may exist. In the last attempt, "
-        f"{listing(found.violations, 2)}. Relax that limit, add vehicles or allow more time"
-    )
+def _with_estimate(result: Result, job: Job, budget: Budget) -> Result:
+    """The dispatcher's cost, on days that neither the search nor the choice has seen."""
+    count = min(REPORTING_DAYS, max(1_000, budget.iterations or REPORTING_DAYS))
+    rest = budget.at_least(0.2)
+    with open_executor(job.workers) as executor:
+        return under_dispatcher(result, Sample(count, job.seed, "report"), executor, rest)
 
 
 def _with_bound(result: Result, outcome: Outcome) -> Result:
-    bound, cost = outcome.lower_bound, result.expected_cost
+    bound, cost, scope = outcome.lower_bound, result.expected_cost, outcome.bound_scope
+    if scope == "sample":  # about other days than the cost is, so it may lie on either side
+        return replace(result, lower_bound=bound, bound_scope=scope)
     # A cost below a bound over the pool means that the plan has routes from outside it.
-    if bound is None or bound > cost * (1 + OPTIMALITY_GAP):
+    if bound is None or (scope == "pool" and bound > cost * (1 + OPTIMALITY_GAP)):
         return result
-    proven = outcome.bound_scope == "global" and bound >= cost * (1 - OPTIMALITY_GAP)
+    proven = scope == "global" and bound >= cost * (1 - OPTIMALITY_GAP)
     status = "optimal" if proven else "feasible"
-    return replace(
-        result, status=status, lower_bound=min(bound, cost), bound_scope=outcome.bound_scope
-    )
+    return replace(result, status=status, lower_bound=min(bound, cost), bound_scope=scope)

@@ -5,18 +5,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from columns.cost import excess
+from columns.cost import overload
 from columns.problem import Fleet, Problem
-from columns.randomness import Random, random_state, uniform
 from columns.routes import Routes, Solution
-from columns.search.draft import NOWHERE, Draft, accepted, empty_draft, rewrite, settle, write_tour
+from columns.search.draft import (
+    NOWHERE,
+    Draft,
+    accepted,
+    current_routes,
+    empty_draft,
+    place_routes,
+    reset,
+    settle,
+    write_tour,
+)
 from columns.search.memory import Memory, drain_log, empty_memory, log_route, price_exactly
 from columns.search.recreate import Weights, recreate
 from columns.search.ruin import ruin
 from columns.search.screen import route_cost
 from scenarios.arrays import Floats, Ints, Records, Stops, records
 from scenarios.compiled import inline, inner, kernel
+from scenarios.randomness import Random, random_state, uniform
 
+MEAN_REMOVED = 10
 POOL_MARGIN = 0.02  # plans this close to the best give their routes to the pool
 PENALTY_STEP = 1.002
 
@@ -56,10 +67,7 @@ class Annealer:
         routes = routes.take(fitting)
         if len(routes) < draft.fleet.least:
             routes = Routes.of([])
-        draft.slots.fill(0)
-        draft.tally.fill(0)
-        draft.stops[:, :2] = draft.legs[:, 0] = 0
-        draft.slot_of.fill(NOWHERE)
+        reset(draft)
         _start(self.problem, self.state, routes.stops, routes.starts)
 
     def run(self, iterations: int, temperature: float) -> None:
@@ -78,9 +86,7 @@ class Annealer:
         return Solution(Routes.of_tour(tour), self.best_cost)
 
     def current(self) -> Routes:
-        draft = self.state.draft
-        lengths = draft.slots["length"][: draft.fleet.most]
-        return Routes.of(draft.stops[s, 1 : n + 1].tolist() for s, n in enumerate(lengths) if n)
+        return current_routes(self.state.draft)
 
     def new_routes(self) -> tuple[Routes, Floats]:
         """Routes of good plans met since the last call, and their costs."""
@@ -90,11 +96,7 @@ class Annealer:
 @kernel
 def _start(problem: Problem, state: State, stops: Stops, starts: Ints) -> None:
     draft, score = state.draft, state.score[0]
-    for slot in range(len(starts) - 1):
-        length = starts[slot + 1] - starts[slot]
-        for offset in range(length):
-            draft.stops[slot, offset + 1] = stops[starts[slot] + offset]
-        rewrite(problem, draft, slot, length)
+    place_routes(problem, draft, stops, starts)
     tally = draft.tally[0]
     for customer in range(1, len(problem.nodes)):
         if draft.slot_of[customer] == NOWHERE:
@@ -111,7 +113,7 @@ def _start(problem: Problem, state: State, stops: Stops, starts: Ints) -> None:
 def _anneal(problem: Problem, state: State, iterations: int, temperature: float) -> None:
     draft, score, random = state.draft, state.score[0], state.random
     for _ in range(iterations):
-        ruin(problem, draft, random)
+        ruin(problem, draft, MEAN_REMOVED, random)
         recreate(problem, draft, Weights(0.5 + uniform(random), score.penalty), random)
         allowance = -temperature * math.log(1 - uniform(random))
         if _is_acceptable(problem, state, allowance):
@@ -143,7 +145,7 @@ def _estimate_change(problem: Problem, state: State) -> tuple[float, float]:
         route, before = draft.slots[slot], draft.slots[accepted(draft, slot)]
         route.estimate = route_cost(problem, draft, slot, 1.0)
         change += route.estimate - before.estimate
-        over += excess(problem, route.load, 0.0, 0.0) - before.excess
+        over += overload(problem, route.load) - before.excess
     return change, over * state.score[0].penalty
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from columns.problem import Fleet, Problem, customer_count, most_stops
+from columns.routes import Routes
 from scenarios.arrays import Floats, Ints, Records, Stops, records
 from scenarios.compiled import inline, inner
 
@@ -34,6 +35,7 @@ def empty_draft(problem: Problem, fleet: Fleet) -> Draft:
         length=int,  # in customers
         load=float,
         variance=float,
+        service=float,
         travel=float,
         estimate=float,  # the screened cost
         cost=float,
@@ -52,6 +54,28 @@ def empty_draft(problem: Problem, fleet: Fleet) -> Draft:
         tally,
         fleet,
     )
+
+
+def reset(draft: Draft) -> None:
+    draft.slots.fill(0)
+    draft.tally.fill(0)
+    draft.stops[:, :2] = draft.legs[:, 0] = 0
+    draft.slot_of.fill(NOWHERE)
+
+
+def current_routes(draft: Draft) -> Routes:
+    lengths = draft.slots["length"][: draft.fleet.most]
+    return Routes.of(draft.stops[s, 1 : n + 1].tolist() for s, n in enumerate(lengths) if n)
+
+
+@inline
+def place_routes(problem: Problem, draft: Draft, stops: Stops, starts: Ints) -> None:
+    """Fill the first slots of a draft that was reset."""
+    for slot in range(len(starts) - 1):
+        length = starts[slot + 1] - starts[slot]
+        for offset in range(length):
+            draft.stops[slot, offset + 1] = stops[starts[slot] + offset]
+        rewrite(problem, draft, slot, length)
 
 
 @inline
@@ -84,16 +108,17 @@ def rewrite(problem: Problem, draft: Draft, slot: int, length: int) -> None:
     _resize(draft, slot, length)
     stops = draft.stops[slot]
     stops[length + 1] = 0
-    load = variance = travel = 0.0
+    load = variance = service = travel = 0.0
     for position in range(length + 1):
         stop = stops[position]
         leg = draft.legs[slot, position] = problem.distance[stop, stops[position + 1]]
         travel += leg
         load += problem.nodes[stop].mean
         variance += problem.nodes[stop].variance
+        service += problem.nodes[stop].service
         draft.slot_of[stop] = slot
     route = draft.slots[slot]
-    route.load, route.variance, route.travel = load, variance, travel
+    route.load, route.variance, route.service, route.travel = load, variance, service, travel
 
 
 @inline
@@ -108,6 +133,7 @@ def insert(problem: Problem, draft: Draft, customer: int, slot: int, after: int)
     stops[after + 1], legs[after], legs[after + 1] = customer, there, onwards
     route.load += problem.nodes[customer].mean
     route.variance += problem.nodes[customer].variance
+    route.service += problem.nodes[customer].service
     draft.slot_of[customer] = slot
     _resize(draft, slot, route.length + 1)
 

@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from columns.cost import better_direction, excess
+from columns.cost import better_direction, excess, overload
 from columns.failures import Workspace, workspace
 from columns.problem import Problem
-from columns.randomness import scramble
 from columns.routes import Routes
 from columns.search.draft import Draft, reverse
 from columns.search.screen import ignores_recourse
 from scenarios.arrays import Floats, Records, Stops, records
 from scenarios.compiled import inline, inner
+from scenarios.randomness import scramble
 
 _ENTRIES = 2**17
 _LOG_SIZE = 2**21
@@ -46,12 +46,12 @@ def price_exactly(problem: Problem, draft: Draft, slot: int, memory: Memory) -> 
     if not route.length:
         route.cost = route.excess = 0.0
         return
-    if ignores_recourse(problem) and excess(problem, route.load, 0.0, 0.0):
+    if ignores_recourse(problem) and overload(problem, route.load):
         route.cost = route.travel + problem.terms.vehicle_cost
-        route.excess = excess(problem, route.load, route.travel, 0.0)
+        route.excess = excess(problem, route.load, route.travel, route.service, 0.0)
         return
     stops = draft.stops[slot, 1 : route.length + 1]
-    key = _key(stops)
+    key = route_key(stops)
     entry = memory.entries[key % np.uint64(_ENTRIES)]
     if entry.key != key:
         appraisal, entry.turned = better_direction(problem, stops, memory.work)
@@ -68,7 +68,7 @@ def log_route(draft: Draft, slot: int, memory: Memory) -> None:
     route, logged = draft.slots[slot], memory.logged[0]
     if not route.length or route.excess:
         return
-    key = _key(draft.stops[slot, 1 : route.length + 1])
+    key = route_key(draft.stops[slot, 1 : route.length + 1])
     entry = memory.entries[key % np.uint64(_ENTRIES)]
     if entry.key == key:
         if entry.logged:
@@ -84,7 +84,7 @@ def log_route(draft: Draft, slot: int, memory: Memory) -> None:
 
 
 @inline
-def _key(route: Stops) -> np.uint64:
+def route_key(route: Stops) -> np.uint64:
     key = np.uint64(0x243F6A8885A308D3)
     for stop in route:
         key = (key ^ (key >> np.uint64(29)) ^ np.uint64(stop)) * np.uint64(0x9E3779B97F4A7C15)

@@ -3,12 +3,12 @@
 import math
 from typing import NamedTuple
 
-from columns.cost import excess
+from columns.cost import excess, limits_recourse, overload
 from columns.problem import Problem
-from columns.randomness import Random, below
 from columns.search.draft import NOWHERE, Draft, insert, max_length, spare_slot
 from columns.search.screen import failures, ignores_recourse, recourse
 from scenarios.compiled import inline, inner
+from scenarios.randomness import Random, below
 
 BLINK_CHANCE = 0.02  # of overlooking a position, so that one ruin can end in many ways
 NEAR_CUSTOMERS = 30  # whose routes are tried
@@ -99,7 +99,7 @@ def _try_route(
     """The least rise in penalised cost, the position to follow, and the rise in excess."""
     route, node, terms = draft.slots[slot], problem.nodes[customer], problem.terms
     load = route.load + node.mean
-    over = excess(problem, load, 0.0, 0.0) - excess(problem, route.load, 0.0, 0.0)
+    over = overload(problem, load) - overload(problem, route.load)
     if route.length == max_length(draft):
         return math.inf, 0, 1.0
     to_beat -= weights.excess * over
@@ -116,10 +116,17 @@ def _try_route(
     )
     if risk:
         rise, after = _least_rise(problem, draft, customer, slot, weights.recourse, risk, random)
-    if terms.max_length < math.inf or terms.max_risk < math.inf:
+    if limits_recourse(problem):
         length = route.travel + weights.recourse * recourse(problem, draft, slot, False)
-        before = excess(problem, route.load, length, failures(problem, route.load, route.variance))
-        over = max(0.0, excess(problem, load, length + rise, risk) - before)
+        before = excess(
+            problem,
+            route.load,
+            length,
+            route.service,
+            failures(problem, route.load, route.variance),
+        )
+        service = route.service + node.service
+        over = max(0.0, excess(problem, load, length + rise, service, risk) - before)
     return rise + weights.excess * over + (0 if route.length else terms.vehicle_cost), after, over
 
 

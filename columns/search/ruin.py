@@ -1,7 +1,6 @@
 """Take a plan apart near one customer."""
 
 from columns.problem import Problem
-from columns.randomness import Random, below, uniform
 from columns.search.draft import (
     NOWHERE,
     Draft,
@@ -12,15 +11,15 @@ from columns.search.draft import (
     spare_slot,
 )
 from scenarios.compiled import inline, inner
+from scenarios.randomness import Random, below, uniform
 
-MEAN_REMOVED = 10
 LONGEST_STRING = 10
 RECONNECT_CHANCE = 0.2
 TURN_CHANCE = 0.1
 
 
 @inner
-def ruin(problem: Problem, draft: Draft, random: Random) -> None:
+def ruin(problem: Problem, draft: Draft, mean_removed: int, random: Random) -> None:
     """Remove strings of customers from neighbouring routes (Christiaens and Vanden Berghe, 2020).
 
     Strings alone rarely reshape long routes, so sometimes two routes first swap their tails, or a
@@ -33,8 +32,8 @@ def ruin(problem: Problem, draft: Draft, random: Random) -> None:
         if uniform(random) < 0.5:
             centre = _end_of_edited_route(draft, centre, random)
 
-    longest = min(LONGEST_STRING, customers / draft.tally[0].used)
-    strings = 1 + int(uniform(random) * (4 * MEAN_REMOVED / (1 + longest) - 1))
+    longest = min(LONGEST_STRING, mean_removed, customers / draft.tally[0].used)
+    strings = 1 + int(uniform(random) * (4 * mean_removed / (1 + longest) - 1))
     draft.tally[0].scans += 1
     for customer in problem.neighbours[centre]:
         slot = draft.slot_of[customer]

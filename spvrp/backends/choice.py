@@ -1,15 +1,25 @@
 """The rule that picks a solver for each model."""
 
 import logging
+import math
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from dataclasses import replace
 from importlib import import_module
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 from scenarios.arrays import Floats
-from spvrp.backends.interface import Answer, LicenceError, LinearProgram, Program, Solver
+from spvrp.backends.interface import (
+    Answer,
+    LicenceError,
+    LinearProgram,
+    MipOptions,
+    Program,
+    Rows,
+    Solver,
+)
 from spvrp.budget import Budget
 from spvrp.checks import check_choice
 
@@ -19,7 +29,7 @@ _ORDER = {"auto": ("gurobi", "scip"), "gurobi": ("gurobi",), "scip": ("scip",)}
 
 
 class Backend:
-    """ "auto" takes SCIP for any model that Gurobi refuses. A named solver is never swapped."""
+    """With "auto", SCIP takes any model that Gurobi refuses. A named solver is never swapped."""
 
     def __init__(self, name: str = "auto") -> None:
         check_choice("backend", name, _ORDER)
@@ -34,18 +44,13 @@ class Backend:
         """The solvers that have run: "gurobi", "scip" or "gurobi+scip"."""
         return "+".join(sorted(self._used)) or None
 
-    def solve_mip(
-        self,
-        program: Program,
-        budget: Budget,
-        *,
-        start: Floats | None = None,
-        nodes: int | None = None,
-        threads: int = 1,
-    ) -> Answer:
-        return self._first_willing(
-            lambda name: _load(name).solve_mip(program, budget, start, nodes, threads)
-        )
+    def solve_mip(self, program: Program, budget: Budget, **options: Any) -> Answer:
+        """`options` are the fields of `MipOptions`. The bound is at most their cutoff."""
+        chosen = MipOptions(**options)
+        answer = self._first_willing(lambda name: _load(name).solve_mip(program, budget, chosen))
+        if answer.objective > chosen.cutoff:
+            answer = replace(answer, values=None, objective=math.inf)
+        return replace(answer, bound=min(answer.bound, chosen.cutoff))
 
     @contextmanager
     def open_lp(self, program: Program) -> Iterator[LinearProgram]:
@@ -54,6 +59,10 @@ class Backend:
             yield lp
         finally:
             lp.close()
+
+    def note_used(self, *others: str | None) -> None:
+        """Count the solvers that ran in other tasks."""
+        self._used.update(name for used in others if used for name in used.split("+"))
 
     def warn_once(self, message: str) -> None:
         if not self._warned:
@@ -78,14 +87,19 @@ class _MovableLp:
     """An LP that moves to the next solver when it outgrows the licence."""
 
     def __init__(self, backend: Backend, program: Program) -> None:
-        self._backend, self._parts = backend, [program]
+        self._backend, self._program = backend, program
+        self._changes: list[Callable[[LinearProgram], None]] = []
         self._name: str | None = None
         self._lp: LinearProgram | None = None
 
     def add_columns(self, columns: Program) -> None:
-        self._parts.append(columns)
-        if self._lp is not None:
-            self._lp.add_columns(columns)
+        self._change(lambda lp: lp.add_columns(columns))
+
+    def add_rows(self, rows: Rows) -> None:
+        self._change(lambda lp: lp.add_rows(rows))
+
+    def set_sides(self, lower: Floats, upper: Floats) -> None:
+        self._change(lambda lp: lp.set_sides(lower, upper))
 
     def solve(self, budget: Budget) -> Answer:
         return self._backend._first_willing(lambda name: self._on(name).solve(budget), self._name)
@@ -98,10 +112,16 @@ class _MovableLp:
     def _on(self, name: str) -> LinearProgram:
         if self._lp is None or name != self._name:
             self.close()
-            self._name, self._lp = name, _load(name).open_lp(self._parts[0])
-            for columns in self._parts[1:]:
-                self._lp.add_columns(columns)
+            self._name, self._lp = name, _load(name).open_lp(self._program)
+            for change in self._changes:
+                change(self._lp)
         return self._lp
+
+    def _change(self, change: Callable[[LinearProgram], None]) -> None:
+        if self._lp is None or self._name != _ORDER[self._backend.name][-1]:
+            self._changes.append(change)
+        if self._lp is not None:
+            change(self._lp)
 
 
 def _load(name: str) -> Solver:

@@ -1,8 +1,9 @@
 """The interface on Gurobi."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
+from itertools import pairwise
 from typing import Any
 
 import gurobipy as gp
@@ -10,7 +11,16 @@ import numpy as np
 from gurobipy import GRB
 
 from scenarios.arrays import Floats
-from spvrp.backends.interface import MIP_GAP, Answer, LicenceError, Program, stopping_on_interrupt
+from spvrp.backends.interface import (
+    MIP_GAP,
+    Answer,
+    LicenceError,
+    MipOptions,
+    Program,
+    Rows,
+    Separator,
+    stopping_on_interrupt,
+)
 from spvrp.budget import Budget
 
 _TOO_LARGE = 10010
@@ -27,16 +37,30 @@ class _Model:
         self._model = model = gp.Model(env=self._env)
         model.Params.Threads = 1
         kinds = np.where(program.integer, GRB.INTEGER, GRB.CONTINUOUS)
-        x = model.addMVar(len(program.costs), ub=program.most, obj=program.costs, vtype=kinds)
-        # A row with two different finite sides becomes two rows, whose duals add up.
-        equal = program.lower == program.upper
-        at_least = np.flatnonzero(np.isfinite(program.lower))
-        at_most = np.flatnonzero(np.isfinite(program.upper) & ~equal)
-        self._row_count, self._source_rows = len(equal), np.concatenate([at_least, at_most])
+        model.addMVar(len(program.costs), ub=program.most, obj=program.costs, vtype=kinds)
+        self._rows: list[Any] = []
+        self._source_rows, self._is_upper = np.zeros(0, int), np.zeros(0, bool)
+        self._row_count = 0
+        self._callback: _Callback | None = None
+        self.add_rows(Rows(program.matrix.tocsr(), program.lower, program.upper))
+
+    def add_rows(self, rows: Rows) -> None:
+        """A row with two different finite sides becomes two rows, whose duals add up."""
+        equal = rows.lower == rows.upper
+        at_least = np.flatnonzero(np.isfinite(rows.lower))
+        at_most = np.flatnonzero(np.isfinite(rows.upper) & ~equal)
+        sources = np.concatenate([at_least, at_most])
         senses = np.concatenate([np.where(equal[at_least], "=", ">"), np.full(len(at_most), "<")])
-        sides = np.concatenate([program.lower[at_least], program.upper[at_most]])
-        rows = program.matrix.tocsr()[self._source_rows]
-        self._rows = model.addMConstr(rows, x, senses, sides).tolist()
+        sides = np.concatenate([rows.lower[at_least], rows.upper[at_most]])
+        self._model.update()
+        self._rows += self._model.addMConstr(rows.matrix[sources], None, senses, sides).tolist()
+        self._source_rows = np.concatenate([self._source_rows, self._row_count + sources])
+        self._is_upper = np.concatenate([self._is_upper, senses == "<"])
+        self._row_count += len(equal)
+
+    def set_sides(self, lower: Floats, upper: Floats) -> None:
+        sides = np.where(self._is_upper, upper[self._source_rows], lower[self._source_rows])
+        self._model.setAttr("RHS", self._rows, sides.tolist())
 
     def add_columns(self, columns: Program) -> None:
         matrix = columns.matrix[self._source_rows].tocsc()
@@ -49,28 +73,33 @@ class _Model:
         model = self._model
         model.Params.TimeLimit = budget.seconds_left
         with self._licence_errors(), stopping_on_interrupt(budget, model.terminate):
-            model.optimize()
-        if model.Status in (GRB.INFEASIBLE, GRB.INF_OR_UNBD):
-            return Answer(bound=math.inf)
+            model.optimize(self._callback)
+        if self._callback is not None and self._callback.error is not None:
+            raise self._callback.error
+        nodes = int(model.NodeCount) if model.IsMIP else 0
+        if model.Status in (GRB.INFEASIBLE, GRB.INF_OR_UNBD, GRB.CUTOFF):
+            return Answer(bound=math.inf, nodes=nodes)
         if model.IsMIP:
             bound = model.ObjBound if abs(model.ObjBound) < GRB.INFINITY else -math.inf
-            return (
-                Answer(self._values(), model.ObjVal, bound)
-                if model.SolCount
-                else Answer(bound=bound)
-            )
+            if not model.SolCount:
+                return Answer(bound=bound, nodes=nodes)
+            return Answer(self._values(), model.ObjVal, bound, nodes=nodes)
         if model.Status != GRB.OPTIMAL:
             return Answer()
         duals = np.bincount(self._source_rows, model.getAttr("Pi", self._rows), self._row_count)
         return Answer(self._values(), model.ObjVal, model.ObjVal, duals.astype(float))
 
-    def configure(self, start: Floats | None, nodes: int | None, threads: int) -> None:
-        model = self._model
-        model.Params.MIPGap, model.Params.MIPGapAbs, model.Params.Threads = MIP_GAP, 0, threads
-        model.Params.NodeLimit = math.inf if nodes is None else nodes
-        if start is not None:
-            model.update()
-            model.setAttr("Start", model.getVars(), start.tolist())
+    def configure(self, options: MipOptions) -> None:
+        model, settings = self._model, self._model.Params
+        settings.MIPGap, settings.MIPGapAbs, settings.Threads = MIP_GAP, 0, options.threads
+        settings.NodeLimit = math.inf if options.nodes is None else options.nodes
+        settings.Cutoff = options.cutoff
+        model.update()
+        if options.start is not None:
+            model.setAttr("Start", model.getVars(), options.start.tolist())
+        if options.separator is not None:
+            settings.LazyConstraints = settings.PreCrush = 1
+            self._callback = _Callback(options.separator, options.cut_nodes, model.getVars())
 
     def close(self) -> None:
         self._model.dispose()
@@ -91,15 +120,46 @@ class _Model:
             raise _too_large() from None
 
 
+class _Callback:
+    """Gurobi would print an exception, swallow it and report success. So keep it, and stop."""
+
+    def __init__(self, separator: Separator, cut_nodes: float, variables: list[Any]) -> None:
+        self._separator, self._cut_nodes, self._variables = separator, cut_nodes, variables
+        self.error: BaseException | None = None
+
+    def __call__(self, model: Any, where: int) -> None:
+        try:
+            if where == GRB.Callback.MIPSOL:
+                self._separate(model.cbGetSolution(self._variables), True, model.cbLazy)
+            elif (
+                where == GRB.Callback.MIPNODE
+                and model.cbGet(GRB.Callback.MIPNODE_STATUS) == GRB.OPTIMAL
+                and model.cbGet(GRB.Callback.MIPNODE_NODCNT) < self._cut_nodes
+            ):
+                self._separate(model.cbGetNodeRel(self._variables), False, model.cbLazy)
+        except BaseException as error:
+            self.error = self.error or error
+            model.terminate()
+
+    def _separate(self, values: list[float], integral: bool, add: Callable[..., None]) -> None:
+        rows = self._separator(np.array(values), integral)
+        if rows is None:
+            return
+        for index, (start, end) in enumerate(pairwise(rows.matrix.indptr.tolist())):
+            variables = [self._variables[c] for c in rows.matrix.indices[start:end].tolist()]
+            total = gp.LinExpr(rows.matrix.data[start:end].tolist(), variables)
+            for sense, side in ((">", rows.lower[index]), ("<", rows.upper[index])):
+                if math.isfinite(side):
+                    add(total, sense, side)
+
+
 def open_lp(program: Program) -> _Model:
     return _Model(program)
 
 
-def solve_mip(
-    program: Program, budget: Budget, start: Floats | None, nodes: int | None, threads: int
-) -> Answer:
+def solve_mip(program: Program, budget: Budget, options: MipOptions) -> Answer:
     with closing(_Model(program)) as model:
-        model.configure(start, nodes, threads)
+        model.configure(options)
         return model.solve(budget)
 
 

@@ -2,10 +2,10 @@
 
 import math
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Protocol
+from typing import NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 from scipy import sparse
@@ -19,6 +19,27 @@ MIP_GAP = 1e-7
 
 class LicenceError(InputError):
     """Gurobi is missing, or its licence has expired or does not cover the model."""
+
+
+class Rows(NamedTuple):
+    """`lower <= matrix @ x <= upper`."""
+
+    matrix: sparse.csr_array
+    lower: Floats
+    upper: Floats
+
+    @classmethod
+    def stacked(cls, parts: Sequence["Rows"]) -> "Rows":
+        matrices, lowers, uppers = zip(*parts, strict=True)
+        return cls(sparse.vstack(matrices, "csr"), np.concatenate(lowers), np.concatenate(uppers))
+
+    def take(self, rows: Ints | Flags) -> "Rows":
+        return Rows(self.matrix[rows], self.lower[rows], self.upper[rows])
+
+    def slack(self, values: Floats) -> Floats:
+        """Negative where a row is violated."""
+        totals = self.matrix @ values
+        return np.minimum(totals - self.lower, self.upper - totals)
 
 
 @dataclass(frozen=True)
@@ -41,10 +62,30 @@ class Program:
             integer=self.integer[columns],
         )
 
+    def with_rows(self, rows: Rows) -> "Program":
+        matrix, lower, upper = Rows.stacked([Rows(self.matrix, self.lower, self.upper), rows])
+        return replace(self, matrix=matrix.tocsc(), lower=lower, upper=upper)
+
+    def continuous(self) -> "Program":
+        return replace(self, integer=np.zeros(len(self.costs), bool))
+
     def relaxed(self) -> "Program":
         """Continuous, and without bounds of its own on x, so that the rows' duals price all."""
-        count = len(self.costs)
-        return replace(self, most=np.full(count, np.inf), integer=np.zeros(count, bool))
+        return replace(self.continuous(), most=np.full(len(self.costs), np.inf))
+
+
+# Given values, and whether they are integral: rows that they violate, if any are found.
+# An integral point for which it finds none is a solution.
+Separator: TypeAlias = Callable[[Floats, bool], Rows | None]
+
+
+class MipOptions(NamedTuple):
+    start: Floats | None = None
+    nodes: int | None = None  # a limit
+    threads: int = 1
+    cutoff: float = math.inf  # only cheaper solutions are wanted
+    separator: Separator | None = None
+    cut_nodes: float = math.inf  # fractional points are separated at this many nodes
 
 
 @dataclass(frozen=True)
@@ -53,6 +94,7 @@ class Answer:
     objective: float = math.inf
     bound: float = -math.inf  # proven; infinite if there is no solution
     duals: Floats | None = None  # one per row, for an LP that was solved to the end
+    nodes: int = 0
 
     @property
     def infeasible(self) -> bool:
@@ -65,6 +107,11 @@ class LinearProgram(Protocol):
     def add_columns(self, columns: Program) -> None:
         """`columns` has this LP's rows."""
 
+    def add_rows(self, rows: Rows) -> None: ...
+
+    def set_sides(self, lower: Floats, upper: Floats) -> None:
+        """For all rows. An equation stays one, and an infinite side stays infinite."""
+
     def solve(self, budget: Budget) -> Answer: ...
 
     def close(self) -> None: ...
@@ -75,14 +122,7 @@ class Solver(Protocol):
 
     def open_lp(self, program: Program) -> LinearProgram: ...
 
-    def solve_mip(
-        self,
-        program: Program,
-        budget: Budget,
-        start: Floats | None,
-        nodes: int | None,
-        threads: int,
-    ) -> Answer: ...
+    def solve_mip(self, program: Program, budget: Budget, options: MipOptions) -> Answer: ...
 
 
 @contextmanager

@@ -6,12 +6,20 @@ from typing import Any
 
 import numpy as np
 import pyscipopt
-from pyscipopt import SCIP_LPPARAM, SCIP_PARAMSETTING
+from pyscipopt import SCIP_LPPARAM, SCIP_PARAMSETTING, SCIP_RESULT
 from pyscipopt.scip import Expr, ExprCons, Term
 from scipy import sparse
 
 from scenarios.arrays import Floats
-from spvrp.backends.interface import MIP_GAP, Answer, Program, stopping_on_interrupt
+from spvrp.backends.interface import (
+    MIP_GAP,
+    Answer,
+    MipOptions,
+    Program,
+    Rows,
+    Separator,
+    stopping_on_interrupt,
+)
 from spvrp.budget import Budget
 
 
@@ -21,18 +29,29 @@ class _Lp:
         empty_rows: list[list[tuple[int, float]]] = [[] for _ in program.lower]
         self._lp.addRows(empty_rows, self._finite(program.lower), self._finite(program.upper))
         self.add_columns(program)
+        self._dual = True
 
     def add_columns(self, columns: Program) -> None:
         zeros = [0.0] * len(columns.costs)
         entries = _entries(columns.matrix)
         self._lp.addCols(entries, columns.costs.tolist(), zeros, self._finite(columns.most))
+        self._dual = False
+
+    def add_rows(self, rows: Rows) -> None:
+        self._lp.addRows(_entries(rows.matrix), self._finite(rows.lower), self._finite(rows.upper))
+        self._dual = True
+
+    def set_sides(self, lower: Floats, upper: Floats) -> None:
+        for row, sides in enumerate(zip(self._finite(lower), self._finite(upper), strict=True)):
+            self._lp.chgSide(row, *sides)
+        self._dual = True
 
     def solve(self, budget: Budget) -> Answer:
         lp = self._lp
         if budget.over:
             return Answer()
         lp.setRealParam(SCIP_LPPARAM.LPTILIM, min(budget.seconds_left + 1e-3, 1e9))
-        objective = lp.solve(dual=False)
+        objective = lp.solve(dual=self._dual)
         if not lp.isOptimal():
             return Answer(bound=-math.inf if lp.getDualRay() is None else math.inf)
         return Answer(np.array(lp.getPrimal()), objective, objective, np.array(lp.getDual()))
@@ -48,38 +67,107 @@ def open_lp(program: Program) -> _Lp:
     return _Lp(program)
 
 
-def solve_mip(
-    program: Program, budget: Budget, start: Floats | None, nodes: int | None, threads: int
-) -> Answer:
-    """SCIP runs on one thread, whatever `threads` says."""
+class _Handler(pyscipopt.Conshdlr):  # type: ignore[misc]
+    """Lazy rows and cuts. SCIP would turn an exception into "unspecified error", so keep it."""
+
+    def __init__(self, separator: Separator, cut_nodes: float, variables: list[Any]) -> None:
+        self._separator, self._cut_nodes, self._variables = separator, cut_nodes, variables
+        self.error: BaseException | None = None
+
+    def conscheck(self, constraints: Any, solution: Any, *_: Any) -> dict[str, Any]:
+        violated = self._separate(solution, True) is not None or self.error is not None
+        return {"result": SCIP_RESULT.INFEASIBLE if violated else SCIP_RESULT.FEASIBLE}
+
+    def consenfolp(self, *_: Any) -> dict[str, Any]:
+        rows = self._separate(None, True)
+        if rows is None:
+            return {"result": SCIP_RESULT.CUTOFF if self.error else SCIP_RESULT.FEASIBLE}
+        return {"result": self._add(rows)}
+
+    def consenfops(self, *_: Any) -> dict[str, Any]:
+        return {"result": SCIP_RESULT.SOLVELP}
+
+    def conssepalp(self, *_: Any) -> dict[str, Any]:
+        wanted = self.model.getNNodes() <= self._cut_nodes
+        rows = self._separate(None, False) if wanted else None
+        return {"result": SCIP_RESULT.DIDNOTFIND if rows is None else self._add(rows)}
+
+    def conslock(self, constraint: Any, kind: Any, positive: int, negative: int) -> None:
+        """Rows yet to come may block any variable in either direction."""
+        for variable in self._variables:
+            variable = self.model.getTransformedVar(variable)
+            self.model.addVarLocksType(variable, kind, positive + negative, positive + negative)
+
+    def _separate(self, solution: Any, integral: bool) -> Rows | None:
+        try:
+            value = self.model.getSolVal
+            return self._separator(
+                np.array([value(solution, x) for x in self._variables]), integral
+            )
+        except BaseException as error:
+            self.error = self.error or error
+            self.model.interruptSolve()
+            return None
+
+    def _add(self, rows: Rows) -> Any:
+        model, infeasible = self.model, False
+        for entries, *sides in zip(_entries(rows.matrix), rows.lower, rows.upper, strict=True):
+            row = model.createEmptyRowUnspec("", *_or_none(sides), local=False)
+            model.cacheRowExtensions(row)
+            for column, value in entries:
+                model.addVarToRow(row, self._variables[column], value)
+            model.flushRowExtensions(row)
+            infeasible |= model.addCut(row, forcecut=True)
+            model.addPoolCut(row)
+            model.releaseRow(row)
+        return SCIP_RESULT.CUTOFF if infeasible else SCIP_RESULT.SEPARATED
+
+
+def solve_mip(program: Program, budget: Budget, options: MipOptions) -> Answer:
+    """SCIP runs on one thread, whatever the options say."""
     model, x = _build(program)
-    if start is not None:
+    if options.start is not None:
         solution = model.createSol()
-        for column in np.flatnonzero(start):
-            model.setSolVal(solution, x[column], start[column])
+        for column in np.flatnonzero(options.start):
+            model.setSolVal(solution, x[column], options.start[column])
         model.addSol(solution)
-    # Default presolving and cuts cost set-partitioning models far more time than they save.
+    _configure(model, budget, options)
+    handler = None
+    if options.separator is not None:
+        handler = _Handler(options.separator, options.cut_nodes, x)
+        last = {"enfopriority": -(10**7), "chckpriority": -(10**7)}  # after integrality and rows
+        model.includeConshdlr(handler, "lazy", "", sepafreq=1, needscons=False, **last)
+        model.setHeuristics(SCIP_PARAMSETTING.OFF)  # they cannot see the rows yet to come
+    with stopping_on_interrupt(budget, model.interruptSolve):
+        model.optimizeNogil()
+    if handler is not None and handler.error is not None:
+        raise handler.error
+    nodes = model.getNTotalNodes()
+    if model.getStatus() in ("infeasible", "inforunbd"):
+        return Answer(bound=math.inf, nodes=nodes)
+    bound = -math.inf if model.isInfinity(abs(model.getDualbound())) else model.getDualbound()
+    if not model.getNSols():
+        return Answer(bound=bound, nodes=nodes)
+    best = model.getBestSol()
+    return Answer(np.array([best[v] for v in x]), model.getSolObjVal(best), bound, nodes=nodes)
+
+
+def _configure(model: Any, budget: Budget, options: MipOptions) -> None:
+    # Our models are tight as written, and most get only a fraction of a second.
     model.setPresolve(SCIP_PARAMSETTING.OFF)
     model.setSeparating(SCIP_PARAMSETTING.OFF)
     model.setHeuristics(SCIP_PARAMSETTING.FAST)
     model.setParams(
         {
             "limits/gap": MIP_GAP,
-            "limits/totalnodes": -1 if nodes is None else nodes,
+            "limits/totalnodes": -1 if options.nodes is None else options.nodes,
             "limits/time": min(budget.seconds_left, 1e9),
             "misc/catchctrlc": False,
             "misc/usesymmetry": 0,
         }
     )
-    with stopping_on_interrupt(budget, model.interruptSolve):
-        model.optimizeNogil()
-    if model.getStatus() in ("infeasible", "inforunbd"):
-        return Answer(bound=math.inf)
-    bound = -math.inf if model.isInfinity(abs(model.getDualbound())) else model.getDualbound()
-    if not model.getNSols():
-        return Answer(bound=bound)
-    best = model.getBestSol()
-    return Answer(np.array([best[variable] for variable in x]), model.getSolObjVal(best), bound)
+    if options.cutoff < math.inf:
+        model.setObjlimit(options.cutoff)
 
 
 def _build(program: Program) -> tuple[Any, list[Any]]:
@@ -94,9 +182,12 @@ def _build(program: Program) -> tuple[Any, list[Any]]:
     rows = zip(_entries(program.matrix.tocsr()), program.lower, program.upper, strict=True)
     for entries, lower, upper in rows:
         total = Expr({terms[column]: value for column, value in entries})
-        sides = [side if math.isfinite(side) else None for side in (lower, upper)]
-        model.addCons(ExprCons(total, *sides))
+        model.addCons(ExprCons(total, *_or_none([lower, upper])))
     return model, x
+
+
+def _or_none(sides: list[float]) -> list[float | None]:
+    return [side if math.isfinite(side) else None for side in sides]
 
 
 def _entries(matrix: sparse.csc_array | sparse.csr_array) -> list[list[tuple[int, float]]]:

@@ -2,59 +2,158 @@
 
 import logging
 import time
+from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import spvrp
-from spvrp.checks import check_number, flag
-from spvrp.formats import check_output
+from spvrp.checks import check_count, check_number, flag
+from spvrp.errors import InputError
 from spvrp.formats.plan_json import dump_json
-from spvrp.instance import Instance
-from spvrp.plan import READING_OPTIONS, Plan
-from spvrp.result import Result
-from spvrp.rules import RULE_NAMES
+from spvrp.formats.writing import check_output
+from spvrp.instance import MAX_CUSTOMERS, Instance
+from spvrp.plan import Plan
+from spvrp.rules import READING_OPTIONS, RULE_NAMES
+from spvrp.terminal import printable
 
-Options = dict[str, Any]
+_PROBLEM_OPTIONS = (*RULE_NAMES, *READING_OPTIONS, "demand")
+_WRITING_SECONDS = {".png": 0.5, ".svg": 0.5, ".xlsx": 0.1, ".html": 0.7}
+_REPORT_SHARE = 1 / 6  # of the time limit, for the report's plan on mean demands
 
 
-def run(options: Options, started: float) -> None:
+class Invocation:
+    """The options of one command. Those that are left over go to the library as they are."""
+
+    def __init__(self, options: dict[str, Any], started: float, kind: str) -> None:
+        self.options, self._started, self._kind = options, started, kind
+        self.outputs: list[str] = options.pop("output", [])
+        if (report := options.pop("report", None)) is not None:
+            if Path(report).suffix.lower() != ".html":
+                raise InputError(f"{report}: a report is a web page; end the name in .html")
+            self.outputs.append(report)
+        self._inputs = [
+            options.get(name) for name in ("instance", "history", "matrix", "days", "day")
+        ]
+        self._given = {name: options.pop(name) for name in _PROBLEM_OPTIONS if name in options}
+
+    def plan(self, name: str) -> Plan | None:
+        return spvrp.read_plan(self.options.pop(name)) if name in self.options else None
+
+    def instance(self, plan: Plan | None = None, path: str | None = None) -> Instance:
+        path = self.options.pop("instance") if path is None else path
+        self._check_outputs(None)
+        stored = {k: v for k, v in plan.options.items() if k not in self._given} if plan else {}
+        for name in stored.keys() & {"history", "matrix"}:  # the files may have moved together
+            beside = Path(path).parent / Path(str(stored[name])).name
+            if not Path(str(stored[name])).exists() and beside.exists():
+                stored[name] = str(beside)
+        if stored:
+            shown = " ".join(f"{flag(name)} {value}" for name, value in stored.items())
+            logging.getLogger("spvrp").info(f"Using the options stored in the plan: {shown}")
+        instance = spvrp.read_instance(path, **{**stored, **self._given})
+        self._check_outputs(instance)
+        return instance
+
+    def timed(self, function: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
+        """Count the time limit from the start of the process, and leave time for the outputs."""
+        spent = time.monotonic() - self._started
+        if "time_limit" in self.options:
+            limit, suffixes = (
+                self.options["time_limit"],
+                {Path(p).suffix.lower() for p in self.outputs},
+            )
+            check_number("time_limit", limit, positive=True)
+            kept = max((_WRITING_SECONDS.get(suffix, 0.0) for suffix in suffixes), default=0.0)
+            kept += _REPORT_SHARE * limit * (".html" in suffixes)
+            self.options["time_limit"] = max(1e-3, limit - spent - kept, (limit - spent) / 4)
+        answer = function(*arguments, **keywords, **self.options)
+        return replace(answer, seconds=answer.seconds + spent)
+
+    def _check_outputs(self, instance: Instance | None) -> None:
+        inputs = {Path(path).resolve() for path in self._inputs if path}
+        for path in self.outputs:
+            check_output(self._kind, path, instance)
+            if Path(path).resolve() in inputs:
+                raise InputError(f"{path}: saving would replace an input; choose another name")
+
+
+def run(options: dict[str, Any], started: float) -> None:
     command, as_json = options.pop("command"), options.pop("json", False)
-    outputs = options.pop("output", [])
-    for path in outputs:
-        check_output(path)
-    answer = _COMMANDS[command](options, started)
+    if command == "generate":
+        paths = [str(path) for path in _generate(options)]
+        written = (
+            dump_json({"files": paths}) if as_json else printable(f"Wrote {' and '.join(paths)}")
+        )
+        print(written.rstrip("\n"))
+        return
+    kind, act = _COMMANDS[command]
+    invocation = Invocation(options, started, kind)
+    answer = act(invocation)
     try:
-        for path in outputs:
+        for path in sorted(invocation.outputs, key=lambda name: name.lower().endswith(".html")):
             answer.save(path)
     finally:  # a full disk must not lose the answer
         print(dump_json(answer.to_dict()) if as_json else f"{answer}\n", end="")
 
 
-def _solve(options: Options, started: float) -> Result:
-    start = spvrp.read_plan(options.pop("start")) if "start" in options else None
-    instance, solve = _read_instance(options, start), spvrp.solve
-    spent = time.monotonic() - started
-    if "time_limit" in options:
-        check_number("time_limit", options["time_limit"], positive=True)
-        options["time_limit"] = max(1e-3, options["time_limit"] - spent)
-    result = solve(instance, start=start, progress=True, **options)
-    return replace(result, seconds=result.seconds + spent)
+def _solve(given: Invocation) -> Any:
+    start = given.plan("start")
+    return given.timed(spvrp.solve, given.instance(start), start=start, progress=True)
 
 
-def _evaluate(options: Options, started: float) -> Result:
-    plan = spvrp.read_plan(options.pop("plan"))
-    return spvrp.evaluate(_read_instance(options, plan), plan, **options)
+def _evaluate(given: Invocation) -> Any:
+    plan = given.plan("plan")
+    return given.timed(spvrp.evaluate, given.instance(plan), plan)
 
 
-def _read_instance(options: Options, plan: Plan | None) -> Instance:
-    """Takes the problem's options out of `options`."""
-    names = [name for name in (*RULE_NAMES, *READING_OPTIONS, "demand") if name in options]
-    given = {name: options.pop(name) for name in names}
-    stored = {k: v for k, v in plan.options.items() if k not in given} if plan else {}
-    if stored:
-        shown = " ".join(f"{flag(k)} {str(v).lower()}" for k, v in stored.items())
-        logging.getLogger("spvrp").info(f"Using the options stored in the plan: {shown}")
-    return spvrp.read_instance(options.pop("instance"), **stored, **given)
+def _simulate(given: Invocation) -> Any:
+    plan, as_table = given.plan("plan"), any(not p.lower().endswith(".json") for p in given.outputs)
+    return given.timed(
+        spvrp.simulate, given.instance(plan), plan, keep_days=as_table, progress=True
+    )
 
 
-_COMMANDS = {"solve": _solve, "evaluate": _evaluate}
+def _recover(given: Invocation) -> Any:
+    plan = given.plan("plan")
+    given.options.setdefault("time_limit", 1.7)
+    return given.timed(spvrp.recover, given.instance(plan), plan)
+
+
+def _bounds(given: Invocation) -> Any:
+    start = given.plan("start")
+    return given.timed(spvrp.bounds, given.instance(start), start=start, progress=True)
+
+
+def _compare(given: Invocation) -> Any:
+    plans = {path: spvrp.read_plan(path) for path in given.options.pop("plans", [])}
+    first = next(iter(plans.values()), None)
+    instances = [given.instance(first, path) for path in given.options.pop("instances")]
+    return given.timed(spvrp.compare, instances, plans=plans, progress=True)
+
+
+def _generate(options: dict[str, Any]) -> list[Path]:
+    family, output = options.pop("family"), options.pop("output", None)
+    if (
+        family == "demo"
+        and options.keys() <= {"seed", "customers"}
+        and not str(output).endswith(".json")
+    ):
+        from spvrp.generators.demo import write_demo
+
+        check_count("seed", options.setdefault("seed", 0), least=0)
+        check_count("customers", options.get("customers", 1), most=MAX_CUSTOMERS)
+        return write_demo(Path(output or "."), **options)
+    instance = spvrp.generate(family, **options)
+    instance.save(path := Path(output or f"{instance.name}.json"))
+    return [path]
+
+
+_COMMANDS = {
+    "solve": ("Result", _solve),
+    "evaluate": ("Result", _evaluate),
+    "simulate": ("Simulation", _simulate),
+    "recover": ("Recovery", _recover),
+    "bounds": ("Bounds", _bounds),
+    "compare": ("Comparison", _compare),
+}

@@ -1,95 +1,114 @@
-"""The command's options. An option that is not given is absent, so that a plan's own can apply."""
+"""The commands. An option that is not given is absent, so that a plan's own can apply."""
 
 import argparse
-from collections.abc import Callable
-from typing import Any
 
 from spvrp import __version__
-from spvrp.methods import METHODS
-from spvrp.rules import RECOURSES
+from spvrp.cli.options import Parser, add_backend, add_methods, add_output, add_problem, add_run
+from spvrp.generators import FAMILIES
+
+_INSTANCE = "a customer table (CSV, TSV, xlsx), or a VRPLIB, XML, Jabali or spvrp file"
+_PLAN = "a plan file or a route sheet; options stored in it apply unless overridden"
+_PLAN_FORMATS = ".json, .csv, .xlsx, .png, .svg, .geojson or .sol"
 
 
-def build_parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+def build_parser() -> Parser:
+    parser = Parser(
         prog="spvrp", description="Plan vehicle routes when demand is known only on arrival."
     )
     parser.add_argument("--version", action="version", version=f"spvrp {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-
-    def command(name: str, purpose: str) -> argparse.ArgumentParser:
-        return commands.add_parser(
-            name,
+    for describe, arguments, purpose in [
+        (_solve, "INSTANCE", "plan routes of least expected cost"),
+        (_evaluate, "INSTANCE PLAN", "the exact expected cost and risk of a given plan"),
+        (_simulate, "INSTANCE PLAN", "the distribution of a plan's cost over many days"),
+        (_recover, "INSTANCE (PLAN DAY | --state FILE)", "the dispatcher's orders for one day"),
+        (_bounds, "INSTANCE", "statistical bounds on the least expected cost"),
+        (_compare, "INSTANCE...", "the mean-value, SP-TR and SP-ER plans on the same days"),
+        (_generate, "FAMILY", "a demo, or one of the papers' random instances"),
+    ]:
+        command = commands.add_parser(
+            describe.__name__.lstrip("_"),
             help=purpose,
             description=purpose,
-            usage="%(prog)s ARGUMENTS [options]",
+            usage=f"%(prog)s {arguments} [options]",
             argument_default=argparse.SUPPRESS,
             allow_abbrev=False,
         )
-
-    solve = command("solve", "plan routes of least expected cost")
-    _add_problem(solve)
-    _add_search(solve)
-    _add_output(solve)
-
-    evaluate = command("evaluate", "the exact expected cost and risk of a given plan")
-    _add_problem(evaluate, with_plan=True)
-    _add_output(evaluate)
-
-    for each in commands.choices.values():
-        positional = " ".join(str(a.metavar) for a in each._actions if not a.option_strings)
-        each.usage = f"%(prog)s {positional} [options]"
+        describe(command)
     return parser
 
 
-def _add_problem(parser: argparse.ArgumentParser, with_plan: bool = False) -> None:
-    parser.add_argument(
-        "instance", metavar="INSTANCE", help="a customer table, or a VRPLIB, XML or Jabali file"
-    )
-    if with_plan:
-        parser.add_argument(
-            "plan", metavar="PLAN", help="a plan file; options stored in it apply unless overridden"
-        )
-    add = parser.add_argument_group("the problem").add_argument
-    add("--capacity", type=float, metavar="Q", help="what a vehicle holds")
-    add(
-        "--demand",
-        metavar="FAMILY",
-        help="a distribution around the file's demands: "
-        "fixed, poisson, normal:CV, uniform:H or triangular:H (H is the half-width)",
-    )
-    add("--recourse", choices=RECOURSES, help="what happens when a load runs out (traditional)")
-    add("--vehicles", type=_or_none(int), metavar="K", help="the most routes (the file's, or none)")
-    add("--exact-fleet", action=argparse.BooleanOptionalAction, help="use exactly K routes")
-    add("--round", choices=("none", "nearest"), help="rounding of distances (the format's)")
-    add("--vehicle-cost", type=float, metavar="C", help="a fixed cost per route (0)")
-    add("--reload-cost", type=float, metavar="C", help="a cost per return to reload (0)")
-    add = parser.add_argument_group("limits on each route; 'none' lifts one").add_argument
-    limit = _or_none(float)
-    add("--max-load", type=limit, metavar="F", help="expected load, over the capacity (1)")
-    add("--max-length", type=limit, metavar="L", help="expected distance, with failures")
-    add("--max-risk", type=limit, metavar="P", help="chance that demand exceeds the capacity")
+def _solve(parser: Parser) -> None:
+    parser.add_argument("instance", metavar="INSTANCE", help=_INSTANCE)
+    add_output(parser, _PLAN_FORMATS, report=True)
+    add_problem(parser)
+    add_run(parser, "10")
+    add_methods(parser)
 
 
-def _add_search(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("the search").add_argument
-    add("--method", choices=METHODS, metavar="METHOD", help=f"{', '.join(METHODS)} (pool)")
-    add("--backend", choices=("auto", "gurobi", "scip"), help="the MIP solver (auto)")
-    add("--time-limit", type=float, metavar="S", help="seconds from process start (10)")
-    add("--iterations", type=int, metavar="N", help="per worker; makes the run repeatable")
-    add("--seed", type=int, metavar="N", help="of all random choices (0)")
-    add("--workers", type=int, metavar="N", help="threads (all cores)")
+def _evaluate(parser: Parser) -> None:
+    parser.add_argument("instance", metavar="INSTANCE", help=_INSTANCE)
+    parser.add_argument("plan", metavar="PLAN", help=_PLAN)
+    add_output(parser, _PLAN_FORMATS, report=True)
+    add_problem(parser)
+
+
+def _simulate(parser: Parser) -> None:
+    add = parser.add_argument
+    add("instance", metavar="INSTANCE", help=_INSTANCE)
+    add("plan", metavar="PLAN", help=_PLAN)
+    add("--scenarios", type=int, metavar="N", help="days to draw (10,000)")
+    add("--days", metavar="FILE", help="real days to replay instead, laid out as for --history")
+    add_output(parser, ".json, or one row per day as .csv or .xlsx")
+    add_problem(parser)
+    add_run(parser)
+
+
+def _recover(parser: Parser) -> None:
+    add = parser.add_argument
+    add("instance", metavar="INSTANCE", help=_INSTANCE)
+    add("plan", metavar="PLAN", nargs="?", help=_PLAN)
+    add("day", metavar="DAY", nargs="?", help="a table with the columns id and demand")
+    add("--state", metavar="FILE", help="a table with vehicle, customer, load and demand")
+    add("--time-limit", type=float, metavar="S", help="to prove a large day's answer best (2)")
+    add_backend(add)
+    add_output(parser, ".json")
+    add_problem(parser)
+
+
+def _bounds(parser: Parser) -> None:
+    add = parser.add_argument
+    add("instance", metavar="INSTANCE", help=_INSTANCE)
+    add("--scenarios", type=int, metavar="N", help="days per replication (60)")
+    add("--replications", type=int, metavar="M", help="independent samples (16)")
+    add("--sampling", choices=("latin-hypercube", "random"), help="of those (latin-hypercube)")
+    add("--checkpoint", metavar="FILE", help="keep finished replications here, and resume from it")
     add("--start", metavar="PLAN", help="a plan to improve on")
+    add_output(parser, ".json, which is also a plan, or the replications as .csv or .xlsx")
+    add_problem(parser)
+    add_run(parser, "60")
 
 
-def _add_output(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("output").add_argument
-    add("--json", action="store_true", help="print JSON instead of a summary")
-    add("-o", "--output", action="append", metavar="FILE", help="save as .json or .sol; may repeat")
+def _compare(parser: Parser) -> None:
+    add = parser.add_argument
+    add("instances", metavar="INSTANCE", nargs="+", help=_INSTANCE)
+    add("--plan", action="append", dest="plans", metavar="PLAN", help="one more plan; may repeat")
+    add("--scenarios", type=int, metavar="N", help="days on which plans are costed (10,000)")
+    add_output(parser, ".json, .csv or .xlsx, or performance profiles as .png or .svg")
+    add_problem(parser)
+    add_run(parser, "15 per instance")
+    parser.epilog = "Here --recourse is extended by default."
 
 
-def _or_none(convert: Callable[[str], Any]) -> Callable[[str], Any]:
-    def parse(text: str) -> Any:
-        return None if text.lower() == "none" else convert(text)
-
-    parse.__name__ = convert.__name__  # for argparse's message
-    return parse
+def _generate(parser: Parser) -> None:
+    add = parser.add_argument
+    add("family", metavar="FAMILY", choices=FAMILIES, help=", ".join(FAMILIES))
+    add("-o", "--output", metavar="PATH", help="a .json file, or the demo's folder (here)")
+    add("--json", action="store_true", help="print the names of the files as JSON")
+    add("--seed", type=int, metavar="N", help="(0)")
+    add("--customers", type=int, metavar="N")
+    add("--capacity", type=float, metavar="Q", help="for novoa-1 and novoa-2")
+    add("--vehicles", type=int, metavar="K", help="for laporte-* and multi-vehicle")
+    add("--fill", type=float, metavar="F", help="their mean demand over their capacity")
+    add("--cv", type=float, metavar="CV", help="for laporte-normal")
+    add("--spread", choices=("low", "high"), help="of demands, for bianchi-*")

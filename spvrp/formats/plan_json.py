@@ -1,12 +1,12 @@
-"""Plans as JSON."""
+"""Plans and other answers as JSON."""
 
 import json
 from pathlib import Path
 from typing import Any
 
+from spvrp.answer import FORMAT, Answer
 from spvrp.errors import InputError
 from spvrp.plan import Plan
-from spvrp.result import FORMAT, Result
 
 
 def load_json(text: str) -> Any:
@@ -34,15 +34,19 @@ def dump_json(content: dict[str, Any]) -> str:
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
+def check_format(content: dict[str, Any]) -> None:
+    if content.get("format", FORMAT) != FORMAT:
+        raise InputError(
+            f"this file has format {content['format']!r}, and this version of spvrp reads "
+            f"format {FORMAT}; upgrade spvrp"
+        )
+
+
 def parse_plan(text: str, source: str) -> Plan:
     content = load_json(text)
     if isinstance(content, list):
         content = {"routes": content}
-    if content.get("format", FORMAT) != FORMAT:
-        raise InputError(
-            f"this plan has format {content['format']!r}, and this version of spvrp reads "
-            f"format {FORMAT}; upgrade spvrp"
-        )
+    check_format(content)
     if not isinstance(content.get("routes"), list):
         raise InputError('a plan needs "routes": a list of lists of customer ids')
     if not isinstance(content.get("options", {}), dict):
@@ -50,5 +54,5 @@ def parse_plan(text: str, source: str) -> Plan:
     return Plan(content["routes"], content.get("options", {}), source=source)
 
 
-def write_plan(result: Result, path: Path) -> None:
-    path.write_text(dump_json(result.to_dict()), encoding="utf-8")
+def write_answer(answer: Answer, path: Path) -> None:
+    path.write_text(dump_json(answer.to_dict()), encoding="utf-8")

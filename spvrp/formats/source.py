@@ -3,13 +3,17 @@
 import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from os import PathLike, fspath
 from typing import Any
 
 from scenarios.arrays import Floats
-from scenarios.distributions import Distribution, Fixed
+from scenarios.distributions import Fixed
 from spvrp.checks import check_choice
-from spvrp.distances import MAX_DISTANCE, checked_array, euclidean, round_nearest
-from spvrp.instance import Id, Instance, check_customer_count
+from spvrp.distances import from_coordinates, round_nearest
+from spvrp.history import History
+from spvrp.ids import Id
+from spvrp.instance import Instance, check_customer_count
+from spvrp.rules import READING_OPTIONS
 
 Rounding = Callable[[Floats], Floats] | None
 
@@ -18,55 +22,62 @@ _ROUNDINGS: dict[str, Rounding] = {"none": None, "nearest": round_nearest}
 
 @dataclass
 class Source:
-    """`ids` and `demands` are the customers'; the two arrays start with the depot."""
+    """The lists are the customers'; the two arrays start with the depot."""
 
     ids: Sequence[Id]
-    demands: Sequence[Distribution]
+    demands: Sequence[Any]  # distributions; None where a history must supply one
     coordinates: Floats | None = None
     distances: Floats | None = None
     rounding: Rounding = None
     rules: dict[str, Any] = field(default_factory=dict)
     name: str = ""
+    geographic: bool = False
+    depot: str = "depot"
+    depot_at: int = 0  # among the file's nodes
+    names: Sequence[str] | None = None
+    service_times: Sequence[float | None] | None = None
+    history: History | None = None
 
     def to_instance(self, **options: Any) -> Instance:
         check_customer_count(len(self.ids))
+        changes = {name: value for name, value in options.items() if name not in READING_OPTIONS}
         stated = {name: value for name, value in self.rules.items() if value is not None}
-        changes = {name: value for name, value in options.items() if name != "round"}
+        if "max_load" in self.rules:  # the one limit that is set unless it is lifted
+            stated["max_load"] = self.rules["max_load"]
         instance = Instance.from_arrays(
             self.demands,
             coordinates=self.coordinates,
             distances=self._distances(options.get("round")),
+            geographic=self.geographic,
             ids=self.ids,
+            names=self.names,
+            service_times=self.service_times,
             name=self.name,
             **{"capacity": None, **stated, **changes},
         )
-        if options.get("demand") is None and all(isinstance(d, Fixed) for d in self.demands):
+        plain = options.get("demand") is None
+        if plain and all(isinstance(demand, Fixed) for demand in self.demands):
             logging.getLogger("spvrp").info(
                 f"{self.name} has plain demands, so they are taken as certain. "
                 "If they vary, add --demand poisson, normal:CV, uniform:H or triangular:H."
             )
-        return replace(
-            instance,
-            options={name: instance.options.get(name, value) for name, value in options.items()},
-        )
+        record = {
+            name: fspath(value)
+            if isinstance(value, PathLike)
+            else instance.options.get(name, value)
+            for name, value in options.items()
+            if not hasattr(value, "itertuples")  # a plan file cannot store a DataFrame
+        }
+        history = self.history if plain else None
+        return replace(instance, depot=self.depot, history=history, options=record)
 
     def _distances(self, chosen_rounding: str | None) -> Floats:
         distances, rounding = self.distances, self.rounding
         if distances is None:
-            shape = (len(self.ids) + 1, 2)
-            distances = euclidean(
-                checked_array("coordinates", self.coordinates, shape, -MAX_DISTANCE)
-            )
+            distances = from_coordinates(self.coordinates, len(self.ids) + 1, self.geographic)
         if chosen_rounding is not None:
             check_choice("round", chosen_rounding, _ROUNDINGS)
             rounding = _ROUNDINGS[chosen_rounding]
         distances = rounding(distances) if rounding else distances
         distances.flags.writeable = False
         return distances
-
-
-def own_ids(names: Sequence[str]) -> list[Id]:
-    """Whole numbers if every id is written as one, and otherwise text: 007 is not 7."""
-    if all(n.isascii() and n.isdigit() and len(n) < 16 and str(int(n)) == n for n in names):
-        return [int(name) for name in names]
-    return list(names)

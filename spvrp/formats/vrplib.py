@@ -10,8 +10,9 @@ from scenarios.distributions import Distribution, Fixed, Joint, Normal
 from spvrp.distances import round_nearest
 from spvrp.errors import InputError, listing, located
 from spvrp.formats.numbers import Line, number, numbers, whole_number
-from spvrp.formats.source import Rounding, Source, own_ids
+from spvrp.formats.source import Rounding, Source
 from spvrp.formats.vrplib_syntax import Document, Entry, split_document
+from spvrp.ids import own_ids
 from spvrp.instance import check_customer_count
 
 _METRICS: dict[str, Rounding] = {"EUC_2D": round_nearest, "CEIL_2D": np.ceil, "FLOOR_2D": np.floor}
@@ -32,7 +33,7 @@ _SECTIONS = {
     "DEMAND_SCENARIO_SECTION",
     "DEPOT_SECTION",
 }
-_UNSUPPORTED_KEYWORDS = {"SERVICE_TIME", "VEHICLES_MAX_DISTANCE", "VEHICLES_MAX_DURATION"}
+_UNSUPPORTED_KEYWORDS = {"VEHICLES_MAX_DISTANCE", "VEHICLES_MAX_DURATION"}
 _TYPES = ("CVRP", "ACVRP", "DCVRP", "SVRP", "VRP", "VRPSD")
 
 
@@ -52,7 +53,11 @@ def parse_instance(text: str) -> Source:
     coordinates = _columns(document, placed, ids, 2, signed=True)[order] if placed else None
     distances, rounding = _distances(document, size)
     demands = _demands(document, ids, depot)
+    service = document.parsed(number, "SERVICE_TIME")
+    limit = document.parsed(number, "DISTANCE") or None
     return Source(
+        depot=ids[depot],
+        depot_at=depot,
         ids=own_ids([ids[node] for node in order[1:]]),
         demands=[demands[node] for node in order[1:]],
         coordinates=coordinates,
@@ -61,7 +66,9 @@ def parse_instance(text: str) -> Source:
         rules={
             "capacity": document.parsed(number, "CAPACITY"),
             "vehicles": document.parsed(whole_number, "VEHICLES", "N_VEHICLES"),
-            "max_length": document.parsed(number, "DISTANCE") or None,
+            # With a service time, the format's limit is on driving and serving together.
+            "max_duration" if service else "max_length": limit,
+            "service_time": service,
         },
         name=document["NAME"].value if "NAME" in document else "",
     )

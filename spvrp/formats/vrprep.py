@@ -10,8 +10,9 @@ from scenarios.distributions import Discrete, Distribution, Fixed, Normal, Poiss
 from spvrp.distances import round_nearest
 from spvrp.errors import InputError, listing, located
 from spvrp.formats.numbers import number, whole_number
-from spvrp.formats.source import Rounding, Source, own_ids
+from spvrp.formats.source import Rounding, Source
 from spvrp.formats.xml_tree import Element, parse_xml
+from spvrp.ids import own_ids
 from spvrp.instance import check_customer_count
 
 # By name: the sets of parameters that may be given, and the distribution for each.

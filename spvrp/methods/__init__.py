@@ -1,8 +1,10 @@
 """The methods of `solve`. Each is a function from a `Job` to an `Outcome`."""
 
 from collections.abc import Callable
-from importlib import import_module
 from typing import TYPE_CHECKING
+
+from spvrp.errors import InputError
+from spvrp.loading import load
 
 if TYPE_CHECKING:
     from spvrp.methods.job import Job, Outcome
@@ -11,8 +13,14 @@ METHODS = {
     "pool": "pool:solve_by_pool",
     "ant-colony": "ant_colony:solve_by_ants",
 }
+_FOR_DISPATCHER = {
+    "pool": "extended:search_for_dispatcher",
+    "ant-colony": "extended:ants_for_dispatcher",
+}
 
 
-def load_method(name: str) -> Callable[["Job"], "Outcome"]:
-    module, function = METHODS[name].split(":")
-    return getattr(import_module(f"{__name__}.{module}"), function)
+def load_method(name: str, recourse: str) -> Callable[["Job"], "Outcome"]:
+    table = _FOR_DISPATCHER if recourse == "extended" else METHODS
+    if name not in table:
+        raise InputError(f"--method {name} cannot plan for extended recourse; use --method pool")
+    return load(f"methods.{table[name]}")

@@ -1,5 +1,7 @@
 """For tiny problems: put every route into the pool, so that the model's answer is optimal."""
 
+import numpy as np
+
 from columns.cost import turn_and_price
 from columns.enumeration import all_routes
 from columns.pool import Pool
@@ -30,14 +32,22 @@ def solve_exhaustively(job: Job) -> Outcome | None:
     if answer.values is None:
         return None
     routes = pool.routes.take((answer.values > 0.5).nonzero()[0])
-    return Outcome(routes, answer.bound, "global", {"pool_routes": len(pool)})
+    return Outcome(routes, answer.bound, "global", {"pool_routes": len(pool)}, pool.routes)
 
 
-def complete_pool(problem: Problem, budget: Budget) -> Pool | None:
+def complete_pool(problem: Problem, budget: Budget, most: int = 120_000) -> Pool | None:
+    """None if there are over `most` routes, or time runs out."""
+    routes = all_routes(problem, most)
+    if routes is None:
+        return None
+    one_way = np.flatnonzero(
+        routes.stops[routes.starts[:-1]] <= routes.stops[routes.starts[1:] - 1]
+    )
     pool, found = Pool(customer_count(problem)), []
-    for routes in all_routes(problem):
+    for indices in np.array_split(one_way, 1 + len(one_way) // 256):
         if budget.over:
             return None
-        found.append((routes, turn_and_price(problem, routes)))
+        batch = routes.take(indices)
+        found.append((batch, turn_and_price(problem, batch)))
     pool.add(*found)
     return pool

@@ -1,6 +1,5 @@
 """What a method is given, and what it gives back."""
 
-import zlib
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,7 +10,9 @@ from columns.routes import Routes
 from spvrp.backends import Backend
 from spvrp.budget import Budget
 from spvrp.instance import Instance
+from spvrp.methods.settings import Settings
 from spvrp.progress import Progress
+from spvrp.seeds import seed_for
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class Job:
     workers: int
     start: Routes | None
     progress: Progress
+    settings: Settings
 
     def seed_for(self, purpose: str, index: int = 0) -> np.random.SeedSequence:
         return seed_for(self.seed, purpose, index)
@@ -36,8 +38,5 @@ class Outcome:
     lower_bound: float | None = None
     bound_scope: str | None = None
     statistics: dict[str, Any] = field(default_factory=dict)
-
-
-def seed_for(seed: int, purpose: str, index: int = 0) -> np.random.SeedSequence:
-    """An independent stream for each purpose and index."""
-    return np.random.SeedSequence(seed, spawn_key=(zlib.crc32(purpose.encode()), index))
+    pool: Routes | None = None  # the routes that it was chosen from
+    method: str | None = None  # if another ran than the one asked for

@@ -11,7 +11,7 @@ from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
 
-from columns.cost import turn_and_price
+from columns.cost import limits_recourse, turn_and_price
 from columns.demand import COARSE_GRID
 from columns.pool import Pool
 from columns.problem import customer_count
@@ -80,14 +80,15 @@ class PoolSearch:
                 job.progress.done = 1 - left
         statistics = {"iterations": self.iterations, "pool_routes": len(self.pool)}
         bound = self.bound if is_exact(job.problem) else None
-        return Outcome(self.origin, bound, "pool", statistics)
+        return Outcome(self.origin, bound, "pool", statistics, self.pool.routes)
 
     def _affordable_iterations(self) -> float:
         """What one worker can do in the time left, judged by a first short descent."""
         if self.job.budget.iterations is not None:
             return self.job.budget.iterations
-        began = clock()
-        done = self._cool(self.searches[0], self.job.budget.share(0.02), 0.1, 0.1, most=5_000)
+        self.searches[0].run(1, 0.1)  # loads the kernel
+        began, budget = clock(), self.job.budget.share(0.02).at_least(0.03)
+        done = self._cool(self.searches[0], budget, 0.1, 0.1, most=5_000)
         self._collect(self.searches[:1])
         return done * self.job.budget.seconds_left / max(1e-9, clock() - began)
 
@@ -122,7 +123,7 @@ class PoolSearch:
 
 
 def _schedule(iterations: float, customers: int, workers: int) -> list[Round]:
-    """Measured on 30 to 1,000 customers: the best length of a cooling grows with their cube."""
+    """The iterations that a cooling needs grow with about the cube of the customers."""
     coolings = min(MOST_ROUNDS, max(1, round(iterations / max(2_000, customers**3 / 15))))
     parts = math.ceil(LEAST_ROUNDS / coolings)
     cold = min(0.1, max(0.02, 5 / customers))
@@ -140,7 +141,6 @@ def _schedule(iterations: float, customers: int, workers: int) -> list[Round]:
 
 def _with_affordable_grid(job: Job) -> Job:
     """Search on a coarser grid if tables are wide, unless a limit could be misjudged on it."""
-    terms = job.problem.terms
-    if not len(job.problem.demand.cells) or min(terms.max_length, terms.max_risk) < math.inf:
+    if not len(job.problem.demand.cells) or limits_recourse.py_func(job.problem):  # type: ignore[attr-defined]
         return job
     return replace(job, problem=problem_of(job.instance, COARSE_GRID))

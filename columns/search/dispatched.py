@@ -1,0 +1,210 @@
+"""Annealing on the dispatcher's cost, which belongs to the whole plan and needs a sample of days.
+
+A change races against the current plan over the same days, and is dropped as soon as it has
+clearly lost. Most are, within a few days.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from columns.cost import appraise, limits_recourse, overload
+from columns.failures import Workspace, workspace
+from columns.problem import Fleet, Problem
+from columns.routes import Routes
+from columns.search.draft import (
+    Draft,
+    current_routes,
+    empty_draft,
+    place_routes,
+    reset,
+    reverse,
+    settle,
+    write_tour,
+)
+from columns.search.memory import route_key
+from columns.search.recreate import Weights, recreate
+from columns.search.ruin import ruin
+from columns.search.screen import recourse
+from columns.search.shuffle import shuffle
+from scenarios.arrays import Floats, Ints, Records, Stops, records
+from scenarios.compiled import inline, inner, kernel
+from scenarios.dispatch.day import Day, Dispatcher, add_route, begin, empty_day
+from scenarios.dispatch.exact import fits_tables, recover_exactly
+from scenarios.dispatch.heuristic import recover_greedily
+from scenarios.randomness import Random, random_state, uniform
+
+EXACT_UP_TO = 8  # waiting customers; larger days are recovered greedily
+FIRST_LOOK = 8  # days
+DOUBT = 1.5  # standard errors by which a change must be losing
+MEAN_REMOVED = 4
+_VERDICTS = 2**18
+
+
+class Race(NamedTuple):
+    dispatcher: Dispatcher
+    days: Floats
+    costs: Floats  # two rows: the current plan's cost on each day, and the challenger's
+    day: Day
+    verdicts: Records  # by a hash of the plan: the least that its mean cost is likely to be
+
+
+class State(NamedTuple):
+    draft: Draft
+    work: Workspace
+    random: Random
+    best_tour: Stops
+    score: Records  # one record
+
+
+class DispatchAnnealer:
+    """One thread's search. It keeps to the limits throughout."""
+
+    def __init__(
+        self, problem: Problem, dispatcher: Dispatcher, fleet: Fleet, seed: np.random.SeedSequence
+    ) -> None:
+        self.problem = problem
+        score = records(1, cost=float, key=np.uint64, best=float, best_end=int, first_day=int)
+        tour = np.zeros(2 * len(problem.nodes), np.uint16)
+        draft = empty_draft(problem, fleet)
+        self.state = State(draft, workspace(problem.demand), random_state(seed), tour, score)
+        day = empty_day(len(problem.nodes), fleet.most)
+        verdicts = records(_VERDICTS, key=np.uint64, least=float)
+        self.race = Race(dispatcher, np.zeros((0, 0)), np.zeros((0, 0)), day, verdicts)
+
+    def restart(self, routes: Routes, days: Floats) -> None:
+        """Go on from an allowed plan, judging by these days. Forgets the best plan."""
+        self.race = self.race._replace(days=days, costs=np.zeros((2, len(days))))
+        self.race.verdicts.fill(0)
+        reset(self.state.draft)
+        _start(self.problem, self.state, self.race, routes.stops, routes.starts)
+
+    def run(self, iterations: int, temperature: float) -> None:
+        """`temperature` is in units of a typical leg."""
+        heat = temperature * self.problem.typical_leg
+        _anneal(self.problem, self.state, self.race, iterations, heat)
+
+    @property
+    def best_cost(self) -> float:
+        return float(self.state.score[0]["best"])
+
+    def best(self) -> Routes:
+        return Routes.of_tour(self.state.best_tour[: self.state.score[0]["best_end"]])
+
+    def current(self) -> Routes:
+        return current_routes(self.state.draft)
+
+
+@kernel
+def _start(problem: Problem, state: State, race: Race, stops: Stops, starts: Ints) -> None:
+    place_routes(problem, state.draft, stops, starts)
+    state.score[0].cost, state.score[0].best, state.score[0].first_day = 0.0, math.inf, 0
+    _accept(state, race, _run_race(problem, state, race, math.inf))
+
+
+@kernel
+def _anneal(problem: Problem, state: State, race: Race, iterations: int, heat: float) -> None:
+    draft, score, random = state.draft, state.score[0], state.random
+    for _ in range(iterations):
+        _change(problem, draft, random)
+        allowance = -heat * math.log(1 - uniform(random))
+        change, key = math.inf, _plan_key(draft)
+        verdict = race.verdicts[key % np.uint64(_VERDICTS)]
+        lost_before = verdict.key == key and verdict.least > score.cost + allowance
+        if key != score.key and not lost_before and _is_allowed(problem, state):
+            change = _run_race(problem, state, race, allowance)
+            verdict.key, verdict.least = key, score.cost + change
+        if change <= allowance:
+            _accept(state, race, change)
+        else:
+            settle(draft, False)
+
+
+@inline
+def _change(problem: Problem, draft: Draft, random: Random) -> None:
+    if uniform(random) < 0.5:
+        shuffle(problem, draft, random)
+        return
+    ruin(problem, draft, MEAN_REMOVED, random)
+    recreate(problem, draft, Weights(uniform(random), 1e6 * problem.typical_leg), random)
+    for slot in draft.edited[: draft.tally[0].edited]:
+        forward, backward = (
+            recourse(problem, draft, slot, False),
+            recourse(problem, draft, slot, True),
+        )
+        if backward < forward and uniform(random) < 0.5:
+            reverse(problem, draft, slot, 1, draft.slots[slot].length)
+
+
+@inline
+def _is_allowed(problem: Problem, state: State) -> bool:
+    draft = state.draft
+    for slot in draft.edited[: draft.tally[0].edited]:
+        route = draft.slots[slot]
+        if overload(problem, route.load):
+            return False
+        limited = route.length > 0 and limits_recourse(problem)
+        if (
+            limited
+            and appraise(problem, draft.stops[slot, 1 : route.length + 1], state.work).excess
+        ):
+            return False
+    return draft.tally[0].used >= draft.fleet.least
+
+
+@inner
+def _run_race(problem: Problem, state: State, race: Race, allowance: float) -> float:
+    """The mean change in cost; or, once that is clearly over the allowance, its likely least."""
+    days, score = len(race.days), state.score[0]
+    total = squares = 0.0
+    look = FIRST_LOOK
+    for count in range(1, days + 1):
+        index = score.first_day = (score.first_day + 1) % days  # so that no day decides too often
+        race.costs[1, index] = _day_cost(problem, state, race, index)
+        difference = race.costs[1, index] - race.costs[0, index]
+        total, squares = total + difference, squares + difference * difference
+        if count == look:
+            # The added leg stands for rare days that have not come up yet.
+            spread = squares - total * total / count + problem.typical_leg**2
+            least = (total - DOUBT * math.sqrt(spread * (1 - count / days))) / count
+            if least > allowance:
+                return least
+            look += look // 2
+    return total / days
+
+
+@inline
+def _day_cost(problem: Problem, state: State, race: Race, index: int) -> float:
+    draft, day = state.draft, race.day
+    cost = draft.tally[0].used * problem.terms.vehicle_cost
+    begin(day)
+    for slot in range(draft.tally[0].end):
+        if draft.slots[slot].length:
+            route = draft.stops[slot, 1 : draft.slots[slot].length + 1]
+            cost += add_route(race.dispatcher, day, route, race.days[index])
+    if not day.tally[0].waiting:
+        return cost
+    if fits_tables(day, EXACT_UP_TO):
+        return cost + recover_exactly(race.dispatcher, day, False)
+    return cost + recover_greedily(race.dispatcher, day, state.random)
+
+
+@inner
+def _accept(state: State, race: Race, change: float) -> None:
+    score = state.score[0]
+    settle(state.draft, True)
+    for index in range(len(race.days)):
+        race.costs[0, index] = race.costs[1, index]
+    score.cost, score.key = score.cost + change, _plan_key(state.draft)
+    if score.cost < score.best * (1 - 1e-10):
+        score.best, score.best_end = score.cost, write_tour(state.draft, state.best_tour)
+
+
+@inner
+def _plan_key(draft: Draft) -> np.uint64:
+    key = np.uint64(0)
+    for slot in range(draft.tally[0].end):
+        if draft.slots[slot].length:
+            key += route_key(draft.stops[slot, 1 : draft.slots[slot].length + 1])
+    return key

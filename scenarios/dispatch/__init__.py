@@ -1,0 +1,1 @@
+"""Extended recourse: vehicles stop when they run short, and a dispatcher recovers the day."""

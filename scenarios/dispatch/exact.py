@@ -1,0 +1,226 @@
+"""The cheapest recovery, by dynamic programming over sets of waiting customers, as bit masks.
+
+Table 0 holds the least cost of serving each set by extra trips. The next tables hold that of
+serving it by completions, with one stage per vehicle. The answer is the best split between the two.
+"""
+
+import math
+
+from scenarios.arrays import TOLERANCE, Floats
+from scenarios.compiled import inline, inner, vectorised
+from scenarios.dispatch.day import END, Day, Dispatcher, clear_tours, link, open_trip
+
+_TRIP = -1  # in place of a vehicle
+
+
+@inline
+def fits_tables(day: Day, most_waiting: int) -> bool:
+    count = day.tally[0]
+    if count.waiting > min(most_waiting, day.paths.shape[1]):
+        return False
+    return (count.vehicles + count.waiting + 3) << count.waiting <= len(day.tables)
+
+
+@inner
+def recover_exactly(dispatcher: Dispatcher, day: Day, with_tours: bool) -> float:
+    """What the best recovery adds to the cost of stage one."""
+    count = day.tally[0]
+    _list_sets(dispatcher, day)
+    _fill_trips(day)
+    last = _fill_completions(dispatcher, day)
+    cost, by_trips = _best_split(day, 0, last)
+    if not with_tours and count.waiting <= dispatcher.most_trips:
+        return cost
+
+    clear_tours(dispatcher, day)
+    left = by_trips
+    while left:
+        left = _trace(dispatcher, day, _TRIP, 0, left, may_pass=False)
+    if count.trips > dispatcher.most_trips:
+        cost, by_trips = _limit_trips(dispatcher, day, last)
+    left = ((1 << count.waiting) - 1) ^ by_trips
+    for vehicle in range(count.vehicles - 1, -1, -1):
+        if day.tours[vehicle].stage:
+            left = _trace(dispatcher, day, vehicle, day.tours[vehicle].stage - 1, left, True)
+    return cost
+
+
+@inline
+def _list_sets(dispatcher: Dispatcher, day: Day) -> None:
+    """List the sets that fit a vehicle, in ascending order, with their Held-Karp paths.
+
+    `paths[set, first]` is the shortest way from `first` through the set to the depot.
+    """
+    count, sets, distance = day.tally[0], day.sets, dispatcher.distance
+    largest = max(dispatcher.trip_size, dispatcher.completion_size)
+    count.sets = 1  # the empty one
+    for newest in range(count.waiting):
+        for index in range(count.sets):
+            demand, size = sets[index].demand + day.waiting[newest].demand, sets[index].size + 1
+            if demand > dispatcher.capacity * (1 + 2 * TOLERANCE) or size > largest:
+                continue
+            entry, members = sets[count.sets], sets[index].members | 1 << newest
+            entry.members, entry.size, entry.demand = members, size, demand
+            count.sets += 1
+            cost = math.inf
+            for first in range(newest + 1):
+                if members >> first & 1:
+                    node = day.waiting[first].node
+                    path, _ = _way_home(dispatcher, day, node, members ^ 1 << first)
+                    day.paths[members, first] = path
+                    cost = min(cost, distance[0, node] + path + dispatcher.reload_cost)
+            entry.trip_cost = cost if size <= dispatcher.trip_size else math.inf
+
+
+@inline
+def _way_home(dispatcher: Dispatcher, day: Day, start: int, members: int) -> tuple[float, int]:
+    """The shortest way from a node through a set to the depot, and its first customer."""
+    if not members:
+        return dispatcher.distance[start, 0], END
+    least, best, first = math.inf, END, 0
+    while members >> first:
+        if members >> first & 1:
+            way = dispatcher.distance[start, day.waiting[first].node] + day.paths[members, first]
+            if way < least:
+                least, best = way, first
+        first += 1
+    return least, best
+
+
+@inline
+def _tour_cost(dispatcher: Dispatcher, day: Day, vehicle: int, index: int) -> float:
+    """Of serving set number `index` by an extra trip or a completion; infinite if it cannot."""
+    entry = day.sets[index]
+    if vehicle == _TRIP:
+        return entry.trip_cost
+    tour = day.tours[vehicle]
+    too_much = entry.demand > tour.load + TOLERANCE * dispatcher.capacity
+    if too_much or entry.size > dispatcher.completion_size:
+        return math.inf
+    way, _ = _way_home(dispatcher, day, tour.start, entry.members)
+    return way - dispatcher.distance[tour.start, 0]
+
+
+@inline
+def _fill_trips(day: Day) -> None:
+    """Each set's last customer is on some trip, and the rest of the set comes before it."""
+    _serve_nobody(day, 0)
+    table, end = day.tables, 1
+    for index in range(1, day.tally[0].sets):
+        entry = day.sets[index]
+        end = end if entry.members < end else 2 * end
+        _extend(table[:end], table[:end], entry.members, entry.trip_cost)
+
+
+@inline
+def _fill_completions(dispatcher: Dispatcher, day: Day) -> int:
+    """Returns the last stage."""
+    _serve_nobody(day, 1)
+    last, least_demand = 1, math.inf
+    for customer in range(day.tally[0].waiting):
+        least_demand = min(least_demand, day.waiting[customer].demand)
+    for vehicle in range(day.tally[0].vehicles):
+        tour = day.tours[vehicle]
+        tour.stage = 0
+        if least_demand <= tour.load + TOLERANCE * dispatcher.capacity:
+            _add_stage(dispatcher, day, vehicle, last)
+            tour.stage = last = last + 1
+    return last
+
+
+@inner
+def _limit_trips(dispatcher: Dispatcher, day: Day, last: int) -> tuple[float, int]:
+    """Allow one trip a stage: up to the limit, and beyond it only until all can be served."""
+    stage = base = last + 1
+    _serve_nobody(day, base)
+    cost, by_trips = _best_split(day, base, last)
+    while stage - base < dispatcher.most_trips or cost == math.inf:
+        _add_stage(dispatcher, day, _TRIP, stage)
+        stage += 1
+        cost, by_trips = _best_split(day, stage, last)
+    clear_tours(dispatcher, day)
+    left = by_trips
+    for before in range(stage - 1, base - 1, -1):
+        left = _trace(dispatcher, day, _TRIP, before, left, True)
+    return cost, by_trips
+
+
+@inline
+def _serve_nobody(day: Day, stage: int) -> None:
+    size = 1 << day.tally[0].waiting
+    table = day.tables[stage * size :]
+    for members in range(size):
+        table[members] = math.inf
+    table[0] = 0.0
+
+
+@inline
+def _add_stage(dispatcher: Dispatcher, day: Day, vehicle: int, before: int) -> None:
+    """Fill the next table, in which one more tour may be made."""
+    size = 1 << day.tally[0].waiting
+    old = day.tables[before * size : (before + 1) * size]
+    new = day.tables[(before + 1) * size : (before + 2) * size]
+    for members in range(size):
+        new[members] = old[members]
+    for index in range(1, day.tally[0].sets):
+        cost = _tour_cost(dispatcher, day, vehicle, index)
+        if cost < math.inf:
+            _extend(old, new, day.sets[index].members, cost)
+
+
+@inline
+def _extend(old: Floats, new: Floats, members: int, cost: float) -> None:
+    """Add a tour to each set that lacks its members."""
+    run = members & -members  # sets come in runs this long, which differ below the first member
+    run = run if run >= 16 else 1
+    others = free = (len(old) - 1) & ~members & -run
+    while True:
+        if run == 1:
+            new[others | members] = min(new[others | members], old[others] + cost)
+        else:
+            _lower(old[others : others + run], new[others | members :], cost)
+        if not others:
+            return
+        others = (others - 1) & free
+
+
+@vectorised
+def _lower(old: Floats, new: Floats, cost: float) -> None:
+    for index in range(len(old)):
+        new[index] = min(new[index], old[index] + cost)
+
+
+@inline
+def _best_split(day: Day, trips_stage: int, completions_stage: int) -> tuple[float, int]:
+    size = 1 << day.tally[0].waiting
+    trips, completions = day.tables[trips_stage * size :], day.tables[completions_stage * size :]
+    least, best = math.inf, 0
+    for members in range(size):
+        cost = trips[members] + completions[size - 1 - members]
+        if cost < least:
+            least, best = cost, members
+    return least, best
+
+
+@inner
+def _trace(
+    dispatcher: Dispatcher, day: Day, vehicle: int, before: int, left: int, may_pass: bool
+) -> int:
+    """Link the tour that best leads from table `before` to the set `left`. Returns the rest."""
+    table = day.tables[before << day.tally[0].waiting :]
+    least, members = (table[left] if may_pass else math.inf), 0
+    for index in range(1, day.tally[0].sets):
+        candidate = day.sets[index].members
+        if candidate & left == candidate:
+            cost = table[left ^ candidate] + _tour_cost(dispatcher, day, vehicle, index)
+            if cost < least:
+                least, members = cost, candidate
+    if members:
+        left ^= members
+        tour = open_trip(dispatcher, day) if vehicle == _TRIP else vehicle
+        here, after = day.tours[tour].start, END
+        while members:
+            _, customer = _way_home(dispatcher, day, here, members)
+            link(day, customer, tour, after)
+            here, after, members = day.waiting[customer].node, customer, members ^ 1 << customer
+    return left

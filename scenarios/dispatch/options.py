@@ -1,0 +1,85 @@
+"""The columns that a day offers to a model: where routes stop, completions and extra trips."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from scenarios.arrays import TOLERANCE, Flags, Floats, Ints, Records, Stops, records
+from scenarios.compiled import kernel
+from scenarios.dispatch.day import Dispatcher, follow
+
+
+class Level(NamedTuple):
+    """Sets of customers of one size, each with the best way home from each of its members."""
+
+    members: Ints  # set x member: nodes
+    demand: Floats
+    paths: Floats  # set x first member
+
+
+class Subsets(NamedTuple):
+    levels: list[Level]  # by size, from 1
+    complete: bool  # no set that fits was left out
+
+
+def stage_one(dispatcher: Dispatcher, stops: Stops, starts: Ints, demands: Floats) -> Records:
+    """Per route: the distance driven with the way home, the place, the load, how many it served."""
+    ends = records(len(starts) - 1, driven=float, place=int, load=float, served=int)
+    _fill_ends(dispatcher, stops, starts, demands, ends)
+    return ends
+
+
+def fitting_subsets(
+    distance: Floats, nodes: Ints, demands: Floats, capacity: float, largest: int, most: int
+) -> Subsets:
+    """All sets of up to `largest` nodes that fit, size by size, while there are at most `most`.
+
+    `demands` is by node. The paths come from the Held-Karp recursion.
+    """
+    numbers = np.random.default_rng(0).integers(2**64, size=len(distance), dtype=np.uint64)
+    levels = [Level(nodes[:, None], demands[nodes], distance[nodes, 0][:, None])]
+    while len(levels) < largest:
+        last = levels[-1]
+        fits = last.demand[:, None] + demands[nodes] <= capacity * (1 + TOLERANCE)
+        parents, added = np.nonzero(fits & (nodes > last.members[:, -1:]))
+        if not len(parents):
+            break
+        if len(parents) + sum(len(level.demand) for level in levels) > most:
+            return Subsets(levels, complete=False)
+        members = np.column_stack([last.members[parents], nodes[added]])
+        keys = numbers[last.members].sum(axis=1)
+        order = np.argsort(keys)
+        others = numbers[members].sum(axis=1, keepdims=True) - numbers[members]
+        rest = order[np.searchsorted(keys, others, sorter=order)]
+        paths = (distance[members[:, :, None], last.members[rest]] + last.paths[rest]).min(axis=2)
+        levels.append(Level(members, last.demand[parents] + demands[nodes[added]], paths))
+    return Subsets(levels, complete=True)
+
+
+def ways_home(distance: Floats, start: Ints | int, level: Level, sets: Ints | Flags) -> Floats:
+    """The shortest way from a start, or from one start per set, through each set to the depot."""
+    first_legs = distance[np.reshape(start, (-1, 1)), level.members[sets]]
+    return (first_legs + level.paths[sets]).min(axis=1)
+
+
+def best_order(distance: Floats, start: int, members: Sequence[int], subsets: Subsets) -> list[int]:
+    """The order in which `ways_home` visits a set."""
+    order, left = [start], sorted(members)
+    while left:
+        level = subsets.levels[len(left) - 1]
+        (index,) = np.flatnonzero((level.members == left).all(axis=1))
+        order.append(left.pop(int(np.argmin(distance[order[-1], left] + level.paths[index]))))
+    return order[1:]
+
+
+@kernel
+def _fill_ends(
+    dispatcher: Dispatcher, stops: Stops, starts: Ints, demands: Floats, ends: Records
+) -> None:
+    for index in range(len(ends)):
+        end = ends[index]
+        driven, end.place, end.load, end.served = follow(
+            dispatcher, stops[starts[index] : starts[index + 1]], demands
+        )
+        end.driven = driven + dispatcher.distance[end.place, 0]

@@ -1,0 +1,218 @@
+"""`bounds`: how far from the best possible a plan is, by sample-average approximation.
+
+The optimum of a sampled problem is on average no higher than the true optimum (Mak, Morton and
+Wood, 1999), and so is any proven bound on it. Any plan's cost is an upper bound.
+"""
+
+import logging
+from dataclasses import dataclass, replace
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from columns.cost import allowed_routes
+from columns.enumeration import all_routes
+from columns.routes import Routes
+from scenarios.statistics import Estimate, estimate_mean
+from spvrp.answer import Answer
+from spvrp.budget import Budget, catching_interrupts, make_budget
+from spvrp.checkpoint import Checkpoint
+from spvrp.checks import check_choice, check_count
+from spvrp.errors import InputError
+from spvrp.execution import Executor, open_executor, worker_count
+from spvrp.ids import Id
+from spvrp.instance import Instance
+from spvrp.methods.job import Job
+from spvrp.methods.settings import MAX_SCENARIOS
+from spvrp.plan import Plan, PlanLike, as_plan, under_plan_options
+from spvrp.planning import Request, allowed_result, search_apart
+from spvrp.playing import Sample, daily_costs, play
+from spvrp.progress import progress_bar
+from spvrp.replication import SAMPLERS, Experiment, Replication, replicate
+from spvrp.simulation import summarise_days
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+DEFAULT_SECONDS = 60.0
+SEARCHES = 2
+ROUTES_FOR_DISPATCHER, ROUTES_FOR_DRIVERS = 20_000, 1_000_000  # the most that are enumerated
+CHOOSING_DAYS, COSTING_DAYS = 20_000, 200_000
+
+
+@dataclass(frozen=True, repr=False)
+class Bounds(Answer):
+    """Also a plan file. `print` it for a summary; docs/results.md explains each field."""
+
+    instance: Instance
+    lower: Estimate | None  # None if an interrupt left fewer than two replications
+    upper: Estimate
+    gap: float | None
+    gap_limit: float | None
+    bound_scope: str
+    routes: list[list[Id]]
+    scenarios: int
+    sampling: str
+    candidate_routes: int
+    replication_bounds: list[float]
+    replication_costs: list[float]
+    costing_days: int
+    backend: str | None
+    seconds: float
+    interrupted: bool
+
+    @property
+    def plan(self) -> Plan:
+        return Plan(self.routes, self.instance.stored_options)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**super().to_dict(), "options": self.plan.options}
+
+    def to_frame(self) -> "DataFrame":
+        """One row per replication."""
+        import pandas as pd
+
+        numbers = range(1, len(self.replication_bounds) + 1)
+        columns = {"bound": self.replication_bounds, "plan_cost": self.replication_costs}
+        return pd.DataFrame({"replication": numbers, **columns})
+
+
+def bounds(
+    instance: Instance,
+    *,
+    scenarios: int = 60,
+    replications: int = 16,
+    sampling: str = "latin-hypercube",
+    backend: str = "auto",
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    checkpoint: str | PathLike[str] | None = None,
+    start: PlanLike | None = None,
+    progress: bool = False,
+    **options: Any,
+) -> Bounds:
+    """Statistical bounds on the least expected cost, and the best plan found.
+
+    Parameters
+    ----------
+    scenarios, replications, sampling
+        So many samples of so many days each, by "latin-hypercube" or at "random".
+    time_limit
+        For the whole run; 60 seconds if there is no count of iterations either. With `iterations`,
+        the answer does not depend on the workers or the cluster.
+    checkpoint
+        A file in which finished replications are kept, and from which a run resumes.
+
+    The others are as in `solve`.
+    """
+    check_count("scenarios", scenarios, most=MAX_SCENARIOS)
+    check_count("replications", replications, least=2, most=100_000)
+    check_choice("sampling", sampling, SAMPLERS)
+    check_count("seed", seed, least=0)
+    budget = make_budget(time_limit, iterations, DEFAULT_SECONDS)
+    instance = under_plan_options(instance, as_plan([] if start is None else start), options)
+    if instance.rules.recourse == "restocking":
+        raise InputError(
+            "a driver's reload rule would learn a sample by heart, so restocking has no sampled "
+            "bound; use solve --prove"
+        )
+    given = None if start is None else Routes.of(as_plan(start).nodes(instance))
+    request = Request(instance, "pool", backend, seed, worker_count(workers), given)
+    saved = Checkpoint(checkpoint, instance, scenarios, sampling, seed)
+
+    with (
+        catching_interrupts(budget.interrupt),
+        progress_bar(budget, progress) as shown,
+        open_executor(workers, scheduler) as executor,
+    ):
+        job = request.job(budget, shown)
+        best, routes, complete = _candidates(request, job, executor, saved)
+        experiment = Experiment(instance, routes, best, scenarios, sampling, seed, backend)
+        done = _replicate_all(experiment, replications, job, executor, saved)
+        plan, costs = _choose(job, [best, *(Routes.of(each.plan) for each in done)], executor)
+        days = Sample(_days(budget, COSTING_DAYS), seed, "upper bound")
+        batches = play(instance, [plan], days, executor, budget.at_least(0.2))
+        played = summarise_days(instance, (batch[0] for batch in batches))
+
+    upper = Estimate(played.mean, played.ci95)
+    lower = estimate_mean(np.array([each.bound for each in done])) if len(done) > 1 else None
+    job.backend.note_used(*(each.backend for each in done))
+    return Bounds(
+        instance,
+        lower,
+        upper,
+        gap=upper.mean / lower.mean - 1 if lower and lower.mean > 0 else None,
+        # Each interval misses on its one side at most 2.5% of the time.
+        gap_limit=upper.ci95[1] / lower.ci95[0] - 1 if lower and lower.ci95[0] > 0 else None,
+        bound_scope="sample" if complete else "pool",
+        routes=instance.named(sorted(plan.to_lists())),
+        scenarios=scenarios,
+        sampling=sampling,
+        candidate_routes=len(routes),
+        replication_bounds=[each.bound for each in done],
+        replication_costs=costs[1:],
+        costing_days=played.scenarios,
+        backend=job.backend.used,
+        seconds=budget.seconds_used,
+        interrupted=budget.interrupt.is_set(),
+    )
+
+
+def _candidates(
+    request: Request, job: Job, executor: Executor, saved: Checkpoint
+) -> tuple[Routes, Routes, bool]:
+    """A good plan, the routes to choose from, and whether those are all that are allowed."""
+    extended = job.instance.rules.recourse == "extended"
+    every = all_routes(job.problem, ROUTES_FOR_DISPATCHER if extended else ROUTES_FOR_DRIVERS)
+    search = saved.parts.get("search")
+    if search is None:
+        budget = job.budget.share(0.04 if every else 0.2)
+        outcome = search_apart(request, replace(job, budget=budget), SEARCHES, executor)
+        allowed_result(job, outcome)
+        pool = [] if every or outcome.pool is None else outcome.pool.distinct().to_lists()
+        search = {"plan": outcome.routes.to_lists(), "pool": pool}
+        if not job.budget.interrupt.is_set():
+            saved.put("search", search)
+    routes = allowed_routes(job.problem, every) if every else Routes.of(search["pool"])
+    return Routes.of(search["plan"]), routes, every is not None
+
+
+def _replicate_all(
+    experiment: Experiment, count: int, job: Job, executor: Executor, saved: Checkpoint
+) -> list[Replication]:
+    left = [index for index in range(count) if str(index) not in saved.parts]
+    budget = job.budget.share(1 if job.budget.repeatable else 0.95)
+    seconds = executor.seconds_each(budget.seconds_left, len(left))
+    tasks = [(index, budget, seconds) for index in left]
+    for task, replication in executor.each(replicate, experiment, tasks, budget):
+        saved.put(str(left[task]), list(replication))
+        job.progress.done += 1 / count
+    done = [Replication(*saved.parts[str(i)]) for i in range(count) if str(i) in saved.parts]
+    if empty := sum(not each.bound for each in done):
+        logging.getLogger("spvrp").warning(
+            f"{empty} replications ended before they had proven anything, and count as 0. "
+            "Raise --time-limit, or lower --scenarios or --replications."
+        )
+    return done
+
+
+def _choose(job: Job, plans: list[Routes], executor: Executor) -> tuple[Routes, list[float]]:
+    """The best allowed plan on fresh days, and each plan's cost on them."""
+    keys = [tuple(map(tuple, sorted(plan.to_lists()))) for plan in plans]
+    distinct = dict(zip(keys, plans, strict=True))
+    days = Sample(_days(job.budget, CHOOSING_DAYS), job.seed, "choice of plan")
+    budget = job.budget.share(0.5).at_least(0.1)
+    means = daily_costs(job.instance, list(distinct.values()), days, executor, budget).mean(axis=1)
+    cost = dict(zip(distinct, means.tolist(), strict=True))
+    allowed = [
+        k for k, plan in distinct.items() if len(allowed_routes(job.problem, plan)) == len(k)
+    ]
+    return distinct[min(allowed, key=cost.__getitem__)], [cost[key] for key in keys]
+
+
+def _days(budget: Budget, most: int) -> int:
+    return min(most, max(1_000, budget.iterations or most))

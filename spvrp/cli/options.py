@@ -1,0 +1,104 @@
+"""Groups of options that several commands share."""
+
+import argparse
+from collections.abc import Callable
+from typing import Any
+
+from spvrp.methods import METHODS
+from spvrp.methods.settings import CHOICES
+from spvrp.rules import RECOURSES
+
+Parser = argparse.ArgumentParser
+
+
+def add_problem(parser: Parser) -> None:
+    add = parser.add_argument_group("the problem").add_argument
+    add("--capacity", type=float, metavar="Q", help="what a vehicle holds")
+    add(
+        "--demand",
+        metavar="FAMILY",
+        help="a distribution around the file's demands: "
+        "fixed, poisson, normal:CV, uniform:H or triangular:H (H is the half-width)",
+    )
+    add("--recourse", choices=RECOURSES, help="what happens when a load runs out (traditional)")
+    add("--vehicles", type=_or_none(int), metavar="K", help="the most routes (the file's, or none)")
+    add("--exact-fleet", action=argparse.BooleanOptionalAction, help="use exactly K routes")
+    add("--vehicle-cost", type=float, metavar="C", help="a fixed cost per route (0)")
+    add("--reload-cost", type=float, metavar="C", help="a cost per return to reload (0)")
+    add("--service-time", type=float, metavar="T", help="at stops that have none of their own (0)")
+    add("--speed", type=float, metavar="V", help="distance per hour; times are then in minutes")
+
+    add = parser.add_argument_group("limits on each route; 'none' lifts one").add_argument
+    limit = _or_none(float)
+    add("--max-load", type=limit, metavar="F", help="expected load, over the capacity (1)")
+    add("--max-length", type=limit, metavar="L", help="expected distance, with failures")
+    add("--max-duration", type=limit, metavar="T", help="expected time to drive and to serve")
+    add("--max-risk", type=limit, metavar="P", help="chance that demand exceeds the capacity")
+
+    add = parser.add_argument_group("the dispatcher, under extended recourse").add_argument
+    add("--completion-size", type=int, metavar="N", help="the most customers of a completion (1)")
+    add("--extra-trip-size", type=_or_none(int), metavar="N", help="those of an extra trip (none)")
+    add("--stop-below", type=float, metavar="P", help="stop if the next demand fits less often (0)")
+
+    add = parser.add_argument_group("reading files").add_argument
+    add("--history", metavar="FILE", help="past demands, by date and customer")
+    add("--history-model", choices=("days", "fitted"), help="whole days, or a fit each (days)")
+    add("--missing-days", choices=("zero", "unknown"), help="a day without a row means (zero)")
+    add("--matrix", metavar="FILE", help="distances or times by id, or OSRM's table as JSON")
+    add("--osrm", choices=("distances", "durations"), help="which of OSRM's tables (distances)")
+    add("--round", choices=("none", "nearest"), help="rounding of distances (the format's)")
+    add("--sheet", metavar="NAME", help="the customers' sheet; name others as FILE.xlsx#NAME")
+    add("--column", action=_Pairs, dest="columns", metavar="MEANING=HEADING", help="may repeat")
+    add("--decimal", choices=("point", "comma"), help="the decimal mark (the file's own)")
+    add("--depot", metavar="ID", help="the depot's row (the one marked depot)")
+
+
+def add_run(parser: Parser, seconds: str | None = None) -> None:
+    """`seconds` is the default time limit, for a command that searches."""
+    add = parser.add_argument_group("the run").add_argument
+    if seconds:
+        add("--time-limit", type=float, metavar="S", help=f"seconds from process start ({seconds})")
+        add("--iterations", type=int, metavar="N", help="per worker; makes the run repeatable")
+        add_backend(add)
+    add("--seed", type=int, metavar="N", help="of all random choices (0)")
+    add("--workers", type=int, metavar="N", help="threads (all cores)")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+
+
+def add_backend(add: Callable[..., Any]) -> None:
+    add("--backend", choices=("auto", "gurobi", "scip"), help="the MIP solver (auto)")
+
+
+def add_methods(parser: Parser) -> None:
+    add = parser.add_argument_group("the method").add_argument
+    add("--method", choices=METHODS, metavar="METHOD", help=f"{', '.join(METHODS)} (pool)")
+    add("--start", metavar="PLAN", help="a plan to improve on")
+    add("--searches", type=int, metavar="N", help="keep the best of so many independent runs")
+    add("--scenarios", type=int, metavar="N", help="days in each sample that is optimised over")
+    add("--extra-trips", choices=CHOICES["extra_trips"], help="the model SP-ER's (subsets)")
+    add("--continuous-recourse", action="store_true", help="relax stage two in the model SP-ER")
+
+
+def add_output(parser: Parser, formats: str, report: bool = False) -> None:
+    add = parser.add_argument_group("output").add_argument
+    add("--json", action="store_true", help="print JSON instead of a summary")
+    add("-o", "--output", action="append", metavar="FILE", help=f"save as {formats}; may repeat")
+    if report:
+        add("--report", metavar="FILE.html", help="a page with the map, the risks and the saving")
+
+
+class _Pairs(argparse.Action):
+    def __call__(self, parser: Parser, namespace: Any, text: Any, option: Any = None) -> None:
+        meaning, equals, heading = text.partition("=")
+        if not equals:
+            parser.error(f"{option} takes MEANING=HEADING, for instance {option} demand=Litres")
+        pairs = {**getattr(namespace, self.dest, {}), meaning.strip().lower(): heading}
+        setattr(namespace, self.dest, pairs)
+
+
+def _or_none(convert: Callable[[str], Any]) -> Callable[[str], Any]:
+    def parse(text: str) -> Any:
+        return None if text.lower() == "none" else convert(text)
+
+    parse.__name__ = convert.__name__  # for argparse's message
+    return parse

@@ -1,0 +1,99 @@
+"""spvrp's own instance format, which holds everything that an instance can."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from scenarios import distributions
+from spvrp.answer import FORMAT
+from spvrp.distances import checked_array, from_coordinates
+from spvrp.errors import InputError, listing, located
+from spvrp.formats.plan_json import check_format, dump_json, load_json
+from spvrp.formats.source import Source
+from spvrp.history import History
+from spvrp.instance import Instance, check_customer_count
+from spvrp.rules import RULE_NAMES
+
+_KIND = "spvrp-instance"
+_FAMILIES = {
+    name.lower(): getattr(distributions, name)
+    for name in ("Fixed", "Poisson", "Normal", "Uniform", "Triangular", "Discrete", "Joint")
+}
+
+
+def write_instance(instance: Instance, path: Path) -> None:
+    customers: list[dict[str, Any]] = [
+        {"id": name, "demand": {"family": type(demand).__name__.lower(), **asdict(demand)}}  # type: ignore[call-overload]
+        for name, demand in zip(instance.ids, instance.demands, strict=True)
+    ]
+    for key, values in (("name", instance.names), ("service_time", instance.service_times)):
+        for customer, value in zip(customers, values or (), strict=False):
+            customer[key] = value
+    content = {
+        "kind": _KIND,
+        "format": FORMAT,
+        "name": instance.name,
+        "rules": asdict(instance.rules),
+        "depot": instance.depot,
+        "customers": customers,
+    }
+    points, implied = instance.coordinates, None
+    if points is not None:
+        content |= {"geographic": instance.geographic, "coordinates": points.tolist()}
+        implied = from_coordinates(points, len(points), instance.geographic)
+    if implied is None or not np.array_equal(implied, instance.distances):
+        content["distances"] = instance.distances.tolist()
+    if past := instance.history:
+        days = np.where(np.isnan(past.days), None, past.days).tolist()  # type: ignore[call-overload]
+        content["history"] = {"model": past.model, "known": past.known.tolist(), "days": days}
+    path.write_text(dump_json(content), encoding="utf-8")
+
+
+def parse_instance(text: str) -> Source:
+    content = load_json(text)
+    if content.get("kind") != _KIND:
+        raise InputError(f'an instance in JSON needs "kind": "{_KIND}"; a plan comes after it')
+    check_format(content)
+    try:
+        return _source(content)
+    except (TypeError, KeyError, AttributeError, IndexError, OverflowError) as error:
+        cause = f"the key {error} is missing" if isinstance(error, KeyError) else str(error)
+        raise InputError(f"{cause}; docs/formats.md describes the format") from None
+
+
+def _source(content: dict[str, Any]) -> Source:
+    customers, rules = content["customers"], content["rules"]
+    check_customer_count(len(customers))
+    if unknown := rules.keys() - set(RULE_NAMES):
+        raise InputError(f"unknown rule {listing(sorted(unknown))}; upgrade spvrp, or remove it")
+    demands = []
+    for number, customer in enumerate(customers, 1):
+        with located(f"customer number {number}"):
+            parameters = dict(customer["demand"])
+            if (family := parameters.pop("family")) not in _FAMILIES:
+                raise InputError(f"the family is {family!r}; it must be {listing(_FAMILIES)}")
+            demands.append(_FAMILIES[family](**parameters))
+    size, distances = len(customers) + 1, content.get("distances")
+    names, times = ([c.get(key) for c in customers] for key in ("name", "service_time"))
+    return Source(
+        ids=[customer["id"] for customer in customers],
+        demands=demands,
+        coordinates=content.get("coordinates"),
+        distances=distances and checked_array("distances", distances, (size, size), 0),
+        rules=rules,
+        name=str(content.get("name", "")),
+        geographic=bool(content.get("geographic")),
+        depot=str(content.get("depot", "depot")),
+        names=[name or "" for name in names] if any(n is not None for n in names) else None,
+        service_times=times if any(time is not None for time in times) else None,
+        history=_history(content["history"], len(customers)) if "history" in content else None,
+    )
+
+
+def _history(stored: dict[str, Any], customers: int) -> History:
+    days, known = np.array(stored["days"], float), np.arange(customers)[stored["known"]]
+    if days.shape[1:] != (customers,) or stored["model"] not in ("days", "fitted"):
+        raise InputError('the history needs a model, "days" or "fitted", and a column per customer')
+    return History(days, known, stored["model"])

@@ -1,0 +1,105 @@
+"""Which reader a file goes to. A format is one module and one line in a table here."""
+
+import logging
+import re
+from collections.abc import Callable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from spvrp.distances import outliers
+from spvrp.errors import InputError, listing, located
+from spvrp.formats.files import decode, read_bytes
+from spvrp.formats.source import Source
+from spvrp.formats.tables.customers import HEADINGS, parse_customers
+from spvrp.formats.tables.sheet import frame_sheet, is_workbook, sheets_of
+from spvrp.instance import Instance
+from spvrp.loading import load
+from spvrp.plan import Plan
+from spvrp.rules import READING_OPTIONS
+
+# By how the text starts, since benchmark files often lack a telling extension. The rest are tables.
+_INSTANCE_READERS = {
+    r"\s*<": "vrprep:parse_instance",
+    r"\s*\{": "instance_json:parse_instance",
+    r"(?is).*?^[ \t]*(DIMENSION[: \t]+\S+[ \t]*$|[A-Z_]+_SECTION\b)": "vrplib:parse_instance",
+    r"\s*(\d+(\.\d*)?\s+){4}": "jabali:parse_instance",
+}
+_PLAN_READERS = {
+    r"\s*[\[{]": "plan_json:parse_plan",
+    r"(?is).*?^[ \t]*route[ \t]*#?[ \t]*\d": "plan_sol:parse_plan",
+}
+
+
+def read_instance(path: str | PathLike[str], **options: Any) -> Instance:
+    """Read a table of customers (CSV, TSV, xlsx), or a VRPLIB, VRP-REP, Jabali or spvrp file.
+
+    A table has no capacity of its own, so it needs that option.
+
+    Parameters
+    ----------
+    matrix, history
+        Files or DataFrames of distances and of past days.
+    history_model, missing_days, osrm, round, sheet, columns, decimal, depot
+        As the command's options. `columns` maps meanings to headings: `{"demand": "Litres"}`.
+    options
+        Override the file; see `Instance.with_options`.
+    """
+    path, options = Path(path), _checked(options)
+    with located(path):
+        data = read_bytes(path)
+        parse, text = _text_reader(_INSTANCE_READERS, data)
+        source: Source = parse(text) if parse else parse_customers(sheets_of(data), options)
+    source.name = source.name or re.sub(r"(?i)\.(csv|tsv|xlsx|txt|json)$", "", path.name)
+    return _complete(source, options, path, is_table=parse is None)
+
+
+def read_frame(frame: Any, **options: Any) -> Instance:
+    options = _checked(options)
+    source = parse_customers([frame_sheet(frame)], options)
+    source.name = options.pop("name", "table")
+    return _complete(source, options, "the table", is_table=True)
+
+
+def read_plan(path: str | PathLike[str]) -> Plan:
+    """Read a plan from a JSON result, a CVRPLIB `.sol` file, or a route sheet."""
+    path = Path(path)
+    with located(path):
+        data = read_bytes(path)
+        parse, text = _text_reader(_PLAN_READERS, data)
+        if parse and not (path.suffix.lower() in (".csv", ".tsv") and "sol" in parse.__module__):
+            return parse(text, str(path))
+        return load("formats.tables.route_sheet:parse_plan")(sheets_of(data), str(path))
+
+
+def _text_reader(readers: dict[str, str], data: bytes) -> tuple[Callable[..., Any] | None, str]:
+    text = "" if is_workbook(data) else decode(data)
+    for pattern, name in readers.items():
+        if re.match(pattern, text[:4_000], re.MULTILINE):
+            return load(f"formats.{name}"), text
+    return None, text
+
+
+def _complete(source: Source, options: dict[str, Any], place: object, is_table: bool) -> Instance:
+    for name in ("matrix", "history"):
+        if name in options:
+            load(f"formats.supplements:add_{name}")(source, options)
+    with located(place):
+        instance = source.to_instance(**options)
+    if (is_table or "matrix" in options) and (far := outliers(instance.distances)):
+        names = listing(instance.ids[node - 1] if node else "the depot" for node in far)
+        logging.getLogger("spvrp").warning(
+            f"Implausibly far from the other stops: {names}. Check for a wrong sign, a missing "
+            "decimal mark or swapped coordinates."
+        )
+    return instance
+
+
+def _checked(options: dict[str, Any]) -> dict[str, Any]:
+    options = {k: v for k, v in options.items() if v is not None or k not in READING_OPTIONS}
+    columns, meanings = options.get("columns", {}), [*HEADINGS, "date", "customer", "quantity"]
+    if not isinstance(columns, Mapping) or not columns.keys() <= set(meanings):
+        raise InputError(f"--column takes MEANING=HEADING; the meanings are {', '.join(meanings)}")
+    if "history" not in options and options.keys() & {"history_model", "missing_days"}:
+        raise InputError("--history-model and --missing-days need --history FILE")
+    return options

@@ -1,0 +1,24 @@
+"""Tables that refer to the customers of another by their ids."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from os import PathLike, fspath
+from pathlib import Path
+from typing import Any
+
+from spvrp.errors import located
+from spvrp.formats.tables.sheet import Sheet, open_sheets
+
+
+def name_of(source: Any) -> str:
+    return fspath(source) if isinstance(source, str | PathLike) else "the table"
+
+
+@contextmanager
+def reading(source: Any) -> Iterator[tuple[list[Sheet], str | None]]:
+    """The sheets of a DataFrame or a file, and the one named in `book.xlsx#name`."""
+    place, name = name_of(source), None
+    if "#" in place and not Path(place).exists():
+        source, _, name = place.rpartition("#")
+    with located(place):
+        yield open_sheets(source), name

@@ -1,0 +1,82 @@
+"""A plan as a table with a row per stop, which a planner may edit and read back."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from dataclasses import astuple, fields
+from pathlib import Path
+from typing import Any
+
+from spvrp.errors import InputError, located
+from spvrp.formats.tables.export import write_tables
+from spvrp.formats.tables.sheet import Row, Sheet
+from spvrp.formats.tables.table import CUSTOMER, Table, find_header, recognised
+from spvrp.plan import Plan
+from spvrp.result import Result, RouteDetails
+
+_HEADINGS = {
+    "route": ("route", "vehicle truck van driver tour"),
+    "stop": ("stop", "sequence seq order position"),
+    "id": (*CUSTOMER[:2], "customer client", CUSTOMER[-1]),
+}
+
+
+def write_plan(result: Result, path: Path) -> None:
+    totals: list[Sequence[Any]] = [["route", "stops", *(f.name for f in fields(RouteDetails))]]
+    for number, details in enumerate(result.route_details, 1):
+        figures = [round(figure, 4) for figure in astuple(details)]
+        totals.append([number, len(result.routes[number - 1]), *figures])
+    stops = list(stop_rows(result))
+    write_tables(
+        {"Stops": [list(stops[0]), *(list(s.values()) for s in stops)], "Routes": totals}, path
+    )
+
+
+def stop_rows(result: Result) -> Iterator[dict[str, Any]]:
+    instance = result.instance
+    axes = ("longitude", "latitude") if instance.geographic else ("x", "y")
+    for number, route in enumerate(result.plan.nodes(instance), 1):
+        for stop, (previous, node) in enumerate(zip([0, *route], route, strict=False), 1):
+            row: dict[str, Any] = {"route": number, "stop": stop, "id": instance.ids[node - 1]}
+            if instance.names:
+                row["name"] = instance.names[node - 1]
+            if instance.coordinates is not None:
+                row |= sorted(zip(axes, instance.coordinates[node].tolist(), strict=True))
+            row["expected_demand"] = round(instance.demands[node - 1].moments[0], 4)
+            row["distance_from_previous"] = round(float(instance.distances[previous, node]), 4)
+            yield row
+
+
+def parse_plan(sheets: Sequence[Sheet], source: str) -> Plan:
+    table = Table(*find_header(sheets, lambda row: recognised(row, _HEADINGS), 3), _HEADINGS)
+    if not table.has("route", "id"):
+        raise table.lacking(
+            "the column route or id",
+            "a plan is a sheet with both, or JSON, or lines like 'Route #1: 4 2 7'",
+        )
+    table.expect_numbers([table.column("stop")])
+    routes: dict[str, list[Row]] = {}
+    for row in table.rows:
+        for meaning in ("route", "id"):
+            if not table.text(row, meaning):
+                raise InputError(f"{row}: the {meaning} is empty; fill it in, or remove the row")
+        if table.text(row, "id").casefold() != "depot":
+            routes.setdefault(table.text(row, "route"), []).append(row)
+    ordered = [_in_order(table, name, rows) for name, rows in routes.items()]
+    return Plan([[table.text(row, "id") for row in rows] for rows in ordered], source=source)
+
+
+def _in_order(table: Table, route: str, rows: list[Row]) -> list[Row]:
+    """Stop numbers decide if they are all there and differ; otherwise the rows' order does."""
+    numbers = {}
+    for row in rows:
+        if table.text(row, "stop") and table.column("stop") != table.column("id"):
+            with located(row):
+                numbers[table.number(row, "stop", small=True)] = row
+    by_number = [numbers[number] for number in sorted(numbers)]
+    if numbers and by_number != rows:
+        followed = "stop numbers" if len(numbers) == len(rows) else "order of the rows"
+        logging.getLogger("spvrp").warning(
+            f"In route {route} the stop numbers and the order of the rows differ; "
+            f"the {followed} decided."
+        )
+    return by_number if len(numbers) == len(rows) else rows

@@ -1,0 +1,49 @@
+"""Which writer an output goes to, by what it holds and by its extension."""
+
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from spvrp.errors import InputError
+from spvrp.formats.files import atomic_path, check_writable
+from spvrp.instance import Instance
+from spvrp.loading import load
+
+_JSON = {".json": "formats.plan_json:write_answer"}
+_TABLE = dict.fromkeys([".csv", ".xlsx"], "formats.tables.export:write_frame")
+_WRITERS = {
+    "Result": {
+        **_JSON,
+        ".sol": "formats.plan_sol:write_plan",
+        **dict.fromkeys([".csv", ".xlsx"], "formats.tables.route_sheet:write_plan"),
+        ".geojson": "formats.geojson:write_plan",
+        **dict.fromkeys([".png", ".svg"], "reports.maps:write_map"),
+        ".html": "reports.page:write_report",
+    },
+    "Simulation": {**_JSON, **_TABLE},
+    "Recovery": _JSON,
+    "Bounds": {**_JSON, **_TABLE},
+    "Comparison": {
+        **_JSON,
+        **_TABLE,
+        **dict.fromkeys([".png", ".svg"], "reports.charts:write_profiles"),
+    },
+    "Instance": {".json": "formats.instance_json:write_instance"},
+}
+
+
+def check_output(kind: str, path: str | PathLike[str], instance: Instance | None = None) -> None:
+    """Raise now what `write` would raise after a long run."""
+    path, writers = Path(path), _WRITERS[kind]
+    if path.suffix.lower() not in writers:
+        raise InputError(f"{path}: unknown format; end the name in {', '.join(writers)}")
+    if path.suffix.lower() == ".geojson" and instance and instance.coordinates is None:
+        raise InputError(f"{path}: GeoJSON needs coordinates; save a .png or .svg sketch instead")
+    check_writable(path)
+
+
+def write(content: Any, path: str | PathLike[str]) -> None:
+    kind, path = type(content).__name__, Path(path)
+    check_output(kind, path, getattr(content, "instance", None))
+    with atomic_path(path) as temporary:
+        load(_WRITERS[kind][path.suffix.lower()])(content, temporary)

@@ -1,0 +1,43 @@
+"""`generate`: seeded instances of the papers' families."""
+
+import inspect
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from spvrp.checks import check_choice, check_count, flag
+from spvrp.errors import InputError, listing
+from spvrp.loading import load
+
+if TYPE_CHECKING:
+    from spvrp.instance import Instance
+
+FAMILIES = {
+    "novoa-1": "novoa:first_set",
+    "novoa-2": "novoa:second_set",
+    "laporte-poisson": "laporte:poisson",
+    "laporte-normal": "laporte:normal",
+    "multi-vehicle": "laporte:multi_vehicle",
+    "single-vehicle": "laporte:single_vehicle",
+    "bianchi-uniform": "bianchi:uniform",
+    "bianchi-clustered": "bianchi:clustered",
+    "demo": "demo:instance",
+}
+
+
+def generate(family: str, *, seed: int = 0, **parameters: Any) -> "Instance":
+    """A random instance. docs/generators.md lists the families and their parameters."""
+    from spvrp.instance import MAX_CUSTOMERS
+    from spvrp.seeds import generator_for
+
+    check_choice("family", family, FAMILIES)
+    check_count("seed", seed, least=0)
+    check_count("customers", parameters.get("customers", 1), most=MAX_CUSTOMERS)
+    make = load(f"generators.{FAMILIES[family]}")
+    known = list(inspect.signature(make).parameters)[1:]
+    if unknown := parameters.keys() - set(known):
+        raise InputError(
+            f"{family} has no {listing(map(flag, sorted(unknown)))}; "
+            f"it takes {listing(map(flag, known))}"
+        )
+    instance = make(generator_for(seed, "instance"), **parameters)
+    return replace(instance, name=f"{family}-n{len(instance.ids)}-s{seed}", options={})

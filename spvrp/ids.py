@@ -1,0 +1,42 @@
+"""Customers' ids, as other files spell them."""
+
+from collections.abc import Sequence
+from typing import TypeAlias
+
+Id: TypeAlias = int | str
+
+
+class Nodes:
+    """Node numbers by id, where the depot is 0.
+
+    An exact match comes first. Failing that, case and leading zeros do not count, unless that is
+    ambiguous: a spreadsheet may have turned 007 into 7.
+    """
+
+    def __init__(self, ids: Sequence[Id], depot: str = "depot") -> None:
+        self.ids = ids
+        self._exact = {depot: 0} | {str(name): node for node, name in enumerate(ids, 1)}
+        self._loose: dict[str, int | None] = {}
+        for name, node in self._exact.items():
+            self._loose[_loosely(name)] = None if _loosely(name) in self._loose else node
+        self._loose.setdefault("depot", 0)
+
+    def get(self, name: object) -> int | None:
+        exact = self._exact.get(str(name))
+        return self._loose.get(_loosely(str(name))) if exact is None else exact
+
+    def count_in(self, cells: Sequence[str]) -> int:
+        """How many different customers the cells name."""
+        return len({self.get(cell) for cell in cells if cell} - {None, 0})
+
+
+def own_ids(names: Sequence[str]) -> list[Id]:
+    """Whole numbers if every id is written as one, and otherwise text: 007 is not 7."""
+    if all(n.isascii() and n.isdigit() and len(n) < 16 and str(int(n)) == n for n in names):
+        return [int(name) for name in names]
+    return list(names)
+
+
+def _loosely(name: str) -> str:
+    name = " ".join(name.casefold().split()).removeprefix("'")  # our guard against formulas
+    return (name.lstrip("0") or "0") if name.isdigit() else name

@@ -1,0 +1,36 @@
+"""Options that only some methods read. Each is a keyword of `solve` and a flag."""
+
+from dataclasses import dataclass, fields
+
+from spvrp.checks import check_choice, check_count
+
+CHOICES = {
+    "extra_trips": ("subsets", "pool"),
+    "move_estimate": ("length", "cost-to-go"),
+    "cuts": ("all", "paper", "paths", "sets"),
+    "variant": ("basic", "I", "D", "DI"),
+}
+MAX_SCENARIOS = 10_000
+
+
+@dataclass(frozen=True)
+class Settings:
+    scenarios: int | None = None  # days in a sample that is optimised over
+    extra_trips: str = "subsets"  # the columns of SP-ER
+    continuous_recourse: bool = False
+    move_estimate: str | None = None  # of Or-opt, in the tour methods
+    cuts: str = "all"  # of the L-shaped method
+    cold_start: bool = False  # an exact method does without the default method's plan
+    variant: str = "DI"  # of local branching
+    kappa: int = 8
+
+    def __post_init__(self) -> None:
+        for name, choices in CHOICES.items():
+            if getattr(self, name) is not None:
+                check_choice(name, getattr(self, name), choices)
+        if self.scenarios is not None:
+            check_count("scenarios", self.scenarios, most=MAX_SCENARIOS)
+        check_count("kappa", self.kappa, least=2)
+
+
+SETTING_NAMES = tuple(field.name for field in fields(Settings))

@@ -1,0 +1,110 @@
+"""SP-RM (Novoa et al., equations 14 to 18): the cheapest completions and extra trips for a day.
+
+The way home is left out of the completions' costs, so going straight home needs no column and
+equation 15 becomes "at most one".
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from scenarios.arrays import TOLERANCE, Floats
+from scenarios.dispatch.day import Dispatcher
+from scenarios.dispatch.options import Subsets, best_order, fitting_subsets, ways_home
+from scenarios.dispatch.recovery import Situation, Tours
+from spvrp.backends import Backend, Program
+from spvrp.budget import Budget
+
+MAX_SETS = 5_000
+
+
+class _Column(NamedTuple):
+    vehicle: int  # one past the last for an extra trip
+    nodes: list[int]
+    cost: float
+
+
+def solve_restoration(
+    dispatcher: Dispatcher, situation: Situation, start: Tours, backend: Backend, budget: Budget
+) -> tuple[Tours, bool]:
+    """Tours no worse than `start`, and whether they are proven best. Each demand fits a vehicle."""
+    demands, vehicles = np.zeros(len(dispatcher.distance)), len(situation.places)
+    demands[situation.nodes] = situation.demands
+    largest = max(dispatcher.trip_size, dispatcher.completion_size)
+    subsets = fitting_subsets(
+        dispatcher.distance, situation.nodes, demands, dispatcher.capacity, largest, MAX_SETS
+    )
+    given = _columns_of(dispatcher, situation, start)
+    columns = given + _all_columns(dispatcher, situation, subsets)
+    values = np.zeros(len(columns) + 1)
+    values[: len(given)], values[-1] = 1, max(0, len(start.trips) - dispatcher.most_trips)
+    answer = backend.solve_mip(_program(dispatcher, situation, columns), budget, start=values)
+    if answer.values is None:
+        return start, False
+
+    tours = Tours([[] for _ in range(vehicles)], [])
+    for index in np.flatnonzero(answer.values[:-1] > 0.5):
+        vehicle, nodes, _ = columns[index]
+        if index >= len(given):
+            place = situation.places[vehicle] if vehicle < vehicles else 0
+            nodes = best_order(dispatcher.distance, place, nodes, subsets)
+        if vehicle < vehicles:
+            tours.completions[vehicle] = nodes
+        else:
+            tours.trips.append(nodes)
+    return tours, subsets.complete and answer.objective - answer.bound <= 1e-6 * abs(answer.bound)
+
+
+def path_length(distance: Floats, start: int, nodes: list[int]) -> float:
+    """From the start through the nodes to the depot."""
+    return float(distance[[start, *nodes], [*nodes, 0]].sum())
+
+
+def _columns_of(dispatcher: Dispatcher, situation: Situation, tours: Tours) -> list[_Column]:
+    distance, places = dispatcher.distance, situation.places
+    return [
+        _Column(vehicle, nodes, path_length(distance, place, nodes) - distance[place, 0])
+        for vehicle, (place, nodes) in enumerate(zip(places, tours.completions, strict=True))
+        if nodes
+    ] + [
+        _Column(len(places), nodes, path_length(distance, 0, nodes) + dispatcher.reload_cost)
+        for nodes in tours.trips
+    ]
+
+
+def _all_columns(dispatcher: Dispatcher, situation: Situation, subsets: Subsets) -> list[_Column]:
+    distance, columns = dispatcher.distance, []
+    offers = [
+        (place, load, dispatcher.completion_size, -distance[place, 0])
+        for place, load in zip(situation.places, situation.loads, strict=True)
+    ]
+    offers.append((0, dispatcher.capacity, dispatcher.trip_size, dispatcher.reload_cost))
+    for vehicle, (place, load, size, extra) in enumerate(offers):
+        for level in subsets.levels[:size]:
+            fits = level.demand <= load + TOLERANCE * dispatcher.capacity
+            costs = ways_home(distance, place, level, fits) + extra
+            sets = zip(level.members[fits].tolist(), costs.tolist(), strict=True)
+            columns += [_Column(vehicle, nodes, cost) for nodes, cost in sets]
+    return columns
+
+
+def _program(dispatcher: Dispatcher, situation: Situation, columns: list[_Column]) -> Program:
+    """Rows: the vehicles, the limit on trips, the customers.
+
+    The last column counts trips beyond the limit, each dearer than any whole recovery.
+    """
+    vehicles, customers = len(situation.places), len(situation.nodes)
+    row_of = {node: vehicles + 1 + index for index, node in enumerate(situation.nodes.tolist())}
+    rows = [[vehicle, *(row_of[node] for node in nodes)] for vehicle, nodes, _ in columns]
+    rows.append([vehicles])
+    starts = np.cumsum([0, *map(len, rows)])
+    entries = np.append(np.ones(starts[-1] - 1), -1.0)
+    shape = (vehicles + 1 + customers, len(rows))
+    matrix = sparse.csc_array((entries, np.concatenate(rows), starts), shape)
+    costs = np.array([column.cost for column in columns])
+    lower = np.concatenate([np.full(vehicles + 1, -np.inf), np.ones(customers)])
+    upper = np.concatenate([np.ones(vehicles), [dispatcher.most_trips], np.ones(customers)])
+    most = np.append(np.ones(len(columns)), customers)
+    penalty = 1 + 2 * customers * np.abs(costs).max()
+    return Program(np.append(costs, penalty), matrix, lower, upper, most, np.ones(len(rows), bool))

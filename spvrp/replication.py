@@ -1,0 +1,81 @@
+"""One replication of the sample-average method: a proven bound on one sampled problem."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from columns.cost import turn_and_price
+from columns.pool import Pool
+from columns.routes import Routes, Solution
+from scenarios.arrays import Floats
+from scenarios.sampling import latin_hypercube, sample_days
+from spvrp.backends import Backend
+from spvrp.budget import Budget
+from spvrp.demand import as_distributions
+from spvrp.instance import Instance
+from spvrp.models.day_block import Candidates
+from spvrp.models.extended import solve_extended
+from spvrp.models.partition import select_routes
+from spvrp.seeds import generator_for
+from spvrp.translation import dispatcher_of, fleet_of, problem_of
+
+SAMPLERS = {"latin-hypercube": latin_hypercube, "random": sample_days}
+
+
+@dataclass(frozen=True)
+class Experiment:
+    instance: Instance
+    routes: Routes  # allowed ones, with the start's among them
+    start: Routes
+    scenarios: int
+    sampling: str
+    seed: int
+    backend: str
+
+
+class Replication(NamedTuple):
+    bound: float
+    plan: list[list[int]]  # the best that it found
+    backend: str | None
+
+
+def replicate(experiment: Experiment, task: tuple[int, Budget, float]) -> Replication:
+    index, budget, seconds = task
+    instance, backend = experiment.instance, Backend(experiment.backend)
+    rng = generator_for(experiment.seed, "replication", index)
+    days = SAMPLERS[experiment.sampling](instance.demands, experiment.scenarios, rng)
+    solve = _with_dispatcher if instance.rules.recourse == "extended" else _with_drivers
+    plan, bound = solve(experiment, days, backend, budget.within(seconds))
+    return Replication(max(0.0, bound), plan.to_lists(), backend.used)  # no cost is below 0
+
+
+def _with_dispatcher(
+    experiment: Experiment, days: Floats, backend: Backend, budget: Budget
+) -> tuple[Routes, float]:
+    instance, routes = experiment.instance, experiment.routes
+    plans, bound = solve_extended(
+        Candidates(dispatcher_of(instance), routes),
+        days,
+        fleet_of(instance),
+        instance.rules.vehicle_cost,
+        backend,
+        budget,
+        start=routes.find(experiment.start),
+    )
+    return [experiment.start, *plans][-1], bound
+
+
+def _with_drivers(
+    experiment: Experiment, days: Floats, backend: Backend, budget: Budget
+) -> tuple[Routes, float]:
+    """The true demands decide which routes are allowed, and the sample only what they cost."""
+    lifted = dict.fromkeys(("max_load", "max_length", "max_risk", "max_duration"))
+    sampled = replace(experiment.instance, demands=tuple(as_distributions(days[:, 1:])))
+    problem = problem_of(sampled.with_options(**lifted))
+    pool, routes = Pool(len(sampled.ids), bounded=False), experiment.routes
+    routes = routes.take(np.arange(len(routes)))  # a copy, to be turned
+    pool.add((routes, turn_and_price(problem, routes)))
+    start = Solution(experiment.start, np.inf)
+    best, bound = select_routes(pool, fleet_of(sampled), start, backend, budget)
+    return best.routes, bound or 0.0

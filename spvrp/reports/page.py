@@ -1,0 +1,86 @@
+"""A plan as one page that needs no network."""
+
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import numpy as np
+
+from columns.routes import Routes
+from scenarios.statistics import estimate_mean
+from spvrp.budget import Budget, catching_interrupts, make_budget
+from spvrp.errors import NoPlanError
+from spvrp.execution import open_executor, worker_count
+from spvrp.formats.tables.route_sheet import stop_rows
+from spvrp.planning import Request, mean_value_plan
+from spvrp.playing import Sample, judging_days, play
+from spvrp.reports.charts import draw_histogram
+from spvrp.reports.figures import canvas, colour, inline_svg
+from spvrp.reports.maps import SIZE, draw_routes
+from spvrp.result import Result
+from spvrp.simulation import summarise_days
+from spvrp.summaries.plans import remarks, route_columns
+from spvrp.summaries.text import heading, number_format
+from spvrp.terminal import printable
+
+DAYS = 20_000
+BASELINE_SHARE = 0.2  # of the time that the plan took, for the plan on mean demands
+
+
+def write_report(result: Result, path: Path) -> None:
+    seconds = 2.0 if result.method == "evaluate" else max(0.3, BASELINE_SHARE * result.seconds)
+    budget = make_budget(0.3 if result.interrupted else seconds, None, 0)
+    with catching_interrupts(budget.interrupt):
+        study = _study(result, budget)
+    with canvas(*SIZE) as axes:
+        draw_routes(axes, result)
+        picture = inline_svg(axes)
+    with canvas(9, 3.4) as axes:
+        draw_histogram(axes, study["played"])
+        histogram = inline_svg(axes)
+
+    stops: list[list[dict[str, Any]]] = [[] for _ in result.routes]
+    for row in stop_rows(result):
+        stops[row["route"] - 1].append(row)
+    money = number_format(result.expected_cost)
+    pages = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    pages.filters |= {
+        "money": lambda value: f"{value:z{money}}",
+        "text": lambda v: printable(str(v)),
+    }
+    template = pages.from_string(files(__package__).joinpath("page.html").read_text("utf-8"))
+    page = template.render(
+        result=result,
+        heading=heading(result.instance, len(result.routes)),
+        remarks=remarks(result),
+        columns=route_columns(result),
+        stops=stops,
+        colour=colour,
+        picture=picture,
+        histogram=histogram,
+        **study,
+    )
+    path.write_text(page, encoding="utf-8")
+
+
+def _study(result: Result, budget: Budget) -> dict[str, Any]:
+    """The plan's days, and its saving on the same days over a plan made for mean demands."""
+    instance = result.instance
+    plans = [Routes.of(result.plan.nodes(instance))]
+    try:
+        request = Request(instance, workers=worker_count(None))
+        plans.append(mean_value_plan(request, budget.share(0.8)))
+    except NoPlanError:
+        pass
+    days = judging_days(instance, Sample(DAYS, 0, "page"))
+    with open_executor(None) as executor:
+        batches = list(play(instance, plans, days, executor, budget.at_least(0.1)))
+    played, *others = (summarise_days(instance, ledgers) for ledgers in zip(*batches, strict=True))
+    study = {"played": played, "sampled": isinstance(days, Sample), "baseline": None}
+    if others:
+        savings = [
+            cost for ours, theirs in batches for cost in theirs.days["cost"] - ours.days["cost"]
+        ]
+        study |= {"baseline": others[0], "saving": estimate_mean(np.array(savings))}
+    return study
