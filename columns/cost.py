@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from columns.failures import Workspace, expect_failures, workspace
-from columns.problem import TRADITIONAL, Problem
+from columns.failures import expect_failures
+from columns.problem import DETOUR, RESTOCKING, TRADITIONAL, Problem
+from columns.restocking import follow_rule, optimise_rule
 from columns.routes import Routes
+from columns.workspace import Workspace, workspace
 from scenarios.arrays import Floats, Ints, Stops
 from scenarios.compiled import inline, inner, kernel
 
@@ -23,23 +25,23 @@ class Appraisal(NamedTuple):
     risk: float  # the chance that demand exceeds the capacity
     reloads: float
     excess: float  # 0 if the route keeps to every limit
+    policy: float  # that the driver follows
 
 
 def appraise_as_written(problem: Problem, routes: Routes) -> list[Appraisal]:
-    figures = _appraise_all(problem, routes, may_turn=False)
-    return [Appraisal(*row) for row in figures.tolist()]
+    return [Appraisal(*row) for row in _appraise_all(problem, routes).tolist()]
 
 
 def turn_and_price(problem: Problem, routes: Routes) -> Floats:
     """Turn each route, in place, to its better direction. A forbidden one costs infinity."""
-    figures = Appraisal(*_appraise_all(problem, routes, may_turn=True).T)
-    return np.where(figures.excess, np.inf, figures.cost)
+    costs = np.zeros(len(routes))
+    _turn_all(problem, routes.stops, routes.starts, workspace(problem), costs)
+    return costs
 
 
 def allowed_routes(problem: Problem, routes: Routes) -> Routes:
     """Those that keep to every limit as written."""
-    figures = Appraisal(*_appraise_all(problem, routes, may_turn=False).T)
-    return routes.take(np.flatnonzero(figures.excess == 0))
+    return routes.take(np.flatnonzero(Appraisal(*_appraise_all(problem, routes).T).excess == 0))
 
 
 def broken_limits(problem: Problem, route: Appraisal) -> list[tuple[str, float, float]]:
@@ -88,8 +90,28 @@ def _over(value: float, limit: float, scale: float) -> float:
 @inner
 def appraise(problem: Problem, route: Stops, work: Workspace) -> Appraisal:
     """Cost the route in the direction given."""
+    best = _under_policy(problem, route, problem.terms.policy, work)
+    if best.policy == RESTOCKING and not has_best_rule(problem):
+        for policy in range(DETOUR, RESTOCKING):
+            other = _under_policy(problem, route, policy, work)
+            if other.cost < best.cost:
+                best = other
+    return best
+
+
+@inline
+def has_best_rule(problem: Problem) -> bool:
+    """A reload rule is the best only on an exact grid, and for independent demands."""
+    return problem.loads.exact and problem.demand.days.shape[1] == 1
+
+
+@inner
+def _under_policy(problem: Problem, route: Stops, policy: int, work: Workspace) -> Appraisal:
     distance, terms = problem.distance, problem.terms
-    risk = expect_failures(problem.demand, route, terms.capacity, terms.policy == TRADITIONAL, work)
+    risk = expect_failures(problem.demand, route, terms.capacity, policy == TRADITIONAL, work)
+    if policy == RESTOCKING:
+        optimise_rule(problem, route, work, problem.demand.days.shape[1] > 1)
+        follow_rule(problem, route, work)
     travel, load, service, extra, reloads = distance[0, route[0]], 0.0, 0.0, 0.0, 0.0
     for position in range(len(route)):
         stop = route[position]
@@ -101,48 +123,67 @@ def appraise(problem: Problem, route: Stops, work: Workspace) -> Appraisal:
         extra += work.round_trips[position] * (distance[stop, 0] + distance[0, stop])
         if following:
             via_depot = distance[stop, 0] + distance[0, following] - distance[stop, following]
-            reloads += work.empties[position]
-            extra += work.empties[position] * via_depot
+            reloads += work.reloads[position]
+            extra += work.reloads[position] * via_depot
     recourse, length = extra + reloads * terms.reload_cost, travel + extra
     cost = travel + recourse + terms.vehicle_cost
     duration, over = length * terms.pace + service, excess(problem, load, length, service, risk)
-    return Appraisal(cost, travel, recourse, length, duration, load, risk, reloads, over)
+    return Appraisal(
+        cost, travel, recourse, length, duration, load, risk, reloads, over, float(policy)
+    )
+
+
+@inner
+def price(problem: Problem, route: Stops, work: Workspace) -> tuple[float, float]:
+    """The cost and the excess alone, for which restocking's recursion often suffices."""
+    independent = problem.demand.days.shape[1] == 1
+    if problem.terms.policy != RESTOCKING or limits_recourse(problem) or not independent:
+        figures = appraise(problem, route, work)
+        return figures.cost, figures.excess
+    cost, load, here = problem.terms.vehicle_cost, 0.0, 0
+    for stop in route:
+        cost, load, here = (
+            cost + problem.distance[here, stop],
+            load + problem.nodes[stop].mean,
+            stop,
+        )
+    cost += problem.distance[here, 0] + optimise_rule(problem, route, work, not independent)
+    return cost, overload(problem, load)
 
 
 @inline
-def better_direction(problem: Problem, route: Stops, work: Workspace) -> tuple[Appraisal, bool]:
-    """The cheaper allowed direction's figures, and whether that is the reverse one."""
-    forward = appraise(problem, route, work)
+def better_direction(problem: Problem, route: Stops, work: Workspace) -> tuple[float, float, bool]:
+    """The cheaper allowed direction's cost and excess, and whether that is the reverse one."""
+    cost, over = price(problem, route, work)
     for position in range(len(route)):
         work.reverse[position] = route[len(route) - 1 - position]
-    backward = appraise(problem, work.reverse[: len(route)], work)
-    if abs(backward.excess - forward.excess) > 1e-6:
-        turned = backward.excess < forward.excess
-    else:
-        turned = backward.cost < forward.cost * (1 - 1e-12)
-    return (backward if turned else forward), turned
+    cost_back, over_back = price(problem, work.reverse[: len(route)], work)
+    turned = over_back < over if abs(over_back - over) > 1e-6 else cost_back < cost * (1 - 1e-12)
+    return (cost_back, over_back, True) if turned else (cost, over, False)
 
 
-def _appraise_all(problem: Problem, routes: Routes, may_turn: bool) -> Floats:
+def _appraise_all(problem: Problem, routes: Routes) -> Floats:
     figures = np.zeros((len(routes), len(Appraisal._fields)))
-    _fill_figures(
-        problem, routes.stops, routes.starts, may_turn, workspace(problem.demand), figures
-    )
+    _fill_figures(problem, routes.stops, routes.starts, workspace(problem), figures)
     return figures
 
 
 @kernel
 def _fill_figures(
-    problem: Problem, stops: Stops, starts: Ints, may_turn: bool, work: Workspace, figures: Floats
+    problem: Problem, stops: Stops, starts: Ints, work: Workspace, figures: Floats
 ) -> None:
     for index in range(len(figures)):
-        route = stops[starts[index] : starts[index + 1]]
-        if may_turn:
-            appraisal, turned = better_direction(problem, route, work)
-            if turned:
-                for position in range(len(route)):
-                    route[position] = work.reverse[position]
-        else:
-            appraisal = appraise(problem, route, work)
+        appraisal = appraise(problem, stops[starts[index] : starts[index + 1]], work)
         for field in range(len(appraisal)):
             figures[index, field] = appraisal[field]
+
+
+@kernel
+def _turn_all(problem: Problem, stops: Stops, starts: Ints, work: Workspace, costs: Floats) -> None:
+    for index in range(len(costs)):
+        route = stops[starts[index] : starts[index + 1]]
+        cost, over, turned = better_direction(problem, route, work)
+        costs[index] = np.inf if over else cost
+        if turned:
+            for position in range(len(route)):
+                route[position] = work.reverse[position]

@@ -11,40 +11,22 @@ nothing:
 With all z_j = 0 this is equation 5 of Novoa et al.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from columns.demand import Demand
 from columns.tails import coarse_table_tail, mixed_tail, normal_tail, poisson_tail, table_tail
+from columns.workspace import Workspace
 from scenarios.arrays import TOLERANCE, Floats, Stops
 from scenarios.compiled import inline, inner, vectorised
-
-
-class Workspace(NamedTuple):
-    """One thread's scratch arrays for costing routes."""
-
-    round_trips: Floats  # per stop
-    empties: Floats  # per stop
-    totals: Floats  # two rows: a total's distribution before and after a stop, or a sum per day
-    reverse: Stops
-
-
-def workspace(demand: Demand) -> Workspace:
-    stops = len(demand.parts)
-    width = max(len(demand.cells) + 1, demand.days.shape[1])
-    return Workspace(
-        np.zeros(stops), np.zeros(stops), np.zeros((2, width)), np.zeros(stops, np.uint16)
-    )
 
 
 @inner
 def expect_failures(
     demand: Demand, route: Stops, capacity: float, reload_if_empty: bool, work: Workspace
 ) -> float:
-    """Fill `work.round_trips` and `work.empties`; return the chance that demand exceeds Q."""
+    """Fill `work.round_trips` and `work.reloads`; return the chance that demand exceeds Q."""
     for position in range(len(route)):
-        work.round_trips[position] = work.empties[position] = 0.0
+        work.round_trips[position] = work.reloads[position] = 0.0
     if demand.only_days:
         return _play_days(demand, route, capacity, reload_if_empty, work)
     risk = 0.0
@@ -69,7 +51,7 @@ def _add_day(
         poisson_mean += part.poisson_mean
         if part.cell_count:
             table = demand.cells[part.first_cell : part.first_cell + part.cell_count]
-            first, end = _convolve(work.totals[row, first:end], table, work.totals[1 - row])
+            first, end = convolve(work.totals[row, first:end], table, work.totals[1 - row])
             row = 1 - row
             constant += first * demand.step
 
@@ -82,7 +64,7 @@ def _add_day(
         if reload_if_empty:
             zero_chance = 0.0 if todays else part.zero_chance
             work.round_trips[position] -= share * at_multiple_before * (1 - zero_chance)
-            work.empties[position] += share * (at_multiple - at_multiple_before * zero_chance)
+            work.reloads[position] += share * (at_multiple - at_multiple_before * zero_chance)
     return risk
 
 
@@ -116,7 +98,7 @@ def _crossings(
 
 
 @vectorised
-def _convolve(cells: Floats, table: Floats, out: Floats) -> tuple[int, int]:
+def convolve(cells: Floats, table: Floats, out: Floats) -> tuple[int, int]:
     """Write the distribution of the sum to `out`; return the range that is not negligible."""
     first, end = 0, len(cells) + len(table) - 1
     for cell in range(end):
@@ -156,7 +138,7 @@ def _play_days(
             else:
                 round_trips += max(0.0, needed - max(1.0, np.ceil(before - TOLERANCE)))
         work.round_trips[position] = round_trips / count
-        work.empties[position] = empties / count
+        work.reloads[position] = empties / count
     failed = 0.0
     for day in range(count):
         failed += loads[day] > 1 + TOLERANCE

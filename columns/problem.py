@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from columns.demand import FINE_GRID, Demand, demand_arrays, spacing
+from columns.loads import Loads, load_grid, no_loads
 from scenarios.arrays import Floats, Records, Stops, records
 from scenarios.distributions import Distribution
 
-DETOUR, TRADITIONAL = range(2)
-POLICIES = {"detour": DETOUR, "traditional": TRADITIONAL}
+DETOUR, TRADITIONAL, RESTOCKING = range(3)
+POLICIES = {"detour": DETOUR, "traditional": TRADITIONAL, "restocking": RESTOCKING}
 NEIGHBOURS = 100
 
 
@@ -42,6 +43,7 @@ class Problem(NamedTuple):
     neighbours: Stops  # per customer: itself, then the nearest other customers
     nodes: Records  # mean, variance, service time, and the cost of a round trip to the depot
     demand: Demand
+    loads: Loads  # only for restocking
     terms: Terms
     typical_demand: float
     typical_leg: float
@@ -77,6 +79,7 @@ def build_problem(
         neighbours,
         nodes,
         demand_arrays(demands, grid),
+        load_grid(demands, capacity, grid) if terms.policy == RESTOCKING else no_loads(),
         terms,
         typical_demand=float(nodes["mean"][1:].mean()) or 1.0,
         typical_leg=typical_leg or 1.0,

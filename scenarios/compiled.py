@@ -18,11 +18,14 @@ from typing import Any, TypeVar
 import numba
 from numba.core import event
 
+from scenarios.linking import LinkOnly
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _ROOT = Path(__file__).parent.parent
 _OUR_IMPORTS = re.compile(r"^from ((?:columns|scenarios)\.[\w.]+) import", re.MULTILINE)
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "nogil": True}
+_INNER = {**_OPTIONS, "no_cpython_wrapper": True, "pipeline_class": LinkOnly}
 
 
 def kernel(function: Function) -> Function:
@@ -40,18 +43,18 @@ def kernel(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """Compile a function that only compiled code may call."""
-    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    return numba.njit(**_INNER)(function)
 
 
 def inline(function: Function) -> Function:
     """As `inner`, for hot functions: a real call would copy every array's header."""
-    return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    return numba.njit(forceinline=True, **_INNER)(function)
 
 
 def vectorised(function: Function) -> Function:
     """As `inner`, but sums may be reordered, which lets their loops use SIMD."""
     reorder = {"reassoc", "contract", "nsz"}
-    return numba.njit(no_cpython_wrapper=True, fastmath=reorder, **_OPTIONS)(function)
+    return numba.njit(fastmath=reorder, **_INNER)(function)
 
 
 def clock() -> float:

@@ -42,18 +42,20 @@ def lay_on_grid(tables: Sequence[tuple[Floats, Floats]], max_work: int) -> Grid:
         unit = common_unit(np.array(units or [1.0]))
     step = unit
     for values, _ in tables:
-        cells = min(MAX_CELLS, max(math.isqrt(max_work), max_work // len(values)))
-        step = max(step, (values[-1] - values[0]) / cells)
+        most = min(MAX_CELLS, max(math.isqrt(max_work), max_work // len(values)))
+        step = max(step, (values[-1] - values[0]) / most)
     if unit:
         step = unit * math.ceil(step / unit - 1e-9)
     origins = [float(values[0]) for values, _ in tables]
-    return Grid(origins, [_spread(*table, step) for table in tables], float(step), unit)
+    cells = [spread((values - values[0]) / step, chances) for values, chances in tables]
+    return Grid(origins, cells, float(step), unit)
 
 
-def _spread(values: Floats, probabilities: Floats, step: float) -> Floats:
-    position = np.round((values - values[0]) / step, 7)
+def spread(position: Floats, probabilities: Floats) -> Floats:
+    """The chance of each cell from 0 on, for values given in cells."""
+    position = np.round(position, 7)
     below = position.astype(int)
     upper_share = position - below
-    cells = np.bincount(below, probabilities * (1 - upper_share), below[-1] + 2)
+    cells = np.bincount(below, probabilities * (1 - upper_share), below.max() + 2)
     cells += np.bincount(below + 1, probabilities * upper_share)
     return np.asarray(cells if cells[-1] else cells[:-1], dtype=float)

@@ -5,6 +5,7 @@ from typing import Any
 
 from columns.cost import Appraisal, appraise_as_written, broken_limits
 from columns.problem import Problem
+from columns.reload_rules import reload_ranges
 from columns.routes import Routes
 from scenarios.compiled import clock
 from spvrp.budget import Budget
@@ -42,7 +43,7 @@ def evaluate(instance: Instance, plan: PlanLike, **options: Any) -> Result:
     routes = plan.nodes(instance)
     problem = problem_of(instance)
     warn_of_approximations(instance, problem)
-    result = cost_routes(instance, problem, routes)
+    result = with_reload_rules(cost_routes(instance, problem, routes), problem)
     if instance.rules.recourse == "extended":
         with open_executor(None) as executor:
             result = under_dispatcher(result, Sample(ESTIMATING_DAYS, 0), executor, Budget())
@@ -64,6 +65,13 @@ def cost_routes(instance: Instance, problem: Problem, routes: list[list[int]]) -
         route_details=[_details(route) for route in appraisals],
         violations=violations,
     )
+
+
+def with_reload_rules(result: Result, problem: Problem) -> Result:
+    if result.instance.rules.recourse != "restocking":
+        return result
+    ranges = iter(reload_ranges(problem, Routes.of(result.plan.nodes(result.instance))))
+    return replace(result, reload_rules=[[next(ranges) for _ in route] for route in result.routes])
 
 
 def under_dispatcher(result: Result, sample: Sample, executor: Executor, budget: Budget) -> Result:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from columns.reload_rules import reload_ranges
 from columns.routes import Routes
 from scenarios.arrays import TOLERANCE, Floats
 from scenarios.dispatch.day import Dispatcher
@@ -18,7 +19,7 @@ from spvrp.budget import Budget
 from spvrp.execution import Executor
 from spvrp.instance import Instance
 from spvrp.seeds import generator_for
-from spvrp.translation import dispatcher_of
+from spvrp.translation import dispatcher_of, problem_of
 
 LEAST_DAYS = 32  # that are played even if time is up
 
@@ -110,8 +111,14 @@ def _frozen(matrix: Floats) -> Floats:
 
 
 def _drivers(instance: Instance, plan: Routes) -> Drivers:
-    rules = instance.rules
-    threshold = TOLERANCE * rules.capacity if rules.recourse == "traditional" else -np.inf
-    switches = np.full((len(plan.stops), 1), threshold)
+    rules, tolerance = instance.rules, TOLERANCE * instance.rules.capacity
+    if rules.recourse == "restocking":
+        by_stop = [np.ravel(ranges) for ranges in reload_ranges(problem_of(instance), plan)]
+        switches = np.full((len(by_stop), max(map(len, by_stop))), -np.inf)
+        for row, own in zip(switches, by_stop, strict=True):
+            row[: len(own)] = own - tolerance
+    else:
+        threshold = tolerance if rules.recourse == "traditional" else -np.inf
+        switches = np.full((len(plan.stops), 1), threshold)
     capacity, reload_cost = float(rules.capacity), float(rules.reload_cost)
     return Drivers(instance.distances, plan.stops, plan.starts, switches, capacity, reload_cost)

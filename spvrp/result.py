@@ -2,12 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeAlias
 
 from spvrp.answer import Answer
 from spvrp.ids import Id
 from spvrp.instance import Instance
 from spvrp.plan import Plan
+
+# The driver reloads if the load left is in one of these ranges: at least its start, below its end.
+ReloadRule: TypeAlias = list[tuple[float, float]]
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,7 @@ class Result(Answer):
     ci95: tuple[float, float] | None = None  # if the cost is an estimate
     scenarios: int | None = None  # behind that estimate
     held_out: HeldOut | None = None
+    reload_rules: list[list[ReloadRule]] | None = None  # per route and stop
     lower_bound: float | None = None
     bound_scope: str | None = None
     method: str = "evaluate"

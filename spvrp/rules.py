@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from spvrp.checks import check_choice, check_count, check_number
 from spvrp.errors import InputError
 
-RECOURSES = ("detour", "traditional", "extended")
+RECOURSES = ("detour", "traditional", "restocking", "extended")
 
 
 @dataclass(frozen=True)

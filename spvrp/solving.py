@@ -7,8 +7,9 @@ from typing import Any
 from columns.cost import turn_and_price
 from columns.routes import Routes
 from spvrp.budget import Budget, catching_interrupts, make_budget
-from spvrp.checks import check_choice, check_count
-from spvrp.evaluation import cost_routes, under_dispatcher
+from spvrp.checks import check_choice, check_count, flag
+from spvrp.errors import InputError
+from spvrp.evaluation import cost_routes, under_dispatcher, with_reload_rules
 from spvrp.execution import open_executor, worker_count
 from spvrp.instance import Instance
 from spvrp.methods import METHODS
@@ -79,6 +80,8 @@ def solve(
     settings = Settings(**{name: options.pop(name) for name in SETTING_NAMES if name in options})
     start = None if start is None else as_plan(start)
     instance = under_plan_options(instance, start or as_plan([]), options)
+    if method.startswith("tour-"):
+        instance = _as_one_tour(instance, method)
     start_routes = None if start is None else Routes.of(start.nodes(instance))
     request = Request(
         instance, method, backend, seed, worker_count(workers), start_routes, settings
@@ -100,7 +103,7 @@ def solve(
         if extended:
             result = _with_estimate(result, job, budget)
     return replace(
-        _with_bound(result, outcome),
+        _with_bound(with_reload_rules(result, job.problem), outcome),
         held_out=held_out,
         method=outcome.method or method,
         backend=job.backend.used,
@@ -108,6 +111,20 @@ def solve(
         interrupted=budget.interrupt.is_set(),
         statistics=outcome.statistics,
     )
+
+
+def _as_one_tour(instance: Instance, method: str) -> Instance:
+    rules = instance.rules
+    limits = ("max_length", "max_risk", "max_duration")
+    clashes = [name for name in limits if getattr(rules, name) is not None]
+    clashes += ["max_load"] * (instance.options.get("max_load") is not None)
+    clashes += ["exact_fleet"] * (rules.exact_fleet and rules.vehicles != 1)
+    if clashes:
+        raise InputError(
+            f"--method {method} plans one tour without limits; drop {flag(clashes[0])}, "
+            "or use --method pool"
+        )
+    return instance.with_options(vehicles=1, max_load=None)
 
 
 def _costed_start(job: Job) -> Result | None:

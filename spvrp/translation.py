@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from columns.demand import FINE_GRID
-from columns.problem import POLICIES, Fleet, Problem, Terms, build_problem
+from columns.problem import POLICIES, RESTOCKING, Fleet, Problem, Terms, build_problem
 from scenarios.dispatch.day import Dispatcher
 from scenarios.distributions import Normal
 from spvrp.errors import InputError, listing
@@ -63,8 +63,8 @@ def dispatcher_of(instance: Instance) -> Dispatcher:
 
 
 def is_exact(problem: Problem) -> bool:
-    """False if the tables of demand had to be put on a coarser grid than their values lie on."""
-    return problem.demand.step <= problem.demand.unit
+    """False if demands or loads had to be put on a coarser grid than their values lie on."""
+    return problem.demand.step <= problem.demand.unit and problem.loads.exact
 
 
 def warn_of_negative_draws(instance: Instance) -> None:
@@ -83,7 +83,15 @@ def warn_of_negative_draws(instance: Instance) -> None:
 
 def warn_of_approximations(instance: Instance, problem: Problem) -> None:
     warn_of_negative_draws(instance)
-    if not is_exact(problem):
+    if problem.terms.policy == RESTOCKING and problem.demand.days.shape[1] > 1:
+        log.warning(
+            "Reload rules treat the customers' demands as independent. The cost is that of "
+            "following them on the joint scenarios."
+        )
+    if not problem.loads.exact:
+        step = problem.terms.capacity / problem.loads.full
+        log.info(f"Reload rules and their costs are computed on a grid of step {step:.4g}.")
+    elif not is_exact(problem):
         log.warning(
             "The tables of demand are too fine to add up exactly, so costs are computed on a grid "
             f"of step {problem.demand.step:.4g}. A larger unit of demand avoids that."

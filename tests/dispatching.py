@@ -48,11 +48,17 @@ def stage_two(instance, vehicles, demands):
     @cache
     def best(tour, left):
         if tour < len(vehicles):
-            options, charge = tours(vehicles[tour][0], left, vehicles[tour][1], rules.completion_size), 0
+            options, charge = (
+                tours(vehicles[tour][0], left, vehicles[tour][1], rules.completion_size),
+                0,
+            )
         elif not left:
             return max(0, tour - len(vehicles) - (rules.vehicles or math.inf)), 0.0
         else:
-            options, charge = tours(0, left, rules.capacity, rules.extra_trip_size or 99), rules.reload_cost
+            options, charge = (
+                tours(0, left, rules.capacity, rules.extra_trip_size or 99),
+                rules.reload_cost,
+            )
         return min(
             (after[0], after[1] + way + charge)
             for chosen, way in options

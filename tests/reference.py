@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from functools import cache
 from itertools import pairwise, permutations, product
 
 import numpy as np
@@ -10,10 +11,15 @@ import spvrp
 
 
 def drive(distance, route, day, capacity, policy):
-    """Distance driven and reloads on one day, step by step. `day` maps nodes to demands."""
+    """Distance driven and reloads on one day, step by step. `day` maps nodes to demands.
+
+    `policy` is a name, or a function of the last stop and the load that says whether to reload.
+    """
     load, here, driven, reloads = capacity, 0, 0.0, 0
     for stop in route:
-        if policy == "traditional" and load == 0:
+        if here and (
+            policy(here, load) if callable(policy) else policy == "traditional" and not load
+        ):
             driven, here, load, reloads = driven + distance[here][0], 0, capacity, reloads + 1
         driven, here, wanted = driven + distance[here][stop], stop, day[stop]
         while wanted > load:
@@ -65,6 +71,34 @@ def expected(instance, route):
         length, reloads = length + chance * driven, reloads + chance * returns
         risk += chance * (sum(day.values()) > capacity)
     return length + reloads * rules.reload_cost + rules.vehicle_cost, length, risk
+
+
+def restocking_figures(instance, route):
+    """As `expected`, by a recursion over the stop and the load, for independent demands."""
+    distance, rules = instance.distances, instance.rules
+    capacity = Fraction(str(rules.capacity))
+    tables = [list(outcomes(instance.demands, [stop])) for stop in route]
+
+    @cache
+    def arriving(position, load):
+        stop, cost = route[position], 0.0
+        for day, chance in tables[position]:
+            returns = max(0, math.ceil((day[stop] - load) / capacity))
+            cost += chance * returns * (distance[stop, 0] + distance[0, stop] + rules.reload_cost)
+            cost += chance * leaving(position, load + returns * capacity - day[stop])
+        return cost
+
+    @cache
+    def leaving(position, load):
+        stop = route[position]
+        if position + 1 == len(route):
+            return distance[stop, 0]
+        following = route[position + 1]
+        via_depot = distance[stop, 0] + distance[0, following] + rules.reload_cost
+        onwards = distance[stop, following] + arriving(position + 1, load)
+        return min(onwards, via_depot + arriving(position + 1, capacity))
+
+    return distance[0, route[0]] + arriving(0, capacity) + rules.vehicle_cost, 0, 0
 
 
 def partitions(items):

@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from columns.cost import appraise, limits_recourse, overload
-from columns.failures import Workspace, workspace
 from columns.problem import Fleet, Problem
 from columns.routes import Routes
 from columns.search.draft import (
@@ -28,6 +27,7 @@ from columns.search.recreate import Weights, recreate
 from columns.search.ruin import ruin
 from columns.search.screen import recourse
 from columns.search.shuffle import shuffle
+from columns.workspace import Workspace, workspace
 from scenarios.arrays import Floats, Ints, Records, Stops, records
 from scenarios.compiled import inline, inner, kernel
 from scenarios.dispatch.day import Day, Dispatcher, add_route, begin, empty_day
@@ -68,7 +68,7 @@ class DispatchAnnealer:
         score = records(1, cost=float, key=np.uint64, best=float, best_end=int, first_day=int)
         tour = np.zeros(2 * len(problem.nodes), np.uint16)
         draft = empty_draft(problem, fleet)
-        self.state = State(draft, workspace(problem.demand), random_state(seed), tour, score)
+        self.state = State(draft, workspace(problem), random_state(seed), tour, score)
         day = empty_day(len(problem.nodes), fleet.most)
         verdicts = records(_VERDICTS, key=np.uint64, least=float)
         self.race = Race(dispatcher, np.zeros((0, 0)), np.zeros((0, 0)), day, verdicts)

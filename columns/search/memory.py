@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from columns.cost import better_direction, excess, overload
-from columns.failures import Workspace, workspace
 from columns.problem import Problem
 from columns.routes import Routes
 from columns.search.draft import Draft, reverse
 from columns.search.screen import ignores_recourse
+from columns.workspace import Workspace, workspace
 from scenarios.arrays import Floats, Records, Stops, records
 from scenarios.compiled import inline, inner
 from scenarios.randomness import scramble
@@ -30,7 +30,7 @@ def empty_memory(problem: Problem) -> Memory:
     entries = records(_ENTRIES, key=np.uint64, cost=float, excess=float, turned=bool, logged=bool)
     log = np.zeros(_LOG_SIZE, np.uint16)
     logged = records(1, stops=int, routes=int)
-    return Memory(entries, workspace(problem.demand), log, np.zeros(_LOG_SIZE // 2), logged)
+    return Memory(entries, workspace(problem), log, np.zeros(_LOG_SIZE // 2), logged)
 
 
 def drain_log(memory: Memory) -> tuple[Routes, Floats]:
@@ -54,9 +54,8 @@ def price_exactly(problem: Problem, draft: Draft, slot: int, memory: Memory) -> 
     key = route_key(stops)
     entry = memory.entries[key % np.uint64(_ENTRIES)]
     if entry.key != key:
-        appraisal, entry.turned = better_direction(problem, stops, memory.work)
+        entry.cost, entry.excess, entry.turned = better_direction(problem, stops, memory.work)
         entry.key, entry.logged = key, False
-        entry.cost, entry.excess = appraisal.cost, appraisal.excess
     route.cost, route.excess = entry.cost, entry.excess
     if entry.turned:
         reverse(problem, draft, slot, 1, route.length)

@@ -30,10 +30,11 @@ from scenarios.randomness import Random
 class Effort(NamedTuple):
     exact_up_to: int  # waiting customers
     rounds: int  # of the heuristic, per waiting customer
+    least: int  # customers that those rounds are counted for
 
 
-SIMULATING = Effort(13, 20)
-DISPATCHING = Effort(MAX_EXACT, 1_000)
+SIMULATING = Effort(13, 20, 40)
+DISPATCHING = Effort(MAX_EXACT, 1_000, 0)
 
 
 class Situation(NamedTuple):
@@ -84,7 +85,12 @@ def _recover(dispatcher: Dispatcher, day: Day, effort: Effort, random: Random) -
     else:
         random[0] = 0  # so that a day's answer does not depend on the days before it
         recover_greedily(dispatcher, day, random)
-        improve(dispatcher, day, effort.rounds * min(day.tally[0].waiting, 100), random)
+        improve(
+            dispatcher,
+            day,
+            effort.rounds * min(max(day.tally[0].waiting, effort.least), 100),
+            random,
+        )
         return False
     return True
 

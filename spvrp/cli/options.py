@@ -77,6 +77,7 @@ def add_methods(parser: Parser) -> None:
     add("--scenarios", type=int, metavar="N", help="days in each sample that is optimised over")
     add("--extra-trips", choices=CHOICES["extra_trips"], help="the model SP-ER's (subsets)")
     add("--continuous-recourse", action="store_true", help="relax stage two in the model SP-ER")
+    add("--move-estimate", choices=CHOICES["move_estimate"], help="of Or-opt, in tour-* methods")
 
 
 def add_output(parser: Parser, formats: str, report: bool = False) -> None:

@@ -60,7 +60,7 @@ def _tables(rng: np.random.Generator, count: int) -> tuple[pd.DataFrame, pd.Data
 
     dates = pd.bdate_range("2025-01-06", periods=DAYS)
     usual = np.array([_KINDS[kind] for _, kind in picks]) * rng.uniform(0.7, 1.3, count)
-    busy = np.where(dates.weekday == 0, 1.15, 0.96)[:, None]  # Mondays bring the weekend's oil
+    busy = np.where(dates.day_of_week == 0, 1.15, 0.96)[:, None]  # Mondays bring the weekend's oil
     local = rng.lognormal(0, 0.1, (DAYS, len(_TOWNS)))[:, towns]
     litres = np.rint(usual * busy * local * rng.gamma(9, 1 / 9, (DAYS, count))).astype(int)
     days, columns = np.nonzero(rng.random((DAYS, count)) > 0.04)  # now and then a kitchen is shut

@@ -12,6 +12,16 @@ if TYPE_CHECKING:
 METHODS = {
     "pool": "pool:solve_by_pool",
     "ant-colony": "ant_colony:solve_by_ants",
+    "tour-annealing": "tours.paper:annealing",
+    "tour-tabu": "tours.paper:tabu",
+    "tour-ils": "tours.paper:iterated",
+    "tour-aco": "tours.paper:ant_colony",
+    "tour-ea": "tours.paper:evolution",
+    "tour-restart": "tours.paper:restart",
+    "tour-ils-3opt": "tours.paper:iterated_with_three_opt",
+    "tour-ea-3opt": "tours.paper:evolution_with_three_opt",
+    "tour-tsp": "tours.paper:travelling_salesman",
+    "tour-cyclic": "tours.paper:cyclic",
 }
 _FOR_DISPATCHER = {
     "pool": "extended:search_for_dispatcher",

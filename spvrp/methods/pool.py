@@ -22,6 +22,7 @@ from spvrp.budget import Budget
 from spvrp.methods.ant_colony import send_ants
 from spvrp.methods.exhaustive import solve_exhaustively
 from spvrp.methods.job import Job, Outcome
+from spvrp.methods.tours.trips import is_long_tour, solve_by_trips
 from spvrp.models.partition import select_routes
 from spvrp.translation import is_exact, problem_of
 
@@ -40,7 +41,11 @@ class Round(NamedTuple):
 
 
 def solve_by_pool(job: Job) -> Outcome:
-    return solve_exhaustively(job) or PoolSearch(job).run()
+    if (outcome := solve_exhaustively(job)) is not None:
+        return outcome
+    if is_long_tour(job):
+        return solve_by_trips(job, lambda trips: PoolSearch(trips).run())
+    return PoolSearch(job).run()
 
 
 class PoolSearch:
@@ -141,6 +146,7 @@ def _schedule(iterations: float, customers: int, workers: int) -> list[Round]:
 
 def _with_affordable_grid(job: Job) -> Job:
     """Search on a coarser grid if tables are wide, unless a limit could be misjudged on it."""
-    if not len(job.problem.demand.cells) or limits_recourse.py_func(job.problem):  # type: ignore[attr-defined]
+    uses_grid = len(job.problem.demand.cells) or job.problem.loads.full
+    if not uses_grid or limits_recourse.py_func(job.problem):  # type: ignore[attr-defined]
         return job
     return replace(job, problem=problem_of(job.instance, COARSE_GRID))

@@ -44,11 +44,11 @@ def test_simulated_and_recovered_days_cost_what_brute_force_says(seed, symmetric
         dispatching.check_recovery(instance, demands, answer)
 
 
-def random_situation(seed, customers, vehicles, **rules):
+def random_situation(seed, customers, vans, **rules):
     rng = np.random.default_rng(seed)
-    instance = random_instance(seed, customers + vehicles, symmetric=seed % 2 == 0, **rules)
-    places, nodes = customers + 1 + np.arange(vehicles), np.arange(1, customers + 1)
-    loads, demands = rng.integers(0, 10, vehicles) * 1.0, rng.integers(1, 9, customers) * 1.0
+    instance = random_instance(seed, customers + vans, symmetric=seed % 2 == 0, **rules)
+    places, nodes = customers + 1 + np.arange(vans), np.arange(1, customers + 1)
+    loads, demands = rng.integers(0, 10, vans) * 1.0, rng.integers(1, 9, customers) * 1.0
     return instance, Situation(places, loads, nodes, demands)
 
 
@@ -89,8 +89,12 @@ def test_simulated_days_too_large_to_prove_are_counted_and_nearly_best():
 def test_thirty_unserved_customers_get_an_answer_that_says_if_it_is_proven(capacity, status):
     instance, situation = random_situation(2, 30, 5, capacity=capacity)
     unserved = dict(zip(situation.nodes.tolist(), situation.demands, strict=True))
-    vehicles = {f"van {p}": (p, load) for p, load in zip(situation.places, situation.loads, strict=True)}
+    vehicles = {
+        f"van {p}": (p, load) for p, load in zip(situation.places, situation.loads, strict=True)
+    }
     limit = 60 if status == "optimal" else 1
-    answer = spvrp.recover(instance, state={"vehicles": vehicles, "unserved": unserved}, time_limit=limit)
+    answer = spvrp.recover(
+        instance, state={"vehicles": vehicles, "unserved": unserved}, time_limit=limit
+    )
     assert answer.status == status
     dispatching.check_recovery(instance, unserved, answer)

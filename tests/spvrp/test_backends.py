@@ -1,10 +1,11 @@
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from scipy import optimize, sparse
 
-from spvrp.backends import Backend, LicenceError, Program
+from spvrp.backends import Backend, LicenceError, Program, Rows
 from spvrp.budget import Budget
 
 
@@ -85,3 +86,41 @@ def test_without_gurobi_auto_takes_scip_and_gurobi_says_so(monkeypatch):
     assert auto.used == "scip"
     with pytest.raises(LicenceError, match="cannot be loaded"):
         Backend("gurobi")
+
+
+def split(program):
+    """The program without its rows, and the rows."""
+    rows = Rows(program.matrix.tocsr(), program.lower, program.upper)
+    return replace(
+        program, matrix=rows.matrix[:1].tocsc(), lower=rows.lower[:1], upper=rows.upper[:1]
+    ), rows
+
+
+def test_an_lp_takes_more_rows_and_other_sides(backend):
+    program = covering(30).continuous()
+    bare, rows = split(program)
+    with Backend(backend).open_lp(bare) as lp:
+        lp.solve(Budget())
+        lp.add_rows(rows.take(np.arange(1, 6)))
+        assert lp.solve(Budget()).objective == pytest.approx(by_scipy(program))
+        moved = replace(program, lower=2 * program.lower, upper=2 * program.upper)
+        lp.set_sides(moved.lower, moved.upper)
+        assert lp.solve(Budget()).objective == pytest.approx(by_scipy(moved))
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("cut_nodes", [0, 100])
+def test_lazy_rows_give_the_whole_models_optimum(backend, seed, cut_nodes):
+    bare, rows = split(program := covering(30, seed))
+
+    def separate(values, integral):
+        violated = np.flatnonzero(rows.slack(values) < -1e-5)
+        return rows.take(violated[:1]) if len(violated) else None
+
+    answer = Backend(backend).solve_mip(bare, Budget(), separator=separate, cut_nodes=cut_nodes)
+    assert answer.objective == pytest.approx(by_scipy(program)) != by_scipy(bare)
+
+
+def test_an_error_in_a_callback_is_raised(backend):
+    with pytest.raises(ZeroDivisionError):
+        Backend(backend).solve_mip(covering(30), Budget(), separator=lambda *_: 1 / 0)

@@ -16,7 +16,12 @@ from tests.reference import all_plans, path_length, random_instance
 
 
 def tiny(seed, customers=5, **rules):
-    rules = {"capacity": 7, "completion_size": 1 + seed % 2, "stop_below": 0.5 * (seed % 3 == 0), **rules}
+    rules = {
+        "capacity": 7,
+        "completion_size": 1 + seed % 2,
+        "stop_below": 0.5 * (seed % 3 == 0),
+        **rules,
+    }
     return random_instance(seed, customers, "joint", seed % 4 != 3, recourse="extended", **rules)
 
 
@@ -33,7 +38,9 @@ def brute_force(instance):
 
 
 def solve_model(instance, backend="auto", as_trips=False, **options):
-    candidates = Candidates(dispatcher_of(instance), all_routes(problem_of(instance), 999), as_trips)
+    candidates = Candidates(
+        dispatcher_of(instance), all_routes(problem_of(instance), 999), as_trips
+    )
     fleet, cost = fleet_of(instance), instance.rules.vehicle_cost
     return extended.solve_extended(
         candidates, days_of(instance), fleet, cost, Backend(backend), Budget(), **options
@@ -67,13 +74,19 @@ def as_printed(instance):
     for s, day in enumerate(days):
         for members in sets:
             if day[list(members)].sum() <= rules.capacity:
-                columns.append((way(0, members) / len(days), {("served", n, s): 1 for n in members}))
+                columns.append(
+                    (way(0, members) / len(days), {("served", n, s): 1 for n in members})
+                )
     names = list({name: None for _, rows in columns for name in rows})
     matrix = [[rows.get(name, 0) for _, rows in columns] for name in names]
     links = np.array([name[0] == "link" for name in names])
-    constraint = optimize.LinearConstraint(matrix, np.where(links, -np.inf, 1), np.where(links, 0, 1))
+    constraint = optimize.LinearConstraint(
+        matrix, np.where(links, -np.inf, 1), np.where(links, 0, 1)
+    )
     costs = [cost for cost, _ in columns]
-    return optimize.milp(costs, constraints=constraint, integrality=1, bounds=(0, 1), options={"mip_rel_gap": 0}).fun
+    return optimize.milp(
+        costs, constraints=constraint, integrality=1, bounds=(0, 1), options={"mip_rel_gap": 0}
+    ).fun
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -16,10 +16,15 @@ def test_each_day_is_the_literal_replay_and_the_mean_is_the_exact_cost(policy):
     instance = random_instance(1, 7, "mixed", False, recourse=policy, capacity=5, reload_cost=3)
     days = sample_days(instance.demands, 300, np.random.default_rng(0))
     costs = spvrp.simulate(instance, ROUTES, days=days[:, 1:], keep_days=True).to_frame()["cost"]
-    replays = [[drive(instance.distances, route, day, 5, policy) for route in ROUTES] for day in days]
+    replays = [
+        [drive(instance.distances, route, day, 5, policy) for route in ROUTES] for day in days
+    ]
     assert costs.tolist() == pytest.approx([sum(d + 3 * n for d, n in day) for day in replays])
 
-    played, exact = spvrp.simulate(instance, ROUTES, scenarios=50_000), spvrp.evaluate(instance, ROUTES)
+    played, exact = (
+        spvrp.simulate(instance, ROUTES, scenarios=50_000),
+        spvrp.evaluate(instance, ROUTES),
+    )
     assert played.mean == pytest.approx(exact.expected_cost, abs=played.ci95[1] - played.ci95[0])
     risks = [route.failure_probability for route in exact.route_details]
     assert played.failure_rates == pytest.approx(risks, abs=0.01)

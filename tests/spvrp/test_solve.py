@@ -98,7 +98,7 @@ def test_the_answer_is_never_worse_than_the_start(method):
         ({"capacity": 5}, r"customer \d+ has an expected demand of 6"),
         ({"vehicles": 2}, "2 vehicles .* cannot carry"),
         ({"vehicles": 21, "exact_fleet": True}, "cannot fill exactly 21"),
-        ({"max_length": 50}, "shortest way to customer"),
+        ({"max_length": 50}, "and back has a length"),
         ({"max_risk": 1e-6}, "alone exceeds the capacity"),
     ],
 )
@@ -170,3 +170,16 @@ def test_published_optima(data, file, options, published):
     instance = spvrp.read_instance(data / file, recourse="detour", **options)
     result = spvrp.solve(instance, iterations=40_000, workers=2)
     assert result.expected_cost == pytest.approx(published, abs=0.005)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_tiny_restocking_problems_equal_brute_force(seed):
+    fleet = {"vehicles": 1, "max_load": None} if seed > 2 else {"reload_cost": 5 * seed}
+    instance = reference.random_instance(
+        seed, 6, symmetric=seed % 2 == 0, recourse="restocking", **fleet
+    )
+    result = spvrp.solve(instance)
+    assert result.status == "optimal"
+    assert result.expected_cost == pytest.approx(
+        reference.best_cost(instance, reference.restocking_figures)
+    )

@@ -21,7 +21,9 @@ def true_optimum(instance):
     )
 
 
-@pytest.mark.parametrize(("recourse", "sampling"), [("extended", "latin-hypercube"), ("detour", "random")])
+@pytest.mark.parametrize(
+    ("recourse", "sampling"), [("extended", "latin-hypercube"), ("detour", "random")]
+)
 def test_the_bounds_enclose_the_true_optimum_at_the_stated_rate(recourse, sampling):
     instance = random_instance(3, 4, recourse=recourse, capacity=7)
     optimum, options = true_optimum(instance), {"scenarios": 7, "replications": 4, "iterations": 20}
@@ -66,7 +68,11 @@ def test_a_cluster_gives_the_local_numbers_even_when_it_loses_a_worker(tmp_path)
     instance, path = random_instance(0, 6, recourse="extended"), tmp_path / "run.json"
     options = {"scenarios": 10, "replications": 12, "iterations": 50}
     local = spvrp.bounds(instance, **options)
-    settings = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+    settings = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+    }
     with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **settings) as cluster:
         address = cluster.scheduler_address
         assert numbers(spvrp.bounds(instance, scheduler=address, **options)) == numbers(local)
@@ -114,7 +120,9 @@ def test_compared_plans_meet_the_same_days(tmp_path):
 @pytest.mark.parametrize("family", FAMILIES)
 def test_generated_instances_follow_their_seed_and_survive_saving(family, tmp_path):
     instance = spvrp.generate(family, seed=3, customers=12)
-    assert np.array_equal(instance.distances, spvrp.generate(family, seed=3, customers=12).distances)
+    assert np.array_equal(
+        instance.distances, spvrp.generate(family, seed=3, customers=12).distances
+    )
     assert not np.array_equal(instance.distances, spvrp.generate(family, customers=12).distances)
     instance.save(tmp_path / "i.json")
     read = spvrp.read_instance(tmp_path / "i.json")

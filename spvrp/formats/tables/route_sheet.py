@@ -12,6 +12,7 @@ from spvrp.formats.tables.sheet import Row, Sheet
 from spvrp.formats.tables.table import CUSTOMER, Table, find_header, recognised
 from spvrp.plan import Plan
 from spvrp.result import Result, RouteDetails
+from spvrp.summaries.reloading import in_words
 
 _HEADINGS = {
     "route": ("route", "vehicle truck van driver tour"),
@@ -43,6 +44,12 @@ def stop_rows(result: Result) -> Iterator[dict[str, Any]]:
                 row |= sorted(zip(axes, instance.coordinates[node].tolist(), strict=True))
             row["expected_demand"] = round(instance.demands[node - 1].moments[0], 4)
             row["distance_from_previous"] = round(float(instance.distances[previous, node]), 4)
+            if result.reload_rules is not None:
+                rule = result.reload_rules[number - 1][stop - 1]
+                last = stop == len(route)
+                row["driver_rule"] = (
+                    "drive home" if last else in_words(rule, instance.rules.capacity)
+                )
             yield row
 
 

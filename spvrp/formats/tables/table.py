@@ -40,8 +40,10 @@ class Table:
         decimal: str | None = None,
     ) -> None:
         self.sheet, self.header = sheet, sheet.rows[header_at]
-        # Reports repeat their header on every page.
-        self.rows = [row for row in sheet.rows[header_at + 1 :] if row.cells != self.header.cells]
+        self.rows = sheet.rows[header_at + 1 :]
+        if not all(cell.isdigit() for cell in self.header.cells):  # or a row may equal it by chance
+            # Reports repeat their header on every page.
+            self.rows = [row for row in self.rows if row.cells != self.header.cells]
         self._headings, self._chosen, self._decimal = headings, chosen or {}, decimal
         self._columns: dict[str, int | None] = {}
         self._decimals = Decimals([], sheet.delimiter, decimal)

@@ -9,7 +9,14 @@ from defusedxml import ElementTree
 
 import spvrp
 
-HOSTILE = ["=1+1", "</svg><script>alert(1)</script>", "@SUM(A1)", "$\\frac{$", '"><img src=x>', "007"]
+HOSTILE = [
+    "=1+1",
+    "</svg><script>alert(1)</script>",
+    "@SUM(A1)",
+    "$\\frac{$",
+    '"><img src=x>',
+    "007",
+]
 
 
 @pytest.fixture(scope="module")
@@ -34,11 +41,15 @@ def test_a_saved_plan_reads_back(result, tmp_path, name):
 
 def test_names_are_never_formulas(result, tmp_path):
     result.save(tmp_path / "p.csv")
-    cells = [cell for row in csv.reader((tmp_path / "p.csv").read_text().splitlines()) for cell in row]
+    cells = [
+        cell for row in csv.reader((tmp_path / "p.csv").read_text().splitlines()) for cell in row
+    ]
     assert "'=1+1" in cells and not any(cell.startswith(("=", "@")) for cell in cells)
     result.save(tmp_path / "p.xlsx")
     cells = [cell for row in openpyxl.load_workbook(tmp_path / "p.xlsx")["Stops"] for cell in row]
-    assert "=1+1" in [cell.value for cell in cells] and "f" not in {cell.data_type for cell in cells}
+    assert "=1+1" in [cell.value for cell in cells] and "f" not in {
+        cell.data_type for cell in cells
+    }
 
 
 @pytest.mark.parametrize(
@@ -49,7 +60,9 @@ def test_names_are_never_formulas(result, tmp_path):
     ],
 )
 def test_a_sheet_edited_by_hand_reads_back(write, sheet, routes):
-    instance = spvrp.Instance.from_arrays([1, 1, 1], capacity=5, distances=np.ones((4, 4)), ids=["a", "b", "007"])
+    instance = spvrp.Instance.from_arrays(
+        [1, 1, 1], capacity=5, distances=np.ones((4, 4)), ids=["a", "b", "007"]
+    )
     assert spvrp.evaluate(instance, spvrp.read_plan(write("p.csv", sheet))).routes == routes
 
 

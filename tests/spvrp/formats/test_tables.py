@@ -11,7 +11,12 @@ import spvrp
 
 CLEAN = "id,x,y,mean,sd\ndepot,0,0,,\n007,1200.5,0,1500,20.25\nCafé,3.125,4,30,2\n"
 EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
-ROWS = [["id", "x", "y", "mean", "sd"], ["depot", 0, 0], ["007", 1200.5, 0, 1500, 20.25], ["Café", 3.125, 4, 30, 2]]
+ROWS = [
+    ["id", "x", "y", "mean", "sd"],
+    ["depot", 0, 0],
+    ["007", 1200.5, 0, 1500, 20.25],
+    ["Café", 3.125, 4, 30, 2],
+]
 
 
 def workbook(**sheets):
@@ -36,10 +41,11 @@ FORMS = {
     "thousands spaces": EUROPEAN.replace("1200", "1\xa0200").replace("1500", "1 500"),
     "titles": "Round 4, north\nPrinted 2025-01-02, page 1\n\n" + EUROPEAN,
     "blank rows": CLEAN.replace("\n", "\n,,,,\n\n"),
-    "extra columns": "".join(f'"a; b, c",{line},x\n' for line in CLEAN.splitlines()),
+    "extra columns": "".join(f'"a; b, c",{line},note\n' for line in CLEAN.splitlines()),
     "padding": CLEAN.replace(",", " , "),
     "synonyms": CLEAN.replace("id,x,y,mean,sd\ndepot", "Name,X,Y,Mean demand (kg),Std dev\nDEPOT"),
-    "type column": "id,type,x,y,mean,sd\n007,shop,1200.5,0,1500,20.25\nW,Depot,0,0\nCafé,,3.125,4,30,2",
+    "type column": "id,type,x,y,mean,sd\n007,shop,1200.5,0,1500,20.25\nW,Depot,0,0\n"
+    "Café,,3.125,4,30,2",
     "workbook": workbook(Notes=[["Read me"]], Stops=[["Round 4"], [], *ROWS]),
 }
 
@@ -59,8 +65,16 @@ def test_each_form_reads_as_the_clean_file(write, form):
     ("content", "cause", "settled"),
     [
         (workbook(May=ROWS, June=ROWS), "--sheet NAME", {"sheet": "june"}),
-        ("id;x;y;demand\ndepot;0;0\nA;1;1;1.500\n", "line 3: demand is 1.500.*--decimal", {"decimal": "comma"}),
-        ("id,x,y,kg,litres\ndepot,0,0\nA,1,1,1,1500\n", "--column demand=", {"columns": {"demand": "Litres"}}),
+        (
+            "id;x;y;demand\ndepot;0;0\nA;1;1;1.500\n",
+            "line 3: demand is 1.500.*--decimal",
+            {"decimal": "comma"},
+        ),
+        (
+            "id,x,y,kg,litres\ndepot,0,0\nA,1,1,1,1500\n",
+            "--column demand=",
+            {"columns": {"demand": "Litres"}},
+        ),
         ("Kunde,x,y,demand\ndepot,0,0\nA,1,1,1500\n", "--column id=", {"columns": {"id": "Kunde"}}),
         ("id,x,y,demand\nHQ,0,0\nA,1,1,1500\n", "--depot ID", {"depot": "HQ"}),
     ],
@@ -112,7 +126,9 @@ def test_latitude_and_longitude_give_kilometres(write):
 
 def test_a_stop_far_from_the_rest_is_named(write, caplog):
     rows = "".join(f"S{n},52.{n},4.{n},1\n" for n in range(6))
-    spvrp.read_instance(write("t.csv", f"id,lat,lon,demand\ndepot,52,4\n{rows}Odd,4,52,1"), capacity=5)
+    spvrp.read_instance(
+        write("t.csv", f"id,lat,lon,demand\ndepot,52,4\n{rows}Odd,4,52,1"), capacity=5
+    )
     assert "far from the other stops: Odd." in caplog.text
 
 
@@ -120,7 +136,9 @@ def osrm(order, **more):
     places = [[-0.1279, 51.5075], [2.3521, 48.8566], [4.3517, 50.8504]]
     waypoints = [{"location": places[node]} for node in order]
     table = np.array(ROADS)[np.ix_(order, order)].tolist()
-    return json.dumps({"code": "Ok", "durations": table, "sources": waypoints, "destinations": waypoints, **more})
+    return json.dumps(
+        {"code": "Ok", "durations": table, "sources": waypoints, "destinations": waypoints, **more}
+    )
 
 
 @pytest.mark.parametrize(
@@ -129,7 +147,9 @@ def osrm(order, **more):
         "from/to,B,depot,A,Other\nA,4,3,-,9\nB,0,5,6,9\nOther,9,9,9,0\ndepot,2,0,1,9\n",
         "Road km\n;A;B;DEPOT\nA;0;4,0;3\nB;6;0;5\nDepot;1;2;\n",
         "from,to,km\ndepot,A,1\ndepot,B,2\nA,depot,3\nA,B,4\nB,depot,5\nB,A,6\n",
-        workbook(Roads=[["", "depot", "A", "B"], ["depot", 0, 1, 2], ["A", 3, 0, 4], ["B", 5, 6, 0]]),
+        workbook(
+            Roads=[["", "depot", "A", "B"], ["depot", 0, 1, 2], ["A", 3, 0, 4], ["B", 5, 6, 0]]
+        ),
         osrm([1, 0, 2], sources=None, destinations=None),
         osrm([2, 1, 0]),
     ],
@@ -160,7 +180,12 @@ LONG = "Date,Customer,Qty\n2025-01-03,1,2\n2025-01-02 08:00,1,1\n2025-01-02,2,2\
 
 @pytest.mark.parametrize(
     "content",
-    [LONG, "Log\ndate,2,1\n2025-01-02,2,1\n2025-01-03,,6\n", "1,2\n1,2\n6,0\n", "id,Jan 2,Jan 3,total\n1,1,6,7\n2,2,0,2\n"],
+    [
+        LONG,
+        "Log\ndate,2,1\n2025-01-02,2,1\n2025-01-03,,6\n",
+        "1,2\n1,2\n6,0\n",
+        "id,Jan 2,Jan 3,total\n1,1,6,7\n2,2,0,2\n",
+    ],
 )
 def test_long_and_wide_histories_become_joint_days(write, content):
     instance = spvrp.read_instance(write("t.csv", STOPS), capacity=9, history=write("h", content))
@@ -168,7 +193,15 @@ def test_long_and_wide_histories_become_joint_days(write, content):
 
 
 def test_the_command_says_how_it_read_the_history(cli, write):
-    files = write("t.csv", STOPS), "--history", write("h.csv", LONG), "--capacity", 9, "--iterations", 1
+    files = (
+        write("t.csv", STOPS),
+        "--history",
+        write("h.csv", LONG),
+        "--capacity",
+        9,
+        "--iterations",
+        1,
+    )
     assert "Whole days" in (notes := cli("solve", *files).err) and "wanting 0 (1 times)" in notes
     answer = cli("solve", *files, "--missing-days", "unknown", "--json")
     assert "fitted" in answer.err and "as unknown" in answer.err and "may overfit" in answer.err
@@ -178,7 +211,9 @@ def test_the_command_says_how_it_read_the_history(cli, write):
 def test_held_out_days_are_unseen_by_the_trial_plan():
     stops = pd.read_csv(io.StringIO(STOPS))
     history = pd.DataFrame({"1": [1] * 9 + [6] * 3, "2": [1] * 9 + [6] * 3})
-    trial = spvrp.solve(spvrp.Instance.from_frame(stops, history=history, capacity=9), iterations=9).held_out
+    trial = spvrp.solve(
+        spvrp.Instance.from_frame(stops, history=history, capacity=9), iterations=9
+    ).held_out
     assert (trial.planning_days, trial.days) == (9, 3)
     assert (trial.planned_cost, trial.mean) == pytest.approx((2 + 2**0.5, 4 + 2**0.5))
 
@@ -188,4 +223,7 @@ def test_service_times_count_towards_the_duration(cli, write):
     options = "solve", table, "--capacity", 9, "--service-time", 5, "--speed", 30, "--json"
     assert cli(*options).json["route_details"][0]["expected_duration"] == 24 + 15
     assert len(cli(*options, "--max-duration", 38).json["routes"]) == 2
-    assert "customer B and back has a duration of at least 25" in cli(*options, "--max-duration", 24).err
+    assert (
+        "customer B and back has a duration of at least 25"
+        in cli(*options, "--max-duration", 24).err
+    )

@@ -1,0 +1,43 @@
+"""When a driver reloads between two customers, as ranges of the load that is left."""
+
+import numpy as np
+
+from columns.cost import appraise_as_written
+from columns.problem import RESTOCKING, TRADITIONAL, Problem
+from columns.restocking import optimise_rule
+from columns.routes import Routes
+from columns.workspace import Workspace, workspace
+from scenarios.arrays import TOLERANCE, Flags, Stops
+from scenarios.compiled import kernel
+
+
+def reload_ranges(problem: Problem, routes: Routes) -> list[list[tuple[float, float]]]:
+    """Per stop: the driver reloads if the load is at least a range's start and below its end.
+
+    One range from 0 is a threshold. Demands above the capacity, and distances that break the
+    triangle inequality, can make the best rule something else.
+    """
+    capacity, work = problem.terms.capacity, workspace(problem)
+    found = []
+    for route, figures in zip(routes.to_lists(), appraise_as_written(problem, routes), strict=True):
+        if figures.policy == RESTOCKING:
+            _write_rule(problem, np.array(route, np.uint16), work)
+            found += [_ranges(problem, rule[::-1]) for rule in work.reloading[: len(route) - 1]]
+        else:
+            when_empty = [(0.0, 2 * TOLERANCE * capacity)] if figures.policy == TRADITIONAL else []
+            found += [when_empty] * (len(route) - 1)
+        found.append([])
+    return found
+
+
+def _ranges(problem: Problem, by_load: Flags) -> list[tuple[float, float]]:
+    cells = np.flatnonzero(np.diff(by_load, prepend=False, append=False))
+    if not problem.loads.exact:  # a load belongs to its nearest cell
+        cells = np.maximum(0, cells - 0.5)
+    ends = [float(f"{cell * problem.terms.capacity / problem.loads.full:.12g}") for cell in cells]
+    return list(zip(ends[::2], ends[1::2], strict=True))
+
+
+@kernel
+def _write_rule(problem: Problem, route: Stops, work: Workspace) -> None:
+    optimise_rule(problem, route, work, problem.loads.full > 0)

@@ -1,0 +1,144 @@
+"""Preventive restocking (Bianchi et al., equations 1 to 3, with demand 0 included).
+
+The state is the number of cells u of a load that are used up. With f_j(u) the recourse still to
+come after stop j, w a round trip's cost and r_j the cost of going on by way of the depot:
+
+    arriving:  a_j(u) = sum over k of p_k g(u + k),  g(v) = f_j(v) if v fits, else w_j + g(v - full)
+    leaving:   f_j(u) = min(a_{j+1}(u), r_j + a_{j+1}(0))
+"""
+
+import math
+
+from columns.failures import convolve
+from columns.loads import BLOCK
+from columns.problem import Problem
+from columns.workspace import Workspace
+from scenarios.arrays import TOLERANCE, Floats, Stops
+from scenarios.compiled import inline, inner, vectorised
+
+
+@inline
+def reload_premium(problem: Problem, stop: int, following: int) -> float:
+    distance = problem.distance
+    detour = distance[stop, 0] + distance[0, following] - distance[stop, following]
+    return detour + problem.terms.reload_cost
+
+
+@inline
+def arrive(problem: Problem, stop: int, costs: Floats, scratch: Floats, most_used: int) -> None:
+    """Turn f_j into a_j in place, for u up to `most_used`."""
+    loads, round_trip = problem.loads, problem.nodes[stop].round_trip
+    part, full = loads.parts[stop], loads.full
+    fitting = min(full, most_used + part.most) + 1 - part.least
+    shift(costs[part.least :], 0.0, scratch[:fitting])
+    shift(costs[1:], round_trip, scratch[fitting : most_used + part.most + 1 - part.least])
+    if part.tie and most_used + part.most >= full:
+        scratch[full - part.least] += part.tie * (round_trip + costs[0] - costs[full])
+    chances = loads.chances[part.first : part.first + part.most - part.least + 1]
+    _correlate(loads.chances[part.first :], len(chances), scratch, costs[: most_used + 1])
+    if part.whole_loads:
+        shift(costs, part.whole_loads * round_trip, costs[: most_used + 1])
+
+
+@inner
+def optimise_rule(problem: Problem, route: Stops, work: Workspace, all_loads: bool) -> float:
+    """Fill `work.reloading`, for the loads that can occur or for all; return the recourse."""
+    loads, costs = problem.loads, work.by_load[0]
+    reach = loads.full if all_loads else 0
+    for stop in route:
+        reach += loads.parts[stop].most
+    for used in range(min(reach, loads.full) + 1):
+        costs[used], work.reloading[len(route) - 1, used] = 0.0, False
+    for position in range(len(route) - 1, -1, -1):
+        reach -= loads.parts[route[position]].most
+        most_used = min(reach, loads.full)
+        arrive(problem, route[position], costs, work.by_load[1], most_used)
+        if position:
+            reloaded = costs[0] + reload_premium(problem, route[position - 1], route[position])
+            clearly_more = reloaded + 1e-12 * problem.typical_leg
+            rule = work.reloading[position - 1]
+            for used in range(most_used + 1):
+                rule[used] = costs[used] > clearly_more
+                costs[used] = min(costs[used], reloaded)
+    return costs[0]
+
+
+@inner
+def follow_rule(problem: Problem, route: Stops, work: Workspace) -> None:
+    """Fill `work.round_trips` and `work.reloads` for the rule in `work.reloading`."""
+    for position in range(len(route)):
+        work.round_trips[position] = work.reloads[position] = 0.0
+    for day in range(problem.demand.days.shape[1]):
+        if problem.demand.only_days:
+            _replay_day(problem, route, day, work)
+        else:
+            _add_day(problem, route, day, work)
+
+
+@inline
+def _replay_day(problem: Problem, route: Stops, day: int, work: Workspace) -> None:
+    demand, used = problem.demand, 0.0  # in full loads
+    for position in range(len(route)):
+        wanted = demand.days[route[position], day] + demand.parts[route[position]].constant
+        used += wanted / problem.terms.capacity
+        round_trips = max(0, math.ceil(used - TOLERANCE) - 1)
+        used -= round_trips
+        work.round_trips[position] += round_trips / demand.days.shape[1]
+        if work.reloading[position, int(used * problem.loads.full + 0.5)]:
+            work.reloads[position] += 1 / demand.days.shape[1]
+            used = 0.0
+
+
+@inline
+def _add_day(problem: Problem, route: Stops, day: int, work: Workspace) -> None:
+    """Add one scenario's share, carrying the distribution of u along the route."""
+    loads, share, full = problem.loads, 1 / problem.demand.days.shape[1], problem.loads.full
+    before, after, most_used = work.by_load[0], work.by_load[1], 0
+    before[0] = 1.0
+    for position in range(len(route)):
+        part = loads.parts[route[position]]
+        least, most, round_trips = part.least, part.most, part.whole_loads
+        if part.joint:
+            wanted = problem.demand.days[route[position], day] / problem.terms.capacity
+            round_trips = max(0, math.ceil(wanted - TOLERANCE) - 1)
+            least = most = int((wanted - round_trips) * full + 0.5)
+            shift(before, 0.0, after[: most_used + 1])
+        else:
+            chances = loads.chances[part.first : part.first + most - least + 1]
+            convolve(before[: most_used + 1], chances, after)
+        count, most_used = most_used + most - least + 1, min(full, most_used + most)
+        for used in range(most_used + 1):
+            before[used] = after[used - least] if least <= used < least + count else 0.0
+        if most_used == full:
+            round_trips += part.tie * before[full]
+            before[0] += part.tie * before[full]
+            before[full] *= 1 - part.tie
+        for used in range(1, least + count - full):
+            round_trips += after[used + full - least]
+            before[used] += after[used + full - least]
+        reloads = 0.0
+        for used in range(most_used + 1):
+            if work.reloading[position, used]:
+                reloads, before[used] = reloads + before[used], 0.0
+        before[0] += reloads
+        work.round_trips[position] += share * round_trips
+        work.reloads[position] += share * reloads
+
+
+@inline
+def shift(values: Floats, added: float, out: Floats) -> None:
+    for cell in range(len(out)):
+        out[cell] = values[cell] + added
+
+
+@vectorised
+def _correlate(chances: Floats, count: int, values: Floats, out: Floats) -> None:
+    for cell in range(len(out)):
+        out[cell] = 0.0
+    for first in range(0, count, BLOCK):
+        a, b, c, d = chances[first], chances[first + 1], chances[first + 2], chances[first + 3]
+        if a or b or c or d:
+            at_a, at_b = values[first:], values[first + 1 :]
+            at_c, at_d = values[first + 2 :], values[first + 3 :]
+            for cell in range(len(out)):
+                out[cell] += a * at_a[cell] + b * at_b[cell] + c * at_c[cell] + d * at_d[cell]

@@ -1,0 +1,30 @@
+"""One thread's scratch arrays for costing routes."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from columns.loads import BLOCK
+from columns.problem import Problem
+from scenarios.arrays import Flags, Floats, Stops
+
+
+class Workspace(NamedTuple):
+    round_trips: Floats  # per stop
+    reloads: Floats  # per stop: the chance of going on by way of the depot
+    totals: Floats  # two rows: a total's distribution before and after a stop, or a sum per day
+    reverse: Stops
+    by_load: Floats  # two rows, each with a value per cell of two full loads
+    reloading: Flags  # stop x cells used: the driver's rule
+
+
+def workspace(problem: Problem) -> Workspace:
+    demand, stops, cells = problem.demand, len(problem.nodes), problem.loads.full + 1
+    return Workspace(
+        np.zeros(stops),
+        np.zeros(stops),
+        np.zeros((2, max(len(demand.cells) + 1, demand.days.shape[1]))),
+        np.zeros(stops, np.uint16),
+        np.zeros((2, 2 * cells + BLOCK)),
+        np.zeros((stops, cells), bool),
+    )
