@@ -22,7 +22,7 @@ from columns.tours.tour import (
 )
 from scenarios.arrays import Floats, Ints, Stops
 from scenarios.compiled import inline, inner, kernel
-from scenarios.randomness import Random, below, random_state, uniform
+from scenarios.randomness import Random, below, uniform
 
 NEAR = 12
 LONGEST_STRING, LONGEST_FLIP = 12, 30
@@ -41,13 +41,13 @@ class State(NamedTuple):
 class Polisher:
     """One thread's search."""
 
-    def __init__(self, problem: Problem, stops: Stops, seed: np.random.SeedSequence) -> None:
+    def __init__(self, problem: Problem, stops: Stops, random: Random) -> None:
         tour = empty_tour(problem)
         tour.stops[:] = stops
         cost = np.array([cost_tour(problem, tour)])
         self.problem = problem
         position = np.argsort(stops[:-1])
-        self.state = State(tour, stops.copy(), position, stops.copy(), cost, random_state(seed))
+        self.state = State(tour, stops.copy(), position, stops.copy(), cost, random)
 
     def run(self, iterations: int, temperature: float) -> None:
         """`temperature` is in units of a typical leg."""

@@ -22,7 +22,7 @@ from spvrp.budget import Budget
 from spvrp.methods.ant_colony import send_ants
 from spvrp.methods.exhaustive import solve_exhaustively
 from spvrp.methods.job import Job, Outcome
-from spvrp.methods.tours.trips import is_long_tour, solve_by_trips
+from spvrp.methods.tours.default import is_long_tour, solve_long_tour
 from spvrp.models.partition import select_routes
 from spvrp.translation import is_exact, problem_of
 
@@ -41,11 +41,7 @@ class Round(NamedTuple):
 
 
 def solve_by_pool(job: Job) -> Outcome:
-    if (outcome := solve_exhaustively(job)) is not None:
-        return outcome
-    if is_long_tour(job):
-        return solve_by_trips(job, lambda trips: PoolSearch(trips).run())
-    return PoolSearch(job).run()
+    return solve_exhaustively(job) or (solve_long_tour(job) if is_long_tour(job) else PoolSearch(job).run())
 
 
 class PoolSearch:

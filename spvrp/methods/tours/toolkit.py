@@ -40,7 +40,7 @@ class Toolkit:
     def iterations(self, share: float = 1.0) -> Iterator[int]:
         """The stopping rule."""
         budget = self.budget.share(share)
-        while not budget.over and self.done != budget.iterations:
+        while not budget.over and self.done < (budget.iterations or math.inf):
             self.done += 1
             yield self.done
 
