@@ -41,7 +41,9 @@ class Round(NamedTuple):
 
 
 def solve_by_pool(job: Job) -> Outcome:
-    return solve_exhaustively(job) or (solve_long_tour(job) if is_long_tour(job) else PoolSearch(job).run())
+    return solve_exhaustively(job) or (
+        solve_long_tour(job) if is_long_tour(job) else PoolSearch(job).run()
+    )
 
 
 class PoolSearch:
