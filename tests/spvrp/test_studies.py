@@ -64,7 +64,7 @@ def test_a_broken_off_run_resumes_to_the_same_numbers(tmp_path, monkeypatch):
 
 
 def test_a_cluster_gives_the_local_numbers_even_when_it_loses_a_worker(tmp_path):
-    distributed = pytest.importorskip("distributed")
+    distributed, psutil = pytest.importorskip("distributed"), pytest.importorskip("psutil")
     instance, path = random_instance(0, 6, recourse="extended"), tmp_path / "run.json"
     options = {"scenarios": 10, "replications": 12, "iterations": 50}
     local = spvrp.bounds(instance, **options)
@@ -84,7 +84,7 @@ def test_a_cluster_gives_the_local_numbers_even_when_it_loses_a_worker(tmp_path)
         def end_a_worker():
             while not finished.wait(0.005):
                 if path.exists() and len(parts := json.loads(path.read_text())["parts"]) > 2:
-                    cluster.workers[0].process.process.kill()
+                    psutil.Process(cluster.workers[0].pid).kill()
                     parts_at_loss.append(len(parts))
                     return
 
