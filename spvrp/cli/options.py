@@ -77,6 +77,8 @@ def add_methods(parser: Parser) -> None:
     add("--scenarios", type=int, metavar="N", help="days in each sample that is optimised over")
     add("--extra-trips", choices=CHOICES["extra_trips"], help="the model SP-ER's (subsets)")
     add("--continuous-recourse", action="store_true", help="relax stage two in the model SP-ER")
+    add("--cuts", choices=CHOICES["cuts"], help="of the L-shaped method (all)")
+    add("--cold-start", action="store_true", help="an exact method starts without a search")
     add("--move-estimate", choices=CHOICES["move_estimate"], help="of Or-opt, in tour-* methods")
 
 

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 METHODS = {
     "pool": "pool:solve_by_pool",
     "ant-colony": "ant_colony:solve_by_ants",
+    "l-shaped": "l_shaped:solve_by_l_shaped",
     "tour-annealing": "tours.paper:annealing",
     "tour-tabu": "tours.paper:tabu",
     "tour-ils": "tours.paper:iterated",

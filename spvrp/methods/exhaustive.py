@@ -13,6 +13,10 @@ from spvrp.models.partition import partition_program
 from spvrp.translation import is_exact
 
 MAX_CUSTOMERS = 8
+NO_SPLIT = (
+    "no feasible plan exists: every way to split the customers among the vehicles breaks "
+    "a limit; add vehicles, or relax the limits on a route"
+)
 
 
 def solve_exhaustively(job: Job) -> Outcome | None:
@@ -25,10 +29,7 @@ def solve_exhaustively(job: Job) -> Outcome | None:
     program = partition_program(pool.routes, pool.costs, pool.customers, job.fleet)
     answer = job.backend.solve_mip(program, job.budget) if len(pool) else None
     if answer is None or answer.infeasible:
-        raise NoPlanError(
-            "no feasible plan exists: every way to split the customers among the vehicles breaks "
-            "a limit; add vehicles, or relax the limits on a route"
-        )
+        raise NoPlanError(NO_SPLIT)
     if answer.values is None:
         return None
     routes = pool.routes.take((answer.values > 0.5).nonzero()[0])
