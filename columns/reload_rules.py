@@ -1,5 +1,7 @@
 """When a driver reloads between two customers, as ranges of the load that is left."""
 
+import math
+
 import numpy as np
 
 from columns.cost import appraise_as_written
@@ -32,9 +34,10 @@ def reload_ranges(problem: Problem, routes: Routes) -> list[list[tuple[float, fl
 
 def _ranges(problem: Problem, by_load: Flags) -> list[tuple[float, float]]:
     cells = np.flatnonzero(np.diff(by_load, prepend=False, append=False))
-    if not problem.loads.exact:  # a load belongs to its nearest cell
-        cells = np.maximum(0, cells - 0.5)
-    ends = [float(f"{cell * problem.terms.capacity / problem.loads.full:.12g}") for cell in cells]
+    step = problem.terms.capacity / problem.loads.full
+    ends = [float(f"{cell * step:.12g}") for cell in cells]
+    if not problem.loads.exact:  # a load belongs to its nearest cell, and more digits mean nothing
+        ends = [round(max(0.0, end - step / 2), math.ceil(-math.log10(step / 2))) for end in ends]
     return list(zip(ends[::2], ends[1::2], strict=True))
 
 

@@ -106,8 +106,8 @@ class _Stopwatch(event.Listener):  # type: ignore[misc]
             lost, _ = self._state
             if not lost:
                 logging.getLogger("spvrp").warning(
-                    "Compiling for this machine. This happens once, takes about half a minute "
-                    "and does not count against the time limit."
+                    "Compiling a part that has not run on this machine before. That takes up to "
+                    "half a minute, and does not count against the time limit."
                 )
             self._state = (lost, time.monotonic())
 

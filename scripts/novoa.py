@@ -33,11 +33,10 @@ def compare_plans(instance: spvrp.Instance, seconds: float) -> dict[str, Any]:
         "TR": spvrp.solve(instance, time_limit=seconds / 15),
         "ER": spvrp.solve(instance, recourse="extended", time_limit=seconds),
     }
-    count, dispatched = 100_000 if len(instance.ids) <= 30 else 10_000, {"recourse": "extended"}
+    dispatched = instance.with_options(recourse="extended")
+    count = 100_000 if len(instance.ids) <= 30 else 10_000
     days = {
-        name: spvrp.simulate(
-            instance, plan.routes, scenarios=count, seed=1, keep_days=True, **dispatched
-        )  # type: ignore[arg-type]
+        name: spvrp.simulate(dispatched, plan.routes, scenarios=count, seed=1, keep_days=True)
         for name, plan in plans.items()
     }
     costs = {name: played.to_frame()["cost"].to_numpy() for name, played in days.items()}

@@ -25,6 +25,7 @@ from spvrp.ids import Id
 from spvrp.instance import Instance
 from spvrp.methods.job import Job
 from spvrp.methods.settings import MAX_SCENARIOS
+from spvrp.models.extended import check_model_size
 from spvrp.plan import Plan, PlanLike, as_plan, under_plan_options
 from spvrp.planning import Request, allowed_result, search_apart
 from spvrp.playing import Sample, daily_costs, play
@@ -37,7 +38,7 @@ if TYPE_CHECKING:
 
 DEFAULT_SECONDS = 60.0
 SEARCHES = 2
-ROUTES_FOR_DISPATCHER, ROUTES_FOR_DRIVERS = 20_000, 1_000_000  # the most that are enumerated
+ROUTES_FOR_DISPATCHER, ROUTES_FOR_DRIVERS = 20_000, 200_000  # the most that are enumerated
 CHOOSING_DAYS, COSTING_DAYS = 20_000, 200_000
 
 
@@ -120,6 +121,8 @@ def bounds(
             "a driver's reload rule would learn a sample by heart, so restocking has no sampled "
             "bound; use solve --prove"
         )
+    if instance.rules.recourse == "extended":
+        check_model_size(instance, "bounds")
     given = None if start is None else Routes.of(as_plan(start).nodes(instance))
     request = Request(instance, "pool", backend, seed, worker_count(workers), given)
     saved = Checkpoint(checkpoint, instance, scenarios, sampling, seed)
@@ -188,10 +191,13 @@ def _replicate_all(
     budget = job.budget.share(1 if job.budget.repeatable else 0.95)
     seconds = executor.seconds_each(budget.seconds_left, len(left))
     tasks = [(index, budget, seconds) for index in left]
+    found = {i: Replication(*saved.parts[str(i)]) for i in range(count) if i not in left}
     for task, replication in executor.each(replicate, experiment, tasks, budget):
-        saved.put(str(left[task]), list(replication))
+        found[left[task]] = replication
+        if replication.bound:  # or a longer run should try again
+            saved.put(str(left[task]), list(replication))
         job.progress.done += 1 / count
-    done = [Replication(*saved.parts[str(i)]) for i in range(count) if str(i) in saved.parts]
+    done = [found[index] for index in sorted(found)]
     if empty := sum(not each.bound for each in done):
         logging.getLogger("spvrp").warning(
             f"{empty} replications ended before they had proven anything, and count as 0. "

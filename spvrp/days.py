@@ -50,7 +50,7 @@ def as_day(instance: Instance, given: Any) -> Floats:
 
 def as_state(instance: Instance, given: Any) -> tuple[list[Id], Situation]:
     """The vehicles' names, and the situation."""
-    state = read_state(given) if _is_table(given) else given
+    state = read_state(given, instance.options.get("decimal")) if _is_table(given) else given
     with located(name_of(given)):
         try:
             vehicles = {name: (at, float(load)) for name, (at, load) in state["vehicles"].items()}

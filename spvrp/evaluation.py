@@ -77,7 +77,7 @@ def with_reload_rules(result: Result, problem: Problem) -> Result:
 def under_dispatcher(result: Result, sample: Sample, executor: Executor, budget: Budget) -> Result:
     """Replace the costs by the dispatcher's, which are exact only if all days are listed."""
     instance = result.instance
-    days, routes = judging_days(instance, sample), Routes.of(result.plan.nodes(instance))
+    days, routes = judging_days(instance, sample, budget), Routes.of(result.plan.nodes(instance))
     played = summarise_days(
         instance, (b[0] for b in play(instance, [routes], days, executor, budget))
     )

@@ -1,5 +1,6 @@
 """A plan: routes by customer id."""
 
+import logging
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -21,7 +22,7 @@ class Plan:
     by_position: bool = False  # customers are numbered 1 to n in the instance's order, as in .sol
     source: str = "the plan"  # for messages
 
-    def nodes(self, instance: Instance) -> list[list[int]]:
+    def nodes(self, instance: Instance, add_missing: bool = False) -> list[list[int]]:
         """The routes as node numbers, once it is clear that they serve each customer once."""
         names = range(1, len(instance.ids) + 1) if self.by_position else instance.ids
         find = Nodes(names).get
@@ -31,14 +32,25 @@ class Plan:
                 if unknown := [name for name in route if not find(name)]:
                     raise InputError(
                         f"route {number} visits {listing(unknown)}, but the instance has no such "
-                        "customer; routes list customers only, without the depot"
+                        "customer; check the id, and leave the depot out"
                     )
             nodes = [[find(name) or 0 for name in route] for route in routes if route]
             visits = Counter(node for route in nodes for node in route)
             if repeated := [names[node - 1] for node, count in visits.items() if count > 1]:
-                raise InputError(f"customer {listing(repeated)} is visited more than once")
+                where = [
+                    n for n, route in enumerate(routes, 1) if find(repeated[0]) in map(find, route)
+                ]
+                raise InputError(
+                    f"customer {listing(repeated)} is visited more than once (first in route "
+                    f"{listing(where)}); keep one visit"
+                )
             if missing := [name for node, name in enumerate(names, 1) if node not in visits]:
-                raise InputError(f"no route visits customer {listing(missing)}")
+                if not add_missing:
+                    raise InputError(f"no route visits customer {listing(missing)}; add a stop")
+                logging.getLogger("spvrp").info(
+                    f"{self.source} lacks customer {listing(missing)}; each starts on a new route."
+                )
+                nodes += [[find(name) or 0] for name in missing]
         return nodes
 
 

@@ -21,7 +21,8 @@ from spvrp.instance import Instance
 from spvrp.seeds import generator_for
 from spvrp.translation import dispatcher_of, problem_of
 
-LEAST_DAYS = 32  # that are played even if time is up
+LEAST_DAYS = 4  # that are played even if time is up
+DISPATCHING_PACE = 1e7  # days x customers squared per second, cautiously
 
 
 class Sample(NamedTuple):
@@ -32,10 +33,17 @@ class Sample(NamedTuple):
     purpose: str = "simulation"
 
 
-def judging_days(instance: Instance, sample: Sample) -> Sample | Floats:
-    """All days, where the instance lists them, for then a mean is exact; otherwise the sample."""
+def judging_days(instance: Instance, sample: Sample, budget: Budget) -> Sample | Floats:
+    """All days, for an exact mean, if the instance lists them and time allows; else the sample."""
     listed = listed_days(instance.demands)
-    return sample if listed is None else listed
+    if listed is None:
+        return sample
+    work = len(listed) * len(instance.ids) ** 2 * (instance.rules.recourse == "extended")
+    return (
+        listed
+        if budget.repeatable or work < DISPATCHING_PACE * max(0.2, budget.seconds_left)
+        else sample
+    )
 
 
 @dataclass(frozen=True)
@@ -58,7 +66,7 @@ def play(
     rules = dispatcher_of(instance) if extended else [_drivers(instance, plan) for plan in plans]
     game = _Game(instance.demands, plans, rules, instance.rules.vehicle_cost)
     customers = len(instance.ids)
-    size = max(LEAST_DAYS // 4, 2**20 // customers ** (2 if extended else 1) // 2)
+    size = max(1, 2**20 // customers ** (2 if extended else 1) // 2)
     return executor.map(_play_batch, game, _batches(days, min(size, 2**12), budget))
 
 
@@ -82,7 +90,7 @@ def _batches(
         return
     first = index = 0
     while first < days.days and (first < LEAST_DAYS or not budget.over):
-        count = min(size, days.days - first, max(LEAST_DAYS // 4, first // 4))  # short ones first
+        count = min(size, days.days - first, max(LEAST_DAYS // 2, first // 4))  # short ones first
         yield days._replace(days=count), index
         first, index = first + count, index + 1
 

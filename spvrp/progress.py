@@ -42,5 +42,6 @@ def _paint(budget: Budget, progress: Progress, wait: Callable[[float], bool]) ->
     with tqdm(total=1.0, bar_format=layout, leave=False, delay=0.1) as bar:
         while not wait(0.2):
             best = "" if progress.best == math.inf else f"best {progress.best:,.6g}, "
-            bar.set_description_str(f"{best}Ctrl-C stops early", refresh=False)
+            hint = "stopping" if budget.interrupt.is_set() else "Ctrl-C stops early"
+            bar.set_description_str(best + hint, refresh=False)
             bar.update(min(1.0, max(progress.done, budget.progress(0))) - bar.n)

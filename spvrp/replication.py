@@ -43,6 +43,8 @@ class Replication(NamedTuple):
 def replicate(experiment: Experiment, task: tuple[int, Budget, float]) -> Replication:
     index, budget, seconds = task
     instance, backend = experiment.instance, Backend(experiment.backend)
+    if budget.over:
+        return Replication(0.0, experiment.start.to_lists(), None)
     rng = generator_for(experiment.seed, "replication", index)
     days = SAMPLERS[experiment.sampling](instance.demands, experiment.scenarios, rng)
     solve = _with_dispatcher if instance.rules.recourse == "extended" else _with_drivers
@@ -74,8 +76,13 @@ def _with_drivers(
     sampled = replace(experiment.instance, demands=tuple(as_distributions(days[:, 1:])))
     problem = problem_of(sampled.with_options(**lifted))
     pool, routes = Pool(len(sampled.ids), bounded=False), experiment.routes
-    routes = routes.take(np.arange(len(routes)))  # a copy, to be turned
-    pool.add((routes, turn_and_price(problem, routes)))
+    priced = []
+    for indices in np.array_split(np.arange(len(routes)), 1 + len(routes) // 5_000):
+        if budget.over:
+            return experiment.start, 0.0
+        batch = routes.take(indices)
+        priced.append((batch, turn_and_price(problem, batch)))
+    pool.add(*priced)
     start = Solution(experiment.start, np.inf)
     best, bound = select_routes(pool, fleet_of(sampled), start, backend, budget)
     return best.routes, bound or 0.0

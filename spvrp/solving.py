@@ -80,9 +80,9 @@ def solve(
     settings = Settings(**{name: options.pop(name) for name in SETTING_NAMES if name in options})
     start = None if start is None else as_plan(start)
     instance = under_plan_options(instance, start or as_plan([]), options)
-    if method.startswith("tour-"):
+    if method.startswith(("tour-", "sampled-")):
         instance = _as_one_tour(instance, method)
-    start_routes = None if start is None else Routes.of(start.nodes(instance))
+    start_routes = None if start is None else Routes.of(start.nodes(instance, add_missing=True))
     request = Request(
         instance, method, backend, seed, worker_count(workers), start_routes, settings
     )
@@ -118,7 +118,8 @@ def _as_one_tour(instance: Instance, method: str) -> Instance:
     limits = ("max_length", "max_risk", "max_duration")
     clashes = [name for name in limits if getattr(rules, name) is not None]
     clashes += ["max_load"] * (instance.options.get("max_load") is not None)
-    clashes += ["exact_fleet"] * (rules.exact_fleet and rules.vehicles != 1)
+    if rules.vehicles not in (None, 1) and (rules.exact_fleet or "vehicles" in instance.options):
+        clashes.append("exact_fleet" if rules.exact_fleet else "vehicles")
     if clashes:
         raise InputError(
             f"--method {method} plans one tour without limits; drop {flag(clashes[0])}, "

@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 
+from columns.cost import has_best_rule
 from columns.demand import FINE_GRID
 from columns.problem import POLICIES, RESTOCKING, Fleet, Problem, Terms, build_problem
 from scenarios.dispatch.day import Dispatcher
@@ -63,8 +64,9 @@ def dispatcher_of(instance: Instance) -> Dispatcher:
 
 
 def is_exact(problem: Problem) -> bool:
-    """False if demands or loads had to be put on a coarser grid than their values lie on."""
-    return problem.demand.step <= problem.demand.unit and problem.loads.exact
+    """False if costs rest on a grid that is too coarse, or on reload rules not proven best."""
+    best_rules = problem.terms.policy != RESTOCKING or has_best_rule.py_func(problem)  # type: ignore[attr-defined]
+    return bool(problem.demand.step <= problem.demand.unit and best_rules)
 
 
 def warn_of_negative_draws(instance: Instance) -> None:
@@ -91,7 +93,7 @@ def warn_of_approximations(instance: Instance, problem: Problem) -> None:
     if not problem.loads.exact:
         step = problem.terms.capacity / problem.loads.full
         log.info(f"Reload rules and their costs are computed on a grid of step {step:.4g}.")
-    elif not is_exact(problem):
+    elif problem.demand.step > problem.demand.unit:
         log.warning(
             "The tables of demand are too fine to add up exactly, so costs are computed on a grid "
             f"of step {problem.demand.step:.4g}. A larger unit of demand avoids that."

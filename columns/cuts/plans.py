@@ -93,9 +93,8 @@ def cut_with_functional(
         if clash or not len(members) or vehicles_for(problem, load) > 1:
             continue
         place_members(bounder.members.place, members)
-        found = judge_chains(
-            problem, point, bounder, Shape(len(members), 0, len(members) - 1, True, 0.0)
-        )
+        whole = Shape(len(members), 0, len(members) - 1, True, 0.0)
+        _, found = judge_chains(problem, point, bounder, whole, cuts, 0.0)
         if (bound + found.bound) * (share + found.share - 1) > bound * share:
             bound, share, routes = bound + found.bound, share + found.share - 1, routes - 1
             constant += (

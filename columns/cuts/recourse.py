@@ -1,6 +1,7 @@
 """Cuts on the recourse of parts of a plan: theta(S) >= a bound times an indicator.
 
-They generalise the path, set and edge-set cuts of Legault, Jodiawan, Côté and Coelho (2025).
+These are the path, set and edge-set cuts of Legault, Jodiawan, Côté and Coelho (2025). Shapes on
+one set with bounds P_1 < P_2 < ... share a cut: theta(S) >= sum of (P_k - P_{k-1}) indicator_k.
 """
 
 from typing import NamedTuple
@@ -11,7 +12,6 @@ from columns.cuts.round_trips import bound_shape, bound_split
 from columns.cuts.routing import place_members
 from columns.cuts.rows import (
     EDGE_SET,
-    LEAST_VIOLATION,
     PARTIAL_ROUTE,
     PATH,
     SET,
@@ -19,8 +19,8 @@ from columns.cuts.rows import (
     Cuts,
     Point,
     finish_row,
+    subtract_degrees,
     theta,
-    thin_out,
 )
 from columns.cuts.shapes import (
     Members,
@@ -38,8 +38,8 @@ from columns.workspace import Workspace
 from scenarios.arrays import Floats, Stops
 from scenarios.compiled import inline, inner
 
-MOST_CUTS = 8  # per point
-KEPT = 0.98  # of a bound, when chains are shortened so that a cut covers more plans
+STEP = 0.03  # the least relative rise in a bound that earns a shape its place in a cut
+DENSE = 8  # free customers from which the edges that leave them are fewer than those within
 OPEN, CLOSED, SPLIT = range(3)
 
 
@@ -59,57 +59,80 @@ class Bounder(NamedTuple):
 class Finding(NamedTuple):
     shape: Shape
     bound: float
-    paths: int  # that the members are split into
     share: float  # the indicator's value
 
 
 @inner
 def cut_underpaid_sets(
-    problem: Problem, point: Point, growth: Growth, bounder: Bounder, cuts: Cuts, least: float
+    problem: Problem,
+    point: Point,
+    growth: Growth,
+    bounder: Bounder,
+    cuts: Cuts,
+    least: float,
+    most: int,
 ) -> None:
     """Judge each ranked set in every valid way, and cut with the most violated."""
     for entry in growth.underpaid:
         if entry.score > 0:
             members, entry.score = growth.orders[entry.seed, : entry.end], 0.0
             for way in range(3):
-                found = judge(problem, point, bounder, members, way)
-                violation = found.bound * found.share - paid_by(point, members)
+                violation = _judge(problem, point, bounder, members, way, cuts, 0.0) - paid_by(
+                    point, members
+                )
                 if violation > entry.score:
                     entry.score, entry.start = violation, way
-    for _ in range(MOST_CUTS):
+    for _ in range(most):
         best = growth.underpaid[0]
         for entry in growth.underpaid:
             if entry.score > best.score:
                 best = entry
         if best.score <= least:
             return
-        found = judge(problem, point, bounder, growth.orders[best.seed, : best.end], best.start)
-        cut_with(
-            problem, point, bounder, _widened(problem, point, bounder, found, best.score), cuts
-        )
+        members = growth.orders[best.seed, : best.end]
+        _judge(problem, point, bounder, members, best.start, cuts, best.score)
         best.score = 0.0
 
 
 @inner
-def judge(problem: Problem, point: Point, bounder: Bounder, members: Stops, way: int) -> Finding:
-    """The strongest finding of one kind. It leaves the members in `bounder.members`."""
+def _judge(
+    problem: Problem,
+    point: Point,
+    bounder: Bounder,
+    members: Stops,
+    way: int,
+    cuts: Cuts,
+    violation: float,
+) -> float:
+    """What the members owe by one kind of cut. Given its `violation`, write that cut."""
     valid, order, size, load = bounder.valid, bounder.members.order, len(members), 0.0
     for position in range(size):
         order[position], load = members[position], load + problem.nodes[members[position]].mean
     place_members(bounder.members.place, order[:size])
     shape, paths = Shape(size, 0, size - 1, way == CLOSED, 0.0), vehicles_for(problem, load)
     if way == SPLIT and bounder.sets and (paths > 1 or valid.days):
-        return _judge_split(problem, point, bounder, shape, paths)
+        found = _judge_split(problem, point, bounder, shape, paths)
+        if violation:
+            lower = _charge(problem, point, bounder, found.shape, found.bound, cuts)
+            _finish(point, bounder, found.shape, lower + found.bound * (paths - 1), cuts)
+        return found.bound * found.share
     wanted = valid.monotone or valid.refills if way == OPEN else valid.detour and not valid.monotone
     if way != SPLIT and wanted and paths == 1:
-        return judge_chains(problem, point, bounder, shape)
-    return Finding(shape, 0.0, 1, 0.0)
+        return judge_chains(problem, point, bounder, shape, cuts, violation)[0]
+    return 0.0
 
 
 @inner
-def judge_chains(problem: Problem, point: Point, bounder: Bounder, shape: Shape) -> Finding:
-    """Lengthen the chains as cheaply as possible, and take stock before each loss of flow."""
-    best, members = Finding(shape, 0.0, 1, 0.0), bounder.members
+def judge_chains(
+    problem: Problem, point: Point, bounder: Bounder, shape: Shape, cuts: Cuts, violation: float
+) -> tuple[float, Finding]:
+    """Lengthen the chains as cheaply as possible, and take stock before each loss of flow.
+
+    Returns what the shapes ask together, and the one that asks most. A cut takes stock at each
+    step, since shorter chains cover more plans.
+    """
+    members, owed, lower = bounder.members, 0.0, 0.0
+    best = last = Finding(shape, 0.0, 0.0)
     while True:
         at_front, at_back = (
             next_link(point, members, shape, True),
@@ -119,32 +142,47 @@ def judge_chains(problem: Problem, point: Point, bounder: Bounder, shape: Shape)
         front = at_front[0] < at_back[0] + (ZERO if shorter else -ZERO)
         loss, node, following = at_front if front else at_back
         start, end = free_range(shape)
-        allowed = start == end or (bounder.sets and end - start == shape.size)
-        if (loss > ZERO or not following) if bounder.edge_sets else allowed:
+        plain = start == end or (bounder.sets and end - start == shape.size)
+        due = loss > ZERO or not following if bounder.edge_sets else plain
+        if due or (violation and bounder.edge_sets):
             found = _finding(problem, point, bounder, shape)
+            rise = found.bound - last.bound
+            if rise > STEP * found.bound + ZERO or (due and rise * found.share > violation / 8):
+                owed, last = owed + rise * found.share, found
+                if violation:
+                    lower += _charge(problem, point, bounder, found.shape, rise, cuts)
             if found.bound * found.share > best.bound * best.share:
                 best = found
-            if found.share <= 0 and not shape.closed:
-                return best
+            following *= found.share > 0 or shape.closed
         if not following:
-            return best
+            if violation:
+                _finish(point, bounder, last.shape, lower, cuts)
+            return owed, best
         shape = lengthen(members, shape, front, node, following)
 
 
 @inner
-def cut_with(problem: Problem, point: Point, bounder: Bounder, found: Finding, cuts: Cuts) -> bool:
-    shape, members = found.shape, bounder.members
-    for customer in members.order[: shape.size]:
+def _charge(
+    problem: Problem, point: Point, bounder: Bounder, shape: Shape, price: float, cuts: Cuts
+) -> float:
+    lower = subtract_indicator(problem, point, bounder.members, shape, price, cuts)
+    if shape.last - shape.first < DENSE:
+        return lower
+    all_ends = shape.closed and (shape.first == 0 or shape.last == shape.size - 1)
+    weight = -price * (3 if all_ends else 1)
+    return lower + subtract_degrees(
+        point, cuts, bounder.members.place, shape.first, shape.last, weight
+    )
+
+
+@inner
+def _finish(point: Point, bounder: Bounder, shape: Shape, lower: float, cuts: Cuts) -> None:
+    for customer in bounder.members.order[: shape.size]:
         cuts.row[theta(point, customer)] = 1.0
-    lower = subtract_indicator(problem, point, members, shape, found.bound, cuts)
-    lower += found.bound * (found.paths - 1)
-    whole = shape.first == 0 or shape.last == shape.size - 1
-    weight = -found.bound * (3 if shape.closed and whole else 1)
-    lower += thin_out(point, cuts, members.place, shape.first, shape.last, weight)
     start, end = free_range(shape)
     every_edge = not shape.floor or not bounder.edge_sets
     family = PATH if start == end else SET if end - start == shape.size and every_edge else EDGE_SET
-    return finish_row(point, cuts, lower, PARTIAL_ROUTE if shape.closed else family)
+    finish_row(point, cuts, lower, PARTIAL_ROUTE if shape.closed else family)
 
 
 @inline
@@ -160,13 +198,13 @@ def _finding(problem: Problem, point: Point, bounder: Bounder, shape: Shape) -> 
     members, work = bounder.members, bounder.work
     share = indicator(point, members, shape)
     if share <= 0:
-        return Finding(shape, 0.0, 1, 0.0)
+        return Finding(shape, 0.0, 0.0)
     if shape.closed or bounder.valid.monotone:
         bound = bound_shape(problem, bounder.valid, members.order, shape, work)
     else:
         shape = with_floor(problem, point, members, shape, bounder.edge_sets)
         bound = bound_restocking(problem, members.order, shape, work, bounder.totals)
-    return Finding(shape, bounder.scale * bound, 1, share)
+    return Finding(shape, bounder.scale * bound, share)
 
 
 @inline
@@ -184,23 +222,4 @@ def _judge_split(
     elif valid.days:
         bound = bound_by_days(problem, valid, members, paths, shape.floor)
     place_members(bounder.members.place, members)
-    return Finding(shape, bounder.scale * bound, paths, share)
-
-
-@inline
-def _widened(
-    problem: Problem, point: Point, bounder: Bounder, found: Finding, violation: float
-) -> Finding:
-    """Shorten the chains for as long as that costs little of the bound."""
-    value = found.bound * found.share
-    enough = max(KEPT * value, value - violation / 4 + LEAST_VIOLATION)
-    for front in range(2 if bounder.edge_sets else 0):
-        while found.shape.first > 0 if front else found.shape.last < found.shape.size - 1:
-            size, first, last, closed, _ = found.shape
-            wider = _finding(
-                problem, point, bounder, Shape(size, first - front, last + 1 - front, closed, 0.0)
-            )
-            if wider.bound * wider.share < enough:
-                break
-            found = wider
-    return found
+    return Finding(shape, bounder.scale * bound, share)

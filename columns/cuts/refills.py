@@ -113,12 +113,12 @@ def _arrive_at_block(
     for used in range(full + 1):
         costs[used] = 0.0
     for cell in range(len(chances)):
-        more_refills = max(0, (offset + cell - 1) // full)
-        shifted = after[offset + cell - more_refills * full :]
-        for used in range(full + 1):
-            value = shifted[used]
-            if more_refills:
-                value = refilled + refill * (
-                    more_refills - (used + offset + cell <= (more_refills + 1) * full)
-                )
-            costs[used] += chances[cell] * value
+        whole_loads = max(0, (offset + cell - 1) // full)
+        rest, chance = offset + cell - whole_loads * full, chances[cell]
+        if whole_loads:
+            for used in range(full + 1):
+                costs[used] += chance * (refilled + refill * (whole_loads - (used + rest <= full)))
+        else:
+            shifted = after[rest:]
+            for used in range(full + 1):
+                costs[used] += chance * shifted[used]

@@ -1,7 +1,15 @@
 """Cuts that do not depend on the recourse."""
 
 from columns.cuts.growth import Growth, vehicles_for
-from columns.cuts.rows import CAPACITY, TWO_MATCHING, ZERO, Cuts, Point, finish_row, thin_out
+from columns.cuts.rows import (
+    CAPACITY,
+    TWO_MATCHING,
+    ZERO,
+    Cuts,
+    Point,
+    finish_row,
+    subtract_degrees,
+)
 from columns.problem import Problem
 from scenarios.arrays import Ints, Stops
 from scenarios.compiled import inner
@@ -9,21 +17,24 @@ from scenarios.compiled import inner
 
 @inner
 def cut_overloads(
-    problem: Problem, point: Point, growth: Growth, place: Ints, cuts: Cuts, least: float
+    problem: Problem, point: Point, growth: Growth, place: Ints, cuts: Cuts, least: float, most: int
 ) -> None:
     """Rounded capacity cuts: x(edges inside S) <= |S| - the vehicles that S needs."""
-    for entry in growth.overloaded:
+    for entry in growth.overloaded[-most:]:
         if entry.score > least:
             members, load = growth.orders[entry.seed, entry.start : entry.end], 0.0
             place_members(place, members)
             for customer in members:
                 load += problem.nodes[customer].mean
+            inside = leaving = 0
             for edge in range(len(point.ends)):
-                if min(place[point.ends[edge, 0]], place[point.ends[edge, 1]]) >= 0:
-                    cuts.row[edge] = -1.0
-            lower = vehicles_for(problem, load) - len(members)
-            moved = thin_out(point, cuts, place, 0, len(members) - 1, -1.0)
-            finish_row(point, cuts, lower + moved, CAPACITY)
+                one, other = place[point.ends[edge, 0]] >= 0, place[point.ends[edge, 1]] >= 0
+                cuts.row[edge] = -1.0 if one and other else 0.0
+                inside, leaving = inside + (one and other), leaving + (one != other)
+            lower = float(vehicles_for(problem, load) - len(members))
+            if leaving < inside:
+                lower += subtract_degrees(point, cuts, place, 0, len(members) - 1, -1.0)
+            finish_row(point, cuts, lower, CAPACITY)
 
 
 @inner

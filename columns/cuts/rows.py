@@ -75,17 +75,14 @@ def theta(point: Point, customer: int) -> int:
 
 
 @inner
-def thin_out(point: Point, cuts: Cuts, place: Ints, first: int, last: int, weight: float) -> float:
+def subtract_degrees(
+    point: Point, cuts: Cuts, place: Ints, first: int, last: int, weight: float
+) -> float:
     """Take `weight / 2` times the degree equations of the nodes placed from `first` to `last` off
-    the row, if that leaves fewer entries. Returns the change in the row's side."""
-    saved, row = 0, cuts.row
+    the row, which clears the edges among them. Returns the change in the row's side."""
     for edge in range(len(point.ends)):
-        inside = _ends_within(point, edge, place, first, last)
-        saved += (row[edge] != 0) - (row[edge] != inside * weight / 2)
-    if saved <= 0:
-        return 0.0
-    for edge in range(len(point.ends)):
-        row[edge] -= _ends_within(point, edge, place, first, last) * weight / 2
+        one, other = place[point.ends[edge, 0]], place[point.ends[edge, 1]]
+        cuts.row[edge] -= (int(first <= one <= last) + int(first <= other <= last)) * weight / 2
     return -weight * (last - first + 1)
 
 
@@ -95,7 +92,7 @@ def finish_row(point: Point, cuts: Cuts, lower: float, family: int) -> bool:
     index = cuts.count[0]
     end, total = cuts.starts[index], 0.0
     for column in range(len(cuts.row)):
-        if cuts.row[column] and index < MOST_ROWS:
+        if abs(cuts.row[column]) > 1e-9 and index < MOST_ROWS:
             cuts.columns[end], cuts.weights[end] = column, cuts.row[column]
             end, total = end + 1, total + cuts.row[column] * point.values[column]
         cuts.row[column] = 0.0
@@ -104,12 +101,6 @@ def finish_row(point: Point, cuts: Cuts, lower: float, family: int) -> bool:
     cuts.rows[index].lower, cuts.rows[index].family = lower, family
     cuts.starts[index + 1], cuts.count[0] = end, index + 1
     return True
-
-
-@inline
-def _ends_within(point: Point, edge: int, place: Ints, first: int, last: int) -> int:
-    one, other = place[point.ends[edge, 0]], place[point.ends[edge, 1]]
-    return int(first <= one <= last) + int(first <= other <= last)
 
 
 @inline

@@ -21,6 +21,7 @@ from scenarios.compiled import kernel
 ROOT, NODE, INTEGRAL = range(3)
 LEAST_OVERLOAD = (0.005, 0.05, 0.5)  # in vehicles, at each of those
 LEAST_UNDERPAID = (0.005, 0.05, 0.001)  # in the model's costs, where a typical leg is 10
+MOST_CUTS = (12, 2, 6)  # of each of those two kinds
 
 
 class Recourse(NamedTuple):
@@ -75,9 +76,10 @@ class Separator:
         taken = np.zeros(nodes, bool)
         self.least_total = _bound_all(problem, self._bounder, taken, most_routes)
         growth = empty_growth(nodes, 60 if valid.detour else 24)
-        route_arrays = np.zeros(2 * nodes, np.uint16), np.zeros(nodes + 1, int)
-        terms = edge_costs, cuts == "paper", most_routes, self.least_total
-        self._scratch = _Scratch(growth, *route_arrays, taken, *terms)
+        stops, starts = np.zeros(2 * nodes, np.uint16), np.zeros(nodes + 1, int)
+        self._scratch = _Scratch(
+            growth, stops, starts, taken, edge_costs, cuts == "paper", most_routes, self.least_total
+        )
 
     def __call__(self, values: Floats, where: int) -> Found:
         self._point.values[:] = values
@@ -105,7 +107,9 @@ def _separate(
     cuts.count[0] = 0
     load_point(point)
     rank_sets(problem, point, growth, bounder.scale, where != NODE)
-    cut_overloads(problem, point, growth, members.place, cuts, LEAST_OVERLOAD[where])
+    cut_overloads(
+        problem, point, growth, members.place, cuts, LEAST_OVERLOAD[where], MOST_CUTS[where]
+    )
     if where == ROOT:
         cut_odd_handles(point, members.place, members.order, cuts)
     if where == INTEGRAL and not cuts.count[0]:
@@ -117,7 +121,9 @@ def _separate(
         if not cuts.count[0]:
             return routes, cost
     if not scratch.as_one:
-        cut_underpaid_sets(problem, point, growth, bounder, cuts, LEAST_UNDERPAID[where])
+        cut_underpaid_sets(
+            problem, point, growth, bounder, cuts, LEAST_UNDERPAID[where], MOST_CUTS[where]
+        )
     elif bounder.valid.detour:
         most, least = scratch.most_routes, scratch.least_total
         cut_with_functional(problem, point, growth, bounder, most, least, scratch.taken, cuts)

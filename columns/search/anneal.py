@@ -106,7 +106,7 @@ def _start(problem: Problem, state: State, stops: Stops, starts: Ints) -> None:
     score.cost, score.broken, score.best = 0.0, 0, math.inf
     _estimate_change(problem, state)
     _exact_change(problem, state)
-    _accept(state)
+    accept(state)
 
 
 @kernel
@@ -116,15 +116,15 @@ def _anneal(problem: Problem, state: State, iterations: int, temperature: float)
         ruin(problem, draft, MEAN_REMOVED, random)
         recreate(problem, draft, Weights(0.5 + uniform(random), score.penalty), random)
         allowance = -temperature * math.log(1 - uniform(random))
-        if _is_acceptable(problem, state, allowance):
-            _accept(state)
+        if is_acceptable(problem, state, allowance):
+            accept(state)
         else:
             settle(draft, False)
         _adapt_penalty(problem, state)
 
 
 @inline
-def _is_acceptable(problem: Problem, state: State, allowance: float) -> bool:
+def is_acceptable(problem: Problem, state: State, allowance: float) -> bool:
     draft, score = state.draft, state.score[0]
     if draft.tally[0].used < draft.fleet.least:
         return False
@@ -166,7 +166,7 @@ def _exact_change(problem: Problem, state: State) -> tuple[float, float]:
 
 
 @inner
-def _accept(state: State) -> None:
+def accept(state: State) -> None:
     draft, score = state.draft, state.score[0]
     for slot in draft.edited[: draft.tally[0].edited]:
         route, before = draft.slots[slot], draft.slots[accepted(draft, slot)]

@@ -28,7 +28,7 @@ def ruin(problem: Problem, draft: Draft, mean_removed: int, random: Random) -> N
     customers = len(problem.nodes) - 1
     centre = 1 + below(random, customers)
     if uniform(random) < RECONNECT_CHANCE:
-        _reconnect(problem, draft, centre, random)
+        reconnect(problem, draft, centre, random)
         if uniform(random) < 0.5:
             centre = _end_of_edited_route(draft, centre, random)
 
@@ -86,7 +86,7 @@ def _remove_string(
 
 
 @inner
-def _reconnect(problem: Problem, draft: Draft, customer: int, random: Random) -> None:
+def reconnect(problem: Problem, draft: Draft, customer: int, random: Random) -> None:
     """Make a near customer, or the depot, this customer's successor."""
     slot = draft.slot_of[customer]
     if uniform(random) < 0.5:

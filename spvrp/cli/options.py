@@ -79,6 +79,9 @@ def add_methods(parser: Parser) -> None:
     add("--continuous-recourse", action="store_true", help="relax stage two in the model SP-ER")
     add("--cuts", choices=CHOICES["cuts"], help="of the L-shaped method (all)")
     add("--cold-start", action="store_true", help="an exact method starts without a search")
+    add("--variant", choices=CHOICES["variant"], help="of local branching (DI)")
+    add("--kappa", type=int, metavar="N", help="edges by which its neighbours may differ (8)")
+    add("--descents", type=int, metavar="N", help="per meta phase of the sampled method (1)")
     add("--move-estimate", choices=CHOICES["move_estimate"], help="of Or-opt, in tour-* methods")
 
 

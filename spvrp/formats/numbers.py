@@ -32,7 +32,8 @@ def number(word: str, what: str, *, signed: bool = False) -> float:
         value = np.nan
     if not abs(value) <= _LARGEST:
         found = repr(word[:40]) if word else "empty"
-        raise InputError(f"{what} is {found}; it must be a finite number, up to {_LARGEST:g}")
+        how = "with no unit" if np.isnan(value) else f"up to {_LARGEST:g}"
+        raise InputError(f"{what} is {found}; it must be a finite number, {how}")
     if value < 0 and not signed:
         raise InputError(f"{what} is {word}; it must not be negative")
     return value

@@ -97,7 +97,10 @@ def _complete(source: Source, options: dict[str, Any], place: object, is_table: 
 
 def _checked(options: dict[str, Any]) -> dict[str, Any]:
     options = {k: v for k, v in options.items() if v is not None or k not in READING_OPTIONS}
-    columns, meanings = options.get("columns", {}), [*HEADINGS, "date", "customer", "quantity"]
+    columns, meanings = (
+        options.get("columns", {}),
+        [*HEADINGS, "date", "customer", "quantity", "from", "to", "distance"],
+    )
     if not isinstance(columns, Mapping) or not columns.keys() <= set(meanings):
         raise InputError(f"--column takes MEANING=HEADING; the meanings are {', '.join(meanings)}")
     if "history" not in options and options.keys() & {"history_model", "missing_days"}:

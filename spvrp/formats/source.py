@@ -59,7 +59,8 @@ class Source:
         if plain and all(isinstance(demand, Fixed) for demand in self.demands):
             logging.getLogger("spvrp").info(
                 f"{self.name} has plain demands, so they are taken as certain. "
-                "If they vary, add --demand poisson, normal:CV, uniform:H or triangular:H."
+                "If they vary, add --demand poisson, normal:CV, uniform:H or triangular:H, "
+                "or name a table's column with --column sd=HEADING."
             )
         record = {
             name: fspath(value)

@@ -31,7 +31,8 @@ def add_matrix(source: Source, options: Mapping[str, Any]) -> None:
             if re.match(rb"[\s\0\xef\xbb\xbf\xfe\xff]*\{", data):
                 source.distances = parse_table(decode(data), source, options.get("osrm"))
                 return
-    source.distances = read_matrix(given, Nodes(source.ids, source.depot), options.get("decimal"))
+    nodes = Nodes(source.ids, source.depot)
+    source.distances = read_matrix(given, nodes, options.get("columns"), options.get("decimal"))
 
 
 def add_history(source: Source, options: Mapping[str, Any]) -> None:
@@ -72,7 +73,8 @@ def add_history(source: Source, options: Mapping[str, Any]) -> None:
         source.history = History(np.nan_to_num(days) if missing == "zero" else days, known, model)
         source.demands, how = source.history.applied_to(source.demands)
     read_as = "wanting 0" if missing == "zero" else "unknown"
+    read_as += f" ({count:,} times)" if (count := gaps[:, known].sum()) else ""
     log.info(
         f"{name}: {len(days):,} days. {how}. A customer without a row on one of them was read as "
-        f"{read_as} ({gaps[:, known].sum():,} times). Dates without any row do not count as days."
+        f"{read_as}. Dates without any row do not count as days."
     )

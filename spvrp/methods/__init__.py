@@ -13,6 +13,8 @@ METHODS = {
     "pool": "pool:solve_by_pool",
     "ant-colony": "ant_colony:solve_by_ants",
     "l-shaped": "l_shaped:solve_by_l_shaped",
+    "local-branching": "local_branching:solve_by_local_branching",
+    "sampled-local-branching": "sampled_branching:solve_by_sampled_branching",
     "tour-annealing": "tours.paper:annealing",
     "tour-tabu": "tours.paper:tabu",
     "tour-ils": "tours.paper:iterated",

@@ -24,7 +24,7 @@ from spvrp.methods.ant_colony import send_ants, solve_by_ants
 from spvrp.methods.job import Job, Outcome
 from spvrp.methods.pool import solve_by_pool
 from spvrp.models.day_block import Candidates
-from spvrp.models.extended import solve_extended
+from spvrp.models.extended import check_model_size, solve_extended
 from spvrp.playing import Sample, daily_costs, judging_days
 from spvrp.progress import Progress
 from spvrp.translation import dispatcher_of
@@ -63,6 +63,7 @@ def search_for_dispatcher(job: Job) -> Outcome:
 
 def ants_for_dispatcher(job: Job) -> Outcome:
     """`--method ant-colony`: the paper's routes, each in both directions, and its model."""
+    check_model_size(job.instance, "--method ant-colony")
     traditional = solve_by_ants(replace(job, budget=job.budget.share(0.15), progress=Progress()))
     finalists = _allowed(job, job.start, traditional.routes)
     if not finalists:
@@ -77,8 +78,10 @@ def ants_for_dispatcher(job: Job) -> Outcome:
 def choose_among(job: Job, plans: list[Routes]) -> Outcome:
     """The cheapest plan on days that no search has seen; the first of equals."""
     plans = list({tuple(map(tuple, sorted(p.to_lists()))): p for p in plans}.values())
+    if len(plans) == 1:
+        return Outcome(plans[0])
     count = min(CHOOSING_DAYS, max(500, job.budget.iterations or CHOOSING_DAYS))
-    days = judging_days(job.instance, Sample(count, job.seed, "choice"))
+    days = judging_days(job.instance, Sample(count, job.seed, "choice"), job.budget)
     with open_executor(job.workers) as executor:
         costs = daily_costs(job.instance, plans, days, executor, job.budget)
     statistics = {"finalists": len(plans), "days_to_choose": costs.shape[1]}

@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 from columns.cost import turn_and_price
 from columns.cuts.rows import FAMILIES
-from columns.routes import Routes, Solution, cheapest
+from columns.routes import Routes, Solution
 from spvrp.errors import InputError, NoPlanError
 from spvrp.methods.exhaustive import NO_SPLIT
 from spvrp.methods.job import Job, Outcome
@@ -20,14 +21,14 @@ SEARCH_SECONDS = 0.0005  # times the customers squared, at most
 def solve_by_l_shaped(job: Job) -> Outcome:
     model = edge_model(job, "l-shaped")
     start, attempt = first_plan(job)
-    solved = model.solve(job.budget, cutoff=start.cost if start else math.inf)
+    solved = model.solve(job.budget, start=start)
     statistics = {
         "nodes": model.counts["nodes"],
         "edges": model.counts["edges"],
         "root_bound": model.root_bound if math.isfinite(model.root_bound) else None,
         "cuts": {family: model.counts[family] for family in FAMILIES},
     }
-    return proven(cheapest(start, solved.best), attempt, solved.bound, statistics)
+    return proven(solved.best, attempt, solved.bound, statistics)
 
 
 def edge_model(job: Job, method: str) -> BranchAndCut:
@@ -58,7 +59,7 @@ def allowed_plan(job: Job, routes: Routes) -> Solution | None:
 
 
 def proven(
-    best: Solution | None, attempt: Outcome, bound: float, statistics: dict[str, object]
+    best: Solution | None, attempt: Outcome, bound: float, statistics: dict[str, Any]
 ) -> Outcome:
     """The outcome of a method whose bound covers all plans."""
     if best is not None:

@@ -23,6 +23,7 @@ class Settings:
     cold_start: bool = False  # an exact method does without the default method's plan
     variant: str = "DI"  # of local branching
     kappa: int = 8
+    descents: int = 1  # per meta phase of sampled local branching
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
@@ -31,6 +32,7 @@ class Settings:
         if self.scenarios is not None:
             check_count("scenarios", self.scenarios, most=MAX_SCENARIOS)
         check_count("kappa", self.kappa, least=2)
+        check_count("descents", self.descents)
 
 
 SETTING_NAMES = tuple(field.name for field in fields(Settings))

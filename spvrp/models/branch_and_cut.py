@@ -30,8 +30,8 @@ STALL = 2e-5  # the gain over so many rounds at which the root is left
 
 
 class Solved(NamedTuple):
-    best: Solution | None  # below the cutoff
-    bound: float  # at most the cutoff; infinite if there is no plan
+    best: Solution | None
+    bound: float  # infinite if there is no plan
 
     @property
     def finished(self) -> bool:
@@ -68,16 +68,19 @@ class BranchAndCut:
         self._program = self.edges.program(recourse, self.fleet, self._separator.least_total)
         self._keep(np.flatnonzero(self._for_routing))
 
-    def solve(self, budget: Budget, rows: Sequence[Rows] = (), cutoff: float = math.inf) -> Solved:
-        """The best plan that costs less than `cutoff` and keeps to the extra `rows`."""
+    def solve(
+        self, budget: Budget, rows: Sequence[Rows] = (), start: Solution | None = None
+    ) -> Solved:
+        """The best plan that keeps to the extra `rows`, as `start` must."""
+        cutoff = start.cost if start else math.inf
         scale, program = self.recourse.scale, self._program
         root = self._solve_root(
             program.with_rows(Rows.stacked(rows)) if rows else program, budget, scale * cutoff
         )
         self.root_bound = root.bound / scale
-        best, bound, edges = None, root.bound, len(self.edges.ends)
+        best, bound, edges = start, root.bound, len(self.edges.ends)
         order = np.argsort(root.reduced[:edges], kind="stable")
-        size = edges if cutoff < math.inf else FIRST_CORE * self.edges.customers
+        size = FIRST_CORE * self.edges.customers
         while (
             bound < (wanted := scale * (1 - GAP) * (best.cost if best else cutoff))
             and not budget.over
@@ -85,14 +88,14 @@ class BranchAndCut:
             useful = order[root.reduced[order] <= wanted - root.bound]
             core = np.sort(useful if best else useful[:size])
             found, proven = self._branch(root.program, core, budget, wanted)
-            best = cheapest(best, found if found and found.cost < cutoff else None)
+            best = cheapest(best, found)
             left_out = np.delete(root.reduced[:edges], core).min(initial=math.inf)
             bound, size = max(bound, min(proven, root.bound + left_out)), 3 * size
             if len(core) == len(useful) or (budget.repeatable and proven < wanted and not found):
                 break
         if best is not None:
             turn_and_price(self.recourse.problem, best.routes)
-        return Solved(best, min(bound / scale, cutoff))
+        return Solved(best, min(bound / scale, best.cost if best else math.inf))
 
     def _solve_root(self, program: Program, budget: Budget, cutoff: float) -> _Root:
         bound, reduced, before = -math.inf, np.zeros(len(program.costs)), -math.inf
@@ -107,7 +110,8 @@ class BranchAndCut:
                         break
                     if answer.values is None or answer.duals is None:
                         return _Root(whole, max(bound, answer.bound), reduced)
-                    values = np.bincount(self._active, answer.values, len(program.costs))
+                    values = np.zeros(len(program.costs))
+                    values[self._active] = answer.values
                     proven, prices = _lagrangian(whole, answer.duals)
                     if proven > bound:
                         bound, reduced = proven, prices

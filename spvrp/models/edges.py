@@ -16,6 +16,7 @@ from columns.demand import COARSE_GRID
 from columns.loads import load_grid
 from columns.problem import DETOUR, RESTOCKING, Fleet, Problem, Terms, build_problem
 from columns.routes import Routes
+from columns.search.confined import Confines
 from scenarios.arrays import Floats
 from scenarios.distributions import Fixed
 from spvrp.backends import Program, Rows
@@ -33,7 +34,7 @@ def obstacle(instance: Instance, problem: Problem) -> str | None:
     if len(instance.ids) > MAX_CUSTOMERS:
         return f"over {MAX_CUSTOMERS} customers"
     if not is_exact(problem):
-        return "costs that are computed on a grid"
+        return "costs on an inexact grid, or restocking on joint scenarios"
     if recourse_may_fall(problem, instance.demands):
         return "normal demands mixed with other random ones, or this uneven on an overloaded route"
     return None
@@ -92,11 +93,15 @@ class Edges:
         return values
 
     def distance_from(self, routes: Routes, least: float = 0, most: float = np.inf) -> Rows:
-        """Limit the number of edges that a plan adds to these routes or drops from them."""
-        used = self.used_by(routes)
-        weights = np.where(np.arange(self.columns) < len(self.ends), 1 - 2 * used, 0)
-        lower = least - used.sum() if least else -np.inf
-        return Rows(sparse.csr_array([weights]), np.array([lower]), np.array([most - used.sum()]))
+        """Limit the number of edges that a plan adds to these routes or drops from them.
+
+        A plan has an edge per customer and one more per route, so the row can be sparse.
+        """
+        weights = -2 * (used := self.used_by(routes))
+        weights[: 2 * self.customers] += 0.5
+        fixed = self.customers + used.sum()
+        lower = least - fixed if least else -np.inf
+        return Rows(sparse.csr_array([weights]), np.array([lower]), np.array([most - fixed]))
 
     def crossing(self, routes: Routes) -> Rows:
         """Ask for an edge between two of these routes."""
@@ -121,3 +126,13 @@ class Edges:
     def _total(self, least: float) -> Rows:
         weights = (np.arange(self.columns) >= len(self.ends)).astype(float)
         return Rows(sparse.csr_array([weights]), np.array([least]), np.full(1, np.inf))
+
+    def confines(self, rows: Rows) -> Confines:
+        """The rows by pairs of nodes, where a lone customer's way back counts as its way there."""
+        weights, first_uses = (
+            np.zeros((len(rows.lower), *[self.customers + 1] * 2)),
+            slice(self.customers, len(self.ends)),
+        )
+        one, other = self.ends[first_uses].T
+        weights[:, one, other] = weights[:, other, one] = rows.matrix[:, first_uses].toarray()
+        return Confines(weights, rows.lower, rows.upper)

@@ -15,6 +15,8 @@ from columns.routes import Routes
 from scenarios.arrays import Floats, Ints
 from spvrp.backends import Backend, Program
 from spvrp.budget import Budget
+from spvrp.errors import InputError
+from spvrp.instance import Instance
 from spvrp.models.benders import Benders
 from spvrp.models.day_block import Candidates, DayBlock
 from spvrp.models.partition import NODES, partition_program
@@ -25,6 +27,9 @@ WHOLE_MODEL = 6_000  # columns
 class Sampled(NamedTuple):
     plans: list[Routes]  # the best last, by the model's own measure
     bound: float  # on the mean cost over the days of any plan made of the candidates
+
+
+MAX_CUSTOMERS = 200
 
 
 def solve_extended(
@@ -75,3 +80,11 @@ def _whole_program(
         for name in ("costs", "lower", "upper", "most", "integer")
     }
     return Program(matrix=matrix, **joined)
+
+
+def check_model_size(instance: Instance, user: str) -> None:
+    if len(instance.ids) > MAX_CUSTOMERS:
+        raise InputError(
+            f"under extended recourse, {user} takes up to {MAX_CUSTOMERS} customers; "
+            "use solve with --method pool"
+        )

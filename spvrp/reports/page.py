@@ -73,9 +73,9 @@ def _study(result: Result, budget: Budget) -> dict[str, Any]:
         plans.append(mean_value_plan(request, budget.share(0.8)))
     except NoPlanError:
         pass
-    days = judging_days(instance, Sample(DAYS, 0, "page"))
+    days = judging_days(instance, Sample(DAYS, 0, "page"), budget)
     with open_executor(None) as executor:
-        batches = list(play(instance, plans, days, executor, budget.at_least(0.1)))
+        batches = list(play(instance, plans, days, executor, budget.at_least(0.4)))
     played, *others = (summarise_days(instance, ledgers) for ledgers in zip(*batches, strict=True))
     study = {"played": played, "sampled": isinstance(days, Sample), "baseline": None}
     if others:

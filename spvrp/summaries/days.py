@@ -54,8 +54,9 @@ def describe_recovery(recovery: "Recovery") -> Iterator[str]:
     yield ""
     for vehicle in recovery.vehicles:
         place = "the depot" if vehicle.at is None else vehicle.at
+        name = f"Vehicle {vehicle.vehicle}" if str(vehicle.vehicle).isdigit() else vehicle.vehicle
         task = f"serve {path(vehicle.completion)}, then " if vehicle.completion else ""
-        yield f"Vehicle {vehicle.vehicle}, at {place} with {vehicle.load:,.6g}: {task}drive home."
+        yield f"{name}, at {place} with {vehicle.load:,.6g}: {task}drive home."
     for trip in recovery.full_loads:
         yield f"First take {counted(trip.times, 'full load')} to {path(trip.customers)} and back."
     for number, trip in enumerate(recovery.extra_trips, 1):

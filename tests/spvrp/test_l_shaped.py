@@ -18,7 +18,7 @@ from tests.reference import all_plans, random_instance
 KINDS = [
     *product(["poisson", "normal", "table", "joint"], ["detour"]),
     *product(["fixed", "uniform", "joint", "normal"], ["traditional"]),
-    *product(["poisson", "triangular", "joint"], ["restocking"]),
+    *product(["poisson", "triangular", "table"], ["restocking"]),
     ("table+joint", "detour"),
 ]
 FLEETS = {

@@ -183,3 +183,22 @@ def test_tiny_restocking_problems_equal_brute_force(seed):
     assert result.expected_cost == pytest.approx(
         reference.best_cost(instance, reference.restocking_figures)
     )
+
+
+def test_a_start_may_lack_new_customers():
+    instance = reference.random_instance(0, 12, vehicles=6)
+    result = spvrp.solve(instance, start=[[1, 2], [3]], iterations=200)
+    assert sorted(stop for route in result.routes for stop in route) == list(instance.ids)
+
+
+def test_dear_reloads_keep_a_fleet_from_becoming_one_tour():
+    options = {"recourse": "restocking", "max_load": None, "reload_cost": 200, "vehicles": 3}
+    instance = reference.random_instance(0, 14, "poisson", capacity=7, **options)
+    assert len(spvrp.solve(instance, iterations=500).routes) == 3
+
+
+def test_reload_rules_on_joint_days_are_never_called_optimal():
+    result = spvrp.solve(
+        reference.random_instance(0, 3, "joint", recourse="restocking"), iterations=9
+    )
+    assert (result.status, result.lower_bound) == ("feasible", None)

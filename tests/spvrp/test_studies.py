@@ -131,3 +131,12 @@ def test_generated_instances_follow_their_seed_and_survive_saving(family, tmp_pa
     assert np.array_equal(read.distances, instance.distances)
     assert (read.history is None) == (family != "demo")
     assert not spvrp.solve(read, iterations=200).violations
+
+
+def test_replications_that_proved_nothing_are_run_again(tmp_path):
+    instance, options = (
+        random_instance(0, 6),
+        {"replications": 2, "checkpoint": tmp_path / "run.json"},
+    )
+    assert spvrp.bounds(instance, time_limit=1e-6, **options).replication_bounds == [0, 0]
+    assert min(spvrp.bounds(instance, iterations=9, **options).replication_bounds) > 0

@@ -35,6 +35,7 @@ HEADINGS = {
         "sd",
         "std stdev stddev standarddeviation deviation sigma demandsd sddemand demandstd stddemand "
         "demandstddev stddevdemand",
+        "sd* std* stdev* stddev* standarddeviation*",
     ),
     "low": ("low", "min minimum mindemand demandmin minimumdemand lower"),
     "high": ("high", "max maximum maxdemand demandmax maximumdemand upper"),
@@ -52,6 +53,9 @@ _TIME_WINDOWS = (
     "duetime",
     "windowstart",
     "windowend",
+    "opens",
+    "closes",
+    "timefrom",
 )
 _FAMILIES: dict[str, tuple[Callable[..., Distribution], tuple[str, ...]]] = {
     "normal": (Normal, ("mean", "sd")),
@@ -117,7 +121,7 @@ def _check_ids(table: Table) -> None:
         name = table.text(row, "id")
         if not name:
             raise InputError(f"{row}: the id is empty; fill it in, or remove the row")
-        if name.casefold() in ("total", "totals", "sum", "grand total"):
+        if name.casefold() in ("total", "totals", "sum", "grand total", "subtotal"):
             raise InputError(f"{row}: this looks like a row of totals; remove it")
         if seen.setdefault(name, row) is not row:
             raise InputError(f"{row}: the id {name} is also on {seen[name]}; ids must be unique")
@@ -138,7 +142,7 @@ def _find_depot(table: Table, chosen: object) -> Row:
         if len(depots := list(filter(test, table.rows))) > 1:
             raise InputError(
                 f"{depots[1]}: several depots are not supported, and {depots[0]} is one already; "
-                "keep one"
+                "keep one, or choose with --depot ID"
             )
         if depots:
             return depots[0]
@@ -177,12 +181,21 @@ def _point(table: Table, row: Row, axes: tuple[str, ...]) -> list[float]:
 
 
 def _optional(table: Table, row: Row, meaning: str) -> float | None:
-    return table.number(row, meaning) if table.text(row, meaning) else None
+    try:
+        return table.number(row, meaning) if table.text(row, meaning) else None
+    except InputError as error:
+        if any(character.isdigit() for character in table.text(row, meaning)):
+            raise
+        raise InputError(
+            f"{error}. If the column means something else, add --column {meaning}="
+        ) from None
 
 
 def _demand(table: Table, row: Row, needed: bool) -> Distribution | None:
     given = {name: _optional(table, row, name) for name in ("mean", "sd", "low", "high")}
-    if given["mean"] is None:
+    if not table.has("low", "high"):  # one alone is about something else
+        given["low"] = given["high"] = None
+    if given["mean"] is None or table.is_chosen("demand"):
         given["mean"] = _optional(table, row, "demand")
     present = {name for name, value in given.items() if value is not None}
     family = simplified(table.text(row, "distribution"))
@@ -195,6 +208,13 @@ def _demand(table: Table, row: Row, needed: bool) -> Distribution | None:
         return None
     if not family:
         family = "normal" if "sd" in present else "uniform" if present - {"mean"} else "fixed"
+    if family == "uniform" and present == {"mean", "low", "high"}:
+        mean, low, high = (given[name] or 0 for name in ("mean", "low", "high"))
+        if abs(2 * mean - low - high) > 0.02 * (low + high) + 1:
+            raise InputError(
+                f"the mean {mean:g} is not the middle of {low:g} to {high:g}; leave one out with "
+                "--column low= or with --column mean= --column demand="
+            )
     if family not in _FAMILIES:
         raise InputError(f"the distribution is {family!r}; it must be {listing(_FAMILIES)}")
     make, parameters = _FAMILIES[family]

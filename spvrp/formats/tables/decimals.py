@@ -46,13 +46,11 @@ class Decimals:
     def _settle(self, text: str, what: str) -> str:
         if len(self._marks) == 1:
             return next(iter(self._marks))
-        if not self._marks and "." in text and self._delimiter != ";":
-            return "."
-        if not self._marks and self._delimiter == ",":
-            if not self._noted:
+        if not self._marks and (self._delimiter == "," or ("." in text and self._delimiter != ";")):
+            if not self._noted and ("," in text or self._delimiter == "\t"):
                 logging.getLogger("spvrp").info(
-                    f"{text} was read as {text.replace(',', '')}. "
-                    "If that is a decimal comma, add --decimal comma."
+                    f"{text} was read as {float(text.replace(',', '')):g}. "
+                    "If the file has decimal commas, add --decimal comma."
                 )
             self._noted = True
             return "."

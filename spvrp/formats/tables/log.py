@@ -11,7 +11,7 @@ from scenarios.distributions import MAX_DAYS
 from spvrp.errors import InputError, located
 from spvrp.formats.tables.linked import reading
 from spvrp.formats.tables.sheet import MAX_CELLS, Row
-from spvrp.formats.tables.table import CUSTOMER, QUANTITY, Table, find_header, recognised
+from spvrp.formats.tables.table import CUSTOMER, QUANTITY, TOTAL, Table, find_header, recognised
 from spvrp.ids import Nodes
 
 _HEADINGS = {
@@ -21,6 +21,7 @@ _HEADINGS = {
 }
 _DAY_HEADING = re.compile(r"(?i)\d.*|(day|d|scenario|s|week)[ _]?\d+|[a-z]{3,9}\.? \d.*")
 _TIME_OF_DAY = re.compile(r"[ T]\d{1,2}:\d\d.*")
+_DATE = re.compile(r"\d+([-/.])\d+\1\d+")
 _BLANK = {"", "-", "na", "n/a", "nan", "null"}
 
 
@@ -79,7 +80,10 @@ class _Entries:
     repeated: list[tuple[str, int]] = field(default_factory=list)
 
     def add(self, table: Table, row: Row, label: str, customer: str, cell: str) -> None:
-        day, node = self.days.setdefault(label, len(self.days)), self.nodes.get(customer)
+        node = self.nodes.get(customer)
+        if TOTAL.fullmatch(label) or (node is None and TOTAL.fullmatch(customer)):
+            return
+        day = self.days.setdefault(label, len(self.days))
         if node is None:
             self.unknown[customer] = None
         elif node and cell.lower() not in _BLANK:
@@ -97,6 +101,10 @@ class _Entries:
                 f"there are {shape[0]:,} days; the limits are {MAX_DAYS:,} days and "
                 f"{MAX_CELLS:,} days times customers"
             )
+        spellings = {_spelling(label): label for label in self.days if _DATE.fullmatch(label)}
+        if len(spellings) > 1:
+            one, other, *_ = spellings.values()
+            raise InputError(f"dates are written both as {one} and as {other}; use one form")
         quantities = np.full(shape, np.nan)
         quantities[:, 0] = 0
         if self.values:
@@ -104,9 +112,15 @@ class _Entries:
         return Log(list(self.days), quantities, list(self.unknown), self.repeated)
 
 
+def _spelling(date: str) -> str:
+    return re.sub(r"\d+", lambda digits: "y" if len(digits[0]) == 4 else "n", date)
+
+
 def _read_long(table: Table, entries: _Entries) -> None:
     table.expect_numbers([table.column("quantity")])
     for row in table.rows:
+        if TOTAL.fullmatch(row.cells[0]) and not entries.nodes.get(row.cells[0]):
+            continue
         with located(row):
             for meaning in ("date", "customer"):
                 if table.has(meaning) and not table.text(row, meaning):
@@ -124,10 +138,9 @@ def _read_row_per_day(table: Table, entries: _Entries) -> None:
     table.expect_numbers(customers)
     for number, row in enumerate(table.rows, 1):
         label = row.cell(date) or str(number)
-        if label.lower() not in ("total", "sum"):
-            with located(row):
-                for column in customers:
-                    entries.add(table, row, label, header[column], row.cell(column))
+        with located(row):
+            for column in customers:
+                entries.add(table, row, label, header[column], row.cell(column))
 
 
 def _read_column_per_day(table: Table, entries: _Entries) -> None:

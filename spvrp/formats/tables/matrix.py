@@ -14,27 +14,35 @@ from spvrp.ids import Nodes
 _PAIRS = {
     "from": ("from origin source fromid originid",),
     "to": ("to destination toid destinationid",),
-    "distance": ("distance", "km miles time duration minutes cost"),
+    "distance": ("distance* km* miles* time* duration* minutes* seconds* cost* value length*",),
 }
 
 
-def read_matrix(source: Any, nodes: Nodes, decimal: str | None = None) -> Floats:
+def read_matrix(
+    source: Any, nodes: Nodes, columns: Any = None, decimal: str | None = None
+) -> Floats:
     """Other ids than the instance's are passed over."""
-    size = len(nodes.ids) + 1
+    size, chosen = len(nodes.ids) + 1, {k: v for k, v in (columns or {}).items() if k in _PAIRS}
+
+    def is_pairs(row: Row) -> bool:
+        return recognised(row, {end: _PAIRS[end] for end in ("from", "to")}, chosen) == 2
 
     def merit(row: Row) -> float:
-        return size if recognised(row, _PAIRS) == 3 else nodes.count_in(row.cells) + 1
+        return size if is_pairs(row) else nodes.count_in(row.cells) + 1
 
     with reading(source) as (sheets, name):
-        table = Table(*find_header(sheets, merit, size, name), _PAIRS, decimal=decimal)
+        table = Table(*find_header(sheets, merit, size, name), _PAIRS, chosen, decimal)
         matrix = np.full((size, size), np.nan)
         np.fill_diagonal(matrix, 0)
-        by_pairs = recognised(table.header, _PAIRS) == 3
-        (_read_pairs if by_pairs else _read_square)(table, nodes, matrix)
+        (_read_pairs if is_pairs(table.header) else _read_square)(table, nodes, matrix)
         for origin, target in np.argwhere(np.isnan(matrix))[:1]:
             raise InputError(
                 f"there is no distance from {_name(nodes, origin)} to {_name(nodes, target)}; "
                 "both directions are needed for every pair"
+            )
+        if size > 2 and matrix.any() and not (matrix * matrix.T).any():
+            raise InputError(
+                "every pair has a 0 in one direction; fill in both halves of the table"
             )
         return matrix
 
@@ -74,6 +82,8 @@ def _positions(nodes: Nodes, labels: list[str], places: list[Row], kind: str) ->
 
 
 def _read_pairs(table: Table, nodes: Nodes, matrix: Floats) -> None:
+    if not table.has("distance"):
+        raise table.lacking("a column for the distance", "add --column distance=HEADING")
     table.expect_numbers([table.column("distance")])
     for row in table.rows:
         origin, target = (nodes.get(table.text(row, end)) for end in ("from", "to"))

@@ -1,12 +1,14 @@
 """A plan as a table with a row per stop, which a planner may edit and read back."""
 
 import logging
+import math
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import astuple, fields
 from pathlib import Path
 from typing import Any
 
-from spvrp.errors import InputError, located
+from spvrp.errors import InputError, listing, located
 from spvrp.formats.tables.export import write_tables
 from spvrp.formats.tables.sheet import Row, Sheet
 from spvrp.formats.tables.table import CUSTOMER, Table, find_header, recognised
@@ -66,10 +68,23 @@ def parse_plan(sheets: Sequence[Sheet], source: str) -> Plan:
         for meaning in ("route", "id"):
             if not table.text(row, meaning):
                 raise InputError(f"{row}: the {meaning} is empty; fill it in, or remove the row")
-        if table.text(row, "id").casefold() != "depot":
-            routes.setdefault(table.text(row, "route"), []).append(row)
-    ordered = [_in_order(table, name, rows) for name, rows in routes.items()]
-    return Plan([[table.text(row, "id") for row in rows] for rows in ordered], source=source)
+        label = re.sub(r"[.,]0+$", "", " ".join(table.text(row, "route").casefold().split()))
+        routes.setdefault(label, []).append(row)
+    labels = sorted(routes, key=lambda label: int(label) if label.isdecimal() else math.inf)
+    if labels != [str(number) for number in range(1, len(labels) + 1)]:
+        names = (
+            f"{table.text(routes[label][0], 'route')} is {n}" for n, label in enumerate(labels, 1)
+        )
+        logging.getLogger("spvrp").info(f"The sheet's routes are numbered: {listing(names, 50)}.")
+    stops = [_without_depot(table, _in_order(table, label, routes[label])) for label in labels]
+    return Plan([[table.text(row, "id") for row in rows] for rows in stops], source=source)
+
+
+def _without_depot(table: Table, rows: list[Row]) -> list[Row]:
+    for row in rows[1:-1]:
+        if table.text(row, "id").casefold() == "depot":
+            raise InputError(f"{row}: a route cannot pass the depot; make two routes of it")
+    return [row for row in rows if table.text(row, "id").casefold() != "depot"]
 
 
 def _in_order(table: Table, route: str, rows: list[Row]) -> list[Row]:

@@ -14,11 +14,16 @@ _HEADINGS = {
 }
 
 
-def read_state(source: Any) -> dict[str, dict[str, Any]]:
+def read_state(source: Any, decimal: str | None = None) -> dict[str, dict[str, Any]]:
     """A vehicle's row may also give the demand of the customer where it stands."""
     state: dict[str, dict[str, Any]] = {"vehicles": {}, "unserved": {}}
     with reading(source) as (sheets, name):
-        table = Table(*find_header(sheets, lambda r: recognised(r, _HEADINGS), 4, name), _HEADINGS)
+        table = Table(
+            *find_header(sheets, lambda r: recognised(r, _HEADINGS), 4, name),
+            _HEADINGS,
+            None,
+            decimal,
+        )
         if missing := [meaning for meaning in _HEADINGS if not table.has(meaning)]:
             raise table.lacking(f"the column {missing[0]}", f"give {', '.join(_HEADINGS)}")
         table.expect_numbers([table.column("load"), table.column("demand")])

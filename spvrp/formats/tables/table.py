@@ -10,6 +10,7 @@ from spvrp.formats.tables.decimals import Decimals
 from spvrp.formats.tables.sheet import Row, Sheet
 
 # For each meaning, its headings. A group comes before the next; within one, none comes first.
+# A heading that ends in * may be followed by more words.
 Headings: TypeAlias = Mapping[str, Sequence[str]]
 
 TITLE_ROWS = 50  # that may stand above a header
@@ -22,6 +23,7 @@ CUSTOMER = (
     "name customername clientname stopname sitename locationname storename shopname",
 )
 QUANTITY = ("demand", "quantity qty amount volume weight delivered litres liters kg units pallets")
+TOTAL = re.compile(r"(?i)(.*\s)?(sub)?totals?:?|sum")
 
 
 def simplified(heading: str) -> str:
@@ -57,10 +59,13 @@ class Table:
                     f"{self.header}: the columns {rivals} could each be the {meaning}; "
                     f"rename one, or add --column {meaning}=HEADING"
                 )
-            if not found and meaning in self._chosen:
+            if not found and self._chosen.get(meaning):
                 raise self.lacking(f"the column {self._chosen[meaning]!r}", "check --column")
             self._columns[meaning] = found[0] if found else None
         return self._columns[meaning]
+
+    def is_chosen(self, meaning: str) -> bool:
+        return bool(self._chosen.get(meaning))
 
     def has(self, *meanings: str) -> bool:
         return all(self.column(meaning) is not None for meaning in meanings)
@@ -128,9 +133,20 @@ def _matches(row: Row, meaning: str, headings: Headings, chosen: Mapping[str, st
     taken = {str(heading).strip().casefold(): used for used, heading in chosen.items()}
     cells = row.cells[:500]
     if meaning in chosen:
-        return [i for i, cell in enumerate(cells) if taken.get(cell.casefold()) == meaning]
+        return [i for i, cell in enumerate(cells) if cell and taken.get(cell.casefold()) == meaning]
     simple = ["" if cell.casefold() in taken else simplified(cell) for cell in cells]
     for group in headings[meaning]:
-        if found := [index for index, cell in enumerate(simple) if cell in group.split()]:
+        names = set(group.split())
+        found = [
+            index
+            for index, cell in enumerate(simple)
+            if cell in names or (cell and "*" in group and names & _beginnings(cells[index]))
+        ]
+        if found:
             return found
     return []
+
+
+def _beginnings(heading: str) -> set[str]:
+    words = re.split(r"[\W_]+", heading[:200])[:3]
+    return {simplified("".join(words[:count])) + "*" for count in range(1, len(words) + 1)}

@@ -21,6 +21,7 @@ def is_long_tour(job: Job) -> bool:
     return (
         terms.policy == RESTOCKING
         and job.fleet.least == 1
+        and (job.fleet.most == 1 or terms.reload_cost <= terms.vehicle_cost)
         and 2 * job.fleet.most * terms.capacity < load <= terms.max_load
         and not limits_recourse.py_func(job.problem)  # type: ignore[attr-defined]
     )

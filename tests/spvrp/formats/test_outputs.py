@@ -55,6 +55,7 @@ def test_names_are_never_formulas(result, tmp_path):
 @pytest.mark.parametrize(
     ("sheet", "routes"),
     [
+        ("route,id\n2,a\n1,b\n2.0,007\n", [["b"], ["a", "007"]]),
         ("Route;Stop;ID\n1;2;a\n1;1,5;b\n\n2;1;7\n", [["b", "a"], ["007"]]),
         ("route,stop,id\nVan,1,depot\nVan,1,b\nVan,1,007\nVan,2,A\n", [["b", "007", "a"]]),
     ],

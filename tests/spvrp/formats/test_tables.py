@@ -227,3 +227,53 @@ def test_service_times_count_towards_the_duration(cli, write):
         "customer B and back has a duration of at least 25"
         in cli(*options, "--max-duration", 24).err
     )
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "date,1,2\n2025-01-02,1,2\n2025-01-03,6,0\nGrand Total,7,2\n",
+        "id,Jan 2,Jan 3,2025 total\n1,1,6,7\n2,2,0,2\nTotals,3,6,9\n",
+        LONG + "Total,,9\n",
+    ],
+)
+def test_totals_are_not_days(write, content):
+    instance = spvrp.read_instance(write("t.csv", STOPS), capacity=9, history=write("h", content))
+    assert instance.demands == (spvrp.Joint([1, 6]), spvrp.Joint([2, 0]))
+
+
+def test_a_date_in_two_spellings_is_refused(write):
+    history = write("h", LONG + "03/01/2025,2,1\n")
+    with pytest.raises(spvrp.InputError, match=r"both as 2025-01-0. and as 03/01/2025"):
+        spvrp.read_instance(write("t.csv", STOPS), capacity=9, history=history)
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells", "columns", "demand"),
+    [
+        ("average,Monday", "20,45", {"demand": "Monday"}, spvrp.Fixed(45)),
+        ("mean,SD litres", "20,3", {}, spvrp.Normal(20, 3)),
+        ("demand,Max (kg)", "20,500", {}, spvrp.Fixed(20)),
+        ("average,min,max", "20,10,90", {"low": ""}, spvrp.Fixed(20)),
+        ("demand,Service", "20,Weekly", {"service": ""}, spvrp.Fixed(20)),
+    ],
+)
+def test_the_meant_column_decides(write, headings, cells, columns, demand):
+    path = write("t.csv", f"id,x,y,{headings}\ndepot,0,0\nA,1,1,{cells}\n")
+    assert spvrp.read_instance(path, capacity=99, columns=columns).demands == (demand,)
+    if "" in columns.values():
+        with pytest.raises(spvrp.InputError, match=f"--column {next(iter(columns))}="):
+            spvrp.read_instance(path, capacity=99)
+
+
+def test_pairs_with_two_values_need_a_choice(write):
+    table = write("t.csv", "id,demand\ndepot\nA,1\n")
+    options = {
+        "capacity": 5,
+        "matrix": write("m", "from,to,distance_km,duration\ndepot,A,1,7\nA,depot,2,8\n"),
+    }
+    with pytest.raises(spvrp.InputError, match="--column distance="):
+        spvrp.read_instance(table, **options)
+    assert (
+        spvrp.read_instance(table, columns={"distance": "duration"}, **options).distances[1, 0] == 8
+    )

@@ -1,0 +1,65 @@
+"""Annealing within linear limits on a plan's edges, which gives local branching a first plan."""
+
+import math
+from typing import NamedTuple
+
+from columns.problem import Problem
+from columns.routes import Routes, Solution
+from columns.search.anneal import Annealer, State, accept, is_acceptable
+from columns.search.draft import Draft, settle
+from columns.search.recreate import Weights, recreate
+from columns.search.ruin import reconnect, ruin
+from columns.search.shuffle import shuffle
+from scenarios.arrays import Floats
+from scenarios.compiled import inline, kernel
+from scenarios.randomness import below, uniform
+
+MEAN_REMOVED = 2
+HOT, COLD = 1.0, 0.05  # in typical legs
+
+
+class Confines(NamedTuple):
+    weights: Floats  # limit x node x node
+    lower: Floats
+    upper: Floats
+
+
+def walk_from(search: Annealer, routes: Routes, confines: Confines, steps: int) -> Solution | None:
+    """The best plan of one short cooling. Only the start may lie outside the confines."""
+    search.restart(routes)
+    search.state.score["best"] = math.inf
+    _walk(search.problem, search.state, confines, steps)
+    return search.best()
+
+
+@kernel
+def _walk(problem: Problem, state: State, confines: Confines, steps: int) -> None:
+    draft, random = state.draft, state.random
+    for step in range(steps):
+        draw = uniform(random)
+        if draw < 0.1:
+            ruin(problem, draft, MEAN_REMOVED, random)
+            recreate(problem, draft, Weights(1.0, state.score[0].penalty), random)
+        elif draw < 0.4:
+            shuffle(problem, draft, random)
+        else:
+            for _ in range(1 + below(random, 2)):
+                reconnect(problem, draft, 1 + below(random, len(problem.nodes) - 1), random)
+        heat = problem.typical_leg * HOT * (COLD / HOT) ** (step / steps)
+        allowance = -heat * math.log(1 - uniform(random))
+        if _is_within(draft, confines) and is_acceptable(problem, state, allowance):
+            accept(state)
+        else:
+            settle(draft, False)
+
+
+@inline
+def _is_within(draft: Draft, confines: Confines) -> bool:
+    for limit in range(len(confines.lower) - 1, -1, -1):  # the newest is the tightest
+        total, weights = 0.0, confines.weights[limit]
+        for slot in range(draft.tally[0].end):
+            for position in range(draft.slots[slot].length + 1):
+                total += weights[draft.stops[slot, position], draft.stops[slot, position + 1]]
+        if not confines.lower[limit] <= total <= confines.upper[limit]:
+            return False
+    return True
