@@ -42,11 +42,12 @@ def run_set(data: Path, name: str, pattern: str, options: list[str]) -> None:
         result = spvrp("solve", data / case["file"], *case["options"].split(), *options)
         gap = 100 * (result["expected_cost"] / float(case["value"]) - 1)
         gaps[case["proven"] == "1"].append(gap)
-        results.append(result)
+        results.append({**result, "published": float(case["value"])})
         print(
             f"{case['file']:42} {result['expected_cost']:11.3f} {case['value']:>9}"
             f"{'*' if case['proven'] == '1' else ' '} {gap:+7.3f}% {result['wall']:6.1f} s",
             result["status"],
+            result["lower_bound"],
             json.dumps(result["statistics"]),
             flush=True,
         )
@@ -62,7 +63,21 @@ def run_set(data: Path, name: str, pattern: str, options: list[str]) -> None:
                 f"{name}, {label}: {len(values)} cases, mean gap {mean(values):+.4f}%, "
                 f"from {min(values):+.4f}% to {max(values):+.4f}%"
             )
+    report_bounds(name, [result for result in results if result["bound_scope"] == "global"])
     print(f"{name}: the longest run took {max(result['wall'] for result in results):.2f} s")
+
+
+def report_bounds(name: str, results: list[dict[str, Any]]) -> None:
+    if not results:
+        return
+    gaps = [100 * (each["expected_cost"] / each["lower_bound"] - 1) for each in results]
+    excess = max(100 * (each["lower_bound"] / each["published"] - 1) for each in results)
+    print(
+        f"{name}: {len(results)} with a global bound, of which "
+        f"{sum(each['status'] == 'optimal' for each in results)} proven optimal; certified gap "
+        f"{mean(gaps):.3f}% on average and {max(gaps):.3f}% at most; "
+        f"the highest bound is {excess:+.4f}% from its published value"
+    )
 
 
 def main() -> None:

@@ -36,7 +36,7 @@ class Cuts(NamedTuple):
     columns: Ints
     weights: Floats
     rows: Records
-    count: Ints  # one value
+    written: Ints  # one value: the number of rows
     row: Floats
 
 
@@ -89,7 +89,7 @@ def subtract_degrees(
 @inner
 def finish_row(point: Point, cuts: Cuts, lower: float, family: int) -> bool:
     """Keep the row if the point violates it, and clear it."""
-    index = cuts.count[0]
+    index = cuts.written[0]
     end, total = cuts.starts[index], 0.0
     for column in range(len(cuts.row)):
         if abs(cuts.row[column]) > 1e-9 and index < MOST_ROWS:
@@ -99,7 +99,7 @@ def finish_row(point: Point, cuts: Cuts, lower: float, family: int) -> bool:
     if index == MOST_ROWS or total > lower - LEAST_VIOLATION:
         return False
     cuts.rows[index].lower, cuts.rows[index].family = lower, family
-    cuts.starts[index + 1], cuts.count[0] = end, index + 1
+    cuts.starts[index + 1], cuts.written[0] = end, index + 1
     return True
 
 

@@ -85,12 +85,12 @@ class Separator:
         self._point.values[:] = values
         cuts, scratch = self._cuts, self._scratch
         routes, cost = _separate(self._problem, self._point, self._bounder, scratch, where, cuts)
-        starts, plan = cuts.starts[: cuts.count[0] + 1].copy(), None
+        starts, plan = cuts.starts[: cuts.written[0] + 1].copy(), None
         if routes and cost < math.inf:
             ends = scratch.starts[: routes + 1].copy()
             plan = Solution(Routes(scratch.stops[: ends[-1]].copy(), ends), cost)
         matrix = cuts.weights[: starts[-1]].copy(), cuts.columns[: starts[-1]].copy(), starts
-        return Found(matrix, cuts.rows[: cuts.count[0]].copy(), plan)
+        return Found(matrix, cuts.rows[: cuts.written[0]].copy(), plan)
 
 
 @kernel
@@ -104,7 +104,7 @@ def _separate(
 ) -> tuple[int, float]:
     """Returns the number of routes and their cost, if the point is a plan."""
     growth, members, routes, cost = scratch.growth, bounder.members, 0, math.inf
-    cuts.count[0] = 0
+    cuts.written[0] = 0
     load_point(point)
     rank_sets(problem, point, growth, bounder.scale, where != NODE)
     cut_overloads(
@@ -112,13 +112,13 @@ def _separate(
     )
     if where == ROOT:
         cut_odd_handles(point, members.place, members.order, cuts)
-    if where == INTEGRAL and not cuts.count[0]:
+    if where == INTEGRAL and not cuts.written[0]:
         routes = walk_routes(point, scratch.stops, scratch.starts)
         plan, least = (scratch.stops, scratch.starts[: routes + 1]), scratch.least_total
         cost = cut_routes(
             problem, point, bounder, plan, scratch.edge_costs, scratch.as_one, least, cuts
         )
-        if not cuts.count[0]:
+        if not cuts.written[0]:
             return routes, cost
     if not scratch.as_one:
         cut_underpaid_sets(

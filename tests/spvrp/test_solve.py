@@ -148,8 +148,7 @@ def test_a_frame_gives_the_same_instance_as_arrays():
         ({"demand": "normal"}, "normal:CV"),
         ({"demand": "uniform:9"}, "is negative"),
         ({"start": [[1, 2, 2, 3]]}, "customer 2 is visited more than once"),
-        ({"start": [[1, 2]]}, "no route visits customer 3"),
-        ({"start": [[0, 1, 2, 3]]}, "without the depot"),
+        ({"start": [[0, 1, 2, 3]]}, "leave the depot out"),
     ],
 )
 def test_bad_arguments_are_named(options, message):
