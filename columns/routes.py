@@ -50,6 +50,18 @@ class Routes:
         shifts = self.starts[indices] - (np.cumsum(sizes) - sizes)
         return Routes.of_sizes(self.stops[np.repeat(shifts, sizes) + np.arange(sizes.sum())], sizes)
 
+    def origins(self) -> Stops:
+        """The node before each stop."""
+        before = np.roll(self.stops, 1)
+        before[self.starts[:-1]] = 0
+        return before
+
+    def arcs(self) -> tuple[Stops, Stops, Ints]:
+        """The origin, the destination and the route of each leg."""
+        owners = np.repeat(np.arange(len(self)), self.sizes + 1)
+        origins = np.insert(self.stops, self.starts[:-1], 0)
+        return origins, np.insert(self.stops, self.starts[1:], 0), owners
+
     def turned(self) -> "Routes":
         return Routes.of(route[::-1] for route in self.to_lists())
 

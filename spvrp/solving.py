@@ -12,7 +12,7 @@ from spvrp.errors import InputError
 from spvrp.evaluation import cost_routes, under_dispatcher, with_reload_rules
 from spvrp.execution import open_executor, worker_count
 from spvrp.instance import Instance
-from spvrp.methods import METHODS
+from spvrp.methods import METHODS, PROVE
 from spvrp.methods.job import Job, Outcome
 from spvrp.methods.settings import SETTING_NAMES, Settings
 from spvrp.plan import PlanLike, as_plan, under_plan_options
@@ -25,7 +25,7 @@ from spvrp.validation import hold_out
 
 log = logging.getLogger("spvrp")
 
-DEFAULT_SECONDS = 10.0
+DEFAULT_SECONDS, PROVING_SECONDS = 10.0, 60.0
 OPTIMALITY_GAP = 1e-5
 REPORTING_DAYS = 100_000
 
@@ -34,6 +34,7 @@ def solve(
     instance: Instance,
     *,
     method: str = "pool",
+    prove: bool = False,
     backend: str = "auto",
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -51,10 +52,12 @@ def solve(
     ----------
     method
         See docs/methods.md.
+    prove
+        Take the exact method that suits the instance, and stop once the plan is proven optimal.
     backend
         "gurobi", "scip", or "auto": Gurobi where its licence allows, and SCIP elsewhere.
     time_limit
-        Seconds of wall time. 10 if there is no count of iterations either.
+        Seconds of wall time. 10, or 60 with `prove`, if there is no count of iterations either.
     iterations, seed, workers
         The same three give the same plan, unless a time limit cuts the run short.
         Iterations are per worker. By default all cores work.
@@ -76,7 +79,10 @@ def solve(
     """
     check_choice("method", method, METHODS)
     check_count("seed", seed, least=0)
-    budget = make_budget(time_limit, iterations, DEFAULT_SECONDS)
+    if prove and method != "pool":
+        raise InputError(f"--prove picks the method; drop it, or drop --method {method}")
+    method = PROVE if prove else method
+    budget = make_budget(time_limit, iterations, PROVING_SECONDS if prove else DEFAULT_SECONDS)
     settings = Settings(**{name: options.pop(name) for name in SETTING_NAMES if name in options})
     start = None if start is None else as_plan(start)
     instance = under_plan_options(instance, start or as_plan([]), options)

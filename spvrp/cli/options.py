@@ -72,6 +72,7 @@ def add_backend(add: Callable[..., Any]) -> None:
 def add_methods(parser: Parser) -> None:
     add = parser.add_argument_group("the method").add_argument
     add("--method", choices=METHODS, metavar="METHOD", help=f"{', '.join(METHODS)} (pool)")
+    add("--prove", action="store_true", help="an exact method, until it has a proof (60 s at most)")
     add("--start", metavar="PLAN", help="a plan to improve on")
     add("--searches", type=int, metavar="N", help="keep the best of so many independent runs")
     add("--scenarios", type=int, metavar="N", help="days in each sample that is optimised over")

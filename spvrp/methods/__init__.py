@@ -15,6 +15,7 @@ METHODS = {
     "l-shaped": "l_shaped:solve_by_l_shaped",
     "local-branching": "local_branching:solve_by_local_branching",
     "sampled-local-branching": "sampled_branching:solve_by_sampled_branching",
+    "branch-and-price": "branch_and_price:solve_by_branch_and_price",
     "tour-annealing": "tours.paper:annealing",
     "tour-tabu": "tours.paper:tabu",
     "tour-ils": "tours.paper:iterated",
@@ -32,7 +33,16 @@ _FOR_DISPATCHER = {
 }
 
 
+PROVE = "prove"  # stands for the exact method that suits the instance
+
+
 def load_method(name: str, recourse: str) -> Callable[["Job"], "Outcome"]:
+    if name == PROVE and recourse == "extended":
+        raise InputError(
+            "no method can prove a bound under extended recourse; `bounds` gives a statistical one"
+        )
+    if name == PROVE:
+        return load("methods.proving:solve_with_proof")
     table = _FOR_DISPATCHER if recourse == "extended" else METHODS
     if name not in table:
         raise InputError(f"--method {name} cannot plan for extended recourse; use --method pool")

@@ -1,0 +1,1 @@
+"""Pricing: the routes of least reduced cost, among all routes."""

@@ -1,0 +1,117 @@
+"""The graph that pricing walks. A vertex is a customer with the mean load served so far, in cells.
+
+Every route within the load limit is a path, and no path costs more than its route. If the total
+demand's distribution follows from the cell alone, the two costs are equal.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from columns.problem import TRADITIONAL, Problem
+from scenarios.arrays import TOLERANCE, Floats, Ints
+from scenarios.grid import common_unit
+
+MOST_ARCS = 20_000_000  # between vertices
+MOST_CELLS, COARSE_CELLS = 3_000, 400
+PIECES = 8  # into which a range of variances is cut
+
+
+class Graph(NamedTuple):
+    weights: Ints  # per node, in cells
+    travel: Floats  # origin x destination, with the vehicle's cost on the way out
+    via_depot: Floats  # origin x destination: what a reload on the way adds
+    trips: Floats  # cell x node: the expected cost of round trips there
+    empties: Floats  # cell x node: the chance of reloading on the way from there
+    exact: bool
+
+
+def graph_of(problem: Problem) -> Graph:
+    terms, distance, parts = problem.terms, problem.distance, problem.demand.parts
+    weights, cells, step = _load_grid(problem)
+    travel = distance.copy()
+    travel[0] += terms.vehicle_cost
+    via_depot = distance[:, :1] + distance[0] - distance + terms.reload_cost
+    via_depot[0] = via_depot[:, 0] = 0
+    via_depot *= terms.policy == TRADITIONAL
+    trips, empties = np.zeros((2, cells + 1, len(weights)))
+
+    poisson = np.array_equal(parts["poisson_mean"], problem.nodes["mean"])
+    exact = bool(step and (poisson or problem.certain))
+    if exact:
+        trips, empties = _by_load(problem, weights, np.arange(cells + 1) * step, poisson)
+    else:
+        travel += np.minimum(via_depot, 0)
+        if _is_normal(problem) and terms.max_load <= terms.capacity:
+            trips = _least_for_normal(problem, weights, cells)
+    return Graph(weights, travel, via_depot, trips * problem.nodes["round_trip"], empties, exact)
+
+
+def _load_grid(problem: Problem) -> tuple[Ints, int, float]:
+    """Each node's weight, the most that a route can weigh, and the cells' size if it is exact."""
+    means = problem.nodes["mean"]
+    limit = min(problem.terms.max_load, means.sum()) * (1 + TOLERANCE)
+    most = min(MOST_CELLS, MOST_ARCS // len(means) ** 2)
+    step = common_unit(means)
+    if step and means[1:].all() and limit / step <= most:
+        return np.rint(means / step).astype(int), math.floor(limit / step), step
+    cells = min(most, COARSE_CELLS)
+    weights = np.floor(means * cells / (limit or 1)).astype(int)
+    weightless = np.flatnonzero(weights == 0)[1:]
+    weights[weightless] = 1  # a path must move on, and the limit makes room for that
+    return weights, cells + len(weightless), 0.0
+
+
+def _by_load(
+    problem: Problem, weights: Ints, means: Floats, poisson: bool
+) -> tuple[Floats, Floats]:
+    """Round trips and reloads by the formulas in `columns.failures`."""
+    capacity, slack = problem.terms.capacity, TOLERANCE * problem.terms.capacity
+    returns, at_multiple = np.zeros((2, len(means)))
+    for level in np.arange(capacity, means[-1] + 9 * math.sqrt(means[-1]) + 30, capacity):
+        if poisson:
+            count = math.floor(level + slack)
+            returns += special.pdtrc(count, means)
+            at_count = np.exp(special.xlogy(count, means) - means - special.gammaln(count + 1))
+            at_multiple += at_count * (level - count <= slack)
+        else:
+            returns += means > level + slack
+            at_multiple += np.abs(means - level) <= slack
+    at_multiple *= problem.terms.policy == TRADITIONAL
+    before = np.maximum(np.arange(len(means))[:, None] - weights, 0)
+    zero_chance = problem.demand.parts["zero_chance"]
+    trips = returns[:, None] - returns[before] - at_multiple[before] * (1 - zero_chance)
+    return trips, at_multiple[:, None] - at_multiple[before] * zero_chance
+
+
+def _is_normal(problem: Problem) -> bool:
+    return bool(np.all(problem.demand.parts["normal_variance"][1:] > 0))
+
+
+def _least_for_normal(problem: Problem, weights: Ints, cells: int) -> Floats:
+    """Up to the capacity, the chance of passing it grows with both the mean and the variance."""
+    capacity, nodes = problem.terms.capacity, problem.nodes
+    lightest, heaviest = _ranges(nodes["mean"], weights, cells)
+    variances = np.linspace(*_ranges(nodes["variance"], weights, cells), PIECES + 1)
+
+    def risk(mean: Floats, variance: Floats) -> Floats:
+        return special.ndtr((np.minimum(mean, capacity) - capacity) / np.sqrt(variance + 1e-300))
+
+    trips, before = np.zeros((cells + 1, len(nodes))), risk(heaviest, variances[1:])
+    for node in range(1, len(nodes)):
+        after = risk(lightest + nodes["mean"][node], variances[:-1] + nodes["variance"][node])
+        trips[weights[node] :, node] = (after - before).min(axis=0)[: cells + 1 - weights[node]]
+    return np.maximum(trips, 0)
+
+
+def _ranges(values: Floats, weights: Ints, cells: int) -> tuple[Floats, Floats]:
+    """Per cell, the least and the greatest total over the sets of customers of that weight."""
+    least = np.full((2, cells + 1), np.inf)
+    least[:, 0] = 0
+    for value, weight in zip(values[1:], weights[1:], strict=True):
+        added = least[:, : cells + 1 - weight] + [[value], [-value]]
+        least[:, weight:] = np.minimum(least[:, weight:], added)
+    least[np.isinf(least)] = 0  # no set weighs that
+    return least[0], -least[1]

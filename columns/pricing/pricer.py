@@ -1,0 +1,189 @@
+"""Pricing in steps of rising effort, each of which bounds the next."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from columns.cost import limits_recourse
+from columns.pricing.best_first import Listing, Query, best_first
+from columns.pricing.graph import graph_of
+from columns.pricing.labels import Labels, empty_labels, routes_of, with_words
+from columns.pricing.marks import Marks, marks_of
+from columns.pricing.subset_rows import SubsetRows
+from columns.pricing.sweep import UNLIMITED, Sweep, Task, sweep
+from columns.problem import Problem
+from columns.routes import Routes
+from scenarios.arrays import Flags, Floats
+
+MOST_LABELS = 2_000_000  # in each direction
+MOST_SUBSET_ROWS = 256
+FIRST_MEMORY, LARGEST_MEMORY = 8, 20  # customers whose visit a customer remembers
+WIDTHS = (3, 30, UNLIMITED)
+ROUTES = 150  # per call
+
+
+class Duals(NamedTuple):
+    charges: Floats  # what they add to each arc's cost; infinite if the arc is barred
+    subsets: SubsetRows
+    penalties: Floats  # per subset row
+
+
+class Priced(NamedTuple):
+    routes: Routes
+    costs: Floats
+    deficit: float  # the reduced costs of a plan's routes add up to at least this
+
+
+class Pricer:
+    """If the graph's costs are exact and only the load is limited, its columns are ng-routes, which
+    may come back to a customer that they have forgotten. Otherwise they are allowed routes."""
+
+    def __init__(self, problem: Problem, most_routes: int, most_labels: int = MOST_LABELS) -> None:
+        self.problem, self.graph, self._most_routes = problem, graph_of(problem), most_routes
+        self.elementary = not self.graph.exact or limits_recourse.py_func(problem)  # type: ignore[attr-defined]
+        self.halt = np.zeros(1, bool)
+        nodes = len(problem.nodes)
+        self._remembered = np.zeros((nodes, nodes), bool)  # customer x where
+        self._remembered[problem.neighbours[:, :FIRST_MEMORY].T, np.arange(nodes)] = True
+        size = max(most_labels, self.graph.trips.size)  # a label per vertex always fits
+        words = math.ceil((nodes + MOST_SUBSET_ROWS) / 64)
+        self._starts, self._endings = (empty_labels(size, words, self.halt) for _ in range(2))
+
+    def price(self, duals: Duals, tolerance: float) -> Priced:
+        """Routes of reduced cost below `-tolerance`. There may be more if labels ran out."""
+        nothing, threshold = Priced(Routes.of([]), np.zeros(0), -math.inf), -tolerance
+        rough = self._sweep(True, duals, "nothing", None, threshold)
+        endings = rough and self._endings_for(duals, "visits", rough, threshold)
+        if rough is None or endings is None:
+            return nothing
+        first_stops = endings.least[self.graph.weights, np.arange(len(duals.charges))]
+        least = (self._arcs(duals)[0] + first_stops).min(initial=threshold)
+        deficit = max(self._most_routes * least, self._deficit(duals, rough, threshold))
+        if self.elementary:
+            listing = self._best_first(duals, endings, threshold, ROUTES)
+            deficit = max(deficit, self._most_routes * listing.least)
+            return Priced(listing.routes, listing.costs, deficit)
+
+        best = nothing
+        for width in WIDTHS:
+            starts = self._sweep(True, duals, "cuts", endings, threshold, width)
+            if starts is None:
+                break
+            best = self._cheapest(duals, starts, threshold)
+            if np.diff(starts.spans).max() < width:  # so nothing was left out
+                return best._replace(deficit=max(deficit, self._deficit(duals, starts, threshold)))
+            if len(best.routes) > ROUTES // 10:
+                break
+        return best._replace(deficit=deficit)
+
+    def useful_arcs(self, duals: Duals, gap: float) -> Flags:
+        """Those on some route of reduced cost below `gap`, and perhaps more."""
+        graph, arcs = self.graph, self._arcs(duals)
+        starts, endings = self._both_ways(duals, gap)
+        if starts is None or endings is None:
+            return np.isfinite(arcs)
+        cells, least = len(graph.trips), np.full(arcs.shape, np.inf)
+        so_far = starts.least.copy()
+        so_far[0, 0] = 0
+        least[:, 0] = so_far.min(axis=0)
+        for node, weight in enumerate(graph.weights[1:], 1):
+            reloads = graph.empties[: cells - weight] * graph.via_depot[:, node]
+            totals = so_far[: cells - weight] + reloads + endings.least[weight:, [node]]
+            least[:, node] = totals.min(axis=0)
+        return least + arcs < gap
+
+    def list_routes(self, duals: Duals, gap: float, most: int) -> Listing | None:
+        """The allowed routes of reduced cost below `gap`, as far as the listing reaches."""
+        _, endings = self._both_ways(duals, gap)
+        return endings and self._best_first(duals, endings, gap, most)
+
+    def forbid_cycles(self, routes: Routes, force: bool = False) -> bool:
+        """Lengthen memories so that these routes' returns to a customer are banned."""
+        before = self._remembered.sum()
+        for route in routes.to_lists():
+            for end, customer in enumerate(route):
+                if (start := route.index(customer)) < end:
+                    cycle = route[start:end]
+                    if force or self._remembered[:, cycle].sum(axis=0).max() < LARGEST_MEMORY:
+                        self._remembered[customer, cycle] = True
+        return bool(self._remembered.sum() > before)
+
+    def is_column(self, routes: Routes) -> Flags:
+        """Whether each route keeps to the bans as they are now."""
+        bans = SubsetRows(np.eye(len(self._remembered), dtype=bool), self._remembered)
+        return bans.matrix(routes).sum(axis=0) == 0
+
+    def _both_ways(self, duals: Duals, gap: float) -> tuple[Sweep | None, Sweep | None]:
+        starts = self._sweep(True, duals, "nothing", None, gap)
+        endings = starts and self._endings_for(duals, "visits", starts, gap)
+        starts = endings and (self._sweep(True, duals, "cuts", endings, gap) or starts)
+        return starts, starts and self._endings_for(duals, "cuts", starts, gap)
+
+    def _endings_for(self, duals: Duals, kind: str, starts: Sweep, gap: float) -> Sweep | None:
+        """With less to remember if the labels run out."""
+        for simpler in _KINDS[_KINDS.index(kind) :]:
+            if endings := self._sweep(False, duals, simpler, starts, gap):
+                return endings
+        return None
+
+    def _sweep(
+        self,
+        forward: bool,
+        duals: Duals,
+        kind: str,
+        other_way: Sweep | None,
+        threshold: float,
+        width: int = UNLIMITED,
+    ) -> Sweep | None:
+        marks = self._marks(duals, kind)
+        beyond = other_way.least if other_way else np.full(self.graph.trips.shape, -np.inf)
+        width = 1 if kind == "nothing" else width
+        task = Task(forward, self._arcs(duals), marks, beyond, threshold, width)
+        return sweep(self.graph, task, _fitted(self._starts if forward else self._endings, marks))
+
+    def _best_first(self, duals: Duals, endings: Sweep, threshold: float, most: int) -> Listing:
+        marks = self._marks(duals, "cuts")
+        marks = marks._replace(memory=~np.zeros_like(marks.memory))
+        query = Query(duals.charges, marks, endings, threshold)
+        return best_first(self.problem, self.graph, query, _fitted(self._starts, marks), most)
+
+    def _marks(self, duals: Duals, kind: str) -> Marks:
+        """Each kind has the same layout: a bit per node, then one per cut."""
+        nodes = len(self._remembered)
+        members = np.vstack([np.eye(nodes, dtype=bool), duals.subsets.members])
+        members[{"cuts": len(members), "visits": nodes, "nothing": 0}[kind] :] = False
+        memory = np.vstack([self._remembered, duals.subsets.memory])
+        return marks_of(members, memory, np.concatenate([np.full(nodes, np.inf), duals.penalties]))
+
+    def _arcs(self, duals: Duals) -> Floats:
+        return self.graph.travel + duals.charges
+
+    def _deficit(self, duals: Duals, starts: Sweep, threshold: float) -> float:
+        """A plan has so many routes at most, and their weights add up to that of all customers."""
+        by_weight = (starts.least + self._arcs(duals)[:, 0]).min(axis=1)[1:]
+        per_cell = (by_weight / np.arange(1, len(by_weight) + 1)).min(initial=0)
+        spread = per_cell * self.graph.weights.sum() + self._most_routes * threshold
+        return max(self._most_routes * by_weight.min(initial=threshold), spread)
+
+    def _cheapest(self, duals: Duals, starts: Sweep, threshold: float) -> Priced:
+        graph, closed = self.graph, (starts.least + self._arcs(duals)[:, 0]).ravel()
+        vertices = np.flatnonzero(closed < threshold)
+        vertices = vertices[np.argsort(closed[vertices], kind="stable")[:ROUTES]]
+        routes = routes_of(starts.labels, starts.spans[..., 0].ravel()[vertices])
+        origins, stops, firsts = routes.origins(), routes.stops, routes.starts[:-1]
+        running = np.cumsum(graph.weights[stops])
+        cells = running - np.repeat((running - graph.weights[stops])[firsts], routes.sizes)
+        reloads = (
+            graph.empties[cells - graph.weights[stops], origins] * graph.via_depot[origins, stops]
+        )
+        arrivals = graph.travel[origins, stops] + reloads + graph.trips[cells, stops]
+        home = graph.travel[stops[routes.starts[1:] - 1], 0]
+        return Priced(routes, np.add.reduceat(arrivals, firsts) + home, -math.inf)
+
+
+_KINDS = ("cuts", "visits", "nothing")  # what labels remember
+
+
+def _fitted(labels: Labels, marks: Marks) -> Labels:
+    return with_words(labels, marks.members.shape[1])

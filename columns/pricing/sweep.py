@@ -1,0 +1,112 @@
+"""Labelling on the load graph, from the routes' start or from their end.
+
+Labels compete only at the same vertex, where they share all that lies ahead but their marks. So
+dominance needs no assumption on how costs grow with the load.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from columns.pricing.graph import Graph
+from columns.pricing.labels import Labels, pop, push
+from columns.pricing.marks import Marks, extra_penalty, shared_penalty, visit
+from scenarios.arrays import Floats, Ints
+from scenarios.compiled import inline, kernel
+
+UNLIMITED = 2**62
+
+
+class Sweep(NamedTuple):
+    """A label's reduced cost includes its own stop. A vertex's labels are cheapest first."""
+
+    labels: Labels
+    spans: Ints  # cell x node x (first label, end)
+    least: Floats  # cell x node
+
+
+class Task(NamedTuple):
+    forward: bool
+    arcs: Floats  # reduced costs, origin x destination
+    marks: Marks
+    beyond: Floats  # cell x node: `least` of a sweep in the other direction
+    threshold: float  # only routes of lower reduced cost matter
+    width: int = UNLIMITED  # labels per vertex
+
+
+def sweep(graph: Graph, task: Task, labels: Labels) -> Sweep | None:
+    """None if the labels do not fit, or on a halt."""
+    shape = graph.trips.shape
+    result = Sweep(labels, np.zeros((*shape, 2), int), np.full(shape, np.inf))
+    if task.forward:  # a vertex scans one row for its neighbours
+        task = task._replace(arcs=task.arcs.T.copy())
+        graph = graph._replace(via_depot=graph.via_depot.T.copy())
+    return result if _sweep(graph, task, result) else None
+
+
+@kernel
+def _sweep(graph: Graph, task: Task, result: Sweep) -> bool:
+    cells, count = len(graph.trips), 1
+    for step in range(1, cells):
+        cell = step if task.forward else cells - step
+        for node in range(1, len(graph.weights)):
+            if cell < graph.weights[node] or task.beyond[cell, node] == np.inf:
+                continue
+            size = _gather(graph, task, result, cell, node)
+            end = _keep_undominated(task, result.labels, size, node, count)
+            if size < 0 or end < 0:
+                return False
+            if end > count:
+                result.spans[cell, node, 0], result.spans[cell, node, 1] = count, end
+                result.least[cell, node], count = result.labels.table[count].reduced, end
+    return True
+
+
+@inline
+def _gather(graph: Graph, task: Task, result: Sweep, cell: int, node: int) -> int:
+    """Heap the labels that may go on to this vertex. Returns their number, or -1 if too many."""
+    labels, size, here = result.labels, 0, graph.trips[cell, node]
+    ceiling = task.threshold - task.beyond[cell, node] + here
+    at_depot = cell == graph.weights[node] or not task.forward
+    if at_depot and task.arcs[node, 0] + here < ceiling:
+        size = push(labels.heap, size, task.arcs[node, 0] + here, 0)
+    for other in range(1, len(graph.weights)):
+        source = cell - graph.weights[node] if task.forward else cell + graph.weights[other]
+        if source >= len(graph.trips):
+            continue
+        step = task.arcs[node, other] + here
+        if result.least[source, other] + step >= ceiling + abs(graph.via_depot[node, other]):
+            continue
+        empty = graph.empties[source, other] if task.forward else graph.empties[cell, node]
+        step += empty * graph.via_depot[node, other]
+        for label in range(result.spans[source, other, 0], result.spans[source, other, 1]):
+            reduced = labels.table[label].reduced + step
+            if reduced >= ceiling:
+                break
+            members = task.marks.members[node]
+            reduced += shared_penalty(task.marks, labels.bits[label], members, ceiling - reduced)
+            if reduced < ceiling:
+                if size == len(labels.heap):
+                    return -1
+                size = push(labels.heap, size, reduced, label)
+    return size
+
+
+@inline
+def _keep_undominated(task: Task, labels: Labels, size: int, node: int, first: int) -> int:
+    """Turn the heap into labels from `first` on. Returns their end, or -1 if they do not fit."""
+    end = first
+    while size > 0 and end - first < task.width:
+        if end == len(labels.table) or labels.halt[0]:
+            return -1
+        reduced, parent, size = pop(labels.heap, size)
+        visit(task.marks, node, labels.bits[parent], labels.bits[end])
+        for rival in range(first, end):
+            lead = reduced - labels.table[rival].reduced
+            if extra_penalty(task.marks, labels.bits[rival], labels.bits[end], lead) <= lead:
+                break
+        else:
+            new = labels.table[end]
+            new.reduced, new.parent, new.node = reduced, parent, node
+            end += 1
+    return end

@@ -1,0 +1,114 @@
+from itertools import product
+
+import numpy as np
+import pytest
+
+import spvrp
+from spvrp.models import branch_and_price
+from tests.reference import best_cost, random_instance
+
+KINDS = [
+    *product(["poisson", "normal", "joint"], ["detour"]),
+    *product(["fixed", "poisson", "joint", "table"], ["traditional"]),
+]
+RULES = [
+    {"vehicle_cost": 15},
+    {"vehicles": 4, "exact_fleet": True, "symmetric": False, "reload_cost": 5},
+    {"vehicles": 2, "max_load": 1.5},
+    {"max_risk": 0.25, "max_length": 280},
+]
+
+
+def exact(instance, **options):
+    return spvrp.solve(instance, method="branch-and-price", cold_start=True, **options)
+
+
+@pytest.fixture(params=["lists", "branching"])
+def ending(request, monkeypatch):
+    """Tiny instances end in a list at once, unless cuts and lists are ruled out."""
+    if request.param == "branching":
+        monkeypatch.setattr(branch_and_price, "LONGEST_LIST", 0)
+        monkeypatch.setattr(branch_and_price, "PATIENCE", 0)
+    return request.param
+
+
+@pytest.mark.parametrize(("kind", "rules"), list(product(KINDS, RULES)), ids=str)
+def test_without_a_start_it_equals_brute_force(backend, ending, kind, rules):
+    seed = 4 * KINDS.index(kind) + RULES.index(rules)
+    instance = random_instance(seed, 7, kind[0], recourse=kind[1], **rules)
+    try:
+        wanted = spvrp.solve(instance).expected_cost  # over every route
+    except spvrp.NoPlanError:
+        with pytest.raises(spvrp.NoPlanError, match="no feasible plan exists"):
+            exact(instance, backend=backend)
+    else:
+        result = exact(instance, backend=backend)
+        assert (result.status, result.expected_cost) == ("optimal", pytest.approx(wanted))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_from_a_poor_start_it_equals_the_reference(seed):
+    instance = random_instance(seed, 6, "table", recourse="detour")
+    result = exact(instance, start=[[customer] for customer in instance.ids])
+    assert (result.status, result.expected_cost) == ("optimal", pytest.approx(best_cost(instance)))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_cuts_lists_and_branches_agree_with_the_edge_model(backend, ending, seed):
+    instance = random_instance(seed, 15, "poisson", recourse="detour", capacity=17)
+    result, wanted = exact(instance, backend=backend), spvrp.solve(instance, method="l-shaped")
+    assert result.status == wanted.status == "optimal"
+    assert result.expected_cost == pytest.approx(wanted.expected_cost)
+    assert result.statistics["root_bound"] <= result.expected_cost
+
+
+def test_a_run_that_is_cut_short_has_a_global_bound(monkeypatch):
+    instance = spvrp.generate("laporte-poisson", customers=30, vehicles=4)
+    best = spvrp.solve(instance, prove=True)
+    monkeypatch.setattr(branch_and_price, "LONGEST_LIST", 0)
+    monkeypatch.setattr(branch_and_price, "PATIENCE", 0)
+    result = spvrp.solve(instance, method="branch-and-price", iterations=2)
+    assert (best.status, result.status, result.bound_scope) == ("optimal", "feasible", "global")
+    assert 0.9 * best.expected_cost < result.lower_bound < best.expected_cost
+    assert "Proven within" in str(result)
+
+
+def test_an_impossible_problem_is_proven_so(backend):
+    instance = spvrp.Instance.from_arrays(
+        [6] * 3, capacity=10, coordinates=np.eye(4, 2), vehicles=2
+    )
+    with pytest.raises(spvrp.NoPlanError, match="no feasible plan exists"):
+        exact(instance, backend=backend)
+
+
+def test_a_published_optimum_is_proven(data):
+    instance = spvrp.read_instance(data / "christiansen/A-n33-k6.xml", recourse="detour")
+    result = spvrp.solve(instance, prove=True)
+    assert (result.status, round(result.expected_cost, 2)) == ("optimal", 793.90)
+
+
+@pytest.mark.parametrize(
+    ("options", "method"),
+    [
+        ({}, "branch-and-price"),
+        ({"capacity": 80}, "l-shaped"),
+        ({"recourse": "restocking", "capacity": 40}, "l-shaped"),
+        ({"capacity": 80, "symmetric": False}, "branch-and-price"),
+    ],
+)
+def test_prove_picks_by_the_instance(options, method):
+    result = spvrp.solve(random_instance(0, 16, "poisson", **options), prove=True)
+    assert (result.method, result.status) == (method, "optimal")
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"recourse": "restocking"}, "restocking, and l-shaped cannot handle asymmetric"),
+        ({"recourse": "extended"}, "`bounds` gives a statistical one"),
+        ({"method": "ant-colony"}, "--prove picks the method"),
+    ],
+)
+def test_prove_says_what_neither_method_covers(options, message):
+    with pytest.raises(spvrp.InputError, match=message):
+        spvrp.solve(random_instance(0, 9, "poisson", symmetric=False), prove=True, **options)
