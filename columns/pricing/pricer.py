@@ -50,8 +50,11 @@ class Pricer:
         words = math.ceil((nodes + MOST_SUBSET_ROWS) / 64)
         self._starts, self._endings = (empty_labels(size, words, self.halt) for _ in range(2))
 
-    def price(self, duals: Duals, tolerance: float) -> Priced:
-        """Routes of reduced cost below `-tolerance`. There may be more if labels ran out."""
+    def price(self, duals: Duals, tolerance: float, roughly: bool = False) -> Priced:
+        """Routes of reduced cost below `-tolerance`. There may be more if labels ran out.
+
+        `roughly` asks for ng-routes at the graph's costs even if those are too low.
+        """
         nothing, threshold = Priced(Routes.of([]), np.zeros(0), -math.inf), -tolerance
         rough = self._sweep(True, duals, "nothing", None, threshold)
         endings = rough and self._endings_for(duals, "visits", rough, threshold)
@@ -60,7 +63,7 @@ class Pricer:
         first_stops = endings.least[self.graph.weights, np.arange(len(duals.charges))]
         least = (self._arcs(duals)[0] + first_stops).min(initial=threshold)
         deficit = max(self._most_routes * least, self._deficit(duals, rough, threshold))
-        if self.elementary:
+        if self.elementary and not roughly:
             listing = self._best_first(duals, endings, threshold, ROUTES)
             deficit = max(deficit, self._most_routes * listing.least)
             return Priced(listing.routes, listing.costs, deficit)

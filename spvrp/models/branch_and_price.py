@@ -1,7 +1,8 @@
 """Branch, cut and price on SP-TR over all routes.
 
 A node adds cuts while they pay. As its gap shrinks it bars arcs, and tries to list every route that
-could be in a better plan. A list is cut further and ends in a MIP. A node without one branches.
+could be in a better plan. A list is cut further, and ends in a MIP once it is short. Any other
+node branches.
 """
 
 import heapq
@@ -22,13 +23,13 @@ from spvrp.backends import Backend, Rows
 from spvrp.backends.interface import stopping_on_interrupt
 from spvrp.budget import Budget
 from spvrp.models.branch_and_cut import GAP, Solved
-from spvrp.models.branching import split
+from spvrp.models.branching import split_on_flow, split_on_pair
 from spvrp.models.column_generation import Generation, Relaxation
 from spvrp.models.edges import LEG
 from spvrp.models.master import Columns, Master, ends_of
-from spvrp.models.partition import SMALL_MODEL
 
 LONGEST_LIST = 200_000
+MIP_ROUTES = 1_500
 NEW_SUBSET_ROWS = 40
 STALL = 0.02  # of the gap: a round of cuts that closes less has not paid
 PATIENCE = 3  # such rounds
@@ -44,6 +45,18 @@ class _Node:
         self.bound = max(self.bound, bound)
 
 
+class _Progress:
+    """Judges a node's rounds of cuts."""
+
+    def __init__(self) -> None:
+        self._stalls, self._before = 0, -math.inf
+
+    def pays(self, objective: float, cutoff: float) -> bool:
+        self._stalls += objective - self._before < STALL * (cutoff - objective)
+        self._before = objective
+        return self._stalls < PATIENCE
+
+
 class BranchAndPrice:
     def __init__(self, problem: Problem, fleet: Fleet, backend: Backend, budget: Budget) -> None:
         self.problem, self.fleet, self.backend, self.budget = problem, fleet, backend, budget
@@ -55,8 +68,12 @@ class BranchAndPrice:
 
     def solve(self, start: Solution | None, pool: Routes) -> Solved:
         self.best, unresolved = start, math.inf
-        waiting = [_Node(-math.inf, self._first_master(pool))]
+        waiting = [root := _Node(-math.inf, self._first_master(pool))]
         with stopping_on_interrupt(self.budget, lambda: self.pricer.halt.fill(True)):
+            if self.pricer.elementary:  # a quick bound, in case exact pricing is slow
+                self.generation.over_all(
+                    root.master, self.pricer, self._cutoff, root.raise_bound, roughly=True
+                )
             while waiting and not self.budget.over:
                 if self.counts["nodes"] == self.budget.iterations:
                     break
@@ -77,98 +94,91 @@ class BranchAndPrice:
 
     def _first_master(self, pool: Routes) -> Master:
         """With the pool's routes that the LP likes."""
-        empty = Columns(Routes.of([]), np.zeros(0))
-        master = Master.over(empty, len(self.problem.nodes), self.fleet)
-        listed = self._allowed(pool)
-        relaxation, _ = self.generation.over_list(
-            master, listed, self._cutoff * 1.1, lambda _: None
+        master = Master.over(
+            Columns(Routes.of([]), np.zeros(0)), len(self.problem.nodes), self.fleet
         )
-        return relaxation.master if relaxation else master
+        over_pool = replace(master, listed=self._allowed(pool))
+        relaxation = self.generation.over_list(over_pool, 1.1 * self._cutoff, lambda _: None)
+        return replace(relaxation.master, listed=None) if relaxation else master
 
     def _explore(self, node: _Node) -> list[Master]:
         """Raise the node's bound, and return its children if it needs any."""
         self.counts["nodes"] += 1
-        stalls, before = 0, -math.inf
-        while relaxation := self.generation.over_all(
-            node.master, self.pricer, self._cutoff, node.raise_bound
-        ):
-            used = self._take_plan(relaxation)
-            gap = self._cutoff - relaxation.bound
-            if gap <= 0:
+        children = self._price_and_cut(node) if node.master.listed is None else []
+        return children if node.master.listed is None else self._cut_list(node)
+
+    def _price_and_cut(self, node: _Node) -> list[Master]:
+        progress, pricer = _Progress(), self.pricer
+        while lp := self.generation.over_all(node.master, pricer, self._cutoff, node.raise_bound):
+            used, master = self._take_plan(lp), lp.master.without_idle_cuts(lp.duals)
+            if (gap := self._cutoff - lp.bound) <= 0:
                 break
-            master = relaxation.master
             if self.best and gap < 0.75 * node.tried_gap:
-                master, listed = self._narrow(relaxation, gap)
-                if listed is not None:
-                    self._finish(node, master, listed)
+                node.tried_gap, master = gap, self._narrowed(master, lp, gap)
+                if master.listed is not None:
+                    node.master = master
                     break
-                node.tried_gap = gap
-            stalls += relaxation.objective - before < STALL * (self._cutoff - relaxation.objective)
-            before, tighter = relaxation.objective, None
-            if stalls < PATIENCE:
-                banned = self.pricer.forbid_cycles(used.routes)
-                master = master.without_idle_cuts(relaxation.duals)
-                tighter = self._with_cuts(master, used) or (master if banned else None)
-            if tighter is None:
-                if children := split(relaxation, self.generation, self._cutoff):
-                    return [replace(child, open_arcs=master.open_arcs) for child in children]
-                if not self.pricer.forbid_cycles(used.routes, force=True):
-                    break
-            master = tighter or master
-            routes = master.columns.routes
-            valid = self.pricer.is_column(routes) & master.within_open_arcs(routes)
-            node.master = replace(master, columns=master.columns.take(np.flatnonzero(valid)))
+            if progress.pays(lp.objective, self._cutoff):
+                banned, tighter = pricer.forbid_cycles(used.routes), self._with_cuts(master, used)
+                if banned or tighter:
+                    node.master = self._without_banned_columns(tighter or master)
+                    continue
+            if children := split_on_flow(lp._replace(master=master), self.generation, self._cutoff):
+                return [self._without_banned_columns(child) for child in children]
+            if not pricer.forbid_cycles(used.routes, force=True):
+                break
+            node.master = self._without_banned_columns(master)
         return []
 
-    def _narrow(self, relaxation: Relaxation, gap: float) -> tuple[Master, Columns | None]:
+    def _narrowed(self, master: Master, lp: Relaxation, gap: float) -> Master:
         """Bar arcs, and list the routes that a better plan could use if they are few enough."""
-        master = relaxation.master
-        useful = self.pricer.useful_arcs(master.for_pricing(relaxation.duals), gap)
-        master = replace(master, open_arcs=useful)
-        listing = self.pricer.list_routes(master.for_pricing(relaxation.duals), gap, LONGEST_LIST)
+        arcs = self.pricer.useful_arcs(lp.master.for_pricing(lp.duals), gap)
+        duals = replace(lp.master, open_arcs=arcs).for_pricing(lp.duals)
+        listing = self.pricer.list_routes(duals, gap, LONGEST_LIST)
         if listing is None or listing.reach < gap:
-            return master, None
+            return replace(master, open_arcs=arcs)
         pool = Pool(master.nodes - 1, bounded=False)
         pool.add((listing.routes, listing.costs))
         self.counts["listed_routes"] += len(pool)
-        return master, Columns(pool.routes, pool.costs)
+        # The list has one route per set of customers, whose edges may break the branching rows.
+        fresh = Master.over(master.columns.take(np.zeros(0, int)), master.nodes, self.fleet)
+        subsets, listed = master.subsets.forgetting_nothing(), Columns(pool.routes, pool.costs)
+        return replace(fresh, cuts=master.cuts, subsets=subsets, listed=listed)
 
-    def _finish(self, node: _Node, master: Master, listed: Columns) -> None:
-        """The list has one route per set of customers, whose edges may break the branching rows."""
-        master = replace(
-            master,
-            columns=listed.take(np.zeros(0, int)),
-            branches=master.branches.take(np.zeros(1, int)),
-            subsets=master.subsets.forgetting_nothing(),
-        )
-        stalls, before = 0, -math.inf
-        while True:
-            relaxation, reduced = self.generation.over_list(
-                master, listed, self._cutoff, node.raise_bound
-            )
-            if relaxation is None:
-                return
-            used, gap = self._take_plan(relaxation), self._cutoff - relaxation.bound
-            listed = listed.take(np.flatnonzero(reduced < gap))
-            stalls += relaxation.objective - before < STALL * gap
-            before, master = (
-                relaxation.objective,
-                relaxation.master.without_idle_cuts(relaxation.duals),
-            )
-            hopeful = stalls < PATIENCE * (1 + (len(listed.costs) > SMALL_MODEL))
-            tighter = self._with_cuts(master, used) if hopeful and len(listed.costs) > 300 else None
-            if tighter is None:
+    def _without_banned_columns(self, master: Master) -> Master:
+        routes = master.columns.routes
+        valid = self.pricer.is_column(routes) & master.within_open_arcs(routes)
+        return replace(master, columns=master.columns.take(np.flatnonzero(valid)))
+
+    def _cut_list(self, node: _Node) -> list[Master]:
+        progress = _Progress()
+        while lp := self.generation.over_list(node.master, self._cutoff, node.raise_bound):
+            used, master = self._take_plan(lp), lp.master.without_idle_cuts(lp.duals)
+            if lp.bound >= self._cutoff:
                 break
-            master = replace(tighter, subsets=tighter.subsets.forgetting_nothing())
+            assert master.listed is not None
+            size = len(master.listed.costs)
+            worth_cutting = size > MIP_ROUTES / 5 and progress.pays(lp.objective, self._cutoff)
+            if worth_cutting and (tighter := self._with_cuts(master, used)):
+                node.master = tighter
+            elif size > MIP_ROUTES and (
+                children := split_on_pair(lp._replace(master=master), self.generation, self._cutoff)
+            ):
+                return children
+            else:
+                node.raise_bound(self._solve_mip(master, master.listed))
+                break
+        return []
+
+    def _solve_mip(self, master: Master, listed: Columns) -> float:
         cutoff, scale = self._cutoff, self.generation.scale
         if not len(listed.costs):
-            return node.raise_bound(cutoff)
-        answer = self.backend.solve_mip(
-            master.program(listed, scale), self.budget, cutoff=scale * cutoff
-        )
+            return cutoff
+        program = master.program(listed, scale)
+        answer = self.backend.solve_mip(program, self.budget, cutoff=scale * cutoff)
         if answer.values is not None:
             self._offer(listed.routes.take(np.flatnonzero(answer.values > 0.5)))
-        node.raise_bound(answer.bound / scale * (1 + 1e-12))
+        return cutoff if answer.bound >= scale * cutoff else answer.bound / scale
 
     def _with_cuts(self, master: Master, used: Columns) -> Master | None:
         """`used` has the LP's values for costs. None if no cut is violated."""
@@ -179,7 +189,7 @@ class BranchAndPrice:
         self.counts.update(capacity_cuts=len(lower), subset_row_cuts=len(subsets.members))
         if not len(lower) and not len(subsets.members):
             return None
-        if self.pricer.elementary:
+        if self.pricer.elementary or master.listed is not None:
             subsets = subsets.forgetting_nothing()
         cuts = Rows.stacked([master.cuts, Rows(matrix, lower, np.full(len(lower), np.inf))])
         return replace(master, cuts=cuts, subsets=master.subsets.joined(subsets))

@@ -35,19 +35,26 @@ class Generation:
         self.rounds = 0
 
     def over_all(
-        self, master: Master, pricer: Pricer, cutoff: float, proven: Callable[[float], None]
+        self,
+        master: Master,
+        pricer: Pricer,
+        cutoff: float,
+        proven: Callable[[float], None],
+        roughly: bool = False,
     ) -> Relaxation | None:
         """None if the bound reaches the cutoff or time runs out."""
 
         def price(duals: Floats) -> Priced:
-            return pricer.price(master.for_pricing(duals), TOLERANCE / self.scale)
+            return pricer.price(master.for_pricing(duals), TOLERANCE / self.scale, roughly)
 
         return self._solve(master, price, cutoff, proven)
 
     def over_list(
-        self, master: Master, listed: Columns, cutoff: float, proven: Callable[[float], None]
-    ) -> tuple[Relaxation | None, Floats]:
-        """Also returns the listed routes' reduced costs."""
+        self, master: Master, cutoff: float, proven: Callable[[float], None]
+    ) -> Relaxation | None:
+        """Also takes the routes off the list that can no longer be in a plan below the cutoff."""
+        listed = master.listed
+        assert listed is not None
         matrix, reduced = master.program(listed, 1).matrix.T, listed.costs.copy()
 
         def price(duals: Floats) -> Priced:
@@ -56,7 +63,10 @@ class Generation:
             entering = entering[np.argsort(reduced[entering], kind="stable")[: 2 * ROUTES]]
             return Priced(*listed.take(entering), master.fleet.most * reduced.min(initial=0))
 
-        return self._solve(master, price, cutoff, proven), reduced
+        if relaxation := self._solve(master, price, cutoff, proven):
+            useful = listed.take(np.flatnonzero(reduced < cutoff - relaxation.bound))
+            return relaxation._replace(master=replace(relaxation.master, listed=useful))
+        return None
 
     def linear_program(self, master: Master, cutoff: float) -> Program:
         """Column 0 is a made-up plan that just meets every row and is dearer than the cutoff.
@@ -89,7 +99,7 @@ class Generation:
                     duals = np.where(counts, answer.duals, 0) / self.scale
                     routes, costs, deficit = price(duals)
                     self.rounds += 1
-                    proven(bound := duals[counts] @ sides[counts] + deficit)
+                    proven(bound := float(duals[counts] @ sides[counts] + deficit))
                     if bound >= cutoff or self.budget.over:
                         return None
                     if not len(routes) or len(columns.costs) >= room:

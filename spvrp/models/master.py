@@ -39,6 +39,7 @@ class Master:
     cuts: Rows  # on edges
     subsets: SubsetRows
     open_arcs: Flags  # a plan that uses any other is no better than the best known
+    listed: Columns | None = None  # all routes that a better plan could use, if they are few
 
     @classmethod
     def over(cls, columns: Columns, nodes: int, fleet: Fleet) -> "Master":

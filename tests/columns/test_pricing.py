@@ -103,7 +103,7 @@ def test_a_list_has_the_best_route_of_each_set_below_the_gap(kind, limits):
             assert all(arcs[arc] for arc in pairwise([0, *route, 0]))
 
 
-@pytest.mark.parametrize("kind", [KINDS[0], KINDS[4], KINDS[7]], ids=str)
+@pytest.mark.parametrize("kind", [KINDS[0], KINDS[1], KINDS[4]], ids=str)
 def test_out_of_memory_the_bound_is_weaker_and_still_holds(kind):
     pricer, duals, truth = setting(kind, LIMITS[1], forgetful=True, most_labels=1)
     duals.charges[:, 1:] -= 100

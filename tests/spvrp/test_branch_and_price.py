@@ -23,11 +23,12 @@ def exact(instance, **options):
     return spvrp.solve(instance, method="branch-and-price", cold_start=True, **options)
 
 
-@pytest.fixture(params=["lists", "branching"])
+@pytest.fixture(params=["lists", "pairs", "edges"])
 def ending(request, monkeypatch):
-    """Tiny instances end in a list at once, unless cuts and lists are ruled out."""
-    if request.param == "branching":
-        monkeypatch.setattr(branch_and_price, "LONGEST_LIST", 0)
+    """Tiny instances end in a list at once, unless cuts and lists or MIPs are ruled out."""
+    if request.param != "lists":
+        ruled_out = "LONGEST_LIST" if request.param == "edges" else "MIP_ROUTES"
+        monkeypatch.setattr(branch_and_price, ruled_out, 0)
         monkeypatch.setattr(branch_and_price, "PATIENCE", 0)
     return request.param
 
