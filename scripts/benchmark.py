@@ -12,6 +12,7 @@ import re
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import mean
 from typing import Any
@@ -33,13 +34,13 @@ def published_cases(data: Path, name: str, pattern: str = "") -> list[dict[str, 
     return [row for row in rows if re.search(pattern, f"{row['file']} {row['options']}")]
 
 
-def run_set(data: Path, name: str, pattern: str, options: list[str]) -> None:
+def run_set(data: Path, name: str, pattern: str, options: list[str], jobs: int) -> None:
+    def solve(case: dict[str, str]) -> dict[str, Any]:
+        return spvrp("solve", data / case["file"], *case["options"].split(), *options)
+
     gaps: dict[bool, list[float]] = {True: [], False: []}
-    results = []
-    for case in published_cases(data, name, pattern):
-        if not case["value"]:
-            continue
-        result = spvrp("solve", data / case["file"], *case["options"].split(), *options)
+    results, cases = [], [case for case in published_cases(data, name, pattern) if case["value"]]
+    for case, result in zip(cases, ThreadPoolExecutor(jobs).map(solve, cases), strict=True):
         gap = 100 * (result["expected_cost"] / float(case["value"]) - 1)
         gaps[case["proven"] == "1"].append(gap)
         results.append({**result, "published": float(case["value"])})
@@ -48,7 +49,7 @@ def run_set(data: Path, name: str, pattern: str, options: list[str]) -> None:
             f"{'*' if case['proven'] == '1' else ' '} {gap:+7.3f}% {result['wall']:6.1f} s",
             result["status"],
             result["lower_bound"],
-            json.dumps(result["statistics"]),
+            json.dumps({k: v for k, v in result["statistics"].items() if k != "subproblems"}),
             flush=True,
         )
     if not results:
@@ -85,9 +86,10 @@ def main() -> None:
     parser.add_argument("data", type=Path, help="the folder that holds published.csv")
     parser.add_argument("sets", nargs="+")
     parser.add_argument("--match", default="", help="a regular expression for file and options")
+    parser.add_argument("--jobs", type=int, default=1, help="runs at a time, for --workers 1")
     arguments, options = parser.parse_known_args()
     for name in arguments.sets:
-        run_set(arguments.data, name, arguments.match, options)
+        run_set(arguments.data, name, arguments.match, options, arguments.jobs)
 
 
 if __name__ == "__main__":

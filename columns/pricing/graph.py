@@ -41,7 +41,7 @@ def graph_of(problem: Problem) -> Graph:
     poisson = np.array_equal(parts["poisson_mean"], problem.nodes["mean"])
     exact = bool(step and (poisson or problem.certain))
     if exact:
-        trips, empties = _by_load(problem, weights, np.arange(cells + 1) * step, poisson)
+        trips, empties = _by_load(problem, weights, step * np.arange(cells + 1.0), poisson)
     else:
         travel += np.minimum(via_depot, 0)
         if _is_normal(problem) and terms.max_load <= terms.capacity:

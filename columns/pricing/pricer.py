@@ -20,7 +20,8 @@ MOST_LABELS = 2_000_000  # in each direction
 MOST_SUBSET_ROWS = 256
 FIRST_MEMORY, LARGEST_MEMORY = 8, 20  # customers whose visit a customer remembers
 WIDTHS = (3, 30, UNLIMITED)
-ROUTES = 150  # per call
+ROUTES, FEW = 150, 15  # per call
+THOROUGH_EVERY = 12  # calls; the quick ones in between give weak bounds
 
 
 class Duals(NamedTuple):
@@ -42,7 +43,7 @@ class Pricer:
     def __init__(self, problem: Problem, most_routes: int, most_labels: int = MOST_LABELS) -> None:
         self.problem, self.graph, self._most_routes = problem, graph_of(problem), most_routes
         self.elementary = not self.graph.exact or limits_recourse.py_func(problem)  # type: ignore[attr-defined]
-        self.halt = np.zeros(1, bool)
+        self.halt, self._calls = np.zeros(1, bool), 0
         nodes = len(problem.nodes)
         self._remembered = np.zeros((nodes, nodes), bool)  # customer x where
         self._remembered[problem.neighbours[:, :FIRST_MEMORY].T, np.arange(nodes)] = True
@@ -55,28 +56,35 @@ class Pricer:
 
         `roughly` asks for ng-routes at the graph's costs even if those are too low.
         """
-        nothing, threshold = Priced(Routes.of([]), np.zeros(0), -math.inf), -tolerance
+        self._calls += 1
+        quick = self._calls % THOROUGH_EVERY and (roughly or not self.elementary)
+        if quick and len((priced := self._price(duals, -tolerance, "nothing", True)).routes) > FEW:
+            return priced
+        return self._price(duals, -tolerance, "visits", roughly or not self.elementary)
+
+    def _price(self, duals: Duals, threshold: float, kind: str, on_graph: bool) -> Priced:
+        """`kind` is what the sweep that bounds the routes' ends remembers."""
+        best = Priced(Routes.of([]), np.zeros(0), -math.inf)
         rough = self._sweep(True, duals, "nothing", None, threshold)
-        endings = rough and self._endings_for(duals, "visits", rough, threshold)
+        endings = rough and self._endings_for(duals, kind, rough, threshold)
         if rough is None or endings is None:
-            return nothing
+            return best
         first_stops = endings.least[self.graph.weights, np.arange(len(duals.charges))]
         least = (self._arcs(duals)[0] + first_stops).min(initial=threshold)
         deficit = max(self._most_routes * least, self._deficit(duals, rough, threshold))
-        if self.elementary and not roughly:
+        if not on_graph:
             listing = self._best_first(duals, endings, threshold, ROUTES)
             deficit = max(deficit, self._most_routes * listing.least)
             return Priced(listing.routes, listing.costs, deficit)
 
-        best = nothing
-        for width in WIDTHS:
+        for width in WIDTHS[: 1 if kind == "nothing" else None]:
             starts = self._sweep(True, duals, "cuts", endings, threshold, width)
             if starts is None:
                 break
             best = self._cheapest(duals, starts, threshold)
             if np.diff(starts.spans).max() < width:  # so nothing was left out
                 return best._replace(deficit=max(deficit, self._deficit(duals, starts, threshold)))
-            if len(best.routes) > ROUTES // 10:
+            if len(best.routes) > FEW:
                 break
         return best._replace(deficit=deficit)
 

@@ -12,7 +12,7 @@ from spvrp.methods.l_shaped import solve_by_l_shaped
 from spvrp.models import edges
 
 # Stops per route up to which pricing wins: if a route's cost follows from its loads, and if not.
-SHORT_ROUTE = {True: 14, False: 10}
+SHORT_ROUTE = {True: 14, False: 7.5}
 
 
 def solve_with_proof(job: Job) -> Outcome:

@@ -70,10 +70,8 @@ class BranchAndPrice:
         self.best, unresolved = start, math.inf
         waiting = [root := _Node(-math.inf, self._first_master(pool))]
         with stopping_on_interrupt(self.budget, lambda: self.pricer.halt.fill(True)):
-            if self.pricer.elementary:  # a quick bound, in case exact pricing is slow
-                self.generation.over_all(
-                    root.master, self.pricer, self._cutoff, root.raise_bound, roughly=True
-                )
+            if self.pricer.elementary:
+                self._bound_roughly(root)
             while waiting and not self.budget.over:
                 if self.counts["nodes"] == self.budget.iterations:
                     break
@@ -98,8 +96,20 @@ class BranchAndPrice:
             Columns(Routes.of([]), np.zeros(0)), len(self.problem.nodes), self.fleet
         )
         over_pool = replace(master, listed=self._allowed(pool))
-        relaxation = self.generation.over_list(over_pool, 1.1 * self._cutoff, lambda _: None)
+        hurried = Generation(self.backend, self.budget.share(0.2), self.generation.scale)
+        relaxation = hurried.over_list(over_pool, 1.1 * self._cutoff, lambda _: None)
         return replace(relaxation.master, listed=None) if relaxation else master
+
+    def _bound_roughly(self, root: _Node) -> None:
+        """Exact pricing may be slow, so first get a bound and capacity cuts from cheaper costs."""
+        master: Master | None = root.master
+        while master and (
+            lp := self.generation.over_all(
+                master, self.pricer, self._cutoff, root.raise_bound, True
+            )
+        ):
+            root.master = replace(root.master, cuts=lp.master.without_idle_cuts(lp.duals).cuts)
+            master = self._with_cuts(lp.master, self._take_plan(lp), most_subsets=0)
 
     def _explore(self, node: _Node) -> list[Master]:
         """Raise the node's bound, and return its children if it needs any."""
@@ -180,11 +190,13 @@ class BranchAndPrice:
             self._offer(listed.routes.take(np.flatnonzero(answer.values > 0.5)))
         return cutoff if answer.bound >= scale * cutoff else answer.bound / scale
 
-    def _with_cuts(self, master: Master, used: Columns) -> Master | None:
+    def _with_cuts(
+        self, master: Master, used: Columns, most_subsets: int = NEW_SUBSET_ROWS
+    ) -> Master | None:
         """`used` has the LP's values for costs. None if no cut is violated."""
         flows = master.edge_use(used.routes) @ used.costs
         matrix, lower = capacity_cuts(self.problem, ends_of(master.nodes), flows)
-        room = min(NEW_SUBSET_ROWS, MOST_SUBSET_ROWS - len(master.subsets.members))
+        room = min(most_subsets, MOST_SUBSET_ROWS - len(master.subsets.members))
         subsets = violated_subsets(*used, master.nodes, 0 if len(lower) > 5 else room)
         self.counts.update(capacity_cuts=len(lower), subset_row_cuts=len(subsets.members))
         if not len(lower) and not len(subsets.members):

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from scipy import sparse
@@ -17,6 +17,10 @@ from spvrp.models.partition import SMALL_MODEL
 
 TOLERANCE = 1e-5  # on reduced costs, in the model's units
 KEPT = 800  # columns, when an LP starts over
+SMOOTHING = 0.85
+SMOOTHED_GAP = 0.003  # between the LP and its bound, below which smoothing only delays the end
+
+Pricing: TypeAlias = Callable[[Floats], Priced]
 
 
 class Relaxation(NamedTuple):
@@ -74,18 +78,14 @@ class Generation:
         It keeps the LP feasible, and is in use only if the routes cannot do better.
         """
         program = master.program(master.columns, self.scale)
-        sides = np.where(np.isfinite(program.lower), program.lower, program.upper)
-        matrix = sparse.hstack([sparse.csc_array(sides[:, None]), program.matrix], "csc")
+        matrix = sparse.hstack([sparse.csc_array(_sides(program)[:, None]), program.matrix], "csc")
         costs = np.concatenate([[1.01 * self.scale * cutoff + 1], program.costs])
         return replace(program, costs=costs, matrix=matrix).relaxed()
 
     def _solve(
-        self,
-        master: Master,
-        price: Callable[[Floats], Priced],
-        cutoff: float,
-        proven: Callable[[float], None],
+        self, master: Master, price: Pricing, cutoff: float, proven: Callable[[float], None]
     ) -> Relaxation | None:
+        smoother = _Smoother(master, price, TOLERANCE / self.scale)
         while True:
             program, columns = self.linear_program(master, cutoff), master.columns
             room = max(SMALL_MODEL, 12 * master.nodes) - 2 * ROUTES
@@ -97,19 +97,50 @@ class Generation:
                     sides = np.where(answer.duals > 0, program.lower, program.upper)
                     counts = np.isfinite(sides) & (np.abs(answer.duals) > 1e-9)
                     duals = np.where(counts, answer.duals, 0) / self.scale
-                    routes, costs, deficit = price(duals)
+                    objective = answer.objective / self.scale
+                    entering, bound = smoother.price(duals, _sides(program), objective)
                     self.rounds += 1
-                    proven(bound := float(duals[counts] @ sides[counts] + deficit))
-                    if bound >= cutoff or self.budget.over:
+                    proven(smoother.bound)
+                    if smoother.bound >= cutoff or self.budget.over:
                         return None
-                    if not len(routes) or len(columns.costs) >= room:
+                    if not len(entering.costs) or len(columns.costs) >= room:
                         break
-                    lp.add_columns(master.program(Columns(routes, costs), self.scale).relaxed())
-                    columns = columns.joined(routes, costs)
+                    lp.add_columns(master.program(entering, self.scale).relaxed())
+                    columns = columns.joined(*entering)
             values = answer.values[1:]
-            reduced = columns.costs - master.program(columns, 1).matrix.T @ duals
-            order = np.argsort(np.where(values > 0, -math.inf, reduced), kind="stable")
-            kept = np.sort(order[: max(KEPT, 6 * master.nodes)])
-            master = replace(master, columns=columns.take(kept).joined(routes, costs))
-            if not len(routes):
-                return Relaxation(master, values[kept], duals, answer.objective / self.scale, bound)
+            reduced = np.where(values > 0, -math.inf, master.reduced_costs(columns, duals))
+            kept = np.sort(np.argsort(reduced, kind="stable")[: max(KEPT, 6 * master.nodes)])
+            master = replace(master, columns=columns.take(kept).joined(*entering))
+            if not len(entering.costs):
+                return Relaxation(master, values[kept], duals, objective, bound)
+
+
+class _Smoother:
+    """An LP's duals swing wildly, so price near those of the best bound first (Wentges, 1997)."""
+
+    def __init__(self, master: Master, price: Pricing, tolerance: float) -> None:
+        self._master, self._price, self._tolerance = master, price, tolerance
+        self._centre: Floats | None = None
+        self.bound = -math.inf
+
+    def price(self, duals: Floats, sides: Floats, objective: float) -> tuple[Columns, float]:
+        """Columns that the LP lacks. If there are none, the bound is that of these very duals."""
+        far = objective - self.bound > SMOOTHED_GAP * objective
+        if far and self._centre is not None and self._master.listed is None:
+            found, bound = self._at(SMOOTHING * self._centre + (1 - SMOOTHING) * duals, sides)
+            lacking = self._master.reduced_costs(found, duals) < -self._tolerance
+            if lacking.any():
+                return found.take(np.flatnonzero(lacking)), bound
+        return self._at(duals, sides)
+
+    def _at(self, duals: Floats, sides: Floats) -> tuple[Columns, float]:
+        routes, costs, deficit = self._price(duals)
+        bound = float(duals @ sides + deficit)
+        if bound > self.bound:
+            self._centre, self.bound = duals, bound
+        return Columns(routes, costs), bound
+
+
+def _sides(program: Program) -> Floats:
+    """Each row is an equation or has one side."""
+    return np.where(np.isfinite(program.lower), program.lower, program.upper)

@@ -64,6 +64,9 @@ class Master:
         by_route = on_flows._replace(matrix=on_flows.matrix @ self.edge_use(routes))
         return partition.with_rows(Rows.stacked([by_route, subset_rows]))
 
+    def reduced_costs(self, columns: Columns, duals: Floats) -> Floats:
+        return columns.costs - self.program(columns, 1).matrix.T @ duals
+
     def edge_use(self, routes: Routes) -> sparse.csr_array:
         """Edge x route."""
         origins, destinations, owners = routes.arcs()

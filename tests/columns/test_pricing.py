@@ -75,10 +75,13 @@ CASES = list(product(KINDS, LIMITS))
 
 
 @pytest.mark.parametrize(("kind", "limits"), CASES, ids=str)
-def test_pricing_finds_the_least_reduced_cost(kind, limits):
+def test_pricing_finds_the_least_reduced_cost(monkeypatch, kind, limits):
     pricer, duals, truth = setting(kind, limits, forgetful=True)
     least = min(reduced for _, reduced in truth.values())
     duals.charges[0] -= least + 5  # as near the end of column generation
+    priced = pricer.price(duals, 1e-9)
+    assert len(priced.routes) and priced.deficit <= -5 + 1e-9
+    monkeypatch.setattr("columns.pricing.pricer.FEW", np.inf)  # so that it takes every step
     priced = pricer.price(duals, 1e-9)
     found = [truth[tuple(route)] for route in priced.routes.to_lists()]
     assert priced.costs == pytest.approx([cost for cost, _ in found])
