@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from columns.by_mean import ByMean, no_table, tabulate
 from scenarios.arrays import Floats, Records, records
 from scenarios.distributions import Distribution, Fixed, Joint, Normal, Poisson, Tabular
 from scenarios.grid import common_unit, lay_on_grid
@@ -23,9 +24,12 @@ class Demand(NamedTuple):
     step: float  # between cells
     unit: float  # below `step` if the grid is too coarse to be exact
     only_days: bool  # nothing is random but the choice of day
+    by_mean: ByMean  # if all demands are Poisson
 
 
-def demand_arrays(demands: Sequence[Distribution], max_work: int) -> Demand:
+def demand_arrays(
+    demands: Sequence[Distribution], max_work: int, capacity: float, max_load: float
+) -> Demand:
     """Arrays for the depot, node 0, and the customers."""
     parts = records(
         len(demands) + 1,
@@ -62,7 +66,10 @@ def demand_arrays(demands: Sequence[Distribution], max_work: int) -> Demand:
     parts["cell_count"][list(tables)] = counts
     parts["first_cell"][list(tables)] = np.cumsum(counts) - counts
     cells = np.concatenate([np.zeros(0), *grid.tables])
-    return Demand(parts, cells, days, grid.step, grid.unit, scenario_count > 1 and not random)
+    only_days, means = scenario_count > 1 and not random, parts["poisson_mean"]
+    only_poisson = means.any() and not (parts["constant"].any() or days.any())
+    by_mean = tabulate(means, capacity, max_load) if only_poisson else no_table()
+    return Demand(parts, cells, days, grid.step, grid.unit, only_days, by_mean)
 
 
 def spacing(demands: Sequence[Distribution]) -> float:

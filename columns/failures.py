@@ -74,6 +74,9 @@ def _crossings(
 ) -> tuple[float, float, float]:
     """G, A and P(S > Q) for one total S."""
     constant, variance, poisson_mean = total
+    table, cell = demand.by_mean.crossings, int(poisson_mean * demand.by_mean.cells_per_unit + 0.5)
+    if demand.by_mean.exact and cell < len(table):
+        return table[cell, 0], table[cell, 1], table[cell, 2]
     returns = at_multiple = risk = 0.0
     loads = 1
     while True:

@@ -78,7 +78,7 @@ def build_problem(
         distance_to,
         neighbours,
         nodes,
-        demand_arrays(demands, grid),
+        demand_arrays(demands, grid, capacity, terms.max_load),
         load_grid(demands, capacity, grid) if terms.policy == RESTOCKING else no_loads(),
         terms,
         typical_demand=float(nodes["mean"][1:].mean()) or 1.0,
@@ -86,6 +86,21 @@ def build_problem(
         overflow_at=max(overflow_at, capacity * (1 + 1e-9)),
         certain=not nodes["variance"].any(),
         symmetric=distance_to is distance,
+    )
+
+
+def restricted(problem: Problem, nodes: Stops) -> Problem:
+    """The problem of these nodes alone, of which the depot is the first."""
+    distance = _read_only(problem.distance.take(nodes, 0).take(nodes, 1))
+    distance_to = distance if problem.symmetric else _read_only(distance.T)
+    demand, loads = problem.demand, problem.loads
+    return problem._replace(
+        distance=distance,
+        distance_to=distance_to,
+        neighbours=_nearest(distance, distance_to),
+        nodes=problem.nodes[nodes],
+        demand=demand._replace(parts=demand.parts[nodes], days=demand.days[nodes]),
+        loads=loads._replace(parts=loads.parts[nodes]) if loads.full else loads,
     )
 
 
@@ -102,11 +117,12 @@ def most_stops(problem: Problem, load: float) -> int:
 def _nearest(distance: Floats, distance_to: Floats) -> Stops:
     count = min(NEIGHBOURS, len(distance) - 1)
     neighbours = np.zeros((len(distance), count), np.uint16)
-    for node in range(1, len(distance)):
-        both_ways = distance[node] + distance_to[node]
-        both_ways[0], both_ways[node] = np.inf, -1
-        nearest = np.argpartition(both_ways, count - 1)[:count]
-        neighbours[node] = nearest[np.lexsort((nearest, both_ways[nearest]))]
+    for rows in np.array_split(np.arange(1, len(distance)), 1 + len(distance) // 128):
+        both_ways = distance[rows] + distance_to[rows]
+        both_ways[:, 0], both_ways[np.arange(len(rows)), rows] = np.inf, -1
+        nearest = np.argpartition(both_ways, count - 1)[:, :count]
+        order = np.lexsort((nearest, np.take_along_axis(both_ways, nearest, 1)))
+        neighbours[rows] = np.take_along_axis(nearest, order, 1)
     return neighbours
 
 

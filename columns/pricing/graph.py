@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from columns.by_mean import poisson_crossings
 from columns.problem import TRADITIONAL, Problem
 from scenarios.arrays import TOLERANCE, Floats, Ints
 from scenarios.grid import common_unit
@@ -68,17 +69,13 @@ def _by_load(
     problem: Problem, weights: Ints, means: Floats, poisson: bool
 ) -> tuple[Floats, Floats]:
     """Round trips and reloads by the formulas in `columns.failures`."""
-    capacity, slack = problem.terms.capacity, TOLERANCE * problem.terms.capacity
-    returns, at_multiple = np.zeros((2, len(means)))
-    for level in np.arange(capacity, means[-1] + 9 * math.sqrt(means[-1]) + 30, capacity):
-        if poisson:
-            count = math.floor(level + slack)
-            returns += special.pdtrc(count, means)
-            at_count = np.exp(special.xlogy(count, means) - means - special.gammaln(count + 1))
-            at_multiple += at_count * (level - count <= slack)
-        else:
-            returns += means > level + slack
-            at_multiple += np.abs(means - level) <= slack
+    capacity = problem.terms.capacity
+    if poisson:
+        returns, at_multiple, _ = poisson_crossings(means, capacity).T
+    else:
+        loads = means / capacity
+        returns = np.maximum(np.ceil(loads - TOLERANCE) - 1, 0)
+        at_multiple = 1.0 * (np.floor(loads + TOLERANCE) > returns)
     at_multiple *= problem.terms.policy == TRADITIONAL
     before = np.maximum(np.arange(len(means))[:, None] - weights, 0)
     zero_chance = problem.demand.parts["zero_chance"]

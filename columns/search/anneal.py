@@ -29,7 +29,7 @@ from scenarios.randomness import Random, random_state, uniform
 
 MEAN_REMOVED = 10
 POOL_MARGIN = 0.02  # plans this close to the best give their routes to the pool
-PENALTY_STEP = 1.002
+PENALTY_PACE = 0.1  # its relative change in as many iterations as there are customers
 
 
 class State(NamedTuple):
@@ -43,7 +43,9 @@ class State(NamedTuple):
 class Annealer:
     """One thread's search. It may pass through plans that break limits, at a penalty."""
 
-    def __init__(self, problem: Problem, fleet: Fleet, seed: np.random.SeedSequence) -> None:
+    def __init__(
+        self, problem: Problem, fleet: Fleet, seed: np.random.SeedSequence, penalty: float = 0.0
+    ) -> None:
         self.problem = problem
         score = records(
             1,
@@ -52,9 +54,16 @@ class Annealer:
             best=float,
             best_end=int,
             penalty=float,  # per unit of excess
+            least_penalty=float,
             screen_error=float,  # the running mean of |exact change - estimated change|
         )
-        score["penalty"] = problem.nodes["round_trip"].max() + problem.terms.vehicle_cost + 1
+        score["penalty"] = (
+            penalty or problem.nodes["round_trip"].max() + problem.terms.vehicle_cost + 1
+        )
+        # Below a customer's share of a route, overloading pays, and routes merge and split wildly.
+        per_route = problem.nodes["round_trip"][1:].mean() + problem.terms.vehicle_cost
+        share = per_route * problem.typical_demand / problem.terms.capacity
+        score["least_penalty"] = max(0.1 * problem.typical_leg, 2 * share)
         tour = np.zeros(2 * len(problem.nodes), np.uint16)
         draft = empty_draft(problem, fleet)
         self.state = State(draft, empty_memory(problem), random_state(seed), tour, score)
@@ -70,6 +79,12 @@ class Annealer:
         reset(draft)
         _start(self.problem, self.state, routes.stops, routes.starts)
 
+    def keep_at_least(self, routes: int) -> None:
+        """Change the least number of routes. To raise it takes a restart."""
+        draft = self.state.draft
+        draft = draft._replace(fleet=draft.fleet._replace(least=routes))
+        self.state = self.state._replace(draft=draft)
+
     def run(self, iterations: int, temperature: float) -> None:
         """`temperature` is in units of a typical leg."""
         _anneal(self.problem, self.state, iterations, temperature * self.problem.typical_leg)
@@ -77,6 +92,10 @@ class Annealer:
     @property
     def best_cost(self) -> float:
         return float(self.state.score[0]["best"])
+
+    @property
+    def penalty(self) -> float:
+        return float(self.state.score[0]["penalty"])
 
     def best(self) -> Solution | None:
         """The best plan within all limits since the last restart."""
@@ -180,7 +199,9 @@ def accept(state: State) -> None:
 @inline
 def _adapt_penalty(problem: Problem, state: State) -> None:
     """Steer towards keeping every limit two thirds of the time."""
-    score = state.score[0]
-    penalty = score.penalty * (PENALTY_STEP**2 if score.broken else 1 / PENALTY_STEP)
+    score, step = state.score[0], 1 + PENALTY_PACE / len(problem.nodes)
+    penalty = score.penalty * (step**2 if score.broken else 1 / step)
     scale = problem.typical_leg
-    score.penalty = min(max(penalty, 0.1 * scale), 1e4 * (scale + problem.terms.vehicle_cost))
+    score.penalty = min(
+        max(penalty, score.least_penalty), 1e4 * (scale + problem.terms.vehicle_cost)
+    )

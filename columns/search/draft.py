@@ -37,6 +37,7 @@ def empty_draft(problem: Problem, fleet: Fleet) -> Draft:
         variance=float,
         service=float,
         travel=float,
+        nearest=float,  # the least round trip among its customers
         estimate=float,  # the screened cost
         cost=float,
         excess=float,
@@ -109,6 +110,7 @@ def rewrite(problem: Problem, draft: Draft, slot: int, length: int) -> None:
     stops = draft.stops[slot]
     stops[length + 1] = 0
     load = variance = service = travel = 0.0
+    nearest = np.inf
     for position in range(length + 1):
         stop = stops[position]
         leg = draft.legs[slot, position] = problem.distance[stop, stops[position + 1]]
@@ -116,8 +118,10 @@ def rewrite(problem: Problem, draft: Draft, slot: int, length: int) -> None:
         load += problem.nodes[stop].mean
         variance += problem.nodes[stop].variance
         service += problem.nodes[stop].service
+        nearest = min(nearest, problem.nodes[stop].round_trip) if stop else nearest
         draft.slot_of[stop] = slot
     route = draft.slots[slot]
+    route.nearest = nearest
     route.load, route.variance, route.service, route.travel = load, variance, service, travel
 
 
@@ -134,6 +138,8 @@ def insert(problem: Problem, draft: Draft, customer: int, slot: int, after: int)
     route.load += problem.nodes[customer].mean
     route.variance += problem.nodes[customer].variance
     route.service += problem.nodes[customer].service
+    own = problem.nodes[customer].round_trip
+    route.nearest = min(route.nearest, own) if route.length else own
     draft.slot_of[customer] = slot
     _resize(draft, slot, route.length + 1)
 

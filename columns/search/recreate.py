@@ -103,17 +103,17 @@ def _try_route(
     if route.length == max_length(draft):
         return math.inf, 0, 1.0
     to_beat -= weights.excess * over
+    risk = added = 0.0
+    if to_beat > 0 and not ignores_recourse(problem):
+        risk = failures(problem, load, route.variance + node.variance)
+        added = risk - failures(problem, route.load, route.variance) if risk else 0.0
+        to_beat -= weights.recourse * added * min(route.nearest, node.round_trip)
     if to_beat <= 0:
         return math.inf, 0, over
 
     rise, after = _least_detour(problem, draft, customer, slot, random)
     if rise >= to_beat:
         return math.inf, 0, over
-    risk = (
-        0.0
-        if ignores_recourse(problem)
-        else failures(problem, load, route.variance + node.variance)
-    )
     if risk:
         rise, after = _least_rise(problem, draft, customer, slot, weights.recourse, risk, random)
     if limits_recourse(problem):

@@ -1,6 +1,6 @@
 """Quick estimates of recourse, which steer the search. No result rests on them.
 
-They treat every total of demand as normal and every failure as a round trip.
+They treat every total of demand as Poisson or else normal, and every failure as a round trip.
 """
 
 import math
@@ -12,6 +12,7 @@ from columns.search.draft import Draft
 from scenarios.compiled import inline
 
 _REACH = 4.0  # standard deviations beyond which nothing fails
+_NEGLIGIBLE = math.erfc(_REACH / math.sqrt(2)) / 2
 _POINTS_PER_SD = 32
 _TAIL = np.array(
     [math.erfc(z / math.sqrt(2)) / 2 for z in np.arange(-_REACH, _REACH + 1, 1 / _POINTS_PER_SD)]
@@ -21,6 +22,11 @@ _TAIL = np.array(
 @inline
 def failures(problem: Problem, mean: float, variance: float) -> float:
     """The expected number of returns to the depot for a total of demand."""
+    table = problem.demand.by_mean
+    cell = np.uint64(max(0.0, mean * table.cells_per_unit + 0.5))
+    if cell < len(table.crossings):
+        count = table.crossings[cell, 0]
+        return count if count > _NEGLIGIBLE else 0.0
     room = problem.overflow_at - mean
     if room > 0 and room * room >= _REACH**2 * variance:
         return 0.0

@@ -12,8 +12,7 @@ from spvrp.backends import Rows
 from spvrp.budget import Budget
 from spvrp.errors import NoPlanError
 from spvrp.methods.exhaustive import NO_SPLIT
-from spvrp.methods.job import Job, Outcome
-from spvrp.methods.l_shaped import allowed_plan
+from spvrp.methods.job import Job, Outcome, allowed_plan
 from spvrp.models.branch_and_cut import BranchAndCut, Solved
 from spvrp.models.edges import without_recourse
 

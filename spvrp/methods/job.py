@@ -1,12 +1,14 @@
 """What a method is given, and what it gives back."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
+from columns.cost import turn_and_price
 from columns.problem import Fleet, Problem
-from columns.routes import Routes
+from columns.routes import Routes, Solution
 from spvrp.backends import Backend
 from spvrp.budget import Budget
 from spvrp.instance import Instance
@@ -40,3 +42,10 @@ class Outcome:
     statistics: dict[str, Any] = field(default_factory=dict)
     pool: Routes | None = None  # the routes that it was chosen from
     method: str | None = None  # if another ran than the one asked for
+
+
+def allowed_plan(job: Job, routes: Routes) -> Solution | None:
+    routes = Routes.of(routes.to_lists())
+    cost = float(turn_and_price(job.problem, routes).sum())
+    allowed = cost < math.inf and job.fleet.least <= len(routes) <= job.fleet.most
+    return Solution(routes, cost) if allowed else None

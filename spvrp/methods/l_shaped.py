@@ -4,12 +4,11 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from columns.cost import turn_and_price
 from columns.cuts.rows import FAMILIES
 from columns.routes import Routes, Solution
 from spvrp.errors import InputError, NoPlanError
 from spvrp.methods.exhaustive import NO_SPLIT
-from spvrp.methods.job import Job, Outcome
+from spvrp.methods.job import Job, Outcome, allowed_plan
 from spvrp.methods.pool import solve_by_pool
 from spvrp.models.branch_and_cut import BranchAndCut
 from spvrp.models.edges import obstacle, recourse_of
@@ -49,13 +48,6 @@ def first_plan(job: Job) -> tuple[Solution | None, Outcome]:
         )
         outcome = solve_by_pool(replace(job, budget=budget))
     return allowed_plan(job, outcome.routes), outcome
-
-
-def allowed_plan(job: Job, routes: Routes) -> Solution | None:
-    routes = Routes.of(routes.to_lists())
-    cost = float(turn_and_price(job.problem, routes).sum())
-    allowed = cost < math.inf and job.fleet.least <= len(routes) <= job.fleet.most
-    return Solution(routes, cost) if allowed else None
 
 
 def proven(

@@ -1,35 +1,37 @@
 """`--method pool`: searches on all cores fill the pool, and the model recombines their routes.
 
-The run is cut into rounds. In each, the first worker solves the model and anneals from its answer
-while the others anneal, so no core waits for the solver. A small problem has time for many
-coolings, one a round. A large one spreads a single cooling over all rounds.
+The run is cut into rounds of one cooling each. The first worker solves the model and anneals from
+its answer while the others anneal afresh, so no core waits for the solver. A problem that is too
+large for several coolings is searched in parts.
 """
 
-import math
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from itertools import product
 from typing import NamedTuple
 
 from columns.cost import limits_recourse, turn_and_price
 from columns.demand import COARSE_GRID
 from columns.pool import Pool
-from columns.problem import customer_count
+from columns.problem import RESTOCKING, TRADITIONAL, customer_count
 from columns.routes import Routes, Solution, cheapest
 from columns.search.anneal import Annealer
+from columns.search.sizing import SIZE_HELD, promising_size
 from scenarios.compiled import clock
 from spvrp.budget import Budget
 from spvrp.methods.ant_colony import send_ants
 from spvrp.methods.exhaustive import solve_exhaustively
-from spvrp.methods.job import Job, Outcome
+from spvrp.methods.in_parts import PartSearch
+from spvrp.methods.job import Job, Outcome, allowed_plan
 from spvrp.methods.tours.default import is_long_tour, solve_long_tour
 from spvrp.models.partition import select_routes
 from spvrp.translation import is_exact, problem_of
 
 HOT = 1.5  # temperatures are in typical legs
-LEAST_ROUNDS, MOST_ROUNDS = 4, 60
+MOST_ROUNDS = 60
 LAST_ROUND = 0.1  # the share of the time that is kept for the last model
 ANT_ROUTES = 2_000
+SMALL, ENOUGH_COOLINGS = 100, 6  # either keeps a problem in one piece
+OUTLINE_SHARE = 0.5
 
 
 class Round(NamedTuple):
@@ -38,17 +40,36 @@ class Round(NamedTuple):
     cold: float
     model_share: float  # of the round
     afresh: bool  # workers that do not solve the model start from nothing
+    sized: bool  # and with the promising number of routes
 
 
 def solve_by_pool(job: Job) -> Outcome:
-    return solve_exhaustively(job) or (
-        solve_long_tour(job) if is_long_tour(job) else PoolSearch(job).run()
-    )
+    if outcome := solve_exhaustively(job):
+        return outcome
+    if is_long_tour(job):
+        return solve_long_tour(job)
+    job = _with_affordable_grid(job)
+    if job.problem.terms.policy == RESTOCKING and customer_count(job.problem) > SMALL:
+        return _outline_then_restock(job)
+    return PoolSearch(job).run()
+
+
+def _outline_then_restock(job: Job) -> Outcome:
+    """Restocking is dear to cost, and `traditional` likes similar plans."""
+    problem = job.problem
+    cheaper = problem._replace(terms=problem.terms._replace(policy=TRADITIONAL))
+    outline = PoolSearch(
+        replace(job, problem=cheaper, budget=job.budget.share(OUTLINE_SHARE))
+    ).run()
+    rest = job.budget.share(1 - OUTLINE_SHARE) if job.budget.repeatable else job.budget
+    search = PartSearch(replace(job, budget=rest), allowed_plan(job, outline.routes), 0.0)
+    search.iterations = outline.statistics["iterations"]
+    return search.run(outline.routes, warm=True)
 
 
 class PoolSearch:
     def __init__(self, job: Job) -> None:
-        self.job = job = _with_affordable_grid(job)
+        self.job = job
         self.pool = Pool(customer_count(job.problem))
         self.searches = [
             Annealer(job.problem, job.fleet, job.seed_for("search", worker))
@@ -65,10 +86,11 @@ class PoolSearch:
         self._collect(self.searches[:1])
         ants = job.budget.share(0.02)
         self.best = cheapest(self.best, send_ants(job, self.pool, ants, ANT_ROUTES))
-        rounds, left = (
-            _schedule(self._affordable_iterations(), self.pool.customers, job.workers),
-            1.0,
-        )
+        # The iterations that a cooling needs grow with about the cube of the customers.
+        coolings = self._affordable_iterations() / max(2_000, self.pool.customers**3 / 15)
+        if self.pool.customers > SMALL and coolings < ENOUGH_COOLINGS:
+            return PartSearch(job, self.best, self.searches[0].penalty).run(self.origin)
+        rounds, left = _schedule(coolings, self.pool.customers, job.workers), 1.0
         with ThreadPoolExecutor(job.workers) as threads:
             for this in rounds:
                 if job.budget.over:
@@ -103,6 +125,8 @@ class PoolSearch:
                 self.pool, job.fleet, self.best, job.backend, budget.share(this.model_share)
             )
             self.best, self.bound, origin = selection.best, selection.bound, selection.best.routes
+        elif this.sized:
+            search.keep_at_least(promising_size(self.job.problem, self.origin, self.job.fleet))
         search.restart(origin)
         return self._cool(search, budget.share(1), this.hot, this.cold)
 
@@ -111,9 +135,12 @@ class PoolSearch:
     ) -> int:
         done = 0
         for count, progress in budget.batches(most):
+            if progress > SIZE_HELD:
+                search.keep_at_least(self.job.fleet.least)
             search.run(count, hot * (cold / hot) ** progress)
             done += count
             self.job.progress.found(search.best_cost)
+        search.keep_at_least(self.job.fleet.least)
         return done
 
     def _collect(self, searches: list[Annealer]) -> None:
@@ -125,21 +152,15 @@ class PoolSearch:
         self.origin = self.searches[0].current() if self.best is None else self.best.routes
 
 
-def _schedule(iterations: float, customers: int, workers: int) -> list[Round]:
-    """The iterations that a cooling needs grow with about the cube of the customers."""
-    coolings = min(MOST_ROUNDS, max(1, round(iterations / max(2_000, customers**3 / 15))))
-    parts = math.ceil(LEAST_ROUNDS / coolings)
-    cold = min(0.1, max(0.02, 5 / customers))
-    steps = [HOT * (cold / HOT) ** (part / parts) for part in range(parts + 1)]
-    share = (1 - LAST_ROUND) / (coolings * parts)
+def _schedule(coolings: float, customers: int, workers: int) -> list[Round]:
+    count, cold = min(MOST_ROUNDS, max(1, round(coolings))), min(0.1, max(0.02, 5 / customers))
     rounds = []
-    for cooling, part in product(range(coolings), range(parts)):
-        again = cooling > 0 and part == 0
+    for index in range(count):
         # A lone worker takes turns at the two jobs.
-        model_share = 0.4 if again and (workers > 1 or cooling % 2 == 0) else 0.0
-        afresh = again and coolings >= LEAST_ROUNDS
-        rounds.append(Round(share, steps[part], steps[part + 1], model_share, afresh))
-    return [*rounds, Round(LAST_ROUND, 2 * cold, cold / 4, 0.9, afresh=False)]
+        model_share = 0.4 if index and (workers > 1 or index % 2 == 0) else 0.0
+        afresh, sized = index > 0, index % 4 in (1, 2)
+        rounds.append(Round((1 - LAST_ROUND) / count, HOT, cold, model_share, afresh, sized))
+    return [*rounds, Round(LAST_ROUND, 2 * cold, cold / 4, 0.9, afresh=False, sized=False)]
 
 
 def _with_affordable_grid(job: Job) -> Job:
