@@ -17,7 +17,7 @@ from scenarios.statistics import estimate_mean
 
 # One case of each size and capacity, and all with 20 or 30 customers on short routes.
 CASES = r"r1\.|-[23]0r.*capacity 1[68]$"
-BOUNDED = [("set1-20r3", 16, 150), ("set2-30r4", 18, 240)]  # with their seconds
+BOUNDED = [("set1-20r3", 16, 120), ("set2-30r4", 18, 200)]  # with their seconds
 
 
 def instances(data: Path, pattern: str) -> list[spvrp.Instance]:

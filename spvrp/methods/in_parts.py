@@ -27,7 +27,7 @@ from spvrp.models.partition import select_routes
 
 Value = TypeVar("Value")
 
-HOT, WARM, COLD = 3.0, 0.4, 0.04  # in typical legs
+HOT, WARM, COLD = 2.0, 0.4, 0.03  # in typical legs
 POOLED = 0.6  # the share of the cooling after which routes go to the pool
 MODEL_SHARE = 0.1  # of the time
 PART_CUSTOMERS, PART_ROUTES = 200, 10  # at least, unless that would leave a worker idle
