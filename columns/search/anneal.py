@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from columns.cost import overload
+from columns.cost import limits_recourse, overload
 from columns.problem import Fleet, Problem
 from columns.routes import Routes, Solution
 from columns.search.draft import (
@@ -133,7 +133,9 @@ def _anneal(problem: Problem, state: State, iterations: int, temperature: float)
     draft, score, random = state.draft, state.score[0], state.random
     for _ in range(iterations):
         ruin(problem, draft, MEAN_REMOVED, random)
-        recreate(problem, draft, Weights(0.5 + uniform(random), score.penalty), random)
+        # Estimates may take an allowed route for a forbidden one, so sometimes heed them less.
+        heed = uniform(random) ** 3 if limits_recourse(problem) and uniform(random) < 0.3 else 1.0
+        recreate(problem, draft, Weights(0.5 + uniform(random), heed * score.penalty), random)
         allowance = -temperature * math.log(1 - uniform(random))
         if is_acceptable(problem, state, allowance):
             accept(state)
