@@ -78,7 +78,7 @@ def _by_load(
         at_multiple = 1.0 * (np.floor(loads + TOLERANCE) > returns)
     at_multiple *= problem.terms.policy == TRADITIONAL
     before = np.maximum(np.arange(len(means))[:, None] - weights, 0)
-    zero_chance = problem.demand.parts["zero_chance"]
+    zero_chance = poisson * problem.demand.parts["zero_chance"]
     trips = returns[:, None] - returns[before] - at_multiple[before] * (1 - zero_chance)
     return trips, at_multiple[:, None] - at_multiple[before] * zero_chance
 
