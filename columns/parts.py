@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from columns.problem import Fleet, Problem, restricted
+from columns.problem import Fleet, Problem, customer_count, restricted
 from columns.routes import Routes
 from scenarios.arrays import Ints, Stops
 
@@ -42,6 +42,8 @@ def groups_of(
 
 
 def part_of(problem: Problem, routes: Routes, fleet: Fleet) -> Part:
+    if len(routes.stops) == customer_count(problem):  # saves a copy of all distances
+        return Part(problem, fleet, routes, np.arange(len(problem.nodes), dtype=np.uint16))
     nodes = np.insert(routes.stops, 0, 0)
     renumbered = Routes(np.arange(1, len(nodes), dtype=np.uint16), routes.starts)
     return Part(restricted(problem, nodes), fleet, renumbered, nodes)

@@ -39,7 +39,7 @@ def run_sizes(processes: ProcessPoolExecutor, seeds: int, seconds: float) -> Non
 
 def contest(case: tuple[tuple[int, float], int], seconds: float) -> dict[str, Any]:
     (nodes, fill), seed = case
-    instance = spvrp.generate("single-vehicle", customers=nodes - 1, fill=fill, seed=seed)
+    instance = spvrp.generate("rei", customers=nodes - 1, fill=fill, seed=seed)
     shares = {"sampled-local-branching": 1, "pool": 1 / 6, "l-shaped": 1 / 3}
     costs = {
         method: spvrp.solve(instance, method=method, time_limit=share * seconds, workers=1)

@@ -17,7 +17,7 @@ from scenarios.statistics import estimate_mean
 
 # One case of each size and capacity, and all with 20 or 30 customers on short routes.
 CASES = r"r1\.|-[23]0r.*capacity 1[68]$"
-BOUNDED = [("set1-20r3", 16, 120), ("set2-30r4", 18, 200)]  # with their seconds
+BOUNDED = [("set1-20r3", 16, 4), ("set2-30r4", 18, 20 / 3)]  # time, in extended plans
 
 
 def instances(data: Path, pattern: str) -> list[spvrp.Instance]:
@@ -70,7 +70,7 @@ def run_bounds(data: Path, pattern: str, seconds: float) -> None:
     for name, capacity, limit in BOUNDED:
         if instances(data, f"(?=.*{name}.*capacity {capacity}$).*({pattern})"):
             instance = spvrp.read_instance(data / f"novoa/{name}.csv", capacity=capacity)
-            answer = spvrp.bounds(instance, recourse="extended", time_limit=limit)
+            answer = spvrp.bounds(instance, recourse="extended", time_limit=limit * seconds)
             print(*str(answer).splitlines()[:6], f"{answer.seconds:.0f} s", sep="\n", flush=True)
 
 

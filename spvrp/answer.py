@@ -4,7 +4,9 @@ from dataclasses import asdict, is_dataclass
 from os import PathLike
 from typing import Any
 
+from spvrp.ids import Id
 from spvrp.instance import Instance
+from spvrp.plan import Plan
 
 FORMAT = 1
 
@@ -30,6 +32,25 @@ class Answer:
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {str(self).splitlines()[1]}>"
+
+
+class AnswerWithPlan(Answer):
+    """An answer whose JSON is also a plan file."""
+
+    instance: Instance
+    routes: list[list[Id]]
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """What a plan keeps, so that it is costed as it was planned."""
+        return {**self.instance.options, "recourse": self.instance.rules.recourse}
+
+    @property
+    def plan(self) -> Plan:
+        return Plan(self.routes, self.options)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**super().to_dict(), "options": self.options}
 
 
 def _plain(value: Any) -> Any:

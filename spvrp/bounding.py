@@ -15,18 +15,18 @@ from columns.cost import allowed_routes
 from columns.enumeration import all_routes
 from columns.routes import Routes
 from scenarios.statistics import Estimate, estimate_mean
-from spvrp.answer import Answer
-from spvrp.budget import Budget, catching_interrupts, make_budget
+from spvrp.answer import AnswerWithPlan
+from spvrp.budget import catching_interrupts, make_budget
 from spvrp.checkpoint import Checkpoint
 from spvrp.checks import check_choice, check_count
 from spvrp.errors import InputError
 from spvrp.execution import Executor, open_executor, worker_count
 from spvrp.ids import Id
-from spvrp.instance import Instance
+from spvrp.instance import Instance, named
 from spvrp.methods.job import Job
 from spvrp.methods.settings import MAX_SCENARIOS
 from spvrp.models.extended import check_model_size
-from spvrp.plan import Plan, PlanLike, as_plan, under_plan_options
+from spvrp.plan import PlanLike, as_plan, nodes_of, under_plan_options
 from spvrp.planning import Request, allowed_result, search_apart
 from spvrp.playing import Sample, daily_costs, play
 from spvrp.progress import progress_bar
@@ -43,7 +43,7 @@ CHOOSING_DAYS, COSTING_DAYS = 20_000, 200_000
 
 
 @dataclass(frozen=True, repr=False)
-class Bounds(Answer):
+class Bounds(AnswerWithPlan):
     """Also a plan file. `print` it for a summary; docs/results.md explains each field."""
 
     instance: Instance
@@ -62,13 +62,6 @@ class Bounds(Answer):
     backend: str | None
     seconds: float
     interrupted: bool
-
-    @property
-    def plan(self) -> Plan:
-        return Plan(self.routes, self.instance.stored_options)
-
-    def to_dict(self) -> dict[str, Any]:
-        return {**super().to_dict(), "options": self.plan.options}
 
     def to_frame(self) -> "DataFrame":
         """One row per replication."""
@@ -123,7 +116,7 @@ def bounds(
         )
     if instance.rules.recourse == "extended":
         check_model_size(instance, "bounds")
-    given = None if start is None else Routes.of(as_plan(start).nodes(instance))
+    given = None if start is None else Routes.of(nodes_of(as_plan(start), instance))
     request = Request(instance, "pool", backend, seed, worker_count(workers), given)
     saved = Checkpoint(checkpoint, instance, scenarios, sampling, seed)
 
@@ -137,7 +130,7 @@ def bounds(
         experiment = Experiment(instance, routes, best, scenarios, sampling, seed, backend)
         done = _replicate_all(experiment, replications, job, executor, saved)
         plan, costs = _choose(job, [best, *(Routes.of(each.plan) for each in done)], executor)
-        days = Sample(_days(budget, COSTING_DAYS), seed, "upper bound")
+        days = Sample(budget.days(COSTING_DAYS), seed, "upper bound")
         batches = play(instance, [plan], days, executor, budget.at_least(0.2))
         played = summarise_days(instance, (batch[0] for batch in batches))
 
@@ -152,7 +145,7 @@ def bounds(
         # Each interval misses on its one side at most 2.5% of the time.
         gap_limit=upper.ci95[1] / lower.ci95[0] - 1 if lower and lower.ci95[0] > 0 else None,
         bound_scope="sample" if complete else "pool",
-        routes=instance.named(sorted(plan.to_lists())),
+        routes=named(instance, sorted(plan.to_lists())),
         scenarios=scenarios,
         sampling=sampling,
         candidate_routes=len(routes),
@@ -210,7 +203,7 @@ def _choose(job: Job, plans: list[Routes], executor: Executor) -> tuple[Routes, 
     """The best allowed plan on fresh days, and each plan's cost on them."""
     keys = [tuple(map(tuple, sorted(plan.to_lists()))) for plan in plans]
     distinct = dict(zip(keys, plans, strict=True))
-    days = Sample(_days(job.budget, CHOOSING_DAYS), job.seed, "choice of plan")
+    days = Sample(job.budget.days(CHOOSING_DAYS), job.seed, "choice of plan")
     budget = job.budget.share(0.5).at_least(0.1)
     means = daily_costs(job.instance, list(distinct.values()), days, executor, budget).mean(axis=1)
     cost = dict(zip(distinct, means.tolist(), strict=True))
@@ -218,7 +211,3 @@ def _choose(job: Job, plans: list[Routes], executor: Executor) -> tuple[Routes, 
         k for k, plan in distinct.items() if len(allowed_routes(job.problem, plan)) == len(k)
     ]
     return distinct[min(allowed, key=cost.__getitem__)], [cost[key] for key in keys]
-
-
-def _days(budget: Budget, most: int) -> int:
-    return min(most, max(1_000, budget.iterations or most))

@@ -62,6 +62,10 @@ class Budget:
         """The time left, but enough for a last short step even after an interrupt."""
         return _from_now(max(seconds, self.seconds_left), None)
 
+    def days(self, most: int) -> int:
+        """How many days to cost a plan on. Few iterations ask for a quick answer."""
+        return min(most, max(1_000, self.iterations or most))
+
     def __reduce__(self) -> tuple[Any, ...]:
         """Another machine has another clock, so it is sent the time that is left."""
         return _from_now, (self.seconds_left, self.iterations)

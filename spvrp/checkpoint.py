@@ -11,7 +11,7 @@ from typing import Any
 from spvrp.answer import FORMAT
 from spvrp.errors import InputError, located
 from spvrp.formats.files import atomic_path, check_writable, decode, read_bytes
-from spvrp.formats.plan_json import check_format, load_json
+from spvrp.formats.json_text import check_format, load_json
 from spvrp.instance import Instance
 
 

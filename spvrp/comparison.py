@@ -17,11 +17,12 @@ from spvrp.checks import check_count
 from spvrp.errors import InputError, NoPlanError
 from spvrp.execution import open_executor
 from spvrp.ids import Id
-from spvrp.instance import Instance
-from spvrp.plan import PlanLike, as_plan
+from spvrp.instance import Instance, named
+from spvrp.plan import PlanLike, as_plan, nodes_of
 from spvrp.planning import Request, mean_value_plan
 from spvrp.playing import Sample, daily_costs
 from spvrp.progress import progress_bar
+from spvrp.rules import drivers_policy
 
 SECONDS_PER_INSTANCE = 15.0
 MEAN_VALUE, TRADITIONAL, EXTENDED = PLANS = ("mean-value", "SP-TR", "SP-ER")
@@ -111,7 +112,7 @@ def compare(
         pd.concat(t, ignore_index=True) for t in zip(*played.values(), strict=True)
     )
     routes_by_id = {
-        case: {name: cases[case].named(found[case, name].to_lists()) for name in names}
+        case: {name: named(cases[case], found[case, name].to_lists()) for name in names}
         for case in played
     }
     worth = _value_of_stochastic_solution(differences, cases)
@@ -138,7 +139,7 @@ def _given_plans(
         raise InputError("a given plan belongs to one instance; compare that one alone")
     return {
         (case, f"{name} (given)" if name in PLANS else name): Routes.of(
-            as_plan(plan).nodes(instance)
+            nodes_of(as_plan(plan), instance)
         )
         for (case, instance), (name, plan) in product(cases.items(), plans.items())
     }
@@ -147,8 +148,7 @@ def _given_plans(
 def _make_plan(requests: dict[str, Request], task: tuple[str, str, Budget, float]) -> Routes:
     case, kind, budget, unit = task
     request, budget = requests[case], budget.within(_EFFORT[kind] * unit)
-    policy = request.instance.rules.recourse
-    policy = "extended" if kind == EXTENDED else "traditional" if policy == "extended" else policy
+    policy = "extended" if kind == EXTENDED else drivers_policy(request.instance.rules)
     try:
         if kind == MEAN_VALUE:
             return mean_value_plan(request, budget)

@@ -8,15 +8,16 @@ from columns.problem import Problem
 from columns.reload_rules import reload_ranges
 from columns.routes import Routes
 from scenarios.compiled import clock
+from spvrp.approximations import warn_of_approximations
 from spvrp.budget import Budget
 from spvrp.checks import flag
 from spvrp.execution import Executor, open_executor
-from spvrp.instance import Instance
-from spvrp.plan import PlanLike, as_plan, under_plan_options
+from spvrp.instance import Instance, named
+from spvrp.plan import PlanLike, as_plan, nodes_of, under_plan_options
 from spvrp.playing import Sample, judging_days, play
 from spvrp.result import Result, RouteDetails
 from spvrp.simulation import summarise_days
-from spvrp.translation import problem_of, warn_of_approximations
+from spvrp.translation import problem_of
 
 ESTIMATING_DAYS = 10_000
 
@@ -40,7 +41,7 @@ def evaluate(instance: Instance, plan: PlanLike, **options: Any) -> Result:
     started = clock()
     plan = as_plan(plan)
     instance = under_plan_options(instance, plan, options)
-    routes = plan.nodes(instance)
+    routes = nodes_of(plan, instance)
     problem = problem_of(instance)
     warn_of_approximations(instance, problem)
     result = with_reload_rules(cost_routes(instance, problem, routes), problem)
@@ -57,7 +58,7 @@ def cost_routes(instance: Instance, problem: Problem, routes: list[list[int]]) -
     return Result(
         instance,
         status="infeasible" if violations else "feasible",
-        routes=instance.named(routes),
+        routes=named(instance, routes),
         expected_cost=sum(route.cost for route in appraisals),
         travel_cost=sum(route.travel for route in appraisals),
         recourse_cost=sum(route.recourse for route in appraisals),
@@ -70,14 +71,17 @@ def cost_routes(instance: Instance, problem: Problem, routes: list[list[int]]) -
 def with_reload_rules(result: Result, problem: Problem) -> Result:
     if result.instance.rules.recourse != "restocking":
         return result
-    ranges = iter(reload_ranges(problem, Routes.of(result.plan.nodes(result.instance))))
+    ranges = iter(reload_ranges(problem, Routes.of(nodes_of(result.plan, result.instance))))
     return replace(result, reload_rules=[[next(ranges) for _ in route] for route in result.routes])
 
 
 def under_dispatcher(result: Result, sample: Sample, executor: Executor, budget: Budget) -> Result:
     """Replace the costs by the dispatcher's, which are exact only if all days are listed."""
     instance = result.instance
-    days, routes = judging_days(instance, sample, budget), Routes.of(result.plan.nodes(instance))
+    days, routes = (
+        judging_days(instance, sample, budget),
+        Routes.of(nodes_of(result.plan, instance)),
+    )
     played = summarise_days(
         instance, (b[0] for b in play(instance, [routes], days, executor, budget))
     )

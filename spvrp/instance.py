@@ -68,15 +68,6 @@ class Instance:
     def __repr__(self) -> str:
         return f"<Instance {self.name!r}: {len(self.ids)} customers, {self.rules}>"
 
-    @property
-    def stored_options(self) -> dict[str, Any]:
-        """What a plan keeps, so that it is costed as it was planned."""
-        return {**self.options, "recourse": self.rules.recourse}
-
-    def named(self, routes: Sequence[Sequence[int]]) -> list[list[Id]]:
-        """From node numbers to ids."""
-        return [[self.ids[node - 1] for node in route] for route in routes]
-
     @classmethod
     def from_arrays(
         cls,
@@ -168,6 +159,11 @@ class Instance:
         from spvrp.formats.writing import write
 
         write(self, path)
+
+
+def named(instance: Instance, routes: Sequence[Sequence[int]]) -> list[list[Id]]:
+    """From node numbers to ids."""
+    return [[instance.ids[node - 1] for node in route] for route in routes]
 
 
 def check_customer_count(count: int) -> None:

@@ -22,36 +22,37 @@ class Plan:
     by_position: bool = False  # customers are numbered 1 to n in the instance's order, as in .sol
     source: str = "the plan"  # for messages
 
-    def nodes(self, instance: Instance, add_missing: bool = False) -> list[list[int]]:
-        """The routes as node numbers, once it is clear that they serve each customer once."""
-        names = range(1, len(instance.ids) + 1) if self.by_position else instance.ids
-        find = Nodes(names).get
-        with located(self.source):
-            routes = [_names(number, route) for number, route in enumerate(self.routes, 1)]
-            for number, route in enumerate(routes, 1):
-                if unknown := [name for name in route if not find(name)]:
-                    raise InputError(
-                        f"route {number} visits {listing(unknown)}, but the instance has no such "
-                        "customer; check the id, and leave the depot out"
-                    )
-            nodes = [[find(name) or 0 for name in route] for route in routes if route]
-            visits = Counter(node for route in nodes for node in route)
-            if repeated := [names[node - 1] for node, count in visits.items() if count > 1]:
-                where = [
-                    n for n, route in enumerate(routes, 1) if find(repeated[0]) in map(find, route)
-                ]
+
+def nodes_of(plan: Plan, instance: Instance, add_missing: bool = False) -> list[list[int]]:
+    """The routes as node numbers, once it is clear that they serve each customer once."""
+    names = range(1, len(instance.ids) + 1) if plan.by_position else instance.ids
+    find = Nodes(names).get
+    with located(plan.source):
+        routes = [_names(number, route) for number, route in enumerate(plan.routes, 1)]
+        for number, route in enumerate(routes, 1):
+            if unknown := [name for name in route if not find(name)]:
                 raise InputError(
-                    f"customer {listing(repeated)} is visited more than once (first in route "
-                    f"{listing(where)}); keep one visit"
+                    f"route {number} visits {listing(unknown)}, but the instance has no such "
+                    "customer; check the id, and leave the depot out"
                 )
-            if missing := [name for node, name in enumerate(names, 1) if node not in visits]:
-                if not add_missing:
-                    raise InputError(f"no route visits customer {listing(missing)}; add a stop")
-                logging.getLogger("spvrp").info(
-                    f"{self.source} lacks customer {listing(missing)}; each starts on a new route."
-                )
-                nodes += [[find(name) or 0] for name in missing]
-        return nodes
+        nodes = [[find(name) or 0 for name in route] for route in routes if route]
+        visits = Counter(node for route in nodes for node in route)
+        if repeated := [names[node - 1] for node, count in visits.items() if count > 1]:
+            where = [
+                n for n, route in enumerate(routes, 1) if find(repeated[0]) in map(find, route)
+            ]
+            raise InputError(
+                f"customer {listing(repeated)} is visited more than once (first in route "
+                f"{listing(where)}); keep one visit"
+            )
+        if missing := [name for node, name in enumerate(names, 1) if node not in visits]:
+            if not add_missing:
+                raise InputError(f"no route visits customer {listing(missing)}; add a stop")
+            logging.getLogger("spvrp").info(
+                f"{plan.source} lacks customer {listing(missing)}; each starts on a new route."
+            )
+            nodes += [[find(name) or 0] for name in missing]
+    return nodes
 
 
 class _HasPlan(Protocol):

@@ -17,6 +17,7 @@ from spvrp.methods.job import Job, Outcome
 from spvrp.methods.settings import Settings
 from spvrp.progress import Progress
 from spvrp.result import Result
+from spvrp.rules import drivers_policy
 from spvrp.seeds import seed_for
 from spvrp.translation import fleet_of, problem_of
 
@@ -76,7 +77,7 @@ def allowed_result(job: Job, outcome: Outcome, start: Result | None = None) -> R
 def mean_value_plan(request: Request, budget: Budget) -> Routes:
     """The best plan for mean demands, with each route in its better direction for the real ones."""
     instance = request.instance
-    policy = "traditional" if instance.rules.recourse == "extended" else instance.rules.recourse
+    policy = drivers_policy(instance.rules)
     certain = instance.with_options(demand="fixed", recourse=policy, max_risk=None)
     routes = replace(request, instance=certain, method="pool", start=None).plan(budget)
     turn_and_price(problem_of(instance), routes)

@@ -9,8 +9,8 @@ import numpy as np
 from columns.routes import Routes
 from scenarios.arrays import Floats
 from scenarios.compiled import clock
+from scenarios.dispatch.candidates import stage_one
 from scenarios.dispatch.day import Dispatcher
-from scenarios.dispatch.options import stage_one
 from scenarios.dispatch.recovery import Situation, Tours, recover_situation, split_demands
 from spvrp.answer import Answer
 from spvrp.budget import Budget, catching_interrupts
@@ -19,10 +19,11 @@ from spvrp.days import as_day, as_state
 from spvrp.errors import InputError
 from spvrp.ids import Id
 from spvrp.instance import Instance
-from spvrp.plan import PlanLike, as_plan, under_plan_options
+from spvrp.methods.settings import BACKENDS
+from spvrp.plan import PlanLike, as_plan, nodes_of, under_plan_options
 from spvrp.translation import dispatcher_of
 
-DEFAULT_SECONDS = 1.0
+DEFAULT_SECONDS = 1.7  # so that the command answers within two
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,7 @@ def recover(
         As in `evaluate`.
     """
     started = clock()
-    check_choice("backend", backend, ("auto", "gurobi", "scip"))
+    check_choice("backend", backend, BACKENDS)
     check_number("time_limit", time_limit, positive=True)
     if (state is None) == (day is None) or (state is None and plan is None):
         raise InputError("give either a plan and a day's demands, or the live state with --state")
@@ -99,7 +100,7 @@ def recover(
     instance = under_plan_options(instance, plan, options)
     dispatcher = dispatcher_of(instance)
     if state is None:
-        routes = Routes.of(plan.nodes(instance))
+        routes = Routes.of(nodes_of(plan, instance))
         situation, spent = _after_stage_one(dispatcher, routes, as_day(instance, day))
         names: list[Id] = list(range(1, len(routes) + 1))
         spent += len(routes) * instance.rules.vehicle_cost

@@ -4,10 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
-from spvrp.answer import Answer
+from spvrp.answer import AnswerWithPlan
 from spvrp.ids import Id
 from spvrp.instance import Instance
-from spvrp.plan import Plan
 
 # The driver reloads if the load left is in one of these ranges: at least its start, below its end.
 ReloadRule: TypeAlias = list[tuple[float, float]]
@@ -39,7 +38,7 @@ class HeldOut:
 
 
 @dataclass(frozen=True, repr=False)
-class Result(Answer):
+class Result(AnswerWithPlan):
     """A plan and what it costs. `print` it for a summary; docs/results.md explains each field."""
 
     instance: Instance
@@ -62,14 +61,6 @@ class Result(Answer):
     seconds: float = 0.0
     interrupted: bool = False
     statistics: Mapping[str, Any] = field(default_factory=dict)
-
-    @property
-    def plan(self) -> Plan:
-        return Plan(self.routes, self.instance.stored_options)
-
-    def to_dict(self) -> dict[str, Any]:
-        """The content of a JSON plan file."""
-        return {**super().to_dict(), "options": self.plan.options}
 
     def __repr__(self) -> str:
         return f"<Result {self.status}: {len(self.routes)} routes, cost {self.expected_cost:.6g}>"

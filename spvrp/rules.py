@@ -6,6 +6,7 @@ from spvrp.checks import check_choice, check_count, check_number
 from spvrp.errors import InputError
 
 RECOURSES = ("detour", "traditional", "restocking", "extended")
+HISTORY_MODELS = ("days", "fitted")
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,11 @@ class Rules:
         if self.extra_trip_size is not None:
             check_count("extra_trip_size", self.extra_trip_size, most=10_000)
         check_number("stop_below", self.stop_below, most=1)
+
+
+def drivers_policy(rules: Rules) -> str:
+    """What a driver does who has to cope alone, without a dispatcher."""
+    return "traditional" if rules.recourse == "extended" else rules.recourse
 
 
 RULE_NAMES = tuple(field.name for field in fields(Rules))

@@ -11,16 +11,16 @@ from scenarios.arrays import Floats, Records
 from scenarios.ledger import Ledger
 from scenarios.statistics import Tally
 from spvrp.answer import Answer
+from spvrp.approximations import warn_of_negative_draws
 from spvrp.budget import Budget, catching_interrupts
 from spvrp.checks import check_count
 from spvrp.days import as_days
 from spvrp.errors import InputError
 from spvrp.execution import open_executor
 from spvrp.instance import Instance
-from spvrp.plan import PlanLike, as_plan, under_plan_options
+from spvrp.plan import PlanLike, as_plan, nodes_of, under_plan_options
 from spvrp.playing import Sample, play
 from spvrp.progress import Progress, progress_bar
-from spvrp.translation import warn_of_negative_draws
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -93,7 +93,7 @@ def simulate(
     """
     budget, plan = Budget(), as_plan(plan)
     instance = under_plan_options(instance, plan, options)
-    routes = Routes.of(plan.nodes(instance))
+    routes = Routes.of(nodes_of(plan, instance))
     check_count("seed", seed, least=0)
     source: Sample | Floats
     if days is None:

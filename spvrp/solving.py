@@ -6,22 +6,22 @@ from typing import Any
 
 from columns.cost import turn_and_price
 from columns.routes import Routes
+from spvrp.approximations import warn_of_approximations
 from spvrp.budget import Budget, catching_interrupts, make_budget
 from spvrp.checks import check_choice, check_count, flag
 from spvrp.errors import InputError
 from spvrp.evaluation import cost_routes, under_dispatcher, with_reload_rules
 from spvrp.execution import open_executor, worker_count
+from spvrp.holdout import hold_out
 from spvrp.instance import Instance
 from spvrp.methods import METHODS, PROVE
 from spvrp.methods.job import Job, Outcome
-from spvrp.methods.settings import SETTING_NAMES, Settings
-from spvrp.plan import PlanLike, as_plan, under_plan_options
+from spvrp.methods.settings import SETTING_NAMES, Settings, idle_settings
+from spvrp.plan import PlanLike, as_plan, nodes_of, under_plan_options
 from spvrp.planning import Request, allowed_result, run_method, search_apart
 from spvrp.playing import Sample
 from spvrp.progress import progress_bar
 from spvrp.result import Result
-from spvrp.translation import warn_of_approximations
-from spvrp.validation import hold_out
 
 log = logging.getLogger("spvrp")
 
@@ -83,16 +83,19 @@ def solve(
         raise InputError(f"--prove picks the method; drop it, or drop --method {method}")
     method = PROVE if prove else method
     budget = make_budget(time_limit, iterations, PROVING_SECONDS if prove else DEFAULT_SECONDS)
-    settings = Settings(**{name: options.pop(name) for name in SETTING_NAMES if name in options})
+    chosen = {name: options.pop(name) for name in SETTING_NAMES if name in options}
+    settings = Settings(**chosen)
     start = None if start is None else as_plan(start)
     instance = under_plan_options(instance, start or as_plan([]), options)
     if method.startswith(("tour-", "sampled-")):
         instance = _as_one_tour(instance, method)
-    start_routes = None if start is None else Routes.of(start.nodes(instance, add_missing=True))
+    start_routes = None if start is None else Routes.of(nodes_of(start, instance, add_missing=True))
     request = Request(
         instance, method, backend, seed, worker_count(workers), start_routes, settings
     )
     extended = instance.rules.recourse == "extended"
+    for name in idle_settings(chosen, "extended" if extended else method):
+        log.warning(f"{flag(name)} has no effect on this method and recourse.")
 
     with catching_interrupts(budget.interrupt), progress_bar(budget, progress) as shown:
         job = request.job(budget, shown)
@@ -150,7 +153,7 @@ def _costed_start(job: Job) -> Result | None:
 
 def _with_estimate(result: Result, job: Job, budget: Budget) -> Result:
     """The dispatcher's cost, on days that neither the search nor the choice has seen."""
-    count = min(REPORTING_DAYS, max(1_000, budget.iterations or REPORTING_DAYS))
+    count = budget.days(REPORTING_DAYS)
     rest = budget.at_least(0.2)
     with open_executor(job.workers) as executor:
         return under_dispatcher(result, Sample(count, job.seed, "report"), executor, rest)

@@ -56,7 +56,7 @@ def _load_grid(problem: Problem) -> tuple[Ints, int, float]:
     limit = min(problem.terms.max_load, means.sum()) * (1 + TOLERANCE)
     most = min(MOST_CELLS, MOST_ARCS // len(means) ** 2)
     step = common_unit(means)
-    if step and means[1:].all() and limit / step <= most:
+    if step and np.rint(means[1:] / step).all() and limit / step <= most:
         return np.rint(means / step).astype(int), math.floor(limit / step), step
     cells = min(most, COARSE_CELLS)
     weights = np.floor(means * cells / (limit or 1)).astype(int)

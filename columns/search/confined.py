@@ -1,6 +1,7 @@
 """Annealing within linear limits on a plan's edges, which gives local branching a first plan."""
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from columns.problem import Problem
@@ -14,7 +15,7 @@ from scenarios.arrays import Floats
 from scenarios.compiled import inline, kernel
 from scenarios.randomness import below, uniform
 
-MEAN_REMOVED = 2
+MEAN_REMOVED, STEPS = 2, 1_000
 HOT, COLD = 1.0, 0.05  # in typical legs
 
 
@@ -24,18 +25,22 @@ class Confines(NamedTuple):
     upper: Floats
 
 
-def walk_from(search: Annealer, routes: Routes, confines: Confines, steps: int) -> Solution | None:
-    """The best plan of one short cooling. Only the start may lie outside the confines."""
+def walk_from(
+    search: Annealer, routes: Routes, confines: Confines, batches: Iterable[int]
+) -> Solution | None:
+    """The best plan of one cooling of `STEPS`. Only the start may lie outside the confines."""
     search.restart(routes)
-    search.state.score["best"] = math.inf
-    _walk(search.problem, search.state, confines, steps)
+    search.state.score["best"], done = math.inf, 0
+    for count in batches:
+        _walk(search.problem, search.state, confines, done, done + count)
+        done += count
     return search.best()
 
 
 @kernel
-def _walk(problem: Problem, state: State, confines: Confines, steps: int) -> None:
+def _walk(problem: Problem, state: State, confines: Confines, first: int, end: int) -> None:
     draft, random = state.draft, state.random
-    for step in range(steps):
+    for step in range(first, end):
         draw = uniform(random)
         if draw < 0.1:
             ruin(problem, draft, MEAN_REMOVED, random)
@@ -45,7 +50,7 @@ def _walk(problem: Problem, state: State, confines: Confines, steps: int) -> Non
         else:
             for _ in range(1 + below(random, 2)):
                 reconnect(problem, draft, 1 + below(random, len(problem.nodes) - 1), random)
-        heat = problem.typical_leg * HOT * (COLD / HOT) ** (step / steps)
+        heat = problem.typical_leg * HOT * (COLD / HOT) ** (step / STEPS)
         allowance = -heat * math.log(1 - uniform(random))
         if _is_within(draft, confines) and is_acceptable(problem, state, allowance):
             accept(state)

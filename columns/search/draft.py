@@ -86,7 +86,7 @@ def accepted(draft: Draft, slot: int) -> int:
 
 
 @inline
-def max_length(draft: Draft) -> int:
+def max_stops(draft: Draft) -> int:
     return draft.stops.shape[1] - 2
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from columns.cost import excess, limits_recourse, overload
 from columns.problem import Problem
-from columns.search.draft import NOWHERE, Draft, insert, max_length, spare_slot
+from columns.search.draft import NOWHERE, Draft, insert, max_stops, spare_slot
 from columns.search.screen import failures, ignores_recourse, recourse
 from scenarios.compiled import inline, inner
 from scenarios.randomness import Random, below
@@ -100,7 +100,7 @@ def _try_route(
     route, node, terms = draft.slots[slot], problem.nodes[customer], problem.terms
     load = route.load + node.mean
     over = overload(problem, load) - overload(problem, route.load)
-    if route.length == max_length(draft):
+    if route.length == max_stops(draft):
         return math.inf, 0, 1.0
     to_beat -= weights.excess * over
     risk = added = 0.0

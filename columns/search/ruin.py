@@ -4,7 +4,7 @@ from columns.problem import Problem
 from columns.search.draft import (
     NOWHERE,
     Draft,
-    max_length,
+    max_stops,
     position_of,
     reverse,
     rewrite,
@@ -114,7 +114,7 @@ def _swap_tails(
 ) -> None:
     """Exchange what follows position `cut` in one route and `other_cut` in the other."""
     tail, other_tail = draft.slots[slot].length - cut, draft.slots[other].length - other_cut
-    if max(cut + other_tail, other_cut + tail) > max_length(draft):
+    if max(cut + other_tail, other_cut + tail) > max_stops(draft):
         return
     ours, theirs = draft.stops[slot, cut + 1 :], draft.stops[other, other_cut + 1 :]
     for offset in range(max(tail, other_tail)):

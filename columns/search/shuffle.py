@@ -5,7 +5,7 @@ from columns.search.draft import (
     NOWHERE,
     Draft,
     insert,
-    max_length,
+    max_stops,
     position_of,
     reverse,
     rewrite,
@@ -32,7 +32,7 @@ def shuffle(problem: Problem, draft: Draft, random: Random) -> None:
             _take_out(problem, draft, customer)
             insert(problem, draft, customer, other, 0)
         return
-    if draw < 0.55 or draft.slots[other].length == max_length(draft):
+    if draw < 0.55 or draft.slots[other].length == max_stops(draft):
         here, there = position_of(draft, customer), position_of(draft, near)
         draft.stops[slot, here], draft.stops[other, there] = near, customer
         rewrite(problem, draft, slot, draft.slots[slot].length)

@@ -4,6 +4,9 @@ One more route costs a trip out and back at once, and pays only after many other
 some load. Annealing never climbs that hill, so it is told a number to start from.
 """
 
+import heapq
+import math
+
 import numpy as np
 from scipy import special
 
@@ -25,7 +28,7 @@ def promising_size(problem: Problem, plan: Routes, fleet: Fleet) -> int:
         return fleet.least
     per_failure = sum(route.recourse for route in figures) / failures
     per_route = nodes["round_trip"] @ nodes["mean"] / load - problem.terms.reload_cost
-    fewest = max(fleet.least, int(np.ceil(load / problem.terms.max_load - 1e-9)))
+    fewest = max(fleet.least, min(fleet.most, math.ceil(load / problem.terms.max_load)))
     sizes = np.arange(fewest, max(fewest, min(fleet.most, int(MOST_GROWTH * count))) + 1)
     risks = special.ndtr((load / sizes - problem.overflow_at) / np.sqrt(variance / sizes))
     costs = sizes * (per_route + problem.terms.vehicle_cost + per_failure * risks)
@@ -34,9 +37,13 @@ def promising_size(problem: Problem, plan: Routes, fleet: Fleet) -> int:
 
 def with_size(problem: Problem, plan: Routes, size: int) -> Routes:
     """Halve the heaviest routes until there are so many."""
-    routes, means = plan.to_lists(), problem.nodes["mean"]
-    while len(routes) < size:
-        heaviest = max(routes, key=lambda route: (len(route) > 1, means[route].sum()))
-        routes.append(heaviest[len(heaviest) // 2 :])
-        del heaviest[len(heaviest) // 2 :]
-    return Routes.of(routes)
+
+    def entry(route: list[int]) -> tuple[bool, float, list[int]]:
+        return len(route) == 1, -problem.nodes["mean"][route].sum(), route
+
+    heap = sorted(map(entry, plan.to_lists()))
+    while len(heap) < size:
+        *_, route = heapq.heappop(heap)
+        for half in (route[: len(route) // 2], route[len(route) // 2 :]):
+            heapq.heappush(heap, entry(half))
+    return Routes.of(route for *_, route in heap)

@@ -12,11 +12,11 @@ from typing import Any, TypeVar, cast
 
 from scenarios.arrays import Floats
 from spvrp.backends.interface import (
-    Answer,
     LicenceError,
     LinearProgram,
     MipOptions,
     Program,
+    Reply,
     Rows,
     Solver,
 )
@@ -44,7 +44,7 @@ class Backend:
         """The solvers that have run: "gurobi", "scip" or "gurobi+scip"."""
         return "+".join(sorted(self._used)) or None
 
-    def solve_mip(self, program: Program, budget: Budget, **options: Any) -> Answer:
+    def solve_mip(self, program: Program, budget: Budget, **options: Any) -> Reply:
         """`options` are the fields of `MipOptions`. The bound is at most their cutoff."""
         chosen = MipOptions(**options)
         answer = self._first_willing(lambda name: _load(name).solve_mip(program, budget, chosen))
@@ -101,7 +101,7 @@ class _MovableLp:
     def set_sides(self, lower: Floats, upper: Floats) -> None:
         self._change(lambda lp: lp.set_sides(lower, upper))
 
-    def solve(self, budget: Budget) -> Answer:
+    def solve(self, budget: Budget) -> Reply:
         return self._backend._first_willing(lambda name: self._on(name).solve(budget), self._name)
 
     def close(self) -> None:

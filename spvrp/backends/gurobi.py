@@ -13,10 +13,10 @@ from gurobipy import GRB
 from scenarios.arrays import Floats
 from spvrp.backends.interface import (
     MIP_GAP,
-    Answer,
     LicenceError,
     MipOptions,
     Program,
+    Reply,
     Rows,
     Separator,
     stopping_on_interrupt,
@@ -69,7 +69,7 @@ class _Model:
             rows = [self._rows[row] for row in matrix.indices[entries].tolist()]
             self._model.addVar(ub=most, obj=cost, column=gp.Column(matrix.data[entries], rows))
 
-    def solve(self, budget: Budget) -> Answer:
+    def solve(self, budget: Budget) -> Reply:
         model = self._model
         model.Params.TimeLimit = budget.seconds_left
         with self._licence_errors(), stopping_on_interrupt(budget, model.terminate):
@@ -78,16 +78,16 @@ class _Model:
             raise self._callback.error
         nodes = int(model.NodeCount) if model.IsMIP else 0
         if model.Status in (GRB.INFEASIBLE, GRB.INF_OR_UNBD, GRB.CUTOFF):
-            return Answer(bound=math.inf, nodes=nodes)
+            return Reply(bound=math.inf, nodes=nodes)
         if model.IsMIP:
             bound = model.ObjBound if abs(model.ObjBound) < GRB.INFINITY else -math.inf
             if not model.SolCount:
-                return Answer(bound=bound, nodes=nodes)
-            return Answer(self._values(), model.ObjVal, bound, nodes=nodes)
+                return Reply(bound=bound, nodes=nodes)
+            return Reply(self._values(), model.ObjVal, bound, nodes=nodes)
         if model.Status != GRB.OPTIMAL:
-            return Answer()
+            return Reply()
         duals = np.bincount(self._source_rows, model.getAttr("Pi", self._rows), self._row_count)
-        return Answer(self._values(), model.ObjVal, model.ObjVal, duals.astype(float))
+        return Reply(self._values(), model.ObjVal, model.ObjVal, duals.astype(float))
 
     def configure(self, options: MipOptions) -> None:
         model, settings = self._model, self._model.Params
@@ -158,7 +158,7 @@ def open_lp(program: Program) -> _Model:
     return _Model(program)
 
 
-def solve_mip(program: Program, budget: Budget, options: MipOptions) -> Answer:
+def solve_mip(program: Program, budget: Budget, options: MipOptions) -> Reply:
     with closing(_Model(program)) as model:
         model.configure(options)
         return model.solve(budget)

@@ -89,7 +89,7 @@ class MipOptions(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Answer:
+class Reply:
     values: Floats | None = None  # None if no solution was found
     objective: float = math.inf
     bound: float = -math.inf  # proven; infinite if there is no solution
@@ -112,7 +112,7 @@ class LinearProgram(Protocol):
     def set_sides(self, lower: Floats, upper: Floats) -> None:
         """For all rows. An equation stays one, and an infinite side stays infinite."""
 
-    def solve(self, budget: Budget) -> Answer: ...
+    def solve(self, budget: Budget) -> Reply: ...
 
     def close(self) -> None: ...
 
@@ -122,7 +122,7 @@ class Solver(Protocol):
 
     def open_lp(self, program: Program) -> LinearProgram: ...
 
-    def solve_mip(self, program: Program, budget: Budget, options: MipOptions) -> Answer: ...
+    def solve_mip(self, program: Program, budget: Budget, options: MipOptions) -> Reply: ...
 
 
 @contextmanager

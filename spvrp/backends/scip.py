@@ -13,9 +13,9 @@ from scipy import sparse
 from scenarios.arrays import Floats
 from spvrp.backends.interface import (
     MIP_GAP,
-    Answer,
     MipOptions,
     Program,
+    Reply,
     Rows,
     Separator,
     stopping_on_interrupt,
@@ -46,15 +46,15 @@ class _Lp:
             self._lp.chgSide(row, *sides)
         self._dual = True
 
-    def solve(self, budget: Budget) -> Answer:
+    def solve(self, budget: Budget) -> Reply:
         lp = self._lp
         if budget.over:
-            return Answer()
+            return Reply()
         lp.setRealParam(SCIP_LPPARAM.LPTILIM, min(budget.seconds_left + 1e-3, 1e9))
         objective = lp.solve(dual=self._dual)
         if not lp.isOptimal():
-            return Answer(bound=-math.inf if lp.getDualRay() is None else math.inf)
-        return Answer(np.array(lp.getPrimal()), objective, objective, np.array(lp.getDual()))
+            return Reply(bound=-math.inf if lp.getDualRay() is None else math.inf)
+        return Reply(np.array(lp.getPrimal()), objective, objective, np.array(lp.getDual()))
 
     def close(self) -> None:
         del self._lp
@@ -123,7 +123,7 @@ class _Handler(pyscipopt.Conshdlr):  # type: ignore[misc]
         return SCIP_RESULT.CUTOFF if infeasible else SCIP_RESULT.SEPARATED
 
 
-def solve_mip(program: Program, budget: Budget, options: MipOptions) -> Answer:
+def solve_mip(program: Program, budget: Budget, options: MipOptions) -> Reply:
     """SCIP runs on one thread, whatever the options say."""
     model, x = _build(program)
     if options.start is not None:
@@ -144,12 +144,12 @@ def solve_mip(program: Program, budget: Budget, options: MipOptions) -> Answer:
         raise handler.error
     nodes = model.getNTotalNodes()
     if model.getStatus() in ("infeasible", "inforunbd"):
-        return Answer(bound=math.inf, nodes=nodes)
+        return Reply(bound=math.inf, nodes=nodes)
     bound = -math.inf if model.isInfinity(abs(model.getDualbound())) else model.getDualbound()
     if not model.getNSols():
-        return Answer(bound=bound, nodes=nodes)
+        return Reply(bound=bound, nodes=nodes)
     best = model.getBestSol()
-    return Answer(np.array([best[v] for v in x]), model.getSolObjVal(best), bound, nodes=nodes)
+    return Reply(np.array([best[v] for v in x]), model.getSolObjVal(best), bound, nodes=nodes)
 
 
 def _configure(model: Any, budget: Budget, options: MipOptions) -> None:

@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any
 
 import spvrp
+from spvrp.answer import FORMAT
 from spvrp.checks import check_count, check_number, flag
 from spvrp.errors import InputError
-from spvrp.formats.plan_json import dump_json
+from spvrp.formats.json_text import dump_json
 from spvrp.formats.writing import check_output
 from spvrp.instance import MAX_CUSTOMERS, Instance
 from spvrp.plan import Plan
@@ -83,7 +84,9 @@ def run(options: dict[str, Any], started: float) -> None:
     if command == "generate":
         paths = [str(path) for path in _generate(options)]
         written = (
-            dump_json({"files": paths}) if as_json else printable(f"Wrote {' and '.join(paths)}")
+            dump_json({"format": FORMAT, "files": paths})
+            if as_json
+            else printable(f"Wrote {' and '.join(paths)}")
         )
         print(written.rstrip("\n"))
         return
@@ -98,7 +101,11 @@ def run(options: dict[str, Any], started: float) -> None:
 
 
 def _solve(given: Invocation) -> Any:
-    start = given.plan("start")
+    from spvrp.solving import DEFAULT_SECONDS, PROVING_SECONDS
+
+    start, options = given.plan("start"), given.options
+    if "iterations" not in options:
+        options.setdefault("time_limit", PROVING_SECONDS if "prove" in options else DEFAULT_SECONDS)
     return given.timed(spvrp.solve, given.instance(start), start=start, progress=True)
 
 
@@ -115,8 +122,10 @@ def _simulate(given: Invocation) -> Any:
 
 
 def _recover(given: Invocation) -> Any:
+    from spvrp.recovery import DEFAULT_SECONDS
+
     plan = given.plan("plan")
-    given.options.setdefault("time_limit", 1.7)
+    given.options.setdefault("time_limit", DEFAULT_SECONDS)
     return given.timed(spvrp.recover, given.instance(plan), plan)
 
 

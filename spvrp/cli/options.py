@@ -5,8 +5,8 @@ from collections.abc import Callable
 from typing import Any
 
 from spvrp.methods import METHODS
-from spvrp.methods.settings import CHOICES
-from spvrp.rules import RECOURSES
+from spvrp.methods.settings import BACKENDS, CHOICES
+from spvrp.rules import HISTORY_MODELS, RECOURSES
 
 Parser = argparse.ArgumentParser
 
@@ -37,12 +37,12 @@ def add_problem(parser: Parser) -> None:
 
     add = parser.add_argument_group("the dispatcher, under extended recourse").add_argument
     add("--completion-size", type=int, metavar="N", help="the most customers of a completion (1)")
-    add("--extra-trip-size", type=_or_none(int), metavar="N", help="those of an extra trip (none)")
-    add("--stop-below", type=float, metavar="P", help="stop if the next demand fits less often (0)")
+    add("--extra-trip-size", type=_or_none(int), metavar="N", help="customers per extra trip (any)")
+    add("--stop-below", type=float, metavar="P", help="stop below this chance of enough load (0)")
 
     add = parser.add_argument_group("reading files").add_argument
     add("--history", metavar="FILE", help="past demands, by date and customer")
-    add("--history-model", choices=("days", "fitted"), help="whole days, or a fit each (days)")
+    add("--history-model", choices=HISTORY_MODELS, help="whole days, or a fit each (days)")
     add("--missing-days", choices=("zero", "unknown"), help="a day without a row means (zero)")
     add("--matrix", metavar="FILE", help="distances or times by id, or OSRM's table as JSON")
     add("--osrm", choices=("distances", "durations"), help="which of OSRM's tables (distances)")
@@ -66,7 +66,7 @@ def add_run(parser: Parser, seconds: str | None = None) -> None:
 
 
 def add_backend(add: Callable[..., Any]) -> None:
-    add("--backend", choices=("auto", "gurobi", "scip"), help="the MIP solver (auto)")
+    add("--backend", choices=BACKENDS, help="the MIP solver (auto)")
 
 
 def add_methods(parser: Parser) -> None:
@@ -76,13 +76,13 @@ def add_methods(parser: Parser) -> None:
     add("--start", metavar="PLAN", help="a plan to improve on")
     add("--searches", type=int, metavar="N", help="keep the best of so many independent runs")
     add("--scenarios", type=int, metavar="N", help="days in each sample that is optimised over")
-    add("--extra-trips", choices=CHOICES["extra_trips"], help="the model SP-ER's (subsets)")
-    add("--continuous-recourse", action="store_true", help="relax stage two in the model SP-ER")
+    add("--extra-trips", choices=CHOICES["extra_trips"], help="which ones the model has (subsets)")
+    add("--continuous-recourse", action="store_true", help="let the model split its recoveries")
     add("--cuts", choices=CHOICES["cuts"], help="of the L-shaped method (all)")
     add("--cold-start", action="store_true", help="an exact method starts without a search")
     add("--variant", choices=CHOICES["variant"], help="of local branching (DI)")
-    add("--kappa", type=int, metavar="N", help="edges by which its neighbours may differ (8)")
-    add("--descents", type=int, metavar="N", help="per meta phase of the sampled method (1)")
+    add("--kappa", type=int, metavar="N", help="radius of local branching, in edges (8)")
+    add("--descents", type=int, metavar="N", help="per phase of sampled local branching (1)")
     add("--move-estimate", choices=CHOICES["move_estimate"], help="of Or-opt, in tour-* methods")
 
 

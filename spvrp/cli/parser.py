@@ -23,7 +23,7 @@ def build_parser() -> Parser:
         (_simulate, "INSTANCE PLAN", "the distribution of a plan's cost over many days"),
         (_recover, "INSTANCE (PLAN DAY | --state FILE)", "the dispatcher's orders for one day"),
         (_bounds, "INSTANCE", "statistical bounds on the least expected cost"),
-        (_compare, "INSTANCE...", "the mean-value, SP-TR and SP-ER plans on the same days"),
+        (_compare, "INSTANCE...", "plans with and without uncertainty, on the same days"),
         (_generate, "FAMILY", "a demo, or one of the papers' random instances"),
     ]:
         command = commands.add_parser(
@@ -70,7 +70,7 @@ def _recover(parser: Parser) -> None:
     add("plan", metavar="PLAN", nargs="?", help=_PLAN)
     add("day", metavar="DAY", nargs="?", help="a table with the columns id and demand")
     add("--state", metavar="FILE", help="a table with vehicle, customer, load and demand")
-    add("--time-limit", type=float, metavar="S", help="to prove a large day's answer best (2)")
+    add("--time-limit", type=float, metavar="S", help="to prove a large day's answer best (1.7)")
     add_backend(add)
     add_output(parser, ".json")
     add_problem(parser)
@@ -81,7 +81,7 @@ def _bounds(parser: Parser) -> None:
     add("instance", metavar="INSTANCE", help=_INSTANCE)
     add("--scenarios", type=int, metavar="N", help="days per replication (60)")
     add("--replications", type=int, metavar="M", help="independent samples (16)")
-    add("--sampling", choices=("latin-hypercube", "random"), help="of those (latin-hypercube)")
+    add("--sampling", choices=("latin-hypercube", "random"), help="of days (latin-hypercube)")
     add("--checkpoint", metavar="FILE", help="keep finished replications here, and resume from it")
     add("--start", metavar="PLAN", help="a plan to improve on")
     add_output(parser, ".json, which is also a plan, or the replications as .csv or .xlsx")
@@ -108,7 +108,7 @@ def _generate(parser: Parser) -> None:
     add("--seed", type=int, metavar="N", help="(0)")
     add("--customers", type=int, metavar="N")
     add("--capacity", type=float, metavar="Q", help="for novoa-1 and novoa-2")
-    add("--vehicles", type=int, metavar="K", help="for laporte-* and multi-vehicle")
-    add("--fill", type=float, metavar="F", help="their mean demand over their capacity")
+    add("--vehicles", type=int, metavar="K", help="for laporte-* and hernandez")
+    add("--fill", type=float, metavar="F", help="mean demand over the fleet's capacity")
     add("--cv", type=float, metavar="CV", help="for laporte-normal")
     add("--spread", choices=("low", "high"), help="of demands, for bianchi-*")

@@ -5,8 +5,9 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from spvrp.formats.plan_json import dump_json
+from spvrp.formats.json_text import dump_json
 from spvrp.formats.tables.route_sheet import stop_rows
+from spvrp.plan import nodes_of
 from spvrp.result import Result
 
 
@@ -17,7 +18,7 @@ def write_plan(result: Result, path: Path) -> None:
         logging.getLogger("spvrp").warning(
             "The GeoJSON holds x and y as given. Web maps expect longitude and latitude."
         )
-    points, routes = instance.coordinates.tolist(), result.plan.nodes(instance)
+    points, routes = instance.coordinates.tolist(), nodes_of(result.plan, instance)
     features = [
         _feature("LineString", [points[node] for node in (0, *route, 0)], route=number, **asdict(d))
         for number, (route, d) in enumerate(zip(routes, result.route_details, strict=True), 1)

@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 
 from scenarios import distributions
-from spvrp.answer import FORMAT
 from spvrp.distances import checked_array, from_coordinates
 from spvrp.errors import InputError, listing, located
-from spvrp.formats.plan_json import check_format, dump_json, load_json
+from spvrp.formats.json_text import check_format, dump_json, load_json
 from spvrp.formats.source import Source
 from spvrp.history import History
 from spvrp.instance import Instance, check_customer_count
-from spvrp.rules import RULE_NAMES
+from spvrp.rules import HISTORY_MODELS, RULE_NAMES
 
 _KIND = "spvrp-instance"
+FORMAT = 1
 _FAMILIES = {
     name.lower(): getattr(distributions, name)
     for name in ("Fixed", "Poisson", "Normal", "Uniform", "Triangular", "Discrete", "Joint")
@@ -54,8 +54,8 @@ def write_instance(instance: Instance, path: Path) -> None:
 def parse_instance(text: str) -> Source:
     content = load_json(text)
     if content.get("kind") != _KIND:
-        raise InputError(f'an instance in JSON needs "kind": "{_KIND}"; a plan comes after it')
-    check_format(content)
+        raise InputError(f'an instance in JSON needs "kind": "{_KIND}"; give the instance first')
+    check_format(content, FORMAT)
     try:
         return _source(content)
     except (TypeError, KeyError, AttributeError, IndexError, OverflowError) as error:
@@ -94,6 +94,6 @@ def _source(content: dict[str, Any]) -> Source:
 
 def _history(stored: dict[str, Any], customers: int) -> History:
     days, known = np.array(stored["days"], float), np.arange(customers)[stored["known"]]
-    if days.shape[1:] != (customers,) or stored["model"] not in ("days", "fitted"):
+    if days.shape[1:] != (customers,) or stored["model"] not in HISTORY_MODELS:
         raise InputError('the history needs a model, "days" or "fitted", and a column per customer')
     return History(days, known, stored["model"])

@@ -9,7 +9,7 @@ from scenarios.arrays import Floats
 from spvrp.checks import check_choice
 from spvrp.distances import checked_array
 from spvrp.errors import InputError
-from spvrp.formats.plan_json import load_json
+from spvrp.formats.json_text import load_json
 from spvrp.formats.source import Source
 
 _UNITS = {"distances": "metres", "durations": "seconds"}

@@ -7,7 +7,7 @@ import vrplib
 
 from spvrp.errors import InputError, located
 from spvrp.formats.numbers import split_lines, whole_number
-from spvrp.plan import Plan
+from spvrp.plan import Plan, nodes_of
 from spvrp.result import Result
 
 _ROUTE = re.compile(r"route\s*#?\s*\d+\s*:(.*)", re.IGNORECASE)
@@ -28,7 +28,7 @@ def parse_plan(text: str, source: str) -> Plan:
 
 def write_plan(result: Result, path: Path) -> None:
     cost = round(result.expected_cost, 6)
-    routes = result.plan.nodes(result.instance)
+    routes = nodes_of(result.plan, result.instance)
     vrplib.write_solution(path, routes)
     with path.open("a", encoding="utf-8") as file:  # CVRPLIB has no colon here; vrplib adds one
         file.write(f"Cost {cost:.15g}\n")

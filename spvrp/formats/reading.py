@@ -14,7 +14,7 @@ from spvrp.formats.source import Source
 from spvrp.formats.tables.customers import HEADINGS, parse_customers
 from spvrp.formats.tables.sheet import frame_sheet, is_workbook, sheets_of
 from spvrp.instance import Instance
-from spvrp.loading import load
+from spvrp.lazy import load
 from spvrp.plan import Plan
 from spvrp.rules import READING_OPTIONS
 
@@ -42,15 +42,18 @@ def read_instance(path: str | PathLike[str], **options: Any) -> Instance:
         Files or DataFrames of distances and of past days.
     history_model, missing_days, osrm, round, sheet, columns, decimal, depot
         As the command's options. `columns` maps meanings to headings: `{"demand": "Litres"}`.
+    name
+        Instead of the file's.
     options
         Override the file; see `Instance.with_options`.
     """
+    name = options.pop("name", None)
     path, options = Path(path), _checked(options)
     with located(path):
         data = read_bytes(path)
         parse, text = _text_reader(_INSTANCE_READERS, data)
         source: Source = parse(text) if parse else parse_customers(sheets_of(data), options)
-    source.name = source.name or re.sub(r"(?i)\.(csv|tsv|xlsx|txt|json)$", "", path.name)
+    source.name = name or source.name or re.sub(r"(?i)\.(csv|tsv|xlsx|txt|json)$", "", path.name)
     return _complete(source, options, path, is_table=parse is None)
 
 

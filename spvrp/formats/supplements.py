@@ -19,6 +19,7 @@ from spvrp.formats.tables.log import read_log
 from spvrp.formats.tables.matrix import read_matrix
 from spvrp.history import History
 from spvrp.ids import Nodes
+from spvrp.rules import HISTORY_MODELS
 
 log = logging.getLogger("spvrp")
 
@@ -39,7 +40,7 @@ def add_history(source: Source, options: Mapping[str, Any]) -> None:
     missing = options.get("missing_days", "zero")
     model = options.get("history_model", "days" if missing == "zero" else "fitted")
     check_choice("missing_days", missing, ("zero", "unknown"))
-    check_choice("history_model", model, ("days", "fitted"))
+    check_choice("history_model", model, HISTORY_MODELS)
     if (model, missing) == ("days", "unknown"):
         raise InputError("whole days need every demand; use --history-model fitted")
     name, nodes = name_of(options["history"]), Nodes(source.ids, source.depot)

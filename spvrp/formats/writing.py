@@ -7,7 +7,7 @@ from typing import Any
 from spvrp.errors import InputError
 from spvrp.formats.files import atomic_path, check_writable
 from spvrp.instance import Instance
-from spvrp.loading import load
+from spvrp.lazy import load
 
 _JSON = {".json": "formats.plan_json:write_answer"}
 _TABLE = dict.fromkeys([".csv", ".xlsx"], "formats.tables.export:write_frame")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from spvrp.checks import check_choice, check_count, flag
 from spvrp.errors import InputError, listing
-from spvrp.loading import load
+from spvrp.lazy import load
 
 if TYPE_CHECKING:
     from spvrp.instance import Instance
@@ -16,8 +16,8 @@ FAMILIES = {
     "novoa-2": "novoa:second_set",
     "laporte-poisson": "laporte:poisson",
     "laporte-normal": "laporte:normal",
-    "multi-vehicle": "laporte:multi_vehicle",
-    "single-vehicle": "laporte:single_vehicle",
+    "hernandez": "laporte:multi_vehicle",
+    "rei": "laporte:single_vehicle",
     "bianchi-uniform": "bianchi:uniform",
     "bianchi-clustered": "bianchi:clustered",
     "demo": "demo:instance",

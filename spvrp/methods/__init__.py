@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from spvrp.errors import InputError
-from spvrp.loading import load
+from spvrp.lazy import load
 
 if TYPE_CHECKING:
     from spvrp.methods.job import Job, Outcome

@@ -7,7 +7,7 @@ from typing import Any
 
 from columns.routes import Routes, Solution, cheapest
 from columns.search.anneal import Annealer
-from columns.search.confined import walk_from
+from columns.search.confined import STEPS, walk_from
 from spvrp.backends import Rows
 from spvrp.budget import Budget
 from spvrp.errors import NoPlanError
@@ -20,7 +20,7 @@ LEVELS = 3  # subproblems per descent
 PLANNED_DESCENTS = 2
 MOST_SHARE = 0.01  # of the time for one subproblem; more mostly goes into proving its first plan
 NODES = 2_000  # per subproblem of a repeatable run, where an iteration is a subproblem
-WALKS, STEPS = 2, 1_000  # per customer and per walk, in search of a first plan
+WALKS = 2  # per customer, in search of a first plan
 LEAST_DISTANCE = 4  # between two plans with as many routes
 
 
@@ -143,7 +143,8 @@ class Descents:
         )
         confines, best = self.edges.confines(rows), None
         for _ in range(WALKS * self.edges.customers):
-            plan = None if budget.over else walk_from(search, reference, confines, STEPS)
+            batches = (size for size, _ in replace(budget, iterations=None).batches(STEPS))
+            plan = None if budget.over else walk_from(search, reference, confines, batches)
             if plan and rows.slack(self.edges.used_by(plan.routes)).min() >= 0:
                 best = cheapest(best, plan)
         return best

@@ -6,13 +6,13 @@ from columns.cost import turn_and_price
 from columns.enumeration import all_routes
 from columns.pool import Pool
 from columns.problem import Problem, customer_count
+from spvrp.approximations import is_exact
 from spvrp.budget import Budget
 from spvrp.errors import NoPlanError
 from spvrp.methods.job import Job, Outcome
 from spvrp.models.partition import partition_program
-from spvrp.translation import is_exact
 
-MAX_CUSTOMERS = 8
+MAX_CUSTOMERS, MAX_ROUTES = 8, 120_000
 NO_SPLIT = (
     "no feasible plan exists: every way to split the customers among the vehicles breaks "
     "a limit; add vehicles, or relax the limits on a route"
@@ -36,9 +36,9 @@ def solve_exhaustively(job: Job) -> Outcome | None:
     return Outcome(routes, answer.bound, "global", {"pool_routes": len(pool)}, pool.routes)
 
 
-def complete_pool(problem: Problem, budget: Budget, most: int = 120_000) -> Pool | None:
-    """None if there are over `most` routes, or time runs out."""
-    routes = all_routes(problem, most)
+def complete_pool(problem: Problem, budget: Budget) -> Pool | None:
+    """None if the routes are too many, or time runs out."""
+    routes = all_routes(problem, MAX_ROUTES)
     if routes is None:
         return None
     one_way = np.flatnonzero(

@@ -80,7 +80,7 @@ def choose_among(job: Job, plans: list[Routes]) -> Outcome:
     plans = list({tuple(map(tuple, sorted(p.to_lists()))): p for p in plans}.values())
     if len(plans) == 1:
         return Outcome(plans[0])
-    count = min(CHOOSING_DAYS, max(500, job.budget.iterations or CHOOSING_DAYS))
+    count = job.budget.days(CHOOSING_DAYS)
     days = judging_days(job.instance, Sample(count, job.seed, "choice"), job.budget)
     with open_executor(job.workers) as executor:
         costs = daily_costs(job.instance, plans, days, executor, job.budget)

@@ -90,9 +90,10 @@ class PartSearch:
             self._penalty = float(np.median([piece.penalty for piece in done]))
             self._offer([piece.best for piece in done])
             met += [piece.met for piece in done if progress > POOLED]
-            if sum(len(costs) for _, costs in met) > 100_000 or cut == cuts - 1:
+            if sum(len(costs) for _, costs in met) > 100_000:
                 self.pool.add(*met)
                 met.clear()
+        self.pool.add(*met)
         return routes
 
     def _each(self, routes: Routes) -> int:

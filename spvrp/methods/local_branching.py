@@ -1,8 +1,10 @@
 """`--method local-branching`: Hernandez, Gendreau, Jabali and Rei (2016), section 3."""
 
+from columns.cost import limits_recourse
 from columns.routes import Routes, cheapest
 from spvrp.backends import Rows
 from spvrp.methods.descent import LEVELS, Descents
+from spvrp.methods.exact import first_plan
 from spvrp.methods.job import Job, Outcome
 from spvrp.methods.l_shaped import edge_model
 
@@ -24,6 +26,8 @@ def solve_by_local_branching(job: Job) -> Outcome:
         return [edges.distance_from(shortest, most=kappa)]
 
     given = job.start
+    if given is None and limits_recourse.py_func(job.problem):  # type: ignore[attr-defined]
+        given = first_plan(job)[1].routes or None  # a shortest plan would ignore those limits
     for _ in search.rounds():
         reference = given or search.shortest(unexplored)
         if reference is None:

@@ -17,6 +17,7 @@ from columns.routes import Routes, Solution, cheapest
 from columns.search.anneal import Annealer
 from columns.search.sizing import SIZE_HELD, promising_size
 from scenarios.compiled import clock
+from spvrp.approximations import is_exact
 from spvrp.budget import Budget
 from spvrp.methods.ant_colony import send_ants
 from spvrp.methods.exhaustive import solve_exhaustively
@@ -24,7 +25,7 @@ from spvrp.methods.in_parts import PartSearch
 from spvrp.methods.job import Job, Outcome, allowed_plan
 from spvrp.methods.tours.default import is_long_tour, solve_long_tour
 from spvrp.models.partition import select_routes
-from spvrp.translation import is_exact, problem_of
+from spvrp.translation import problem_of
 
 HOT = 1.5  # temperatures are in typical legs
 MOST_ROUNDS = 60

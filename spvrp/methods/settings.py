@@ -1,9 +1,13 @@
 """Options that only some methods read. Each is a keyword of `solve` and a flag."""
 
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
+from typing import Any
 
 from spvrp.checks import check_choice, check_count
 
+BACKENDS = ("auto", "gurobi", "scip")
 CHOICES = {
     "extra_trips": ("subsets", "pool"),
     "move_estimate": ("length", "cost-to-go"),
@@ -36,3 +40,20 @@ class Settings:
 
 
 SETTING_NAMES = tuple(field.name for field in fields(Settings))
+
+# A part of the name of each method that reads a setting.
+_READERS = {
+    "scenarios": "extended|sampled",
+    "extra_trips": "extended",
+    "continuous_recourse": "extended",
+    "move_estimate": "tour-",
+    "cuts": "l-shaped|branching|prove",
+    "cold_start": "l-shaped|price|prove",
+    "variant": "^local-branching",
+    "kappa": "branching",
+    "descents": "sampled",
+}
+
+
+def idle_settings(given: Mapping[str, Any], method: str) -> list[str]:
+    return [name for name in given if given[name] and not re.search(_READERS[name], method)]

@@ -52,7 +52,7 @@ class _Progress:
         self._stalls, self._before = 0, -math.inf
 
     def pays(self, objective: float, cutoff: float) -> bool:
-        self._stalls += objective - self._before < STALL * (cutoff - objective)
+        self._stalls += objective - self._before <= STALL * abs(cutoff - objective)
         self._before = objective
         return self._stalls < PATIENCE
 
@@ -119,7 +119,9 @@ class BranchAndPrice:
 
     def _price_and_cut(self, node: _Node) -> list[Master]:
         progress, pricer = _Progress(), self.pricer
-        while lp := self.generation.over_all(node.master, pricer, self._cutoff, node.raise_bound):
+        while lp := self.generation.over_all(
+            self._without_banned_columns(node.master), pricer, self._cutoff, node.raise_bound
+        ):
             used, master = self._take_plan(lp), lp.master.without_idle_cuts(lp.duals)
             if (gap := self._cutoff - lp.bound) <= 0:
                 break
@@ -131,13 +133,13 @@ class BranchAndPrice:
             if progress.pays(lp.objective, self._cutoff):
                 banned, tighter = pricer.forbid_cycles(used.routes), self._with_cuts(master, used)
                 if banned or tighter:
-                    node.master = self._without_banned_columns(tighter or master)
+                    node.master = tighter or master
                     continue
             if children := split_on_flow(lp._replace(master=master), self.generation, self._cutoff):
-                return [self._without_banned_columns(child) for child in children]
+                return children
             if not pricer.forbid_cycles(used.routes, force=True):
                 break
-            node.master = self._without_banned_columns(master)
+            node.master = master
         return []
 
     def _narrowed(self, master: Master, lp: Relaxation, gap: float) -> Master:

@@ -59,6 +59,8 @@ class Generation:
         """Also takes the routes off the list that can no longer be in a plan below the cutoff."""
         listed = master.listed
         assert listed is not None
+        if self.budget.over:
+            return None
         matrix, reduced = master.program(listed, 1).matrix.T, listed.costs.copy()
 
         def price(duals: Floats) -> Priced:

@@ -21,8 +21,8 @@ from scipy import sparse
 
 from columns.routes import Routes
 from scenarios.arrays import TOLERANCE, Flags, Floats, Ints
+from scenarios.dispatch.candidates import Level, fitting_subsets, stage_one, ways_home
 from scenarios.dispatch.day import Dispatcher
-from scenarios.dispatch.options import Level, fitting_subsets, stage_one, ways_home
 from scenarios.dispatch.recovery import split_demands
 from spvrp.backends import Program
 

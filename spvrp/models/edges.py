@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from columns.cuts.separator import Recourse
-from columns.cuts.validity import Validity, recourse_may_fall, validity_of
+from columns.cuts.validity import Validity, validity_of
 from columns.demand import COARSE_GRID
 from columns.loads import load_grid
 from columns.problem import DETOUR, RESTOCKING, Fleet, Problem, Terms, build_problem
@@ -21,23 +21,8 @@ from scenarios.arrays import Floats
 from scenarios.distributions import Fixed
 from spvrp.backends import Program, Rows
 from spvrp.instance import Instance
-from spvrp.translation import is_exact
 
-MAX_CUSTOMERS = 300
 LEG = 10.0  # a typical leg in the model's costs, which keeps the solvers' tolerances meaningful
-
-
-def obstacle(instance: Instance, problem: Problem) -> str | None:
-    """What keeps the model from being exact, if anything."""
-    if not problem.symmetric:
-        return "asymmetric distances"
-    if len(instance.ids) > MAX_CUSTOMERS:
-        return f"over {MAX_CUSTOMERS} customers"
-    if not is_exact(problem):
-        return "costs on an inexact grid, or restocking on joint scenarios"
-    if recourse_may_fall(problem, instance.demands):
-        return "normal demands mixed with other random ones, or this uneven on an overloaded route"
-    return None
 
 
 def recourse_of(instance: Instance, problem: Problem, fleet: Fleet, cuts: str) -> Recourse:

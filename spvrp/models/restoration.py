@@ -10,8 +10,8 @@ import numpy as np
 from scipy import sparse
 
 from scenarios.arrays import TOLERANCE, Floats
+from scenarios.dispatch.candidates import Subsets, best_order, fitting_subsets, ways_home
 from scenarios.dispatch.day import Dispatcher
-from scenarios.dispatch.options import Subsets, best_order, fitting_subsets, ways_home
 from scenarios.dispatch.recovery import Situation, Tours
 from spvrp.backends import Backend, Program
 from spvrp.budget import Budget

@@ -8,6 +8,7 @@ from matplotlib.collections import LineCollection
 
 from scenarios.arrays import Floats
 from spvrp.instance import Instance
+from spvrp.plan import nodes_of
 from spvrp.reports.figures import INK, MUTED, canvas, colour, label, save
 from spvrp.result import Result
 from spvrp.summaries.text import counted, number_format
@@ -29,7 +30,7 @@ def write_map(result: Result, path: Path) -> None:
 
 
 def draw_routes(axes: Any, result: Result) -> None:
-    instance, routes = result.instance, result.plan.nodes(result.instance)
+    instance, routes = result.instance, nodes_of(result.plan, result.instance)
     points, few = _positions(instance), len(instance.ids) <= LABELLED_STOPS
     colours = [colour(index) for index in range(len(routes))]
     # The legs to and from the depot would hide everything else, so they are faint.

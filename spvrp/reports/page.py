@@ -13,6 +13,7 @@ from spvrp.budget import Budget, catching_interrupts, make_budget
 from spvrp.errors import NoPlanError
 from spvrp.execution import open_executor, worker_count
 from spvrp.formats.tables.route_sheet import stop_rows
+from spvrp.plan import nodes_of
 from spvrp.planning import Request, mean_value_plan
 from spvrp.playing import Sample, judging_days, play
 from spvrp.reports.charts import draw_histogram
@@ -67,7 +68,7 @@ def write_report(result: Result, path: Path) -> None:
 def _study(result: Result, budget: Budget) -> dict[str, Any]:
     """The plan's days, and its saving on the same days over a plan made for mean demands."""
     instance = result.instance
-    plans = [Routes.of(result.plan.nodes(instance))]
+    plans = [Routes.of(nodes_of(result.plan, instance))]
     try:
         request = Request(instance, workers=worker_count(None))
         plans.append(mean_value_plan(request, budget.share(0.8)))

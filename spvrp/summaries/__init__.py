@@ -1,7 +1,7 @@
 """Answers as text for a terminal."""
 
 from spvrp.answer import Answer
-from spvrp.loading import load
+from spvrp.lazy import load
 from spvrp.terminal import printable
 
 _SUMMARIES = {

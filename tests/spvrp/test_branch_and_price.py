@@ -113,3 +113,10 @@ def test_prove_picks_by_the_instance(options, method):
 def test_prove_says_what_neither_method_covers(options, message):
     with pytest.raises(spvrp.InputError, match=message):
         spvrp.solve(random_instance(0, 9, "poisson", symmetric=False), prove=True, **options)
+
+
+@pytest.mark.parametrize("residue", [0, 1e-12])
+def test_a_customer_who_wants_next_to_nothing_is_priced_too(residue):
+    points = random_instance(0, 5).coordinates
+    instance = spvrp.Instance.from_arrays([residue, 5, 7, 3, 4], capacity=10, coordinates=points)
+    assert exact(instance).expected_cost == pytest.approx(spvrp.solve(instance).expected_cost)

@@ -13,6 +13,7 @@ from spvrp.methods.descent import Descents
 from spvrp.methods.l_shaped import edge_model
 from spvrp.models.edges import Edges
 from spvrp.planning import Request
+from tests.reference import random_instance
 from tests.spvrp.test_l_shaped import priced_plans, small
 
 
@@ -120,3 +121,13 @@ def test_the_sampled_method_comes_close_to_a_small_optimum(backend):
     result = spvrp.solve(instance, method="sampled-local-branching", backend=backend, iterations=12)
     assert result.expected_cost <= 1.002 * np.min([c.sum() for _, c in priced_plans(instance)])
     assert result.lower_bound is None
+
+
+def test_a_limit_that_the_shortest_plan_breaks_by_far_is_kept():
+    instance = random_instance(0, 14, "poisson", capacity=16, max_risk=0.002)
+    assert not spvrp.solve(instance, method="local-branching", iterations=2).violations
+
+
+def test_a_setting_that_the_method_ignores_is_pointed_out(caplog):
+    spvrp.solve(random_instance(0, 4), kappa=4)
+    assert "--kappa has no effect" in caplog.text

@@ -12,7 +12,7 @@ from spvrp.errors import InputError, listing, located
 from spvrp.formats.tables.export import write_tables
 from spvrp.formats.tables.sheet import Row, Sheet
 from spvrp.formats.tables.table import CUSTOMER, Table, find_header, recognised
-from spvrp.plan import Plan
+from spvrp.plan import Plan, nodes_of
 from spvrp.result import Result, RouteDetails
 from spvrp.summaries.reloading import in_words
 
@@ -37,7 +37,7 @@ def write_plan(result: Result, path: Path) -> None:
 def stop_rows(result: Result) -> Iterator[dict[str, Any]]:
     instance = result.instance
     axes = ("longitude", "latitude") if instance.geographic else ("x", "y")
-    for number, route in enumerate(result.plan.nodes(instance), 1):
+    for number, route in enumerate(nodes_of(result.plan, instance), 1):
         for stop, (previous, node) in enumerate(zip([0, *route], route, strict=False), 1):
             row: dict[str, Any] = {"route": number, "stop": stop, "id": instance.ids[node - 1]}
             if instance.names:

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import spvrp
-from spvrp.formats.plan_json import dump_json
+from spvrp.formats.json_text import dump_json
 from tests.samples import INSTANCES
 
 STOPS = "Name,Lat,Lng,Mean demand,Std dev,Service time\ndepot,52,4\nA,52.1,4,4,1,5\nB,52,4.1,5,1,\n"
