@@ -43,7 +43,7 @@ class Checkpoint:
             content = load_json(decode(read_bytes(path)))
             if not isinstance(content, dict) or content.get("sum") != _digest(content.get("parts")):
                 raise InputError("this is not a checkpoint, or it is damaged; name another file")
-            check_format(content)
+            check_format(content, FORMAT)
             if content.get("run") != self._run:
                 raise InputError(
                     "this checkpoint is from another instance or other options; name another file"
