@@ -8,9 +8,11 @@ Options that this script does not know go to `spvrp solve`.
 import argparse
 import csv
 import json
+import os
 import re
 import subprocess
 import sys
+import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -19,13 +21,18 @@ from typing import Any
 
 
 def spvrp(*arguments: object) -> dict[str, Any]:
-    """The command's JSON answer, with the wall time of the whole process."""
+    """The command's JSON answer, with the wall time and the peak memory of its process."""
     began = time.monotonic()
     command = [sys.executable, "-m", "spvrp", *map(str, arguments), "--json"]
-    done = subprocess.run(command, capture_output=True, text=True, check=False)
-    if done.returncode:
-        sys.exit(f"{' '.join(command)} failed:\n{done.stderr}")
-    return {**json.loads(done.stdout), "wall": time.monotonic() - began}
+    with tempfile.TemporaryFile("w+") as notes:
+        process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=notes, text=True)
+        answer = process.stdout.read() if process.stdout else ""
+        _, process.returncode, usage = os.wait4(process.pid, 0)
+        if process.returncode:
+            notes.seek(0)
+            sys.exit(f"{' '.join(command)} failed:\n{notes.read()}")
+    measured = {"wall": time.monotonic() - began, "megabytes": usage.ru_maxrss * 1024 / 1e6}
+    return {**json.loads(answer), **measured}
 
 
 def published_cases(data: Path, name: str, pattern: str = "") -> list[dict[str, str]]:

@@ -66,7 +66,8 @@ def main() -> None:
         gaps.append([100 * (cost / reference - 1) for cost in (theirs, ours["expected_cost"])])
         print(
             f"{path.stem:12} PyVRP {theirs:9.1f} at {share:4.0%} {gaps[-1][0]:+.2f}%   "
-            f"spvrp {ours['expected_cost']:9.1f} {gaps[-1][1]:+.2f}% in {ours['wall']:.1f} s",
+            f"spvrp {ours['expected_cost']:9.1f} {gaps[-1][1]:+.2f}% in {ours['wall']:.1f} s "
+            f"and {ours['megabytes']:.0f} MB",
             flush=True,
         )
     theirs, our_gap = map(mean, zip(*gaps, strict=True))

@@ -1,0 +1,73 @@
+"""How the default method scales, on generated instances with short routes.
+
+python scripts/scaling.py size       time per iteration and memory, by customers
+python scripts/scaling.py workers    iterations, by workers
+python scripts/scaling.py extended   the dispatcher's plan against SP-TR's, at 200 customers
+"""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from benchmark import spvrp as command
+
+import spvrp
+from scenarios.statistics import estimate_mean
+
+
+def saved_instance(folder: Path, customers: int) -> Path:
+    rng = np.random.default_rng(customers)
+    demands = [spvrp.Poisson(mean) for mean in rng.integers(1, 20, customers).tolist()]
+    points = np.vstack([[500, 500], rng.uniform(0, 1000, (customers, 2))])
+    instance = spvrp.Instance.from_arrays(demands, capacity=120, coordinates=points)
+    instance.save(path := folder / f"{customers}.json")
+    return path
+
+
+def run_size(folder: Path, seconds: float) -> None:
+    for customers in (300, 1000, 3000):
+        result = command("solve", saved_instance(folder, customers), "--time-limit", seconds)
+        print(
+            f"{customers:5} customers: {1e6 * seconds / result['statistics']['iterations']:.1f} µs "
+            f"per iteration, {result['megabytes']:.0f} MB, of which the distances take "
+            f"{8e-6 * (customers + 1) ** 2:.0f}"
+        )
+
+
+def run_workers(folder: Path, seconds: float) -> None:
+    for customers in (100, 1000):
+        options = saved_instance(folder, customers), "--time-limit", seconds, "--workers"
+        one, two = (command("solve", *options, n)["statistics"]["iterations"] for n in (1, 2))
+        print(
+            f"{customers:5} customers: two workers do {two / one:.2f} times the iterations of one"
+        )
+
+
+def run_extended(folder: Path, seconds: float) -> None:
+    instance = spvrp.generate("novoa-2", customers=200, capacity=18)
+    plans = [
+        spvrp.solve(instance, recourse=recourse, time_limit=seconds)
+        for recourse in ("traditional", "extended")
+    ]
+    days = [spvrp.simulate(instance, p.routes, scenarios=5_000, keep_days=True) for p in plans]
+    alone, helped = (played.to_frame()["cost"].to_numpy() for played in days)
+    low, high = 100 * np.array(estimate_mean(helped - alone).ci95) / alone.mean()
+    print(
+        f"SP-TR {alone.mean():.2f}, extended {helped.mean():.2f}: {low:+.2f}% to {high:+.2f}%; "
+        f"solved in {plans[1].seconds:.1f} s, simulated in {days[1].seconds:.1f} s"
+    )
+
+
+def main() -> None:
+    runs = {"size": run_size, "workers": run_workers, "extended": run_extended}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("experiment", choices=runs)
+    parser.add_argument("--time-limit", type=float, default=60)
+    given = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        runs[given.experiment](Path(folder), given.time_limit)
+
+
+if __name__ == "__main__":
+    main()
