@@ -40,10 +40,9 @@ def run_sizes(processes: ProcessPoolExecutor, seeds: int, seconds: float) -> Non
 def contest(case: tuple[tuple[int, float], int], seconds: float) -> dict[str, Any]:
     (nodes, fill), seed = case
     instance = spvrp.generate("rei", customers=nodes - 1, fill=fill, seed=seed)
-    shares = {"sampled-local-branching": 1, "pool": 1 / 6, "l-shaped": 1 / 3}
     costs = {
-        method: spvrp.solve(instance, method=method, time_limit=share * seconds, workers=1)
-        for method, share in shares.items()
+        method: spvrp.solve(instance, method=method, time_limit=seconds, workers=1)
+        for method in ("sampled-local-branching", "pool", "l-shaped")
     }
     best = min(result.expected_cost for result in costs.values())
     gaps = {method: 100 * (result.expected_cost / best - 1) for method, result in costs.items()}

@@ -30,13 +30,12 @@ def instances(data: Path, pattern: str) -> list[spvrp.Instance]:
 def compare_plans(instance: spvrp.Instance, seconds: float) -> dict[str, Any]:
     plans = {
         "mean": spvrp.solve(instance, demand="fixed", time_limit=seconds / 30),
-        "TR": spvrp.solve(instance, time_limit=seconds / 15),
+        "TR": spvrp.solve(instance, time_limit=seconds),
         "ER": spvrp.solve(instance, recourse="extended", time_limit=seconds),
     }
     dispatched = instance.with_options(recourse="extended")
-    count = 100_000 if len(instance.ids) <= 30 else 10_000
     days = {
-        name: spvrp.simulate(dispatched, plan.routes, scenarios=count, seed=1, keep_days=True)
+        name: spvrp.simulate(dispatched, plan.routes, scenarios=100_000, seed=1, keep_days=True)
         for name, plan in plans.items()
     }
     costs = {name: played.to_frame()["cost"].to_numpy() for name, played in days.items()}
