@@ -16,13 +16,15 @@ from columns.enumeration import all_routes
 from columns.routes import Routes
 from scenarios.statistics import Estimate, estimate_mean
 from spvrp.answer import AnswerWithPlan
-from spvrp.budget import catching_interrupts, make_budget
+from spvrp.backends import solver_session
+from spvrp.budget import make_budget
 from spvrp.checkpoint import Checkpoint
 from spvrp.checks import check_choice, check_count
 from spvrp.errors import InputError
 from spvrp.execution import Executor, open_executor, worker_count
 from spvrp.ids import Id
 from spvrp.instance import Instance, named
+from spvrp.interrupts import catching_interrupts
 from spvrp.methods.job import Job
 from spvrp.methods.settings import MAX_SCENARIOS
 from spvrp.models.extended import check_model_size
@@ -122,6 +124,7 @@ def bounds(
 
     with (
         catching_interrupts(budget.interrupt),
+        solver_session(),
         progress_bar(budget, progress) as shown,
         open_executor(workers, scheduler) as executor,
     ):
@@ -183,7 +186,7 @@ def _replicate_all(
     left = [index for index in range(count) if str(index) not in saved.parts]
     budget = job.budget.share(1 if job.budget.repeatable else 0.95)
     seconds = executor.seconds_each(budget.seconds_left, len(left))
-    tasks = [(index, budget, seconds) for index in left]
+    tasks = [(index, seconds) for index in left]
     found = {i: Replication(*saved.parts[str(i)]) for i in range(count) if i not in left}
     for task, replication in executor.each(replicate, experiment, tasks, budget):
         found[left[task]] = replication

@@ -1,10 +1,8 @@
 """How long a piece of work may run."""
 
 import math
-import signal
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -102,16 +100,3 @@ def make_budget(time_limit: float | None, iterations: int | None, default: float
 
 def _from_now(seconds: float, iterations: int | None) -> Budget:
     return Budget(clock() + seconds, iterations)
-
-
-@contextmanager
-def catching_interrupts(interrupt: threading.Event) -> Iterator[None]:
-    """Ctrl-C sets the event instead of raising, so that work in hand can be returned."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    previous = signal.signal(signal.SIGINT, lambda *_: interrupt.set())
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler if previous is None else previous)

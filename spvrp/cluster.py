@@ -1,16 +1,25 @@
 """The executor on a Dask cluster. Dask runs a lost worker's tasks again on another."""
 
+import threading
+import uuid
 from collections.abc import Iterator
 from concurrent import futures
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from functools import cache
 from typing import Any
 
 from spvrp import __version__
+from spvrp.backends import solver_session
+from spvrp.budget import Budget
 from spvrp.errors import InputError, NoPlanError
 from spvrp.execution import Executor
 
 CONNECT_SECONDS = 3
 WORKER_SECONDS = 10
+ANSWER_SECONDS = 0.7  # after an interrupt
+
+_interrupts: dict[str, threading.Event] = {}  # on a worker, by run
 
 
 @contextmanager
@@ -27,16 +36,24 @@ def open_cluster(address: str) -> Iterator[Executor]:
             "the address that it prints"
         ) from None
     with client:
-        slots = _check_workers(client, address)
+        slots, run = _check_workers(client, address), uuid.uuid4().hex
 
         def share(value: Any) -> Any:
             """Unlike scattered data, a task's result is made again when its worker is lost."""
             return client.submit(_Parcel(value), pure=False)
 
+        @cache
+        def stop_tasks() -> None:
+            """Dask only forgets a cancelled task, and lets it run to its end."""
+            with suppress(OSError, futures.CancelledError):  # the cluster is gone
+                client.run(_interrupt, run, on_error="ignore")
+
         try:
-            yield Executor(_Pool(client), slots, share, sees_interrupts=False)
+            yield Executor(_Pool(client, run), slots, share, stop_tasks, ANSWER_SECONDS)
         except (KilledWorker, futures.CancelledError, OSError) as error:
             raise NoPlanError(f"the cluster at {address} was lost or gave up ({error!r})") from None
+        finally:
+            stop_tasks()
 
 
 class _Parcel:
@@ -50,15 +67,24 @@ class _Parcel:
 
 
 class _Pool(futures.Executor):
-    def __init__(self, client: Any) -> None:
-        self._executor = client.get_executor(pure=False)
+    def __init__(self, client: Any, run: str) -> None:
+        self._executor, self._run = client.get_executor(pure=False), run
 
-    def submit(self, task: Any, handle: Any, item: Any) -> Any:  # type: ignore[override]
-        return self._executor.submit(_run, task, handle, _Parcel(item))
+    def submit(self, task: Any, handle: Any, item: Any, budget: Budget | None = None) -> Any:  # type: ignore[override]
+        return self._executor.submit(_perform, task, handle, _Parcel((item, budget)), self._run)
 
 
-def _run(task: Any, shared: Any, item: _Parcel) -> Any:
-    return task(shared, item.value)
+def _perform(task: Any, shared: Any, parcel: _Parcel, run: str) -> Any:
+    item, budget = parcel.value
+    if budget is None:
+        return task(shared, item)
+    with solver_session():
+        interrupt = _interrupts.setdefault(run, threading.Event())
+        return task(shared, item, replace(budget, interrupt=interrupt))
+
+
+def _interrupt(run: str) -> None:
+    _interrupts.setdefault(run, threading.Event()).set()
 
 
 def _check_workers(client: Any, address: str) -> int:

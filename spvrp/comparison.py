@@ -12,12 +12,14 @@ from columns.routes import Routes
 from scenarios.arrays import Floats
 from scenarios.statistics import estimate_mean
 from spvrp.answer import Answer
-from spvrp.budget import Budget, catching_interrupts, make_budget
+from spvrp.backends import solver_session
+from spvrp.budget import Budget, make_budget
 from spvrp.checks import check_count
 from spvrp.errors import InputError, NoPlanError
 from spvrp.execution import open_executor
 from spvrp.ids import Id
 from spvrp.instance import Instance, named
+from spvrp.interrupts import catching_interrupts
 from spvrp.plan import PlanLike, as_plan, nodes_of
 from spvrp.planning import Request, mean_value_plan
 from spvrp.playing import Sample, daily_costs
@@ -90,13 +92,14 @@ def compare(
 
     with (
         catching_interrupts(budget.interrupt),
+        solver_session(),
         progress_bar(budget, progress),
         open_executor(workers, scheduler) as executor,
     ):
         planning = budget.share(1 if budget.repeatable else 0.85)
         unit = executor.seconds_each(planning.seconds_left, 2 * len(cases)) / 2
-        tasks = [(case, kind, planning, unit) for kind, case in product(_EFFORT, cases)]
-        for index, routes in executor.each(_make_plan, requests, tasks, budget, wait=True):
+        tasks = [(case, kind, unit) for kind, case in product(_EFFORT, cases)]
+        for index, routes in executor.each(_make_plan, requests, tasks, planning, wait=True):
             found[tasks[index][:2]] = routes
         played = {}
         for index, (case, instance) in enumerate(cases.items()):
@@ -145,8 +148,10 @@ def _given_plans(
     }
 
 
-def _make_plan(requests: dict[str, Request], task: tuple[str, str, Budget, float]) -> Routes:
-    case, kind, budget, unit = task
+def _make_plan(
+    requests: dict[str, Request], task: tuple[str, str, float], budget: Budget
+) -> Routes:
+    case, kind, unit = task
     request, budget = requests[case], budget.within(_EFFORT[kind] * unit)
     policy = "extended" if kind == EXTENDED else drivers_policy(request.instance.rules)
     try:

@@ -4,7 +4,7 @@ A task carries its own seed, so its answer does not depend on who runs it.
 """
 
 import math
-import os
+import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent import futures
@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 
 from spvrp.budget import Budget
 from spvrp.checks import check_count
+from spvrp.cores import usable_cores
 
 Shared = TypeVar("Shared")
 Item = TypeVar("Item")
@@ -25,7 +26,8 @@ class Executor:
     pool: futures.Executor
     slots: int  # tasks that run at once
     share: Callable[[Any], Any] = lambda value: value  # sends what all tasks need, once
-    sees_interrupts: bool = True  # its tasks do
+    relay_interrupt: Callable[[], None] = lambda: None  # to tasks in other processes
+    patience: float = math.inf  # seconds for which their answers are then awaited
 
     def map(
         self, task: Callable[[Shared, Item], Value], shared: Shared, items: Iterable[Item]
@@ -45,7 +47,7 @@ class Executor:
 
     def each(
         self,
-        task: Callable[[Shared, Item], Value],
+        task: Callable[[Shared, Item, Budget], Value],
         shared: Shared,
         items: Sequence[Item],
         budget: Budget,
@@ -57,13 +59,19 @@ class Executor:
         """
         handle, waiting = self.share(shared), deque(enumerate(items))
         running: dict[futures.Future[Value], int] = {}
+        interrupted_at = None
         try:
             while waiting or running:
                 while waiting and len(running) < self.slots:
                     index, item = waiting.popleft()
-                    running[self.pool.submit(task, handle, item)] = index
+                    running[self.pool.submit(task, handle, item, budget)] = index
                 done, _ = futures.wait(running, 0.1, futures.FIRST_COMPLETED)
-                if budget.interrupt.is_set() and not (wait and self.sees_interrupts):
+                if budget.interrupt.is_set() and interrupted_at is None:
+                    interrupted_at = time.monotonic()
+                    self.relay_interrupt()
+                if interrupted_at and (
+                    not wait or time.monotonic() > interrupted_at + self.patience
+                ):
                     return
                 for future in done:
                     yield running.pop(future), future.result()
@@ -93,4 +101,4 @@ def worker_count(workers: int | None) -> int:
     if workers is not None:
         check_count("workers", workers, most=1024)
         return workers
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return usable_cores()

@@ -90,7 +90,7 @@ def search_apart(request: Request, job: Job, searches: int | None, executor: Exe
     check_count("searches", count, most=10_000)
     extended = job.instance.rules.recourse == "extended"
     seconds = executor.seconds_each(job.budget.seconds_left * (0.9 if extended else 1), count)
-    tasks = [(index, job.budget, seconds) for index in range(count)]
+    tasks = [(index, seconds) for index in range(count)]
     answers = dict(
         executor.each(_search, replace(request, workers=1), tasks, job.budget, wait=True)
     )
@@ -113,8 +113,10 @@ def search_apart(request: Request, job: Job, searches: int | None, executor: Exe
     return replace(best, statistics=statistics, pool=Routes.joined([best.routes, *pools]))
 
 
-def _search(request: Request, task: tuple[int, Budget, float]) -> tuple[Outcome, str | None]:
-    index, budget, seconds = task
+def _search(
+    request: Request, task: tuple[int, float], budget: Budget
+) -> tuple[Outcome, str | None]:
+    index, seconds = task
     seed = int(seed_for(request.seed, "independent", index).generate_state(1)[0])
     job = replace(request, seed=seed).job(budget.within(seconds))
     return run_method(request.method, job), job.backend.used

@@ -13,12 +13,13 @@ from scenarios.dispatch.candidates import stage_one
 from scenarios.dispatch.day import Dispatcher
 from scenarios.dispatch.recovery import Situation, Tours, recover_situation, split_demands
 from spvrp.answer import Answer
-from spvrp.budget import Budget, catching_interrupts
+from spvrp.budget import Budget
 from spvrp.checks import check_choice, check_number
 from spvrp.days import as_day, as_state
 from spvrp.errors import InputError
 from spvrp.ids import Id
 from spvrp.instance import Instance
+from spvrp.interrupts import catching_interrupts
 from spvrp.methods.settings import BACKENDS
 from spvrp.plan import PlanLike, as_plan, nodes_of, under_plan_options
 from spvrp.translation import dispatcher_of
@@ -150,11 +151,12 @@ def _after_stage_one(
 def _by_model(
     dispatcher: Dispatcher, situation: Situation, start: Tours, name: str, deadline: float
 ) -> tuple[Tours, bool, str | None]:
-    from spvrp.backends import Backend
+    from spvrp.backends import Backend, solver_session
     from spvrp.models.restoration import solve_restoration
 
-    backend, budget = Backend(name), Budget(deadline)
-    with catching_interrupts(budget.interrupt):
+    budget = Budget(deadline)
+    with catching_interrupts(budget.interrupt), solver_session():
+        backend = Backend(name)
         return *solve_restoration(dispatcher, situation, start, backend, budget), backend.used
 
 

@@ -40,8 +40,8 @@ class Replication(NamedTuple):
     backend: str | None
 
 
-def replicate(experiment: Experiment, task: tuple[int, Budget, float]) -> Replication:
-    index, budget, seconds = task
+def replicate(experiment: Experiment, task: tuple[int, float], budget: Budget) -> Replication:
+    index, seconds = task
     instance, backend = experiment.instance, Backend(experiment.backend)
     if budget.over:
         return Replication(0.0, experiment.start.to_lists(), None)

@@ -12,12 +12,13 @@ from scenarios.ledger import Ledger
 from scenarios.statistics import Tally
 from spvrp.answer import Answer
 from spvrp.approximations import warn_of_negative_draws
-from spvrp.budget import Budget, catching_interrupts
+from spvrp.budget import Budget
 from spvrp.checks import check_count
 from spvrp.days import as_days
 from spvrp.errors import InputError
 from spvrp.execution import open_executor
 from spvrp.instance import Instance
+from spvrp.interrupts import catching_interrupts
 from spvrp.plan import PlanLike, as_plan, nodes_of, under_plan_options
 from spvrp.playing import Sample, play
 from spvrp.progress import Progress, progress_bar

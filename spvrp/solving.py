@@ -7,13 +7,15 @@ from typing import Any
 from columns.cost import turn_and_price
 from columns.routes import Routes
 from spvrp.approximations import warn_of_approximations
-from spvrp.budget import Budget, catching_interrupts, make_budget
+from spvrp.backends import solver_session
+from spvrp.budget import Budget, make_budget
 from spvrp.checks import check_choice, check_count, flag
 from spvrp.errors import InputError
 from spvrp.evaluation import cost_routes, under_dispatcher, with_reload_rules
 from spvrp.execution import open_executor, worker_count
 from spvrp.holdout import hold_out
 from spvrp.instance import Instance
+from spvrp.interrupts import catching_interrupts
 from spvrp.methods import METHODS, PROVE
 from spvrp.methods.job import Job, Outcome
 from spvrp.methods.settings import SETTING_NAMES, Settings, idle_settings
@@ -97,7 +99,11 @@ def solve(
     for name in idle_settings(chosen, "extended" if extended else method):
         log.warning(f"{flag(name)} has no effect on this method and recourse.")
 
-    with catching_interrupts(budget.interrupt), progress_bar(budget, progress) as shown:
+    with (
+        catching_interrupts(budget.interrupt),
+        solver_session(),
+        progress_bar(budget, progress) as shown,
+    ):
         job = request.job(budget, shown)
         warn_of_approximations(instance, job.problem)
         fallback = _costed_start(job)

@@ -1,14 +1,13 @@
-"""The rule that picks a solver for each model."""
+"""The rule that picks a solver for each model, and what happens when one fails."""
 
 import logging
 import math
-import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
-from typing import Any, TypeVar, cast
+from typing import Any, NamedTuple, cast
 
 from scenarios.arrays import Floats
 from spvrp.backends.interface import (
@@ -19,25 +18,33 @@ from spvrp.backends.interface import (
     Reply,
     Rows,
     Solver,
+    SolverError,
 )
+from spvrp.backends.session import off_main_thread, solver_session
 from spvrp.budget import Budget
 from spvrp.checks import check_choice
-
-Value = TypeVar("Value")
 
 _ORDER = {"auto": ("gurobi", "scip"), "gurobi": ("gurobi",), "scip": ("scip",)}
 
 
+class _Attempt(NamedTuple):
+    solver: str
+    careful: bool  # slower settings, for difficult numbers
+
+
 class Backend:
-    """With "auto", SCIP takes any model that Gurobi refuses. A named solver is never swapped."""
+    """With "auto", SCIP takes any model that Gurobi refuses or fails on. A named solver is never
+    swapped. If every attempt fails, the reply has neither a solution nor a bound."""
 
     def __init__(self, name: str = "auto") -> None:
         check_choice("backend", name, _ORDER)
-        self.name = name
+        self.failures = 0  # models that no attempt solved
+        self._attempts = [_Attempt(n, careful) for n in _ORDER[name] for careful in (False, True)]
         self._used: set[str] = set()
         self._warned = False
         if name == "gurobi":
-            _load(name).check_licence()  # type: ignore[attr-defined]
+            with solver_session():
+                _load(name).check_licence()  # type: ignore[attr-defined]
 
     @property
     def used(self) -> str | None:
@@ -47,18 +54,20 @@ class Backend:
     def solve_mip(self, program: Program, budget: Budget, **options: Any) -> Reply:
         """`options` are the fields of `MipOptions`. The bound is at most their cutoff."""
         chosen = MipOptions(**options)
-        answer = self._first_willing(lambda name: _load(name).solve_mip(program, budget, chosen))
+
+        def solve(attempt: _Attempt) -> Reply:
+            return _load(attempt.solver).solve_mip(program, budget, chosen, attempt.careful)
+
+        with solver_session():
+            answer = self._first_sound(solve, doubt_infeasible=chosen.cutoff == math.inf)
         if answer.objective > chosen.cutoff:
             answer = replace(answer, values=None, objective=math.inf)
         return replace(answer, bound=min(answer.bound, chosen.cutoff))
 
     @contextmanager
     def open_lp(self, program: Program) -> Iterator[LinearProgram]:
-        lp = _MovableLp(self, program)
-        try:
+        with solver_session(), closing(_MovableLp(self, program)) as lp:
             yield lp
-        finally:
-            lp.close()
 
     def note_used(self, *others: str | None) -> None:
         """Count the solvers that ran in other tasks."""
@@ -69,27 +78,46 @@ class Backend:
             logging.getLogger("spvrp").warning(message)
         self._warned = True
 
-    def _first_willing(self, task: Callable[[str], Value], after: str | None = None) -> Value:
-        names = _ORDER[self.name]
-        for name in names[names.index(after) if after else 0 :]:
+    def _first_sound(
+        self,
+        solve: Callable[[_Attempt], Reply],
+        doubt_infeasible: bool = True,
+        first: _Attempt | None = None,
+    ) -> Reply:
+        """Rounding can make a model look infeasible, so only a careful attempt may say that."""
+        refusals: dict[str, LicenceError] = {}
+        failure = None
+        for attempt in self._attempts[self._attempts.index(first) if first else 0 :]:
+            if attempt.solver in refusals:
+                continue
             try:
-                value = _off_main_thread(lambda: task(name))  # noqa: B023
-            except LicenceError:
-                if name == names[-1]:
-                    raise
+                answer = off_main_thread(partial(solve, attempt))
+            except LicenceError as error:
+                refusals[attempt.solver] = error
+            except SolverError as error:
+                failure = str(error)
             else:
-                self._used.add(name)
-                break
-        return value
+                self._used.add(attempt.solver)
+                if attempt.careful or not (doubt_infeasible and answer.infeasible):
+                    return answer
+        if failure is None:
+            raise refusals[self._attempts[-1].solver]
+        self.failures += 1
+        self.warn_once(
+            f"The solver failed on a model, also with its safest settings ({failure}). The run "
+            "goes on without that model, so a bound may be weaker or missing."
+        )
+        return Reply()
 
 
 class _MovableLp:
-    """An LP that moves to the next solver when it outgrows the licence."""
+    """An LP that is built again when it outgrows the licence, or when its solver fails."""
 
     def __init__(self, backend: Backend, program: Program) -> None:
         self._backend, self._program = backend, program
         self._changes: list[Callable[[LinearProgram], None]] = []
-        self._name: str | None = None
+        self._sides: Callable[[LinearProgram], None] | None = None  # the last ones set
+        self._attempt: _Attempt | None = None
         self._lp: LinearProgram | None = None
 
     def add_columns(self, columns: Program) -> None:
@@ -99,27 +127,36 @@ class _MovableLp:
         self._change(lambda lp: lp.add_rows(rows))
 
     def set_sides(self, lower: Floats, upper: Floats) -> None:
-        self._change(lambda lp: lp.set_sides(lower, upper))
+        self._changes = [change for change in self._changes if change is not self._sides]
+        self._sides = lambda lp: lp.set_sides(lower, upper)
+        self._change(self._sides)
 
     def solve(self, budget: Budget) -> Reply:
-        return self._backend._first_willing(lambda name: self._on(name).solve(budget), self._name)
+        def solve(attempt: _Attempt) -> Reply:
+            try:
+                return self._built_for(attempt).solve(budget)
+            except SolverError:
+                self.close()
+                raise
+
+        return self._backend._first_sound(solve, first=self._attempt)
 
     def close(self) -> None:
         if self._lp is not None:
             self._lp.close()
-        self._lp = None
+        self._lp = self._attempt = None
 
-    def _on(self, name: str) -> LinearProgram:
-        if self._lp is None or name != self._name:
+    def _built_for(self, attempt: _Attempt) -> LinearProgram:
+        if self._lp is None or attempt != self._attempt:
             self.close()
-            self._name, self._lp = name, _load(name).open_lp(self._program)
+            self._lp = _load(attempt.solver).open_lp(self._program, attempt.careful)
+            self._attempt = attempt
             for change in self._changes:
                 change(self._lp)
         return self._lp
 
     def _change(self, change: Callable[[LinearProgram], None]) -> None:
-        if self._lp is None or self._name != _ORDER[self._backend.name][-1]:
-            self._changes.append(change)
+        self._changes.append(change)
         if self._lp is not None:
             change(self._lp)
 
@@ -131,11 +168,3 @@ def _load(name: str) -> Solver:
         raise LicenceError(
             f"The solver {name} cannot be loaded ({error}). Install it, or change --backend."
         ) from None
-
-
-def _off_main_thread(task: Callable[[], Value]) -> Value:
-    """Python handles Ctrl-C only while its main thread is not inside a solver."""
-    if threading.current_thread() is not threading.main_thread():
-        return task()
-    with ThreadPoolExecutor(1) as thread:
-        return thread.submit(task).result()

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from itertools import pairwise
 from typing import Any
 
@@ -11,6 +11,7 @@ import numpy as np
 from gurobipy import GRB
 
 from scenarios.arrays import Floats
+from spvrp.backends.environments import Environments
 from spvrp.backends.interface import (
     MIP_GAP,
     LicenceError,
@@ -19,23 +20,27 @@ from spvrp.backends.interface import (
     Reply,
     Rows,
     Separator,
+    SolverError,
     stopping_on_interrupt,
 )
+from spvrp.backends.session import kept
 from spvrp.budget import Budget
 
 _TOO_LARGE = 10010
+_FAILED = (GRB.NUMERIC, GRB.SUBOPTIMAL, GRB.UNBOUNDED)  # none of our models is unbounded
 _refused_size = math.inf  # the least size that the licence has refused; saves building in vain
 
 
 class _Model:
-    """Each model has its own environment, because one must not serve two threads at once."""
-
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, careful: bool) -> None:
         if max(program.matrix.shape) >= _refused_size:
             raise _too_large()
-        self._env = _environment()
-        self._model = model = gp.Model(env=self._env)
+        self._resources = ExitStack()
+        environment = self._resources.enter_context(kept(Environments).borrow())
+        self._model = model = self._resources.enter_context(gp.Model(env=environment))
         model.Params.Threads = 1
+        if careful:
+            model.Params.NumericFocus, model.Params.Presolve = 3, 0
         kinds = np.where(program.integer, GRB.INTEGER, GRB.CONTINUOUS)
         model.addMVar(len(program.costs), ub=program.most, obj=program.costs, vtype=kinds)
         self._rows: list[Any] = []
@@ -72,10 +77,12 @@ class _Model:
     def solve(self, budget: Budget) -> Reply:
         model = self._model
         model.Params.TimeLimit = budget.seconds_left
-        with self._licence_errors(), stopping_on_interrupt(budget, model.terminate):
+        with self._our_errors(), stopping_on_interrupt(budget, model.terminate):
             model.optimize(self._callback)
         if self._callback is not None and self._callback.error is not None:
             raise self._callback.error
+        if model.Status in _FAILED:
+            raise SolverError(f"Gurobi ended with status {model.Status}")
         nodes = int(model.NodeCount) if model.IsMIP else 0
         if model.Status in (GRB.INFEASIBLE, GRB.INF_OR_UNBD, GRB.CUTOFF):
             return Reply(bound=math.inf, nodes=nodes)
@@ -103,20 +110,19 @@ class _Model:
             self._callback = _Callback(options.separator, options.cut_nodes, model.getVars())
 
     def close(self) -> None:
-        self._model.dispose()
-        self._env.dispose()
+        self._resources.close()
 
     def _values(self) -> Floats:
         return np.array(self._model.getAttr("X", self._model.getVars()))
 
     @contextmanager
-    def _licence_errors(self) -> Iterator[None]:
+    def _our_errors(self) -> Iterator[None]:
         global _refused_size
         try:
             yield
         except gp.GurobiError as error:
             if error.errno != _TOO_LARGE:
-                raise
+                raise SolverError(f"Gurobi: {error}") from None
             _refused_size = min(_refused_size, max(self._model.NumVars, self._model.NumConstrs))
             raise _too_large() from None
 
@@ -154,27 +160,19 @@ class _Callback:
                     add(total, sense, side)
 
 
-def open_lp(program: Program) -> _Model:
-    return _Model(program)
+def open_lp(program: Program, careful: bool) -> _Model:
+    return _Model(program, careful)
 
 
-def solve_mip(program: Program, budget: Budget, options: MipOptions) -> Reply:
-    with closing(_Model(program)) as model:
+def solve_mip(program: Program, budget: Budget, options: MipOptions, careful: bool) -> Reply:
+    with closing(_Model(program, careful)) as model:
         model.configure(options)
         return model.solve(budget)
 
 
 def check_licence() -> None:
-    _environment().dispose()
-
-
-def _environment() -> Any:
-    try:
-        return gp.Env(params={"OutputFlag": 0})
-    except gp.GurobiError as error:
-        raise LicenceError(
-            f"Gurobi has no valid licence ({error}). Use --backend auto or --backend scip."
-        ) from None
+    with kept(Environments).borrow():
+        pass
 
 
 def _too_large() -> LicenceError:

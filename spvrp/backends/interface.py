@@ -21,6 +21,10 @@ class LicenceError(InputError):
     """Gurobi is missing, or its licence has expired or does not cover the model."""
 
 
+class SolverError(Exception):
+    """A solver gave up on a model's numbers. `Backend` catches this."""
+
+
 class Rows(NamedTuple):
     """`lower <= matrix @ x <= upper`."""
 
@@ -118,11 +122,13 @@ class LinearProgram(Protocol):
 
 
 class Solver(Protocol):
-    """A module that drives one solver."""
+    """A module that drives one solver. `careful` trades speed for numerical safety."""
 
-    def open_lp(self, program: Program) -> LinearProgram: ...
+    def open_lp(self, program: Program, careful: bool) -> LinearProgram: ...
 
-    def solve_mip(self, program: Program, budget: Budget, options: MipOptions) -> Reply: ...
+    def solve_mip(
+        self, program: Program, budget: Budget, options: MipOptions, careful: bool
+    ) -> Reply: ...
 
 
 @contextmanager

@@ -1,12 +1,14 @@
 """The interface on SCIP, and on SoPlex, the LP solver inside it."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pyscipopt
-from pyscipopt import SCIP_LPPARAM, SCIP_PARAMSETTING, SCIP_RESULT
+from pyscipopt import SCIP_LPPARAM, SCIP_PARAMEMPHASIS, SCIP_PARAMSETTING, SCIP_RESULT
 from pyscipopt.scip import Expr, ExprCons, Term
 from scipy import sparse
 
@@ -18,14 +20,29 @@ from spvrp.backends.interface import (
     Reply,
     Rows,
     Separator,
+    SolverError,
     stopping_on_interrupt,
 )
 from spvrp.budget import Budget
 
+_WALL_CLOCK, _AGGRESSIVE = 2, 2
+_SLICE_WORK = 2_000_000  # pivots times entries: some 10 ms
+_FEWEST_PIVOTS = 50  # of a slice, which starts by factorising its basis
+_MOST_PIVOTS = 100  # per row and column, beyond which the LP is going round in circles
+
 
 class _Lp:
-    def __init__(self, program: Program) -> None:
-        self._lp = pyscipopt.LP()
+    """PySCIPOpt holds the GIL while SoPlex runs. So an LP is solved in short slices, between which
+    other threads work and the budget is checked. They are counted in pivots, so that runs repeat.
+    """
+
+    def __init__(self, program: Program, careful: bool) -> None:
+        self._lp, self._entries = pyscipopt.LP(), 0
+        self._lp.setIntParam(SCIP_LPPARAM.TIMING, _WALL_CLOCK)
+        self._lp.setIntParam(SCIP_LPPARAM.PRESOLVING, 0)  # it would lose a slice's basis
+        if careful:
+            self._lp.setIntParam(SCIP_LPPARAM.SCALING, _AGGRESSIVE)
+            self._lp.setRealParam(SCIP_LPPARAM.MARKOWITZ, 0.9)
         empty_rows: list[list[tuple[int, float]]] = [[] for _ in program.lower]
         self._lp.addRows(empty_rows, self._finite(program.lower), self._finite(program.upper))
         self.add_columns(program)
@@ -35,10 +52,12 @@ class _Lp:
         zeros = [0.0] * len(columns.costs)
         entries = _entries(columns.matrix)
         self._lp.addCols(entries, columns.costs.tolist(), zeros, self._finite(columns.most))
+        self._entries += columns.matrix.nnz + len(zeros)
         self._dual = False
 
     def add_rows(self, rows: Rows) -> None:
         self._lp.addRows(_entries(rows.matrix), self._finite(rows.lower), self._finite(rows.upper))
+        self._entries += rows.matrix.nnz
         self._dual = True
 
     def set_sides(self, lower: Floats, upper: Floats) -> None:
@@ -48,13 +67,22 @@ class _Lp:
 
     def solve(self, budget: Budget) -> Reply:
         lp = self._lp
-        if budget.over:
-            return Reply()
-        lp.setRealParam(SCIP_LPPARAM.LPTILIM, min(budget.seconds_left + 1e-3, 1e9))
-        objective = lp.solve(dual=self._dual)
-        if not lp.isOptimal():
-            return Reply(bound=-math.inf if lp.getDualRay() is None else math.inf)
-        return Reply(np.array(lp.getPrimal()), objective, objective, np.array(lp.getDual()))
+        pivots = max(_FEWEST_PIVOTS, _SLICE_WORK // max(1, self._entries))
+        lp.setIntParam(SCIP_LPPARAM.LPITLIM, pivots)
+        for _ in range(2 + _MOST_PIVOTS * (lp.nrows() + lp.ncols()) // pivots):
+            if budget.over:
+                return Reply()
+            lp.setRealParam(SCIP_LPPARAM.LPTILIM, min(budget.seconds_left + 0.01, 1e9))
+            with _our_errors():
+                objective = lp.solve(dual=self._dual)
+                if lp.isOptimal():
+                    values, duals = np.array(lp.getPrimal()), np.array(lp.getDual())
+                    return Reply(values, objective, objective, duals)
+                if lp.getDualRay() is not None:
+                    return Reply(bound=math.inf)
+            if lp.getNIterations() < pivots and not budget.over:
+                break
+        raise SolverError("SCIP's LP solver stopped short of an answer")
 
     def close(self) -> None:
         del self._lp
@@ -63,8 +91,8 @@ class _Lp:
         return np.clip(values, -self._lp.infinity(), self._lp.infinity()).tolist()
 
 
-def open_lp(program: Program) -> _Lp:
-    return _Lp(program)
+def open_lp(program: Program, careful: bool) -> _Lp:
+    return _Lp(program, careful)
 
 
 class _Handler(pyscipopt.Conshdlr):  # type: ignore[misc]
@@ -123,7 +151,7 @@ class _Handler(pyscipopt.Conshdlr):  # type: ignore[misc]
         return SCIP_RESULT.CUTOFF if infeasible else SCIP_RESULT.SEPARATED
 
 
-def solve_mip(program: Program, budget: Budget, options: MipOptions) -> Reply:
+def solve_mip(program: Program, budget: Budget, options: MipOptions, careful: bool) -> Reply:
     """SCIP runs on one thread, whatever the options say."""
     model, x = _build(program)
     if options.start is not None:
@@ -131,6 +159,8 @@ def solve_mip(program: Program, budget: Budget, options: MipOptions) -> Reply:
         for column in np.flatnonzero(options.start):
             model.setSolVal(solution, x[column], options.start[column])
         model.addSol(solution)
+    if careful:
+        model.setEmphasis(SCIP_PARAMEMPHASIS.NUMERICS)
     _configure(model, budget, options)
     handler = None
     if options.separator is not None:
@@ -138,10 +168,14 @@ def solve_mip(program: Program, budget: Budget, options: MipOptions) -> Reply:
         last = {"enfopriority": -(10**7), "chckpriority": -(10**7)}  # after integrality and rows
         model.includeConshdlr(handler, "lazy", "", sepafreq=1, needscons=False, **last)
         model.setHeuristics(SCIP_PARAMSETTING.OFF)  # they cannot see the rows yet to come
-    with stopping_on_interrupt(budget, model.interruptSolve):
-        model.optimizeNogil()
-    if handler is not None and handler.error is not None:
-        raise handler.error
+    try:
+        with _our_errors(), stopping_on_interrupt(budget, lambda: _interrupt(model)):
+            model.optimizeNogil()
+    finally:
+        if handler is not None and handler.error is not None:
+            raise handler.error
+    if model.getStatus() == "unbounded":  # none of our models is
+        raise SolverError("SCIP took the model for unbounded")
     nodes = model.getNTotalNodes()
     if model.getStatus() in ("infeasible", "inforunbd"):
         return Reply(bound=math.inf, nodes=nodes)
@@ -150,6 +184,19 @@ def solve_mip(program: Program, budget: Budget, options: MipOptions) -> Reply:
         return Reply(bound=bound, nodes=nodes)
     best = model.getBestSol()
     return Reply(np.array([best[v] for v in x]), model.getSolObjVal(best), bound, nodes=nodes)
+
+
+@contextmanager
+def _our_errors() -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:  # PySCIPOpt has no class of its own
+        raise SolverError(str(error)) from None
+
+
+def _interrupt(model: Any) -> None:
+    with suppress(Exception):  # refused between two stages; the watcher asks again
+        model.interruptSolve()
 
 
 def _configure(model: Any, budget: Budget, options: MipOptions) -> None:
@@ -166,7 +213,7 @@ def _configure(model: Any, budget: Budget, options: MipOptions) -> None:
             "misc/usesymmetry": 0,
         }
     )
-    if options.cutoff < math.inf:
+    if options.cutoff < model.infinity():
         model.setObjlimit(options.cutoff)
 
 

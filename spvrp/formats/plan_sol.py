@@ -3,8 +3,6 @@
 import re
 from pathlib import Path
 
-import vrplib
-
 from spvrp.errors import InputError, located
 from spvrp.formats.numbers import split_lines, whole_number
 from spvrp.plan import Plan, nodes_of
@@ -27,8 +25,8 @@ def parse_plan(text: str, source: str) -> Plan:
 
 
 def write_plan(result: Result, path: Path) -> None:
-    cost = round(result.expected_cost, 6)
-    routes = nodes_of(result.plan, result.instance)
-    vrplib.write_solution(path, routes)
-    with path.open("a", encoding="utf-8") as file:  # CVRPLIB has no colon here; vrplib adds one
-        file.write(f"Cost {cost:.15g}\n")
+    lines = [
+        f"Route #{number}: {' '.join(map(str, route))}\n"
+        for number, route in enumerate(nodes_of(result.plan, result.instance), 1)
+    ]
+    path.write_text(f"{''.join(lines)}Cost {result.expected_cost:.12g}\n", encoding="utf-8")

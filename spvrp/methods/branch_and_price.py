@@ -1,7 +1,6 @@
 """`--method branch-and-price`: a bound over all routes for the default method's plan."""
 
 import math
-from concurrent.futures import ThreadPoolExecutor
 
 from columns.routes import Routes
 from spvrp.methods.exact import against_pricing, first_plan, proven, refuse
@@ -15,8 +14,7 @@ def solve_by_branch_and_price(job: Job) -> Outcome:
     refuse("branch-and-price", against_pricing(job))
     start, attempt = first_plan(job)
     tree = BranchAndPrice(job.problem, job.fleet, job.backend, job.budget)
-    with ThreadPoolExecutor(1) as thread:  # so that this one hears Ctrl-C during pricing
-        solved = thread.submit(tree.solve, start, attempt.pool or Routes.of([])).result()
+    solved = tree.solve(start, attempt.pool or Routes.of([]))
     statistics = {
         **{name: tree.counts[name] for name in COUNTS},
         "pricing_rounds": tree.generation.rounds,

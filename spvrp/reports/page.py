@@ -9,10 +9,11 @@ import numpy as np
 
 from columns.routes import Routes
 from scenarios.statistics import estimate_mean
-from spvrp.budget import Budget, catching_interrupts, make_budget
+from spvrp.budget import Budget, make_budget
 from spvrp.errors import NoPlanError
 from spvrp.execution import open_executor, worker_count
 from spvrp.formats.tables.route_sheet import stop_rows
+from spvrp.interrupts import catching_interrupts
 from spvrp.plan import nodes_of
 from spvrp.planning import Request, mean_value_plan
 from spvrp.playing import Sample, judging_days, play

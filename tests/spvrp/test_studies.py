@@ -48,11 +48,11 @@ def test_a_broken_off_run_resumes_to_the_same_numbers(tmp_path, monkeypatch):
     options = {"replications": 6, "iterations": 50, "workers": 1}
     whole, ran, replicate = spvrp.bounds(instance, **options), [], bounding.replicate
 
-    def fail_once(experiment, task):
+    def fail_once(experiment, task, budget):
         ran.append(task[0])
         if ran == [0, 1, 2, 3]:
             raise MemoryError
-        return replicate(experiment, task)
+        return replicate(experiment, task, budget)
 
     monkeypatch.setattr(bounding, "replicate", fail_once)
     with pytest.raises(MemoryError):
