@@ -7,10 +7,12 @@ reference counting, whose atomic operations would otherwise dominate the inner l
 import hashlib
 import logging
 import os
+import pickle
 import re
 import tempfile
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -36,9 +38,12 @@ def kernel(function: Function) -> Function:
     users_folder = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder / _fingerprint(function.__module__))
     try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
+        compiled = numba.njit(cache=True, **_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = users_folder
+    with suppress(AttributeError):  # the attribute is private, and may go
+        compiled._cache = _ForgivingCache(compiled._cache)
+    return compiled
 
 
 def inner(function: Function) -> Function:
@@ -87,6 +92,28 @@ def _cache_folder() -> Path | None:
     return None
 
 
+class _ForgivingCache:
+    """A damaged file or a full disk costs a compilation, and nothing else."""
+
+    def __init__(self, files: Any) -> None:
+        self._files = files
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._files, name)
+
+    def load_overload(self, *arguments: Any) -> Any:
+        try:
+            return self._files.load_overload(*arguments)
+        except Exception:  # unpickling may raise anything
+            with suppress(OSError):
+                self._files.flush()
+            return None
+
+    def save_overload(self, *arguments: Any) -> None:
+        with suppress(OSError, EOFError, pickle.UnpicklingError):
+            self._files.save_overload(*arguments)
+
+
 class _Stopwatch(event.Listener):  # type: ignore[misc]
     """Announces the first compilation and keeps the time spent on all of them."""
 
@@ -101,7 +128,7 @@ class _Stopwatch(event.Listener):  # type: ignore[misc]
     def on_start(self, started: Any) -> None:
         if self._depth:
             self._depth += 1
-        elif started.data["dispatcher"].__module__.startswith(("columns.", "scenarios.")):
+        elif _is_ours(started.data["dispatcher"]):
             self._depth = 1
             lost, _ = self._state
             if not lost:
@@ -116,6 +143,11 @@ class _Stopwatch(event.Listener):  # type: ignore[misc]
         lost, paused_at = self._state
         if not self._depth and paused_at is not None:
             self._state = (lost + time.monotonic() - paused_at, None)
+
+
+def _is_ours(dispatcher: Any) -> bool:
+    """numba reports the user's compilations too, of which some belong to no module."""
+    return str(getattr(dispatcher, "__module__", "")).startswith(("columns.", "scenarios."))
 
 
 _stopwatch = _Stopwatch()

@@ -2,29 +2,59 @@
 
 numba optimises each function together with all it calls, and makes machine code for it. So a
 helper ten calls deep is compiled ten times. Leaving that to the kernel halves the time.
+
+That takes numba's private classes. So the short cut is tried on a toy before its first use, and
+the plain pipeline runs if that fails.
 """
 
+from functools import cache
 from types import SimpleNamespace
 from typing import Any
 
-from numba.core.codegen import JITCodeLibrary
+import numba
 from numba.core.compiler import Compiler
+
+_OVERRIDDEN = ("get_pointer_to_function", "_optimize_final_module", "_finalize_final_module")
 
 
 class LinkOnly(Compiler):  # type: ignore[misc]
     def compile_extra(self, function: Any) -> Any:
-        self.state.library = _Unfinished(self.state.targetctx.codegen(), function.__qualname__)
+        if function is _toy or short_cut_works():
+            codegen = self.state.targetctx.codegen()
+            self.state.library = _unfinished_library()(codegen, function.__qualname__)
         return super().compile_extra(function)
 
 
-class _Unfinished(JITCodeLibrary):  # type: ignore[misc]
-    codegen = SimpleNamespace(set_env=lambda *_: None)
+@cache
+def short_cut_works() -> bool:
+    try:
+        helper = numba.njit(pipeline_class=LinkOnly, no_cpython_wrapper=True)(_toy)
+        return bool(numba.njit(lambda number: helper(number))(1) == _toy(1))
+    except Exception:  # a change in numba may show as any error
+        return False
 
-    def get_pointer_to_function(self, name: str) -> int:
-        return 0
 
-    def _optimize_final_module(self) -> None:
-        pass
+def _toy(number: int) -> int:
+    return number + 1
 
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
+
+@cache
+def _unfinished_library() -> type:
+    from numba.core.codegen import JITCodeLibrary
+
+    for name in _OVERRIDDEN:
+        getattr(JITCodeLibrary, name)  # an override that is never called would fail only later
+
+    class Unfinished(JITCodeLibrary):  # type: ignore[misc]
+        codegen = SimpleNamespace(set_env=lambda *_: None)
+
+        def get_pointer_to_function(self, name: str) -> int:
+            return 0
+
+        def _optimize_final_module(self) -> None:
+            pass
+
+        def _finalize_final_module(self) -> None:
+            self._finalized = True
+
+    return Unfinished

@@ -6,10 +6,11 @@ cut with limited memory (Pecin et al., 2017). With one member and an infinite pe
 ban on a second visit in an ng-route (Baldacci, Mingozzi and Roberti, 2011).
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
+from numba import boolean
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from scenarios.arrays import Flags, Floats
@@ -57,7 +58,15 @@ def extra_penalty(marks: Marks, one: Bits, other: Bits, enough: float) -> float:
 
 @inline
 def lowest_bit(word: int, bits: np.uint64) -> int:
-    return 64 * word + int(np.int64(trailing_zeros(bits)))
+    return 64 * word + int(np.int64(_trailing_zeros(bits)))
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _trailing_zeros(typing_context: Any, bits: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], context.get_constant(boolean, False))
+
+    return bits(bits), generate
 
 
 @inline
