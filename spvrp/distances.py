@@ -20,11 +20,16 @@ def from_coordinates(given: Any, nodes: int, geographic: bool) -> Floats:
     return great_circle(coordinates) if geographic else euclidean(coordinates)
 
 
-def great_circle(coordinates: Floats) -> Floats:
-    """Kilometres between pairs of longitude and latitude, from the chord through the earth."""
+def on_sphere(coordinates: Floats) -> Floats:
+    """Pairs of longitude and latitude as points at a distance of 1 from the earth's centre."""
     longitude, latitude = np.radians(coordinates).T
     ring = np.cos(latitude)
-    points = np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
+    return np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
+
+
+def great_circle(coordinates: Floats) -> Floats:
+    """Kilometres between pairs of longitude and latitude, from the chord through the earth."""
+    points = on_sphere(coordinates)
     distances = np.empty((len(points), len(points)))
     for point, row in zip(points, distances, strict=True):
         chords = np.sqrt(((points - point) ** 2).sum(axis=1))

@@ -63,6 +63,6 @@ RULE_NAMES = tuple(field.name for field in fields(Rules))
 
 # Options that take effect when a file is read.
 READING_OPTIONS = (
-    *("round", "sheet", "columns", "decimal", "depot", "matrix", "osrm"),
+    *("round", "sheet", "columns", "decimal", "depot", "matrix", "osrm", "max_snap"),
     *("history", "history_model", "missing_days"),
 )

@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any
 
 import spvrp
-from spvrp.answer import FORMAT
+from spvrp.answer import FORMAT, Answer
 from spvrp.checks import check_count, check_number, flag
 from spvrp.errors import InputError
+from spvrp.formats.files import real_path, warn_if_open
 from spvrp.formats.json_text import dump_json
 from spvrp.formats.writing import check_output
 from spvrp.instance import MAX_CUSTOMERS, Instance
@@ -33,6 +34,8 @@ class Invocation:
             if Path(report).suffix.lower() != ".html":
                 raise InputError(f"{report}: a report is a web page; end the name in .html")
             self.outputs.append(report)
+        for path in self.outputs:
+            warn_if_open(Path(path))
         self._inputs = [
             options.get(name) for name in ("instance", "history", "matrix", "days", "day")
         ]
@@ -72,10 +75,10 @@ class Invocation:
         return replace(answer, seconds=answer.seconds + spent)
 
     def _check_outputs(self, instance: Instance | None) -> None:
-        inputs = {Path(path).resolve() for path in self._inputs if path}
+        inputs = {real_path(path) for path in self._inputs if path}
         for path in self.outputs:
             check_output(self._kind, path, instance)
-            if Path(path).resolve() in inputs:
+            if real_path(path) in inputs:
                 raise InputError(f"{path}: saving would replace an input; choose another name")
 
 
@@ -94,10 +97,21 @@ def run(options: dict[str, Any], started: float) -> None:
     invocation = Invocation(options, started, kind)
     answer = act(invocation)
     try:
-        for path in sorted(invocation.outputs, key=lambda name: name.lower().endswith(".html")):
-            answer.save(path)
+        _save(answer, invocation.outputs)
     finally:  # a full disk must not lose the answer
         print(dump_json(answer.to_dict()) if as_json else f"{answer}\n", end="")
+
+
+def _save(answer: Answer, paths: list[str]) -> None:
+    """One output's failure does not cost the others. A report takes longest, so it goes last."""
+    errors = []
+    for path in sorted(paths, key=lambda name: name.lower().endswith(".html")):
+        try:
+            answer.save(path)
+        except InputError as error:
+            errors.append(str(error))
+    if errors:
+        raise InputError(". ".join(errors))
 
 
 def _solve(given: Invocation) -> Any:

@@ -46,6 +46,7 @@ def add_problem(parser: Parser) -> None:
     add("--missing-days", choices=("zero", "unknown"), help="a day without a row means (zero)")
     add("--matrix", metavar="FILE", help="distances or times by id, or OSRM's table as JSON")
     add("--osrm", choices=("distances", "durations"), help="which of OSRM's tables (distances)")
+    add("--max-snap", type=float, metavar="M", help="metres that OSRM may move a stop (2,250)")
     add("--round", choices=("none", "nearest"), help="rounding of distances (the format's)")
     add("--sheet", metavar="NAME", help="the customers' sheet; name others as FILE.xlsx#NAME")
     add("--column", action=_Pairs, dest="columns", metavar="MEANING=HEADING", help="may repeat")

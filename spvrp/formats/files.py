@@ -1,11 +1,14 @@
 """Opening, decoding and safely replacing files."""
 
 import codecs
+import errno
+import logging
 import os
 import secrets
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 
 from spvrp.errors import InputError
@@ -49,9 +52,23 @@ def decode(data: bytes) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
 
 
+def real_path(path: str | os.PathLike[str]) -> Path:
+    """Where links lead. Unlike `Path.resolve`, this never raises on a loop of them."""
+    return Path(os.path.realpath(path))
+
+
 def check_writable(path: Path) -> None:
     with _writing(path):
         _reserve_beside(path).unlink()
+
+
+def warn_if_open(path: Path) -> None:
+    """Excel and LibreOffice leave a lock file beside what they have open."""
+    with suppress(OSError):
+        if any(path.with_name(n).exists() for n in (f"~${path.name}", f".~lock.{path.name}#")):
+            logging.getLogger("spvrp").warning(
+                f"{path} seems to be open in a spreadsheet program. Close it before the run ends."
+            )
 
 
 @contextmanager
@@ -65,15 +82,33 @@ def atomic_path(path: Path) -> Iterator[Path]:
                 os.fsync(file.fileno())
             if path.exists():
                 shutil.copymode(path, temporary)
-            temporary.replace(path.resolve())
+            _replace(path, temporary)
         finally:
             temporary.unlink(missing_ok=True)
 
 
+def _replace(path: Path, temporary: Path) -> None:
+    """Windows refuses to replace a file that is open, and the work must not be lost for that."""
+    target = real_path(path)
+    try:
+        temporary.replace(target)
+    except OSError as error:
+        names = (target.with_stem(f"{target.stem}-{number}") for number in count(2))
+        spare = next(name for name in names if not os.path.lexists(name))
+        temporary.rename(spare)
+        raise InputError(
+            f"{path}: cannot be replaced ({error.strerror}); it may be open in another program. "
+            f"Saved as {spare} instead"
+        ) from None
+
+
 def _reserve_beside(path: Path) -> Path:
+    target = real_path(path)
+    if target.is_symlink():
+        raise OSError(errno.ELOOP, os.strerror(errno.ELOOP))
     if path.exists() and not path.is_file():
         raise InputError(f"{path}: cannot be written, as it is not a file; choose another name")
-    temporary = path.resolve().with_name(f".spvrp-{secrets.token_hex(6)}{path.suffix}")
+    temporary = target.with_name(f".spvrp-{secrets.token_hex(6)}{path.suffix}")
     temporary.touch(exist_ok=False)
     return temporary
 
@@ -83,7 +118,6 @@ def _writing(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise InputError(
-            f"{path}: cannot be written ({error.strerror}); check that its folder exists "
-            "and that you may write there"
-        ) from None
+        fix = "check that its folder exists and that you may write there"
+        fix = "mend the link, or choose another name" if error.errno == errno.ELOOP else fix
+        raise InputError(f"{path}: cannot be written ({error.strerror}); {fix}") from None

@@ -1,25 +1,36 @@
 """A saved answer of OSRM's table service. It has no ids, so order or position must match."""
 
 import logging
+import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from scenarios.arrays import Floats
-from spvrp.checks import check_choice
-from spvrp.distances import checked_array
+from spvrp.checks import check_choice, check_number
+from spvrp.distances import EARTH_RADIUS, MAX_DISTANCE, checked_array, on_sphere
 from spvrp.errors import InputError
 from spvrp.formats.json_text import load_json
 from spvrp.formats.source import Source
+from spvrp.ids import Id
 
 _UNITS = {"distances": "metres", "durations": "seconds"}
-SNAP_DEGREES = 0.02  # how far OSRM may have moved a stop to reach a road: about 2 km
+_ADVICE = {
+    "TooBig": "the server takes fewer places; use one started with a larger --max-table-size",
+    "NoSegment": "a place is too far from any road; check the coordinates, and the server's map",
+    "NoTable": "no road joins the places; check the coordinates, and the server's map",
+}
+MAX_SNAP = 2_250.0  # metres by which OSRM may have moved a stop to reach a road
+MOST_NEGATIVE = -500  # OSRM gives such values for places on the same stretch of road
 
 
-def parse_table(text: str, source: Source, wanted: str | None) -> Floats:
-    answer = load_json(text)
-    if answer.get("code", "Ok") != "Ok":
-        raise InputError(f"OSRM answered {answer['code']!r}; repeat the request")
+def parse_table(text: str, source: Source, options: Mapping[str, Any]) -> Floats:
+    answer, wanted = load_json(text), options.get("osrm")
+    check_number("max_snap", max_snap := options.get("max_snap", MAX_SNAP))
+    if (code := str(answer.get("code", "Ok"))) != "Ok":
+        detail = f" ({str(answer['message'])[:200]})" if "message" in answer else ""
+        raise InputError(f"OSRM answered {code!r}{detail}: {_ADVICE.get(code, 'mend the request')}")
     if wanted is not None:
         check_choice("osrm", wanted, _UNITS)
     kind = next((kind for kind in _UNITS if kind in answer and wanted in (None, kind)), None)
@@ -31,8 +42,8 @@ def parse_table(text: str, source: Source, wanted: str | None) -> Floats:
     size, table = len(source.ids) + 1, answer[kind]
     if not isinstance(table, list) or len(table) != size:
         raise InputError(f"the {kind} must have {size} rows, one per row of the customer table")
-    rows = _order(answer.get("sources"), source)
-    columns = _order(answer.get("destinations"), source)
+    rows = _order(answer.get("sources"), source, max_snap)
+    columns = _order(answer.get("destinations"), source, max_snap)
     names = [source.depot, *source.ids]
     for node, row in enumerate(rows):
         if isinstance(table[row], list) and None in table[row][:size]:
@@ -44,10 +55,23 @@ def parse_table(text: str, source: Source, wanted: str | None) -> Floats:
     logging.getLogger("spvrp").info(
         f"Using OSRM's {kind}, so costs are in {_UNITS[kind]}{'' if wanted else other}."
     )
-    return checked_array(kind, table, (size, size), 0)[np.ix_(rows, columns)]
+    values = checked_array(kind, table, (size, size), -MAX_DISTANCE)[np.ix_(rows, columns)]
+    return _without_negatives(values, names)
 
 
-def _order(waypoints: Any, source: Source) -> list[int]:
+def _without_negatives(values: Floats, names: list[Id]) -> Floats:
+    origin, target = np.unravel_index(values.argmin(), values.shape)
+    lowest = f"{values.min():g} from {names[origin]} to {names[target]}"
+    if values.min() < MOST_NEGATIVE:
+        raise InputError(f"OSRM gives {lowest}; put in the value that its route service gives")
+    if count := int((values < 0).sum()):
+        logging.getLogger("spvrp").warning(
+            f"OSRM's negative values were read as 0 ({count:,} of them, down to {lowest})."
+        )
+    return np.maximum(values, 0)
+
+
+def _order(waypoints: Any, source: Source, max_snap: float) -> list[int]:
     """Each node's index in the answer: its row in the customer table, if the places agree."""
     size = len(source.ids) + 1
     order = [source.depot_at, *(row for row in range(size) if row != source.depot_at)]
@@ -55,21 +79,31 @@ def _order(waypoints: Any, source: Source) -> list[int]:
         return order
     try:
         given = [waypoint["location"] for waypoint in waypoints]
-    except (TypeError, KeyError):
+        moved = np.nan_to_num([float(waypoint.get("distance") or 0) for waypoint in waypoints])
+    except (TypeError, KeyError, ValueError):
         return order
     places = checked_array("the waypoints' locations", given, (size, 2), -180)
     from scipy.optimize import linear_sum_assignment
     from scipy.spatial.distance import cdist
 
-    apart = cdist(source.coordinates, places)
+    apart = 1_000 * EARTH_RADIUS * cdist(on_sphere(source.coordinates), on_sphere(places))
     _, nearest = linear_sum_assignment(apart)
     nodes = np.arange(size)
-    if apart[nodes, order].sum() > 2 * apart[nodes, nearest].sum() + 1e-9:
+    in_order, best = (np.abs(apart[nodes, o] - moved[o]).sum() for o in (order, nearest))
+    if in_order > 2 * best + 1e-3:
         order = nearest.tolist()
-    if apart[nodes, order].max() > SNAP_DEGREES:
-        name = [source.depot, *source.ids][apart[nodes, order].argmax()]
+    node = int(apart[nodes, order].argmax())
+    if (metres := apart[node, order[node]]) > max_snap:
+        name = [source.depot, *source.ids][node]
+        override = f"--max-snap {100 * math.ceil(metres / 100)}"
+        if math.isclose(moved[order[node]], metres, rel_tol=0.1):
+            raise InputError(
+                f"OSRM moved {name} by {metres:,.0f} m to reach a road; check its coordinates "
+                f"and that the server's map covers it, or accept that with {override}"
+            )
         raise InputError(
-            f"no waypoint lies near {name}; OSRM takes longitude before latitude, and needs "
-            "every row of the customer table"
+            f"no waypoint lies near {name}, whose own is {metres:,.0f} m away. If its nearest road "
+            f"is that far, add {override}. Otherwise mend the request: OSRM takes longitude "
+            "before latitude, and needs every row of the customer table"
         )
     return order

@@ -40,7 +40,7 @@ def read_instance(path: str | PathLike[str], **options: Any) -> Instance:
     ----------
     matrix, history
         Files or DataFrames of distances and of past days.
-    history_model, missing_days, osrm, round, sheet, columns, decimal, depot
+    history_model, missing_days, osrm, max_snap, round, sheet, columns, decimal, depot
         As the command's options. `columns` maps meanings to headings: `{"demand": "Litres"}`.
     name
         Instead of the file's.

@@ -30,7 +30,7 @@ def add_matrix(source: Source, options: Mapping[str, Any]) -> None:
         with located(given):
             data = read_bytes(Path(given))
             if re.match(rb"[\s\0\xef\xbb\xbf\xfe\xff]*\{", data):
-                source.distances = parse_table(decode(data), source, options.get("osrm"))
+                source.distances = parse_table(decode(data), source, options)
                 return
     nodes = Nodes(source.ids, source.depot)
     source.distances = read_matrix(given, nodes, options.get("columns"), options.get("decimal"))

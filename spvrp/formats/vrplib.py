@@ -1,5 +1,6 @@
 """VRPLIB instances, and the `.svrp` dialect with deviations or scenarios."""
 
+import logging
 from collections.abc import Callable
 from typing import Any
 
@@ -34,12 +35,20 @@ _SECTIONS = {
     "DEPOT_SECTION",
 }
 _UNSUPPORTED_KEYWORDS = {"VEHICLES_MAX_DISTANCE", "VEHICLES_MAX_DURATION"}
+_KEYWORDS = {
+    *("NAME", "TYPE", "DIMENSION", "CAPACITY", "DISTANCE", "SERVICE_TIME", "NUMBER_OF_SCENARIOS"),
+    *("VEHICLES", "N_VEHICLES", "VEHICLES_FIXED_COST", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT"),
+    # These describe the file, and set no rule.
+    *("COMMENT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE"),
+    *("MODEL", "OPT_TAU", "PREPROCESSING_TIME", "VARIANCE_ROUND_UNIT"),
+}
 _TYPES = ("CVRP", "ACVRP", "DCVRP", "SVRP", "VRP", "VRPSD")
 
 
 def parse_instance(text: str) -> Source:
     document = split_document(text)
     _refuse_other_problems(document)
+    _note_unknown_keywords(document)
     with located(document.required("DIMENSION").line):
         size = whole_number(document["DIMENSION"].value, "DIMENSION")
         check_customer_count(size - 1)
@@ -69,6 +78,7 @@ def parse_instance(text: str) -> Source:
             # With a service time, the format's limit is on driving and serving together.
             "max_duration" if service else "max_length": limit,
             "service_time": service,
+            "vehicle_cost": document.parsed(number, "VEHICLES_FIXED_COST"),
         },
         name=document["NAME"].value if "NAME" in document else "",
     )
@@ -86,6 +96,14 @@ def _refuse_other_problems(document: Document) -> None:
         raise InputError(
             f"{document['TYPE'].line}: problems of TYPE {document['TYPE'].value} are not "
             f"supported; the types are {', '.join(_TYPES)}"
+        )
+
+
+def _note_unknown_keywords(document: Document) -> None:
+    known = _KEYWORDS | _SECTIONS
+    if unknown := [f"{key} ({entry.line})" for key, entry in document.items() if key not in known]:
+        logging.getLogger("spvrp").warning(
+            f"Passed over {listing(unknown)}. If that sets a rule or a cost, the plan ignores it."
         )
 
 

@@ -96,17 +96,23 @@ def _point(node: Element) -> list[float]:
 
 
 def _link_lengths(links: Element, ids: list[str]) -> Floats:
+    """A link runs both ways unless it is `directed`, whatever <links> says of symmetry. Files
+    often list both ways without that attribute, so a way's own link comes before a mirrored one.
+    """
     index = {node: position for position, node in enumerate(ids)}
-    lengths = np.where(np.eye(len(ids)), 0.0, np.nan)
-    both_ways = links.attributes.get("symmetric") in ("true", "1")
+    lengths = np.full((len(ids), len(ids)), np.nan)
+    mirrored = lengths.copy()
     for link in links.all("link"):
         link.allow_only("length")
         tail, head = (index.get(link.attribute(end)) for end in ("tail", "head"))
         if tail is None or head is None:
             raise InputError(f"{link}: this link joins a node that <nodes> lacks")
-        lengths[tail, head] = _number(link.one("length"))
-        if both_ways or link.attributes.get("directed") in ("false", "0"):
-            lengths[head, tail] = lengths[tail, head]
+        length = _number(link.one("length"))
+        lengths[tail, head] = np.fmin(lengths[tail, head], length)  # of parallel roads
+        if link.attributes.get("directed", "").strip().lower() not in ("true", "1"):
+            mirrored[head, tail] = np.fmin(mirrored[head, tail], length)
+    lengths = np.where(np.isnan(lengths), mirrored, lengths)
+    np.fill_diagonal(lengths, 0)
     if np.isnan(lengths).any():
         tail, head = np.argwhere(np.isnan(lengths))[0]
         raise InputError(f"{links}: there is no link from node {ids[tail]} to {ids[head]}; add it")
