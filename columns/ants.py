@@ -171,12 +171,13 @@ def _interchange_arcs(distance: Floats, route: Stops) -> None:
         improved = False
         for first in range(len(route) - 2):
             before = route[first - 1] if first else 0
-            turning = 0.0  # what driving the part backwards adds, on asymmetric distances
+            forwards = backwards = 0.0  # within the part
             for last in range(first + 1, len(route) - 1):
                 head, tail, after = route[first], route[last], route[last + 1]
-                turning += distance[tail, route[last - 1]] - distance[route[last - 1], tail]
-                old = distance[before, head] + distance[tail, after]
-                if distance[before, tail] + distance[head, after] + turning < old * (1 - 1e-9):
+                forwards += distance[route[last - 1], tail]
+                backwards += distance[tail, route[last - 1]]
+                old = distance[before, head] + forwards + distance[tail, after]
+                if distance[before, tail] + backwards + distance[head, after] < old * (1 - 1e-12):
                     for step in range((last - first + 1) // 2):
                         left, right = first + step, last - step
                         route[left], route[right] = route[right], route[left]

@@ -42,4 +42,4 @@ def poisson_crossings(means: Floats, capacity: float) -> Floats:
             crossings[:, 1] += np.exp(special.xlogy(count, means) - means - math.lgamma(count + 1))
         if loads == 1:
             crossings[:, 2] = above
-    return np.where(crossings < 1e-13, 0.0, crossings)
+    return np.where(crossings < 1e-18, 0.0, crossings)

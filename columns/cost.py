@@ -9,8 +9,10 @@ from columns.problem import DETOUR, RESTOCKING, TRADITIONAL, Problem
 from columns.restocking import follow_rule, optimise_rule
 from columns.routes import Routes
 from columns.workspace import Workspace, workspace
-from scenarios.arrays import Floats, Ints, Stops
+from scenarios.arrays import ROUNDING, Floats, Ints, Stops
 from scenarios.compiled import inline, inner, kernel
+
+NO_RISK = 1e-12  # keeps to a limit of 0
 
 
 class Appraisal(NamedTuple):
@@ -53,7 +55,11 @@ def broken_limits(problem: Problem, route: Appraisal) -> list[tuple[str, float, 
         ("duration", route.duration, terms.max_duration),
         ("risk", route.risk, terms.max_risk),
     ]
-    return [check for check in checks if _over.py_func(*check[1:], 1.0)]  # type: ignore[attr-defined]
+    return [
+        (name, value, limit)
+        for name, value, limit in checks
+        if _over.py_func(value - NO_RISK * (name == "risk"), limit, 1.0)  # type: ignore[attr-defined]
+    ]
 
 
 @inline
@@ -77,14 +83,14 @@ def excess(problem: Problem, load: float, length: float, service: float, risk: f
         overload(problem, load)
         + _over(length * terms.pace + service, terms.max_duration, typical_time)
         + _over(length, terms.max_length, problem.typical_leg)
-        + _over(risk, terms.max_risk, 0.1)
+        + _over(risk - NO_RISK, terms.max_risk, 0.1)
     )
 
 
 @inline
 def _over(value: float, limit: float, scale: float) -> float:
     # The step at the limit keeps the search from settling just beyond it.
-    return 0.1 + (value - limit) / scale if value > limit * (1 + 1e-9) + 1e-12 else 0.0
+    return 0.1 + (value - limit) / scale if value > limit * (1 + 1e-9) else 0.0
 
 
 @inner
@@ -112,21 +118,25 @@ def _under_policy(problem: Problem, route: Stops, policy: int, work: Workspace) 
     if policy == RESTOCKING:
         optimise_rule(problem, route, work, problem.demand.days.shape[1] > 1)
         follow_rule(problem, route, work)
-    travel, load, service, extra, reloads = distance[0, route[0]], 0.0, 0.0, 0.0, 0.0
+    # The length is added up from what is driven, since a missing road that a reload avoids would
+    # leave no digits in travel + extra.
+    travel = length = distance[0, route[0]]
+    load = service = extra = reloads = 0.0
     for position in range(len(route)):
         stop = route[position]
         following = route[position + 1] if position + 1 < len(route) else 0
-        travel += distance[stop, following]
+        leg, via_depot = distance[stop, following], distance[stop, 0] + distance[0, following]
+        reload = work.reloads[position] if following else 0.0
+        reload = 1.0 if reload > 1 - ROUNDING else reload
+        round_trips = work.round_trips[position] * (distance[stop, 0] + distance[0, stop])
+        travel += leg
+        length += round_trips + reload * via_depot + (1 - reload) * leg
+        extra += round_trips + reload * (via_depot - leg)
+        reloads += work.round_trips[position] + reload
         load += problem.nodes[stop].mean
         service += problem.nodes[stop].service
-        reloads += work.round_trips[position]
-        extra += work.round_trips[position] * (distance[stop, 0] + distance[0, stop])
-        if following:
-            via_depot = distance[stop, 0] + distance[0, following] - distance[stop, following]
-            reloads += work.reloads[position]
-            extra += work.reloads[position] * via_depot
-    recourse, length = extra + reloads * terms.reload_cost, travel + extra
-    cost = travel + recourse + terms.vehicle_cost
+    recourse = extra + reloads * terms.reload_cost
+    cost = length + reloads * terms.reload_cost + terms.vehicle_cost
     duration, over = length * terms.pace + service, excess(problem, load, length, service, risk)
     return Appraisal(
         cost, travel, recourse, length, duration, load, risk, reloads, over, float(policy)
@@ -140,14 +150,12 @@ def price(problem: Problem, route: Stops, work: Workspace) -> tuple[float, float
     if problem.terms.policy != RESTOCKING or limits_recourse(problem) or not independent:
         figures = appraise(problem, route, work)
         return figures.cost, figures.excess
-    cost, load, here = problem.terms.vehicle_cost, 0.0, 0
+    distance, terms = problem.distance, problem.terms
+    cost, load, here = terms.vehicle_cost, 0.0, 0
     for stop in route:
-        cost, load, here = (
-            cost + problem.distance[here, stop],
-            load + problem.nodes[stop].mean,
-            stop,
-        )
-    cost += problem.distance[here, 0] + optimise_rule(problem, route, work, not independent)
+        cost += min(distance[here, stop], distance[here, 0] + distance[0, stop] + terms.reload_cost)
+        load, here = load + problem.nodes[stop].mean, stop
+    cost += distance[here, 0] + optimise_rule(problem, route, work, not independent)
     return cost, overload(problem, load)
 
 

@@ -16,7 +16,7 @@ import numpy as np
 from columns.demand import Demand
 from columns.tails import coarse_table_tail, mixed_tail, normal_tail, poisson_tail, table_tail
 from columns.workspace import Workspace
-from scenarios.arrays import TOLERANCE, Floats, Stops
+from scenarios.arrays import ROUNDING, TOLERANCE, Floats, Stops
 from scenarios.compiled import inline, inner, vectorised
 
 
@@ -60,12 +60,19 @@ def _add_day(
         returns, at_multiple, risk = _crossings(
             demand, total, work.totals[row, first:end], capacity
         )
-        work.round_trips[position] += share * (returns - returns_before)
+        spared = 0.0
         if reload_if_empty:
             zero_chance = 0.0 if todays else part.zero_chance
-            work.round_trips[position] -= share * at_multiple_before * (1 - zero_chance)
-            work.reloads[position] += share * (at_multiple - at_multiple_before * zero_chance)
+            spared = at_multiple_before * (1 - zero_chance)
+            work.reloads[position] += share * _less(at_multiple, at_multiple_before * zero_chance)
+        work.round_trips[position] += share * _less(returns, returns_before + spared)
     return risk
+
+
+@inline
+def _less(chance: float, other: float) -> float:
+    """What cannot happen must have a chance of exactly 0, since it may be priced at 1e12."""
+    return chance - other if abs(chance - other) > ROUNDING * chance else 0.0
 
 
 @inline
@@ -122,7 +129,8 @@ def convolve(cells: Floats, table: Floats, out: Floats) -> tuple[int, int]:
 def _play_days(
     demand: Demand, route: Stops, capacity: float, reload_if_empty: bool, work: Workspace
 ) -> float:
-    """The same counts where only the day is random, for all days at once."""
+    """The same counts where only the day is random, for all days at once. As in the formula, a
+    negative draw takes a failure back."""
     count = demand.days.shape[1]
     loads = work.totals[0]  # each day's demand so far, in vehicle loads
     for day in range(count):
@@ -134,12 +142,13 @@ def _play_days(
         for day in range(count):
             before = loads[day]
             after = loads[day] = before + (wanted[day] + constant) * per_unit
-            needed = np.ceil(after - TOLERANCE)
+            needed = max(1.0, np.ceil(after - TOLERANCE))
+            had = max(1.0, np.ceil(before - TOLERANCE))
+            round_trips += needed - had
             if reload_if_empty:
-                round_trips += max(0.0, needed - np.floor(before + TOLERANCE) - 1)
-                empties += np.floor(after + TOLERANCE) >= max(needed, before + 2 * TOLERANCE)
-            else:
-                round_trips += max(0.0, needed - max(1.0, np.ceil(before - TOLERANCE)))
+                moved = (after > before + 2 * TOLERANCE) | (after < before) | (needed > had)
+                round_trips -= moved & (before + TOLERANCE >= had)
+                empties += moved & (after + TOLERANCE >= needed)
         work.round_trips[position] = round_trips / count
         work.reloads[position] = empties / count
     failed = 0.0

@@ -12,7 +12,7 @@ from scenarios.grid import MAX_CELLS, common_unit, spread
 
 BLOCK = 4  # chances that a kernel takes at once; tables are padded to it
 _NORMAL_REACH = 6.5  # standard deviations
-_NEGLIGIBLE = 1e-13
+NEGLIGIBLE = 1e-13  # a chance
 
 
 class Loads(NamedTuple):
@@ -28,12 +28,14 @@ def no_loads() -> Loads:
     return Loads(_parts(1), np.zeros(0), 0, True)
 
 
-def load_grid(demands: Sequence[Distribution], capacity: float, max_work: int) -> Loads:
+def load_grid(
+    demands: Sequence[Distribution], capacity: float, max_work: int, negligible: float = NEGLIGIBLE
+) -> Loads:
     """Use the finest grid on which no stop takes more than `max_work` = cells x occupied cells.
 
     A value between two cells is split among them so that the mean is kept.
     """
-    tables = [_table(demand) for demand in demands]
+    tables = [_table(demand, negligible) for demand in demands]
     atoms = [values for values, chances in tables if chances.any()]
     unit = common_unit(np.concatenate([[capacity], *atoms]))
     units = round(capacity / unit) if unit else math.inf
@@ -68,13 +70,13 @@ def _parts(nodes: int) -> Records:
     )
 
 
-def _table(demand: Distribution) -> tuple[Floats, Floats]:
+def _table(demand: Distribution, negligible: float) -> tuple[Floats, Floats]:
     """For a normal demand, only its range."""
     if isinstance(demand, Fixed) or not demand.moments[1]:
         return np.array(demand.moments[:1]), np.ones(1)
     if isinstance(demand, Poisson | Tabular):
         values, chances = demand.table()
-        return values[chances > _NEGLIGIBLE], chances[chances > _NEGLIGIBLE]
+        return values[chances > negligible], chances[chances > negligible]
     mean, reach = demand.moments[0], _NORMAL_REACH * math.sqrt(demand.moments[1])
     return np.array([max(0.0, mean - reach), mean + reach]), np.zeros(2)
 

@@ -7,13 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from columns.demand import FINE_GRID, Demand, demand_arrays, spacing
-from columns.loads import Loads, load_grid, no_loads
+from columns.loads import NEGLIGIBLE, Loads, load_grid, no_loads
 from scenarios.arrays import Floats, Records, Stops, records
 from scenarios.distributions import Distribution
 
 DETOUR, TRADITIONAL, RESTOCKING = range(3)
 POLICIES = {"detour": DETOUR, "traditional": TRADITIONAL, "restocking": RESTOCKING}
 NEIGHBOURS = 100
+FAR = 100  # times the usual distance, beyond which an entry is taken for a missing road
 
 
 class Terms(NamedTuple):
@@ -47,6 +48,7 @@ class Problem(NamedTuple):
     terms: Terms
     typical_demand: float
     typical_leg: float
+    longest_leg: float
     overflow_at: float  # the capacity, with a continuity correction for normal approximations
     certain: bool  # no demand varies
     symmetric: bool
@@ -68,10 +70,11 @@ def build_problem(
     distance = _read_only(distance)
     distance_to = distance if np.array_equal(distance, distance.T) else _read_only(distance.T)
     neighbours = _nearest(distance, distance_to)
-    near = np.take_along_axis(distance, neighbours[:, 1:6].astype(int), axis=1)[1:]
-    typical_leg = float(near.mean()) if near.any() else float(distance.mean())
+    typical_leg = _typical_leg(distance, neighbours)
+    # A failure where no road leads home is so dear that the least chance of it counts.
+    negligible = 0.0 if nodes["round_trip"].max() > FAR**2 * typical_leg else NEGLIGIBLE
 
-    unit, capacity = spacing(demands), terms.capacity
+    unit, capacity, restocks = spacing(demands), terms.capacity, terms.policy == RESTOCKING
     overflow_at = (math.floor(capacity / unit + 1e-9) + 0.5) * unit if unit else capacity
     return Problem(
         distance,
@@ -79,10 +82,11 @@ def build_problem(
         neighbours,
         nodes,
         demand_arrays(demands, grid, capacity, terms.max_load),
-        load_grid(demands, capacity, grid) if terms.policy == RESTOCKING else no_loads(),
+        load_grid(demands, capacity, grid, negligible) if restocks else no_loads(),
         terms,
         typical_demand=float(nodes["mean"][1:].mean()) or 1.0,
-        typical_leg=typical_leg or 1.0,
+        typical_leg=typical_leg,
+        longest_leg=float(distance.max()),
         overflow_at=max(overflow_at, capacity * (1 + 1e-9)),
         certain=not nodes["variance"].any(),
         symmetric=distance_to is distance,
@@ -104,6 +108,15 @@ def restricted(problem: Problem, nodes: Stops) -> Problem:
     )
 
 
+def with_legs_up_to(problem: Problem, longest: float) -> Problem:
+    """A relaxation, in which no leg between two customers is longer."""
+    if problem.longest_leg <= longest:
+        return problem
+    distance = problem.distance.copy()
+    distance[1:, 1:] = np.minimum(distance[1:, 1:], longest)
+    return problem._replace(distance=_read_only(distance), distance_to=_read_only(distance.T))
+
+
 def customer_count(problem: Problem) -> int:
     return len(problem.nodes) - 1
 
@@ -112,6 +125,26 @@ def most_stops(problem: Problem, load: float) -> int:
     """The most customers whose mean demands fit into `load`."""
     lightest_first = np.cumsum(np.sort(problem.nodes["mean"][1:]))
     return int(np.searchsorted(lightest_first, load * (1 + 1e-9), side="right"))
+
+
+def usual_round_trips(problem: Problem) -> Floats:
+    """Each customer's, cut down where no road leads to the depot. For steering alone."""
+    trips = problem.nodes["round_trip"][1:]
+    reach = _least_positive(trips) + len(trips) * problem.typical_leg
+    return np.where(trips > FAR * reach, reach, trips)
+
+
+def _typical_leg(distance: Floats, neighbours: Stops) -> float:
+    """The mean distance to a customer's five nearest others, without the missing roads."""
+    near = np.take_along_axis(distance, neighbours[:, 1:6].astype(int), axis=1)[1:]
+    to_depot = _least_positive(np.concatenate([distance[0], distance[:, 0]]))
+    usual = max(to_depot, np.median(near.min(axis=1)) if near.size else 0.0)
+    roads = near[near <= FAR * usual]
+    return float(roads.mean()) if roads.any() else to_depot or 1.0
+
+
+def _least_positive(values: Floats) -> float:
+    return float(values[values > 0].min()) if (values > 0).any() else 0.0
 
 
 def _nearest(distance: Floats, distance_to: Floats) -> Stops:

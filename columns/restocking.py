@@ -42,7 +42,10 @@ def arrive(problem: Problem, stop: int, costs: Floats, scratch: Floats, most_use
 
 @inner
 def optimise_rule(problem: Problem, route: Stops, work: Workspace, all_loads: bool) -> float:
-    """Fill `work.reloading`, for the loads that can occur or for all; return the recourse."""
+    """Fill `work.reloading`, for the loads that can occur or for all.
+
+    Returns the cost beyond the cheaper way between each two stops, direct or with a reload.
+    """
     loads, costs = problem.loads, work.by_load[0]
     reach = loads.full if all_loads else 0
     for stop in route:
@@ -54,12 +57,13 @@ def optimise_rule(problem: Problem, route: Stops, work: Workspace, all_loads: bo
         most_used = min(reach, loads.full)
         arrive(problem, route[position], costs, work.by_load[1], most_used)
         if position:
-            reloaded = costs[0] + reload_premium(problem, route[position - 1], route[position])
+            premium = reload_premium(problem, route[position - 1], route[position])
+            reloaded, direct = costs[0] + max(premium, 0.0), max(-premium, 0.0)
             clearly_more = reloaded + 1e-12 * problem.typical_leg
             rule = work.reloading[position - 1]
             for used in range(most_used + 1):
-                rule[used] = costs[used] > clearly_more
-                costs[used] = min(costs[used], reloaded)
+                rule[used] = costs[used] + direct > clearly_more
+                costs[used] = min(costs[used] + direct, reloaded)
     return costs[0]
 
 

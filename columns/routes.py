@@ -1,5 +1,6 @@
 """Many routes in two flat arrays."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import chain, pairwise
@@ -88,3 +89,7 @@ def cheapest(*solutions: Solution | None) -> Solution | None:
     """The first of the cheapest solutions, if there is any."""
     found = [solution for solution in solutions if solution is not None]
     return min(found, key=lambda solution: solution.cost, default=None)
+
+
+def cost_of(plan: Solution | None) -> float:
+    return math.inf if plan is None else plan.cost

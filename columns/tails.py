@@ -1,6 +1,6 @@
 """The chances that a total of demand is above a level, and exactly at it.
 
-Each function returns that pair. Chances below 1e-13 count as 0.
+Each function returns that pair. Chances below 1e-18 count as 0: a failure may cost 1e12.
 """
 
 import math
@@ -12,7 +12,7 @@ from scenarios.compiled import inline, inner, vectorised
 @inline
 def normal_tail(level: float, variance: float) -> tuple[float, float]:
     """For a normal total with mean 0."""
-    if level * level > 56 * variance:
+    if level * level > 77 * variance:
         return (0.0 if level > 0 else 1.0), 0.0
     return 0.5 * math.erfc(level / math.sqrt(2 * variance)), 0.0
 
@@ -21,13 +21,13 @@ def normal_tail(level: float, variance: float) -> tuple[float, float]:
 def poisson_tail(level: float, mean: float, tolerance: float) -> tuple[float, float]:
     """For a Poisson total, summing outwards from the level, where the terms are largest."""
     count = float(math.floor(level + tolerance))
-    if count < 0 or (count - mean) ** 2 > 60 * max(count, mean):  # Chernoff's bound
+    if count < 0 or (count - mean) ** 2 > 83 * max(count, mean):  # Chernoff's bound
         return (0.0 if count > mean else 1.0), 0.0
     at_count = math.exp(count * math.log(mean) - mean - math.lgamma(count + 1))
     at_level = at_count if level - count <= tolerance else 0.0
     term, total = at_count, 0.0
     if count >= mean:
-        while term > 1e-15:
+        while term > 1e-18:
             count += 1
             term *= mean / count
             total += term

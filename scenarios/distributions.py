@@ -71,9 +71,12 @@ class Normal(Distribution):
         return math.erfc(self.mean / self.sd / math.sqrt(2)) / 2 if self.sd else 0.0
 
     def quantile(self, levels: Floats) -> Floats:
+        return np.maximum(0.0, self.signed_quantile(levels))
+
+    def signed_quantile(self, levels: Floats) -> Floats:
         from scipy.special import ndtri
 
-        return np.maximum(0.0, self.mean + self.sd * ndtri(np.maximum(levels, 1e-300)))
+        return self.mean + self.sd * ndtri(np.maximum(levels, 1e-300))
 
 
 @dataclass(frozen=True)
@@ -90,14 +93,14 @@ class Poisson(Distribution):
         return self.mean, self.mean
 
     def table(self) -> tuple[Floats, Floats]:
-        """Values and probabilities, without the values whose probability is below 1e-15."""
+        """Values and probabilities, without the values whose probability is below 1e-17."""
         if not self.mean:
             return np.zeros(1), np.ones(1)
         reach = 9 * math.sqrt(self.mean) + 20
         values = np.arange(max(0, int(self.mean - reach)), int(self.mean + reach), dtype=float)
         logs = np.concatenate([[0.0], np.cumsum(math.log(self.mean) - np.log(values[1:]))])
         weights = np.exp(logs - logs.max())
-        likely = weights > 1e-15 * weights.sum()
+        likely = weights > 1e-17 * weights.sum()
         return values[likely], weights[likely] / weights.sum()
 
     def quantile(self, levels: Floats) -> Floats:

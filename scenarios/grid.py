@@ -21,9 +21,12 @@ class Grid(NamedTuple):
 
 
 def common_unit(values: Floats) -> float:
-    """The largest number of which all values are multiples; 0 if that takes over six decimals."""
-    for decimals in range(7):
-        scaled = values * 10**decimals
+    """The largest number of which all values are multiples; 0 if that takes over six decimals,
+    not counting the zeros that lead every value."""
+    largest = np.abs(values).max(initial=0)
+    zeros = min(100, max(0, -1 - math.floor(math.log10(largest or 1))))
+    for decimals in range(zeros, zeros + 7):
+        scaled = values * 10.0**decimals
         whole = np.rint(scaled)
         if np.all(np.abs(scaled - whole) <= 1e-9 + 1e-13 * whole):
             return (int(np.gcd.reduce(whole.astype(np.int64))) or 1) / 10**decimals

@@ -6,11 +6,13 @@ from columns.cost import has_best_rule
 from columns.problem import RESTOCKING, Problem
 from scenarios.distributions import Normal
 from spvrp.errors import listing
+from spvrp.ids import Id
 from spvrp.instance import Instance
 
 log = logging.getLogger("spvrp")
 
 NEGATIVE_DRAWS = 0.01  # a coefficient of variation of 0.43
+VISIBLE_DRAWS = 1e-4  # 0.27; fewer move a simulated mean by less than its interval shows
 
 
 def is_exact(problem: Problem) -> bool:
@@ -19,18 +21,31 @@ def is_exact(problem: Problem) -> bool:
     return bool(problem.demand.step <= problem.demand.unit and best_rules)
 
 
+def simulation_differs(instance: Instance) -> bool:
+    """From the formula, which keeps the negative normal draws that a simulation counts as 0."""
+    return instance.rules.recourse != "extended" and bool(_often_negative(instance, VISIBLE_DRAWS))
+
+
 def warn_of_negative_draws(instance: Instance) -> None:
-    wide = [
-        customer
-        for customer, demand in zip(instance.ids, instance.demands, strict=True)
-        if isinstance(demand, Normal) and demand.negative_chance > NEGATIVE_DRAWS
-    ]
-    if wide:
+    if wide := _often_negative(instance, NEGATIVE_DRAWS):
+        consequence = (
+            "The dispatcher's costs count such days as 0."
+            if instance.rules.recourse == "extended"
+            else "Expected costs and their bounds keep such days and simulation counts them as 0, "
+            "so the two will differ."
+        )
         log.warning(
             f"The normal demand of customer {listing(wide, 3)} is negative on over "
-            f"{NEGATIVE_DRAWS:.0%} of days. Expected costs keep such days and simulation counts "
-            "them as 0, so the two will differ a little."
+            f"{NEGATIVE_DRAWS:.0%} of days. {consequence}"
         )
+
+
+def _often_negative(instance: Instance, chance: float) -> list[Id]:
+    return [
+        customer
+        for customer, demand in zip(instance.ids, instance.demands, strict=True)
+        if isinstance(demand, Normal) and demand.negative_chance > chance
+    ]
 
 
 def warn_of_approximations(instance: Instance, problem: Problem) -> None:

@@ -11,11 +11,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from columns.cost import allowed_routes
+from columns.cost import allowed_routes, appraise_as_written
 from columns.enumeration import all_routes
 from columns.routes import Routes
 from scenarios.statistics import Estimate, estimate_mean
 from spvrp.answer import AnswerWithPlan
+from spvrp.approximations import simulation_differs, warn_of_negative_draws
 from spvrp.backends import solver_session
 from spvrp.budget import make_budget
 from spvrp.checkpoint import Checkpoint
@@ -129,15 +130,13 @@ def bounds(
         open_executor(workers, scheduler) as executor,
     ):
         job = request.job(budget, shown)
+        warn_of_negative_draws(instance)
         best, routes, complete = _candidates(request, job, executor, saved)
         experiment = Experiment(instance, routes, best, scenarios, sampling, seed, backend)
         done = _replicate_all(experiment, replications, job, executor, saved)
         plan, costs = _choose(job, [best, *(Routes.of(each.plan) for each in done)], executor)
-        days = Sample(budget.days(COSTING_DAYS), seed, "upper bound")
-        batches = play(instance, [plan], days, executor, budget.at_least(0.2))
-        played = summarise_days(instance, (batch[0] for batch in batches))
+        upper, costing_days = _upper_bound(job, plan, executor)
 
-    upper = Estimate(played.mean, played.ci95)
     lower = estimate_mean(np.array([each.bound for each in done])) if len(done) > 1 else None
     job.backend.note_used(*(each.backend for each in done))
     return Bounds(
@@ -154,7 +153,7 @@ def bounds(
         candidate_routes=len(routes),
         replication_bounds=[each.bound for each in done],
         replication_costs=costs[1:],
-        costing_days=played.scenarios,
+        costing_days=costing_days,
         backend=job.backend.used,
         seconds=budget.seconds_used,
         interrupted=budget.interrupt.is_set(),
@@ -183,15 +182,17 @@ def _candidates(
 def _replicate_all(
     experiment: Experiment, count: int, job: Job, executor: Executor, saved: Checkpoint
 ) -> list[Replication]:
-    left = [index for index in range(count) if str(index) not in saved.parts]
+    # A checkpoint may hold replications on days without negative draws, which bound another cost.
+    names = [f"{index}{' signed' * simulation_differs(job.instance)}" for index in range(count)]
+    left = [index for index in range(count) if names[index] not in saved.parts]
     budget = job.budget.share(1 if job.budget.repeatable else 0.95)
     seconds = executor.seconds_each(budget.seconds_left, len(left))
     tasks = [(index, seconds) for index in left]
-    found = {i: Replication(*saved.parts[str(i)]) for i in range(count) if i not in left}
+    found = {i: Replication(*saved.parts[names[i]]) for i in range(count) if i not in left}
     for task, replication in executor.each(replicate, experiment, tasks, budget):
         found[left[task]] = replication
         if replication.bound:  # or a longer run should try again
-            saved.put(str(left[task]), list(replication))
+            saved.put(names[left[task]], list(replication))
         job.progress.done += 1 / count
     done = [found[index] for index in sorted(found)]
     if empty := sum(not each.bound for each in done):
@@ -206,11 +207,30 @@ def _choose(job: Job, plans: list[Routes], executor: Executor) -> tuple[Routes, 
     """The best allowed plan on fresh days, and each plan's cost on them."""
     keys = [tuple(map(tuple, sorted(plan.to_lists()))) for plan in plans]
     distinct = dict(zip(keys, plans, strict=True))
-    days = Sample(job.budget.days(CHOOSING_DAYS), job.seed, "choice of plan")
-    budget = job.budget.share(0.5).at_least(0.1)
-    means = daily_costs(job.instance, list(distinct.values()), days, executor, budget).mean(axis=1)
-    cost = dict(zip(distinct, means.tolist(), strict=True))
+    if simulation_differs(job.instance):
+        means = [_by_formula(job, plan) for plan in distinct.values()]
+    else:
+        days = Sample(job.budget.days(CHOOSING_DAYS), job.seed, "choice of plan")
+        budget = job.budget.share(0.5).at_least(0.1)
+        daily = daily_costs(job.instance, list(distinct.values()), days, executor, budget)
+        means = daily.mean(axis=1).tolist()
+    cost = dict(zip(distinct, means, strict=True))
     allowed = [
         k for k, plan in distinct.items() if len(allowed_routes(job.problem, plan)) == len(k)
     ]
     return distinct[min(allowed, key=cost.__getitem__)], [cost[key] for key in keys]
+
+
+def _upper_bound(job: Job, plan: Routes, executor: Executor) -> tuple[Estimate, int]:
+    """The plan's cost, and the number of days behind it: none where the formula must give it."""
+    if simulation_differs(job.instance):
+        cost = _by_formula(job, plan)
+        return Estimate(cost, (cost, cost)), 0
+    days = Sample(job.budget.days(COSTING_DAYS), job.seed, "upper bound")
+    batches = play(job.instance, [plan], days, executor, job.budget.at_least(0.2))
+    played = summarise_days(job.instance, (batch[0] for batch in batches))
+    return Estimate(played.mean, played.ci95), played.scenarios
+
+
+def _by_formula(job: Job, plan: Routes) -> float:
+    return sum(route.cost for route in appraise_as_written(job.problem, plan))

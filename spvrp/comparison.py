@@ -12,6 +12,7 @@ from columns.routes import Routes
 from scenarios.arrays import Floats
 from scenarios.statistics import estimate_mean
 from spvrp.answer import Answer
+from spvrp.approximations import warn_of_negative_draws
 from spvrp.backends import solver_session
 from spvrp.budget import Budget, make_budget
 from spvrp.checks import check_count
@@ -87,6 +88,8 @@ def compare(
     check_count("seed", seed, least=0)
     found: dict[tuple[str, str], Routes] = _given_plans(cases, plans or {})
     names = [*PLANS, *(name for _, name in found)]
+    for case in cases.values():
+        warn_of_negative_draws(case)
     budget = make_budget(time_limit, iterations, SECONDS_PER_INSTANCE * len(cases))
     requests = {name: Request(case, backend=backend, seed=seed) for name, case in cases.items()}
 

@@ -145,7 +145,7 @@ def _after_stage_one(
     tails = zip(routes.to_lists(), ends["served"], strict=True)
     nodes = np.array([node for route, served in tails for node in route[served:]], int)
     situation = Situation(ends["place"].copy(), np.maximum(ends["load"], 0), nodes, day[nodes])
-    return situation, float((ends["driven"] - dispatcher.distance[ends["place"], 0]).sum())
+    return situation, float(ends["driven"].sum())
 
 
 def _by_model(

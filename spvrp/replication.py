@@ -46,8 +46,10 @@ def replicate(experiment: Experiment, task: tuple[int, float], budget: Budget) -
     if budget.over:
         return Replication(0.0, experiment.start.to_lists(), None)
     rng = generator_for(experiment.seed, "replication", index)
-    days = SAMPLERS[experiment.sampling](instance.demands, experiment.scenarios, rng)
-    solve = _with_dispatcher if instance.rules.recourse == "extended" else _with_drivers
+    extended = instance.rules.recourse == "extended"
+    # The drivers' formula keeps negative normal draws, so a bound on its optimum must too.
+    days = SAMPLERS[experiment.sampling](instance.demands, experiment.scenarios, rng, not extended)
+    solve = _with_dispatcher if extended else _with_drivers
     plan, bound = solve(experiment, days, backend, budget.within(seconds))
     return Replication(max(0.0, bound), plan.to_lists(), backend.used)  # no cost is below 0
 
@@ -73,8 +75,12 @@ def _with_drivers(
 ) -> tuple[Routes, float]:
     """The true demands decide which routes are allowed, and the sample only what they cost."""
     lifted = dict.fromkeys(("max_load", "max_length", "max_risk", "max_duration"))
-    sampled = replace(experiment.instance, demands=tuple(as_distributions(days[:, 1:])))
+    wanted = tuple(as_distributions(np.maximum(days[:, 1:], 0)))
+    sampled = replace(experiment.instance, demands=wanted)
     problem = problem_of(sampled.with_options(**lifted))
+    if days.min() < 0:
+        signed = np.ascontiguousarray(problem.demand.days + np.minimum(days, 0).T)
+        problem = problem._replace(demand=problem.demand._replace(days=signed))
     pool, routes = Pool(len(sampled.ids), bounded=False), experiment.routes
     priced = []
     for indices in np.array_split(np.arange(len(routes)), 1 + len(routes) // 5_000):

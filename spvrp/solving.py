@@ -29,6 +29,7 @@ log = logging.getLogger("spvrp")
 
 DEFAULT_SECONDS, PROVING_SECONDS = 10.0, 60.0
 OPTIMALITY_GAP = 1e-5
+ROUNDING_GAP = 1e-6  # by which tolerances may lift a true bound over the cost
 REPORTING_DAYS = 100_000
 
 
@@ -170,7 +171,14 @@ def _with_bound(result: Result, outcome: Outcome) -> Result:
     if scope == "sample":  # about other days than the cost is, so it may lie on either side
         return replace(result, lower_bound=bound, bound_scope=scope)
     # A cost below a bound over the pool means that the plan has routes from outside it.
-    if bound is None or (scope == "pool" and bound > cost * (1 + OPTIMALITY_GAP)):
+    if bound is None or (scope == "pool" and bound > cost + OPTIMALITY_GAP * abs(cost)):
+        return result
+    if scope == "global" and bound > cost + ROUNDING_GAP * abs(cost):
+        log.warning(
+            f"The method's lower bound, {bound:.9g}, exceeds the cost of its own plan, {cost:.9g}. "
+            "That is a numerical fault, so no bound is given. The plan and its cost are sound; "
+            "try another --backend."
+        )
         return result
     proven = scope == "global" and bound >= cost * (1 - OPTIMALITY_GAP)
     status = "optimal" if proven else "feasible"

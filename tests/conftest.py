@@ -1,4 +1,5 @@
 import json
+import logging
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -16,6 +17,36 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+class _Alarms(logging.Handler):
+    """Collects the warnings with which a run gets over a numerical fault."""
+
+    def __init__(self):
+        super().__init__()
+        self.messages = []
+
+    def emit(self, record):
+        if any(sign in record.getMessage() for sign in ("numerical fault", "solver failed")):
+            self.messages.append(record.getMessage())
+
+
+@pytest.fixture(autouse=True)
+def alarms():
+    """Such a warning fails any test that does not expect it and clear the list."""
+    handler = _Alarms()
+    logging.getLogger("spvrp").addHandler(handler)
+    yield handler.messages
+    logging.getLogger("spvrp").removeHandler(handler)
+    assert not handler.messages
+
+
+@pytest.fixture
+def faults():
+    folder = Path(__file__).parents[2] / "shared" / "faults"
+    if not folder.exists():
+        pytest.skip("the inputs that once failed are not in ../shared/faults")
+    return folder
 
 
 @pytest.fixture

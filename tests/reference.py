@@ -73,8 +73,9 @@ def expected(instance, route):
     return length + reloads * rules.reload_cost + rules.vehicle_cost, length, risk
 
 
-def restocking_figures(instance, route):
-    """As `expected`, by a recursion over the stop and the load, for independent demands."""
+def recursive_figures(instance, route):
+    """The cost alone, under any policy, by a recursion over the stop and the load, for independent
+    demands."""
     distance, rules = instance.distances, instance.rules
     capacity = Fraction(str(rules.capacity))
     tables = [list(outcomes(instance.demands, [stop])) for stop in route]
@@ -96,9 +97,25 @@ def restocking_figures(instance, route):
         following = route[position + 1]
         via_depot = distance[stop, 0] + distance[0, following] + rules.reload_cost
         onwards = distance[stop, following] + arriving(position + 1, load)
-        return min(onwards, via_depot + arriving(position + 1, capacity))
+        reloaded = via_depot + arriving(position + 1, capacity)
+        if rules.recourse == "restocking":
+            return min(onwards, reloaded)
+        return reloaded if rules.recourse == "traditional" and not load else onwards
 
     return distance[0, route[0]] + arriving(0, capacity) + rules.vehicle_cost, 0, 0
+
+
+def normal_figures(instance, route):
+    """The cost alone, for normal demands (Laporte et al., equation 10)."""
+    distance, rules = instance.distances, instance.rules
+    cost, before = path_length(distance, [0, *route, 0]) + rules.vehicle_cost, 0.0
+    for served, stop in enumerate(route, 1):
+        mean, variance = np.sum([instance.demands[n - 1].moments for n in route[:served]], axis=0)
+        rooms = (loads * rules.capacity - mean for loads in range(1, 20))
+        returns = sum(math.erfc(room / math.sqrt(2 * variance)) / 2 for room in rooms)
+        cost += (returns - before) * (distance[stop, 0] + distance[0, stop] + rules.reload_cost)
+        before = returns
+    return cost, 0, 0
 
 
 def partitions(items):

@@ -2,12 +2,13 @@
 
 from columns.cost import better_direction
 from columns.cuts.growth import Growth, vehicles_for
-from columns.cuts.recourse import Bounder, judge_chains
+from columns.cuts.recourse import Bounder, in_model, judge_chains
 from columns.cuts.round_trips import bound_fleet
 from columns.cuts.routing import place_members
 from columns.cuts.rows import FUNCTIONAL, OPTIMALITY, ROUTE, Cuts, Point, finish_row, theta
 from columns.cuts.shapes import Shape, subtract_indicator
 from columns.problem import Problem
+from columns.scaling import CEILING
 from scenarios.arrays import Flags, Floats, Ints, Stops
 from scenarios.compiled import inline, inner
 
@@ -52,6 +53,7 @@ def cut_routes(
         own = bounder.scale * price - edge_costs[0, route[0]] - edge_costs[route[-1], 0]
         for position in range(1, len(route)):
             own -= edge_costs[route[position - 1], route[position]]
+        own = min(own, CEILING)
         if over or not as_one:
             for customer in route:
                 cuts.row[theta(point, customer)] = 0.0 if over else 1.0
@@ -116,9 +118,8 @@ def bound_rest(problem: Problem, bounder: Bounder, taken: Flags, routes: int) ->
     if not bounder.valid.monotone:
         return 0.0
     loads = bounder.work.reloads
-    return bounder.scale * bound_fleet(
-        problem, bounder.valid, order[:size], routes, bounder.by_spread, loads
-    )
+    bound = bound_fleet(problem, bounder.valid, order[:size], routes, bounder.by_spread, loads)
+    return in_model(bounder, bound)
 
 
 @inner

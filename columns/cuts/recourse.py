@@ -34,6 +34,7 @@ from columns.cuts.shapes import (
 )
 from columns.cuts.validity import Validity
 from columns.problem import Problem
+from columns.scaling import CEILING
 from columns.workspace import Workspace
 from scenarios.arrays import Floats, Stops
 from scenarios.compiled import inline, inner
@@ -60,6 +61,11 @@ class Finding(NamedTuple):
     shape: Shape
     bound: float
     share: float  # the indicator's value
+
+
+@inline
+def in_model(bounder: Bounder, cost: float) -> float:
+    return min(bounder.scale * cost, CEILING)
 
 
 @inner
@@ -204,7 +210,7 @@ def _finding(problem: Problem, point: Point, bounder: Bounder, shape: Shape) -> 
     else:
         shape = with_floor(problem, point, members, shape, bounder.edge_sets)
         bound = bound_restocking(problem, members.order, shape, work, bounder.totals)
-    return Finding(shape, bounder.scale * bound, share)
+    return Finding(shape, in_model(bounder, bound), share)
 
 
 @inline
@@ -222,4 +228,4 @@ def _judge_split(
     elif valid.days:
         bound = bound_by_days(problem, valid, members, paths, shape.floor)
     place_members(bounder.members.place, members)
-    return Finding(shape, bounder.scale * bound, share)
+    return Finding(shape, in_model(bounder, bound), share)

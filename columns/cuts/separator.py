@@ -14,13 +14,14 @@ from columns.cuts.shapes import Members
 from columns.cuts.validity import Validity
 from columns.problem import Problem
 from columns.routes import Routes, Solution
+from columns.scaling import Scale
 from columns.workspace import workspace
 from scenarios.arrays import Flags, Floats, Ints, Records, Stops
 from scenarios.compiled import kernel
 
 ROOT, NODE, INTEGRAL = range(3)
 LEAST_OVERLOAD = (0.005, 0.05, 0.5)  # in vehicles, at each of those
-LEAST_UNDERPAID = (0.005, 0.05, 0.001)  # in the model's costs, where a typical leg is 10
+LEAST_UNDERPAID = (0.005, 0.05, 0.001)  # in the model's costs, where a plan costs 1,000
 MOST_CUTS = (12, 2, 6)  # of each of those two kinds
 
 
@@ -30,7 +31,7 @@ class Recourse(NamedTuple):
     problem: Problem
     valid: Validity
     edge_costs: Floats  # node x node, scaled: what the edges' columns pay for
-    scale: float
+    scale: Scale
     cuts: str  # "paper", "paths", "sets" or "all"
     most_routes: int
 
@@ -67,7 +68,7 @@ class Separator:
             valid,
             sets=cuts != "paths",
             edge_sets=cuts in ("all", "paper"),
-            scale=scale,
+            scale=scale.factor,
             members=Members(np.zeros(nodes, np.uint16), np.zeros(nodes, int)),
             by_spread=np.argsort(spread, kind="stable").astype(np.uint16),
             work=workspace(problem),

@@ -103,7 +103,9 @@ def subtract_indicator(
         weight = _weight(members, shape, one, other)
         low, high = members.place[one], members.place[other]
         free = shape.first <= min(low, high) and max(low, high) <= shape.last
-        if weight and not (free and refill_premium(problem, one, other) < shape.floor - 1e-9):
+        if weight and not (
+            free and refill_premium(problem, one, other) < shape.floor * (1 - 1e-12)
+        ):
             cuts.row[edge] -= times * weight
     return times * _constant(shape)
 

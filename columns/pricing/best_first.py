@@ -74,12 +74,15 @@ def _search(problem: Problem, graph: Graph, query: Query, scratch: _Scratch) -> 
             scratch.stops[_trace(labels, label, scratch.stops) :],
             labels.table[label].node,
         )
+        cell, here, travel, service = 0, 0, 0.0, 0.0  # the way home is not in them
+        for stop in route:
+            cell, travel = cell + graph.weights[stop], travel + problem.distance[here, stop]
+            here, service = stop, service + problem.nodes[stop].service
         cost, load, empty = problem.terms.vehicle_cost, 0.0, 0.0
         if label:
             figures = appraise(problem, route, scratch.work)
-            home = problem.distance[last, 0]
-            cost, length = figures.cost - home, figures.length - home
-            service = figures.duration - figures.length * problem.terms.pace
+            cost += travel + figures.recourse
+            length = travel + figures.recourse - figures.reloads * problem.terms.reload_cost
             # A risk over a half may fall again with normal demands.
             hopeless = excess(problem, figures.load, length, service, min(figures.risk, 0.5))
             if hopeless or _is_dominated(scratch, label, cost, length):
@@ -90,9 +93,6 @@ def _search(problem: Problem, graph: Graph, query: Query, scratch: _Scratch) -> 
                 entry.label, entry.cost, entry.reduced = label, figures.cost, reduced
             load, empty = figures.load, scratch.work.reloads[len(route) - 1]
 
-        cell = 0
-        for stop in route:
-            cell += graph.weights[stop]
         for node in range(1, len(graph.weights)):
             charged = labels.table[label].reduced + query.charges[last, node]
             after = cell + graph.weights[node]

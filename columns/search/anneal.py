@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from columns.cost import limits_recourse, overload
-from columns.problem import Fleet, Problem
+from columns.problem import Fleet, Problem, usual_round_trips
 from columns.routes import Routes, Solution
 from columns.search.draft import (
     NOWHERE,
@@ -55,15 +55,18 @@ class Annealer:
             best_end=int,
             penalty=float,  # per unit of excess
             least_penalty=float,
+            most_penalty=float,
             screen_error=float,  # the running mean of |exact change - estimated change|
         )
-        score["penalty"] = (
-            penalty or problem.nodes["round_trip"].max() + problem.terms.vehicle_cost + 1
-        )
+        terms, round_trips, leg = problem.terms, usual_round_trips(problem), problem.typical_leg
+        score["penalty"] = penalty or round_trips.max() + terms.vehicle_cost + leg
         # Below a customer's share of a route, overloading pays, and routes merge and split wildly.
-        per_route = problem.nodes["round_trip"][1:].mean() + problem.terms.vehicle_cost
-        share = per_route * problem.typical_demand / problem.terms.capacity
-        score["least_penalty"] = max(0.1 * problem.typical_leg, 2 * share)
+        share = (round_trips.mean() + terms.vehicle_cost) * problem.typical_demand / terms.capacity
+        score["least_penalty"] = max(0.1 * leg, 2 * share)
+        # To keep a limit must be worth any road, even one that is marked as missing.
+        score["most_penalty"] = max(
+            1e4 * (leg + terms.vehicle_cost), 100 * (problem.longest_leg + terms.reload_cost)
+        )
         tour = np.zeros(2 * len(problem.nodes), np.uint16)
         draft = empty_draft(problem, fleet)
         self.state = State(draft, empty_memory(problem), random_state(seed), tour, score)
@@ -154,7 +157,8 @@ def is_acceptable(problem: Problem, state: State, allowance: float) -> bool:
         return False
     change, penalty = _exact_change(problem, state)
     if estimate:
-        score.screen_error += 0.01 * (abs(change - estimate) - score.screen_error)
+        error = min(abs(change - estimate), score.cost)
+        score.screen_error += 0.01 * (error - score.screen_error)
     return change + penalty <= allowance
 
 
@@ -189,11 +193,16 @@ def _exact_change(problem: Problem, state: State) -> tuple[float, float]:
 @inner
 def accept(state: State) -> None:
     draft, score = state.draft, state.score[0]
+    previous = score.cost
     for slot in draft.edited[: draft.tally[0].edited]:
         route, before = draft.slots[slot], draft.slots[accepted(draft, slot)]
         score.cost += route.cost - before.cost
         score.broken += int(route.excess > 0) - int(before.excess > 0)
     settle(draft, True)
+    if score.cost < previous / 2:  # a missing road has gone, and its rounding error must go too
+        score.cost = score.screen_error = 0.0
+        for slot in range(draft.tally[0].end):
+            score.cost += draft.slots[slot].cost
     if not score.broken and score.cost < score.best * (1 - 1e-10):
         score.best, score.best_end = score.cost, write_tour(draft, state.best_tour)
 
@@ -203,7 +212,4 @@ def _adapt_penalty(problem: Problem, state: State) -> None:
     """Steer towards keeping every limit two thirds of the time."""
     score, step = state.score[0], 1 + PENALTY_PACE / len(problem.nodes)
     penalty = score.penalty * (step**2 if score.broken else 1 / step)
-    scale = problem.typical_leg
-    score.penalty = min(
-        max(penalty, score.least_penalty), 1e4 * (scale + problem.terms.vehicle_cost)
-    )
+    score.penalty = min(max(penalty, score.least_penalty), score.most_penalty)

@@ -30,7 +30,7 @@ from columns.search.shuffle import shuffle
 from columns.workspace import Workspace, workspace
 from scenarios.arrays import Floats, Ints, Records, Stops, records
 from scenarios.compiled import inline, inner, kernel
-from scenarios.dispatch.day import Day, Dispatcher, add_route, begin, empty_day
+from scenarios.dispatch.day import Day, Dispatcher, add_route, begin, empty_day, straight_home
 from scenarios.dispatch.exact import fits_tables, recover_exactly
 from scenarios.dispatch.heuristic import recover_greedily
 from scenarios.randomness import Random, random_state, uniform
@@ -99,8 +99,9 @@ class DispatchAnnealer:
 @kernel
 def _start(problem: Problem, state: State, race: Race, stops: Stops, starts: Ints) -> None:
     place_routes(problem, state.draft, stops, starts)
-    state.score[0].cost, state.score[0].best, state.score[0].first_day = 0.0, math.inf, 0
-    _accept(state, race, _run_race(problem, state, race, math.inf))
+    state.score[0].best, state.score[0].first_day = math.inf, 0
+    _run_race(problem, state, race, math.inf)
+    _accept(state, race)
 
 
 @kernel
@@ -116,7 +117,7 @@ def _anneal(problem: Problem, state: State, race: Race, iterations: int, heat: f
             change = _run_race(problem, state, race, allowance)
             verdict.key, verdict.least = key, score.cost + change
         if change <= allowance:
-            _accept(state, race, change)
+            _accept(state, race)
         else:
             settle(draft, False)
 
@@ -127,7 +128,12 @@ def _change(problem: Problem, draft: Draft, random: Random) -> None:
         shuffle(problem, draft, random)
         return
     ruin(problem, draft, MEAN_REMOVED, random)
-    recreate(problem, draft, Weights(uniform(random), 1e6 * problem.typical_leg), random)
+    recreate(
+        problem,
+        draft,
+        Weights(uniform(random), 1e6 * (problem.typical_leg + problem.longest_leg)),
+        random,
+    )
     for slot in draft.edited[: draft.tally[0].edited]:
         forward, backward = (
             recourse(problem, draft, slot, False),
@@ -167,7 +173,7 @@ def _run_race(problem: Problem, state: State, race: Race, allowance: float) -> f
         if count == look:
             # The added leg stands for rare days that have not come up yet.
             spread = squares - total * total / count + problem.typical_leg**2
-            least = (total - DOUBT * math.sqrt(spread * (1 - count / days))) / count
+            least = (total - DOUBT * math.sqrt(max(spread, 0.0) * (1 - count / days))) / count
             if least > allowance:
                 return least
             look += look // 2
@@ -184,19 +190,20 @@ def _day_cost(problem: Problem, state: State, race: Race, index: int) -> float:
             route = draft.stops[slot, 1 : draft.slots[slot].length + 1]
             cost += add_route(race.dispatcher, day, route, race.days[index])
     if not day.tally[0].waiting:
-        return cost
+        return cost + straight_home(race.dispatcher, day)
     if fits_tables(day, EXACT_UP_TO):
         return cost + recover_exactly(race.dispatcher, day, False)
     return cost + recover_greedily(race.dispatcher, day, state.random)
 
 
 @inner
-def _accept(state: State, race: Race, change: float) -> None:
+def _accept(state: State, race: Race) -> None:
     score = state.score[0]
     settle(state.draft, True)
+    score.cost, score.key = 0.0, _plan_key(state.draft)
     for index in range(len(race.days)):
         race.costs[0, index] = race.costs[1, index]
-    score.cost, score.key = score.cost + change, _plan_key(state.draft)
+        score.cost += race.costs[0, index] / len(race.days)
     if score.cost < score.best * (1 - 1e-10):
         score.best, score.best_end = score.cost, write_tour(state.draft, state.best_tour)
 

@@ -133,8 +133,13 @@ def insert(problem: Problem, draft: Draft, customer: int, slot: int, after: int)
         stops[position + 1], legs[position + 1] = stops[position], legs[position]
     there = problem.distance_to[customer, stops[after]]
     onwards = problem.distance[customer, stops[after + 2]]
-    route.travel += there + onwards - legs[after]
+    replaced = legs[after]
     stops[after + 1], legs[after], legs[after + 1] = customer, there, onwards
+    route.travel += there + onwards - replaced
+    if replaced > route.travel:  # a missing road, next to which the other legs were rounded away
+        route.travel = 0.0
+        for position in range(route.length + 2):
+            route.travel += legs[position]
     route.load += problem.nodes[customer].mean
     route.variance += problem.nodes[customer].variance
     route.service += problem.nodes[customer].service

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import special
 
 from columns.cost import appraise_as_written
-from columns.problem import Fleet, Problem
+from columns.problem import Fleet, Problem, usual_round_trips
 from columns.routes import Routes
 
 MOST_GROWTH = 1.25
@@ -27,7 +27,7 @@ def promising_size(problem: Problem, plan: Routes, fleet: Fleet) -> int:
     if not failures or not variance:
         return fleet.least
     per_failure = sum(route.recourse for route in figures) / failures
-    per_route = nodes["round_trip"] @ nodes["mean"] / load - problem.terms.reload_cost
+    per_route = usual_round_trips(problem) @ nodes["mean"][1:] / load - problem.terms.reload_cost
     fewest = max(fleet.least, min(fleet.most, math.ceil(load / problem.terms.max_load)))
     sizes = np.arange(fewest, max(fewest, min(fleet.most, int(MOST_GROWTH * count))) + 1)
     risks = special.ndtr((load / sizes - problem.overflow_at) / np.sqrt(variance / sizes))

@@ -54,15 +54,15 @@ def shorten(cycle: Cycle, stops: Stops, moves: int) -> bool:
 def _improve(cycle: Cycle, a: int, way: int) -> bool:
     """Replace the edges ab and cd, or ab, cd and ef, by bc and da, or by bc, de and fa."""
     distance, links, b = cycle.distance, cycle.links, cycle.links[a, way]
-    least = 1e-9 * distance[a, b]
     for c in cycle.neighbours[b]:
         gain = distance[a, b] - distance[b, c]
-        if gain <= least or c in (b, links[b, 0], links[b, 1]):
+        if gain <= 0 or c in (b, links[b, 0], links[b, 1]):
             continue
         for closes in (True, False):  # whether the edge da would make a tour
             d = links[c, 1 - way if closes else way]
             open_gain = gain + distance[c, d]
-            if closes and open_gain - distance[d, a] > least:
+            old, new = distance[a, b] + distance[c, d], distance[b, c]
+            if closes and _is_shorter(new + distance[d, a], old):
                 _relink(cycle, (a, b, c, d, d, d))
                 return True
             for e in cycle.neighbours[d]:
@@ -72,13 +72,17 @@ def _improve(cycle: Cycle, a: int, way: int) -> bool:
                 for side in range(2):
                     f = links[e, side]
                     valid = (side == way) == inside if closes else inside and f != a and d != a
-                    if (
-                        valid
-                        and open_gain - distance[d, e] + distance[e, f] - distance[f, a] > least
-                    ):
+                    added = distance[d, e] + distance[f, a]
+                    if valid and _is_shorter(new + added, old + distance[e, f]):
                         _relink(cycle, (a, b, c, d, e, f))
                         return True
     return False
+
+
+@inline
+def _is_shorter(new: float, old: float) -> bool:
+    """By more than rounding, or moves could go round in circles."""
+    return new < old * (1 - 1e-12)
 
 
 @inline

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from columns.problem import RESTOCKING, TRADITIONAL, Problem
-from columns.restocking import arrive, reload_premium, shift
+from columns.restocking import arrive, shift
 from columns.workspace import workspace
 from scenarios.arrays import Floats, Stops
 from scenarios.compiled import inline, inner, kernel
@@ -27,16 +27,17 @@ def empty_tour(problem: Problem) -> Tour:
 @inner
 def step_back(problem: Problem, stop: int, following: int, scratch: Floats) -> None:
     """Turn the cost-to-go after `following` into that after `stop`."""
-    full, costs = problem.loads.full, scratch[0]
+    full, costs, distance = problem.loads.full, scratch[0], problem.distance
     if following:
         arrive(problem, following, costs, scratch[1], full)
-        reloaded = costs[0] + reload_premium(problem, stop, following) if stop else costs[0]
-        if problem.terms.policy == RESTOCKING or not stop:
-            for used in range(full + 1):
-                costs[used] = min(costs[used], reloaded) if stop else reloaded
-        elif problem.terms.policy == TRADITIONAL and problem.loads.exact:
-            costs[full] = reloaded
-    shift(costs, problem.distance[stop, following], costs[: full + 1])
+    reloaded = costs[0] + distance[0, following]
+    reloaded += distance[stop, 0] + problem.terms.reload_cost if stop else 0.0
+    shift(costs, distance[stop, following], costs[: full + 1])
+    if following and (problem.terms.policy == RESTOCKING or not stop):
+        for used in range(full + 1):
+            costs[used] = min(costs[used], reloaded) if stop else reloaded
+    elif following and problem.terms.policy == TRADITIONAL and problem.loads.exact:
+        costs[full] = reloaded
 
 
 @inline

@@ -24,7 +24,7 @@ class Subsets(NamedTuple):
 
 
 def stage_one(dispatcher: Dispatcher, stops: Stops, starts: Ints, demands: Floats) -> Records:
-    """Per route: the distance driven with the way home, the place, the load, how many it served."""
+    """Per route: the distance driven, the place, the load, how many it served."""
     ends = records(len(starts) - 1, driven=float, place=int, load=float, served=int)
     _fill_ends(dispatcher, stops, starts, demands, ends)
     return ends
@@ -79,7 +79,6 @@ def _fill_ends(
 ) -> None:
     for index in range(len(ends)):
         end = ends[index]
-        driven, end.place, end.load, end.served = follow(
+        end.driven, end.place, end.load, end.served = follow(
             dispatcher, stops[starts[index] : starts[index + 1]], demands
         )
-        end.driven = driven + dispatcher.distance[end.place, 0]

@@ -80,20 +80,28 @@ def begin(day: Day) -> None:
 
 @inline
 def add_route(dispatcher: Dispatcher, day: Day, route: Stops, demands: Floats) -> float:
-    """Play stage one. Returns its cost, with the way home and any full loads."""
+    """Play stage one. Returns its cost, with any full loads but without the way home."""
     driven, here, load, served = follow(dispatcher, route, demands)
     for position in range(served, len(route)):
         driven += add_waiting(dispatcher, day, route[position], demands[route[position]])
-    return driven + add_vehicle(dispatcher, day, here, load)
+    add_vehicle(day, here, load)
+    return driven
 
 
 @inline
-def add_vehicle(dispatcher: Dispatcher, day: Day, place: int, load: float) -> float:
-    """Returns the way home. A completion then costs only what it adds to that."""
+def add_vehicle(day: Day, place: int, load: float) -> None:
     count = day.tally[0]
     day.tours[count.vehicles].start, day.tours[count.vehicles].load = place, load
     count.vehicles += 1
-    return dispatcher.distance[place, 0]
+
+
+@inline
+def straight_home(dispatcher: Dispatcher, day: Day) -> float:
+    """The cost of stage two if nobody waits."""
+    cost = 0.0
+    for vehicle in range(day.tally[0].vehicles):
+        cost += dispatcher.distance[day.tours[vehicle].start, 0]
+    return cost
 
 
 @inline
@@ -152,14 +160,10 @@ def link(day: Day, customer: int, index: int, after: int) -> None:
 
 @inline
 def tour_cost(dispatcher: Dispatcher, day: Day, index: int) -> float:
-    """What the tour adds to the cost of stage one."""
+    """From where the vehicle stands to the depot."""
     tour = day.tours[index]
-    if not tour.size:
-        return 0.0
     here, customer = tour.start, tour.first
-    cost = (
-        -dispatcher.distance[here, 0] if index < day.tally[0].vehicles else dispatcher.reload_cost
-    )
+    cost = dispatcher.reload_cost if tour.size and index >= day.tally[0].vehicles else 0.0
     while customer != END:
         cost += dispatcher.distance[here, day.waiting[customer].node]
         here, customer = day.waiting[customer].node, day.waiting[customer].next

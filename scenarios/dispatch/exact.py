@@ -23,7 +23,7 @@ def fits_tables(day: Day, most_waiting: int) -> bool:
 
 @inner
 def recover_exactly(dispatcher: Dispatcher, day: Day, with_tours: bool) -> float:
-    """What the best recovery adds to the cost of stage one."""
+    """The least cost of stage two."""
     count = day.tally[0]
     _list_sets(dispatcher, day)
     _fill_trips(day)
@@ -97,8 +97,12 @@ def _tour_cost(dispatcher: Dispatcher, day: Day, vehicle: int, index: int) -> fl
     too_much = entry.demand > tour.load + TOLERANCE * dispatcher.capacity
     if too_much or entry.size > dispatcher.completion_size:
         return math.inf
-    way, _ = _way_home(dispatcher, day, tour.start, entry.members)
-    return way - dispatcher.distance[tour.start, 0]
+    return _way_home(dispatcher, day, tour.start, entry.members)[0]
+
+
+@inline
+def _idle_cost(dispatcher: Dispatcher, day: Day, vehicle: int) -> float:
+    return 0.0 if vehicle == _TRIP else dispatcher.distance[day.tours[vehicle].start, 0]
 
 
 @inline
@@ -114,7 +118,7 @@ def _fill_trips(day: Day) -> None:
 
 @inline
 def _fill_completions(dispatcher: Dispatcher, day: Day) -> int:
-    """Returns the last stage."""
+    """Returns the last stage. Vehicles that can serve nobody go home in the first."""
     _serve_nobody(day, 1)
     last, least_demand = 1, math.inf
     for customer in range(day.tally[0].waiting):
@@ -123,8 +127,13 @@ def _fill_completions(dispatcher: Dispatcher, day: Day) -> int:
         tour = day.tours[vehicle]
         tour.stage = 0
         if least_demand <= tour.load + TOLERANCE * dispatcher.capacity:
+            tour.stage = -1
+        else:
+            day.tables[1 << day.tally[0].waiting] += _idle_cost(dispatcher, day, vehicle)
+    for vehicle in range(day.tally[0].vehicles):
+        if day.tours[vehicle].stage:
             _add_stage(dispatcher, day, vehicle, last)
-            tour.stage = last = last + 1
+            day.tours[vehicle].stage = last = last + 1
     return last
 
 
@@ -160,8 +169,9 @@ def _add_stage(dispatcher: Dispatcher, day: Day, vehicle: int, before: int) -> N
     size = 1 << day.tally[0].waiting
     old = day.tables[before * size : (before + 1) * size]
     new = day.tables[(before + 1) * size : (before + 2) * size]
+    idle = _idle_cost(dispatcher, day, vehicle)
     for members in range(size):
-        new[members] = old[members]
+        new[members] = old[members] + idle
     for index in range(1, day.tally[0].sets):
         cost = _tour_cost(dispatcher, day, vehicle, index)
         if cost < math.inf:
@@ -208,7 +218,8 @@ def _trace(
 ) -> int:
     """Link the tour that best leads from table `before` to the set `left`. Returns the rest."""
     table = day.tables[before << day.tally[0].waiting :]
-    least, members = (table[left] if may_pass else math.inf), 0
+    least = table[left] + _idle_cost(dispatcher, day, vehicle) if may_pass else math.inf
+    members = 0
     for index in range(1, day.tally[0].sets):
         candidate = day.sets[index].members
         if candidate & left == candidate:

@@ -9,29 +9,29 @@ from scenarios.randomness import Random, below, uniform
 
 _NEW_TRIP = -1
 _MOST_REMOVED = 8
+_FAR = 1_000  # times the shortest tour
 _BLINK_CHANCE = 0.1  # of overlooking a place
 
 
 @inner
 def recover_greedily(dispatcher: Dispatcher, day: Day, random: Random) -> float:
-    """Insert the farthest customers first. Returns what the recovery adds to stage one."""
+    """Insert the farthest customers first. Returns the cost of stage two."""
     count = day.tally[0]
     clear_tours(dispatcher, day)
     for customer in range(count.waiting):
         entry = day.waiting[customer]
         entry.tour, entry.key = END, -dispatcher.distance[0, entry.node]
     _queue_by_key(day, count.waiting)
-    cost = 0.0
     for place in range(count.waiting):
-        cost += _insert(dispatcher, day, day.waiting[place].queue, 0.0, random)
-    return cost
+        _insert(dispatcher, day, day.waiting[place].queue, 0.0, random)
+    return _total(dispatcher, day)
 
 
 @inner
 def improve(dispatcher: Dispatcher, day: Day, rounds: int, random: Random) -> float:
-    """Anneal the recovery in hand. Returns what it then adds to stage one."""
+    """Anneal the recovery in hand. Returns the cost of stage two."""
     count = day.tally[0]
-    heat = 0.1 * _total(dispatcher, day) / count.waiting
+    heat = 0.1 * _typical_detour(dispatcher, day)
     for step in range(rounds):
         tours, trips = count.tours, count.trips
         _copy(day.tours, day.saved_tours, tours)
@@ -44,6 +44,20 @@ def improve(dispatcher: Dispatcher, day: Day, rounds: int, random: Random) -> fl
             _copy(day.saved_tours, day.tours, tours)
             _copy(day.saved_waiting, day.waiting, count.waiting)
     return _total(dispatcher, day)
+
+
+@inline
+def _typical_detour(dispatcher: Dispatcher, day: Day) -> float:
+    """What a waiting customer adds to the ways home. A tour on a missing road does not count."""
+    count, added, least = day.tally[0], 0.0, math.inf
+    for index in range(count.tours):
+        if day.tours[index].size:
+            least = min(least, tour_cost(dispatcher, day, index) or math.inf)
+    for index in range(count.tours):
+        cost = tour_cost(dispatcher, day, index)
+        if cost <= _FAR * least:
+            added += max(0.0, cost - dispatcher.distance[day.tours[index].start, 0])
+    return added / count.waiting
 
 
 @inline

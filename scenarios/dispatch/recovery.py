@@ -100,7 +100,7 @@ def _recover_situation(
     dispatcher: Dispatcher, situation: Situation, day: Day, random: Random
 ) -> bool:
     for vehicle in range(len(situation.places)):
-        add_vehicle(dispatcher, day, situation.places[vehicle], situation.loads[vehicle])
+        add_vehicle(day, situation.places[vehicle], situation.loads[vehicle])
     for customer in range(len(situation.nodes)):
         add_waiting(dispatcher, day, situation.nodes[customer], situation.demands[customer])
     return _recover(dispatcher, day, DISPATCHING, random)
@@ -143,6 +143,10 @@ def _book_tours(dispatcher: Dispatcher, day: Day, ledger: Ledger, index: int) ->
         cost, customer = tour_cost(dispatcher, day, number), tour.first
         ledger.days[index].cost += cost
         ledger.days[index].completions += tour.size > 0 and not is_trip
+        if not is_trip:  # the way home is the vehicle's own
+            home = min(cost, dispatcher.distance[tour.start, 0])
+            ledger.routes[number].cost += home
+            cost -= home
         while customer != END:
             route = ledger.routes[day.waiting[customer].route]
             route.cost += cost / tour.size

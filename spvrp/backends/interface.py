@@ -14,7 +14,7 @@ from scenarios.arrays import Flags, Floats, Ints
 from spvrp.budget import Budget
 from spvrp.errors import InputError
 
-MIP_GAP = 1e-7
+MIP_GAP = 1e-9
 
 
 class LicenceError(InputError):

@@ -7,7 +7,7 @@ from spvrp.methods.exact import against_pricing, first_plan, proven, refuse
 from spvrp.methods.job import Job, Outcome
 from spvrp.models.branch_and_price import BranchAndPrice
 
-COUNTS = ("nodes", "capacity_cuts", "subset_row_cuts", "listed_routes")
+COUNTS = ("nodes", "capacity_cuts", "subset_row_cuts", "listed_routes", "pricing_rounds")
 
 
 def solve_by_branch_and_price(job: Job) -> Outcome:
@@ -17,9 +17,8 @@ def solve_by_branch_and_price(job: Job) -> Outcome:
     solved = tree.solve(start, attempt.pool or Routes.of([]))
     statistics = {
         **{name: tree.counts[name] for name in COUNTS},
-        "pricing_rounds": tree.generation.rounds,
         "root_bound": min(tree.root_bound, solved.bound)
         if math.isfinite(tree.root_bound)
         else None,
     }
-    return proven(solved.best, attempt, solved.bound, statistics)
+    return proven(job, solved.best, attempt, solved.bound, statistics)

@@ -11,6 +11,7 @@ from columns.search.confined import STEPS, walk_from
 from spvrp.backends import Rows
 from spvrp.budget import Budget
 from spvrp.errors import NoPlanError
+from spvrp.methods.exact import without_solver
 from spvrp.methods.exhaustive import NO_SPLIT
 from spvrp.methods.job import Job, Outcome, allowed_plan
 from spvrp.models.branch_and_cut import BranchAndCut, Solved
@@ -52,7 +53,7 @@ class Descents:
         for tries in count(1):
             self._seconds = planned * 3**tries
             solved = self._solve(self.certain, "start", rows)
-            if solved.best or solved.finished or self._is_over():
+            if solved.best or solved.finished or self._is_over() or self.job.backend.failures:
                 break
         self._seconds = planned
         if solved.best is None and solved.finished and not rows:
@@ -101,6 +102,8 @@ class Descents:
         return plan
 
     def outcome(self) -> Outcome:
+        if not len(self.last) and self.job.backend.failures:
+            return without_solver(self.job)
         if not len(self.last):
             raise NoPlanError(
                 "no feasible plan was found in the time given; allow more, or give --start"

@@ -46,19 +46,30 @@ def first_plan(job: Job) -> tuple[Solution | None, Outcome]:
     """The default method's plan, unless the start is to be cold, and that method's outcome."""
     outcome = Outcome(job.start or Routes.of([]))
     if not job.settings.cold_start:
-        budget = job.budget.share(SEARCH_SHARE).within(
-            0.2 + SEARCH_SECONDS * len(job.instance.ids) ** 2
-        )
+        budget = job.budget.share(SEARCH_SHARE).within(_search_seconds(job))
         outcome = solve_by_pool(replace(job, budget=budget))
     return allowed_plan(job, outcome.routes), outcome
 
 
+def without_solver(job: Job) -> Outcome:
+    """For a method that is left with no plan because its solver failed, as the user was told."""
+    budget = job.budget.within(_search_seconds(job))
+    return replace(solve_by_pool(replace(job, budget=budget)), method="pool")
+
+
+def _search_seconds(job: Job) -> float:
+    return 0.2 + SEARCH_SECONDS * len(job.instance.ids) ** 2
+
+
 def proven(
-    best: Solution | None, attempt: Outcome, bound: float, statistics: dict[str, Any]
+    job: Job, best: Solution | None, attempt: Outcome, bound: float, statistics: dict[str, Any]
 ) -> Outcome:
     """The outcome of a method whose bound covers all plans."""
     if best is not None:
+        bound = bound if best.cost else max(bound, 0.0)
         return Outcome(best.routes, bound if bound >= 0 else None, "global", statistics)
+    if job.backend.failures:
+        return without_solver(job)
     if bound == math.inf:
         raise NoPlanError(NO_SPLIT)
     if not len(attempt.routes):

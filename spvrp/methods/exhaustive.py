@@ -6,11 +6,13 @@ from columns.cost import turn_and_price
 from columns.enumeration import all_routes
 from columns.pool import Pool
 from columns.problem import Problem, customer_count
+from columns.routes import Solution, cheapest, cost_of
+from columns.scaling import Scale
 from spvrp.approximations import is_exact
 from spvrp.budget import Budget
 from spvrp.errors import NoPlanError
 from spvrp.methods.job import Job, Outcome
-from spvrp.models.partition import partition_program
+from spvrp.models.partition import least_shares, partition_program
 
 MAX_CUSTOMERS, MAX_ROUTES = 8, 120_000
 NO_SPLIT = (
@@ -20,20 +22,28 @@ NO_SPLIT = (
 
 
 def solve_exhaustively(job: Job) -> Outcome | None:
-    """None if the problem is too large or time runs out."""
+    """None if the problem is too large, time runs out or the solver fails."""
     if customer_count(job.problem) > MAX_CUSTOMERS or not is_exact(job.problem):
         return None
     pool = complete_pool(job.problem, job.budget.share(0.6))
     if pool is None:
         return None
-    program = partition_program(pool.routes, pool.costs, pool.customers, job.fleet)
-    answer = job.backend.solve_mip(program, job.budget) if len(pool) else None
-    if answer is None or answer.infeasible:
+    if not len(pool):
         raise NoPlanError(NO_SPLIT)
-    if answer.values is None:
-        return None
-    routes = pool.routes.take((answer.values > 0.5).nonzero()[0])
-    return Outcome(routes, answer.bound, "global", {"pool_routes": len(pool)}, pool.routes)
+    best: Solution | None = None
+    bound = least_shares(pool.routes, pool.costs)
+    scale: Scale | None = Scale.around(bound)
+    while scale:
+        program = partition_program(pool.routes, scale.costs(pool.costs), pool.customers, job.fleet)
+        answer = job.backend.solve_mip(program, job.budget)
+        if answer.infeasible:
+            raise NoPlanError(NO_SPLIT)
+        if answer.values is None:
+            break
+        chosen = np.flatnonzero(answer.values > 0.5)
+        best = cheapest(best, Solution(pool.routes.take(chosen), float(pool.costs[chosen].sum())))
+        bound, scale = max(bound, scale.proven(answer.bound)), scale.refitted(cost_of(best))
+    return best and Outcome(best.routes, bound, "global", {"pool_routes": len(pool)}, pool.routes)
 
 
 def complete_pool(problem: Problem, budget: Budget) -> Pool | None:

@@ -150,7 +150,7 @@ def _solve_model(
     outcome = choose_among(job, finalists + plans[-3:])
     statistics = {**outcome.statistics, "pool_routes": len(routes), "model_days": len(days)}
     outcome = replace(outcome, statistics=statistics, pool=routes)
-    if as_trips or not math.isfinite(bound):  # fewer extra trips than the dispatcher has
+    if as_trips or not 0 <= bound < math.inf:  # fewer extra trips than the dispatcher has
         return outcome
     listed = listed_days(job.instance.demands)
     if listed is not None and len(listed) == len(days):

@@ -17,7 +17,7 @@ from columns.cost import turn_and_price
 from columns.parts import Part, groups_of, part_of
 from columns.pool import Pool
 from columns.problem import Fleet, customer_count
-from columns.routes import Routes, Solution, cheapest
+from columns.routes import Routes, Solution, cheapest, cost_of
 from columns.search.anneal import Annealer
 from columns.search.sizing import SIZE_HELD, promising_size, with_size
 from scenarios.arrays import Floats
@@ -62,7 +62,7 @@ class PartSearch:
                 break
             budget = job.budget.part(cut, MODEL_CUTS)
             plans = self._on_parts(self._recombine, self.best.routes, job.fleet, budget)
-            self._offer([min(copies, key=_cost) for copies in plans])
+            self._offer([min(copies, key=cost_of) for copies in plans])
         statistics = {"iterations": self.iterations, "pool_routes": len(self.pool)}
         routes = self.best.routes if self.best else last
         return Outcome(
@@ -84,7 +84,7 @@ class PartSearch:
             fleet = self.job.fleet._replace(least=size) if progress < SIZE_HELD else self.job.fleet
             anneal = partial(self._anneal, hot * (COLD / hot) ** progress)
             tries = self._on_parts(anneal, routes, fleet, budget.part(cut, cuts))
-            done = [min(copies, key=lambda piece: _cost(piece.best)) for copies in tries]
+            done = [min(copies, key=lambda piece: cost_of(piece.best)) for copies in tries]
             routes = Routes.joined([piece.current for piece in done])
             self.iterations += sum(piece.iterations for copies in tries for piece in copies)
             self._penalty = float(np.median([piece.penalty for piece in done]))
@@ -152,7 +152,3 @@ class PartSearch:
             whole = Solution(Routes.joined([p.routes for p in found]), sum(p.cost for p in found))
             self.best = cheapest(self.best, whole)
             self.job.progress.found(whole.cost)
-
-
-def _cost(plan: Solution | None) -> float:
-    return plan.cost if plan else math.inf

@@ -3,6 +3,7 @@
 import math
 
 from columns.cuts.rows import FAMILIES
+from columns.scaling import Scale
 from spvrp.methods.exact import against_edges, first_plan, proven, refuse
 from spvrp.methods.job import Job, Outcome
 from spvrp.models.branch_and_cut import BranchAndCut
@@ -12,6 +13,8 @@ from spvrp.models.edges import recourse_of
 def solve_by_l_shaped(job: Job) -> Outcome:
     model = edge_model(job, "l-shaped")
     start, attempt = first_plan(job)
+    if start:
+        model.rescale(Scale.around(start.cost))
     solved = model.solve(job.budget, start=start)
     statistics = {
         "nodes": model.counts["nodes"],
@@ -19,7 +22,7 @@ def solve_by_l_shaped(job: Job) -> Outcome:
         "root_bound": model.root_bound if math.isfinite(model.root_bound) else None,
         "cuts": {family: model.counts[family] for family in FAMILIES},
     }
-    return proven(solved.best, attempt, solved.bound, statistics)
+    return proven(job, solved.best, attempt, solved.bound, statistics)
 
 
 def edge_model(job: Job, method: str) -> BranchAndCut:

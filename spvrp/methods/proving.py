@@ -25,8 +25,10 @@ def solve_with_proof(job: Job) -> Outcome:
             f"and l-shaped cannot handle {no_edges}. Drop --prove"
         )
     if no_edges or (not no_pricing and _has_short_routes(job)):
-        return replace(solve_by_branch_and_price(job), method="branch-and-price")
-    return replace(solve_by_l_shaped(job), method="l-shaped")
+        method, outcome = "branch-and-price", solve_by_branch_and_price(job)
+    else:
+        method, outcome = "l-shaped", solve_by_l_shaped(job)
+    return replace(outcome, method=outcome.method or method)
 
 
 def _has_short_routes(job: Job) -> bool:

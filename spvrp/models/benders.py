@@ -7,6 +7,7 @@ bound, so the work can stop at any time.
 
 import math
 from contextlib import ExitStack
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
@@ -33,8 +34,6 @@ class Benders:
     ) -> None:
         self.blocks, self.weights, self.backend, self.budget = blocks, weights, backend, budget
         self.route_costs, days = routes.costs, len(blocks)
-        # A completion can cost less than nothing where a detour is a short cut.
-        self.floors = np.array([len(routes.lower) * b.program.costs.min(initial=0) for b in blocks])
         self.master = Program(
             np.concatenate([routes.costs, weights]),
             sparse.hstack([routes.matrix, sparse.csc_array((len(routes.lower), days))], "csc"),
@@ -58,7 +57,7 @@ class Benders:
                 self._branch(*self._solve_root(start))
             except TimeoutError:
                 pass
-        return self.plans, self.bound + self.weights @ self.floors
+        return self.plans, self.bound
 
     def _solve_root(self, start: Ints | None) -> tuple[Rows, Floats]:
         """The cuts that matter at the LP's optimum, and the reduced costs there."""
@@ -118,7 +117,8 @@ class Benders:
         self.bound = max(relaxed, min(answer.bound, relaxed + least_left_out))
 
     def _try_plan(self, chosen: Floats) -> Rows:
-        cuts, value = self._cuts_at(chosen, Budget())  # a callback must not be left half done
+        # Past the deadline too: a callback that gives up loses the solver's bound.
+        cuts, value = self._cuts_at(chosen, replace(self.budget, deadline=math.inf))
         if value < self.best:
             self.best = value
             self.plans.append(np.flatnonzero(chosen))
@@ -126,7 +126,7 @@ class Benders:
 
     def _cuts_at(self, chosen: Floats, budget: Budget | None = None) -> tuple[Rows, float]:
         """One cut per day, and the master's true objective at this point."""
-        slopes, values = np.zeros((len(self.blocks), len(chosen))), -self.floors
+        slopes, values = np.zeros((len(self.blocks), len(chosen))), np.zeros(len(self.blocks))
         for day, (block, lp) in enumerate(zip(self.blocks, self.lps, strict=True)):
             if len(block.program.costs):
                 lp.set_sides(*block.sides(np.maximum(chosen, 0)))
@@ -134,8 +134,8 @@ class Benders:
                 if answer.duals is None:
                     raise TimeoutError
                 slopes[day] = answer.duals @ block.linking
-                values[day] += answer.objective
+                values[day] = answer.objective
         days = len(self.blocks)
         matrix = sparse.hstack([sparse.csr_array(-slopes), sparse.eye_array(days)], "csr")
-        cuts = Rows(matrix, -self.floors, np.full(days, np.inf))
+        cuts = Rows(matrix, np.zeros(days), np.full(days, np.inf))
         return cuts, float(self.route_costs @ chosen + self.weights @ values)

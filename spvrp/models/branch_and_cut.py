@@ -16,11 +16,12 @@ from columns.cost import turn_and_price
 from columns.cuts.rows import FAMILIES, TWO_MATCHING
 from columns.cuts.separator import INTEGRAL, NODE, ROOT, Found, Recourse, Separator
 from columns.problem import Fleet
-from columns.routes import Solution, cheapest
+from columns.routes import Solution, cheapest, cost_of
+from columns.scaling import Scale
 from scenarios.arrays import Floats, Ints
 from spvrp.backends import Backend, Program, Rows
 from spvrp.budget import Budget
-from spvrp.models.edges import Edges
+from spvrp.models.edges import Edges, rescaled
 
 GAP = 4e-6  # plans must beat the cutoff by this much
 NEAREST = 6  # edges per customer in the first LP
@@ -35,7 +36,7 @@ class Solved(NamedTuple):
 
     @property
     def finished(self) -> bool:
-        return self.bound >= (math.inf if self.best is None else self.best.cost * (1 - 2 * GAP))
+        return self.bound >= cost_of(self.best) * (1 - 2 * GAP) or not cost_of(self.best)
 
 
 class _Root(NamedTuple):
@@ -72,30 +73,43 @@ class BranchAndCut:
         self, budget: Budget, rows: Sequence[Rows] = (), start: Solution | None = None
     ) -> Solved:
         """The best plan that keeps to the extra `rows`, as `start` must."""
-        cutoff = start.cost if start else math.inf
-        scale, program = self.recourse.scale, self._program
-        root = self._solve_root(
-            program.with_rows(Rows.stacked(rows)) if rows else program, budget, scale * cutoff
-        )
-        self.root_bound = root.bound / scale
-        best, bound, edges = start, root.bound, len(self.edges.ends)
+        best, bound = start, -math.inf
+        scale: Scale | None = self.recourse.scale
+        while scale:
+            self.rescale(scale)
+            best, proven = self._solve_at_scale(budget, rows, best)
+            bound = max(bound, scale.proven(proven))
+            scale = None if budget.over else scale.refitted(cost_of(best))
+        if best is not None:
+            turn_and_price(self.recourse.problem, best.routes)
+        return Solved(best, bound)
+
+    def rescale(self, scale: Scale) -> None:
+        if scale != self.recourse.scale:
+            self.swap_recourse(rescaled(self.recourse, scale))
+
+    def _solve_at_scale(
+        self, budget: Budget, rows: Sequence[Rows], best: Solution | None
+    ) -> Solved:
+        """The bound is in the model's unit."""
+        scale, program, edges = self.recourse.scale, self._program, len(self.edges.ends)
+        program = program.with_rows(Rows.stacked(rows)) if rows else program
+        root = self._solve_root(program, budget, scale.factor * cost_of(best))
+        bound, self.root_bound = root.bound, scale.proven(root.bound)
         order = np.argsort(root.reduced[:edges], kind="stable")
         size = FIRST_CORE * self.edges.customers
-        while (
-            bound < (wanted := scale * (1 - GAP) * (best.cost if best else cutoff))
-            and not budget.over
-        ):
+        while bound < (wanted := scale.factor * (1 - GAP) * cost_of(best)) and not budget.over:
             useful = order[root.reduced[order] <= wanted - root.bound]
             core = np.sort(useful if best else useful[:size])
             found, proven = self._branch(root.program, core, budget, wanted)
             best = cheapest(best, found)
-            left_out = np.delete(root.reduced[:edges], core).min(initial=math.inf)
-            bound, size = max(bound, min(proven, root.bound + left_out)), 3 * size
+            beyond = (root.bound + np.delete(root.reduced[:edges], core)).min(initial=math.inf)
+            bound, size = max(bound, min(proven, beyond)), 3 * size
             if len(core) == len(useful) or (budget.repeatable and proven < wanted and not found):
                 break
-        if best is not None:
-            turn_and_price(self.recourse.problem, best.routes)
-        return Solved(best, min(bound / scale, best.cost if best else math.inf))
+            if best and not scale.suits(best.cost):
+                break
+        return Solved(best, bound)
 
     def _solve_root(self, program: Program, budget: Budget, cutoff: float) -> _Root:
         bound, reduced, before = -math.inf, np.zeros(len(program.costs)), -math.inf

@@ -17,17 +17,18 @@ from columns.cuts.capacity import capacity_cuts
 from columns.pool import Pool
 from columns.pricing.pricer import MOST_SUBSET_ROWS, Pricer
 from columns.pricing.subset_rows import violated_subsets
-from columns.problem import Fleet, Problem
-from columns.routes import Routes, Solution, cheapest
+from columns.problem import Fleet, Problem, with_legs_up_to
+from columns.routes import Routes, Solution, cheapest, cost_of
+from columns.scaling import FLOOR, Scale, rough_cost
 from spvrp.backends import Backend, Rows
 from spvrp.backends.interface import stopping_on_interrupt
 from spvrp.budget import Budget
 from spvrp.models.branch_and_cut import GAP, Solved
 from spvrp.models.branching import split_on_flow, split_on_pair
 from spvrp.models.column_generation import Generation, Relaxation
-from spvrp.models.edges import LEG
 from spvrp.models.master import Columns, Master, ends_of
 
+LONGEST_LEG = 1e4  # in ceilings; pricing subtracts legs that a reload avoids, which costs digits
 LONGEST_LIST = 200_000
 MIP_ROUTES = 1_500
 NEW_SUBSET_ROWS = 40
@@ -40,9 +41,12 @@ class _Node:
     bound: float
     master: Master = field(compare=False)
     tried_gap: float = field(default=math.inf, compare=False)  # when routes were last listed
+    outright: float = field(default=-math.inf, compare=False)  # the bound before that narrowed it
 
     def raise_bound(self, bound: float) -> None:
         self.bound = max(self.bound, bound)
+        if self.tried_gap == math.inf:
+            self.outright = self.bound
 
 
 class _Progress:
@@ -60,35 +64,46 @@ class _Progress:
 class BranchAndPrice:
     def __init__(self, problem: Problem, fleet: Fleet, backend: Backend, budget: Budget) -> None:
         self.problem, self.fleet, self.backend, self.budget = problem, fleet, backend, budget
-        self.pricer = Pricer(problem, fleet.most)
-        self.generation = Generation(backend, budget, LEG / problem.typical_leg)
         self.best: Solution | None = None
         self.counts: Counter[str] = Counter()
         self.root_bound = -math.inf
 
     def solve(self, start: Solution | None, pool: Routes) -> Solved:
-        self.best, unresolved = start, math.inf
+        self.best, bound, dearest = start, -math.inf, _dearest_plan(self.problem)
+        guess = start.cost if start else rough_cost(self.problem, self.fleet)
+        scale: Scale | None = Scale.around(guess)
+        while scale:
+            bound = max(bound, scale.proven(scale.factor * self._search(scale, pool)))
+            if self.budget.over or self.counts["nodes"] == self.budget.iterations:
+                break
+            scale = scale.refitted(min(cost_of(self.best), dearest))
+        return Solved(self.best, math.inf if not self.best and bound > dearest else bound)
+
+    def _search(self, scale: Scale, pool: Routes) -> float:
+        """A bound, from a search below the ceiling that ends if a plan is far below the floor."""
+        self.scale, self.generation = scale, Generation(self.backend, self.budget, scale.factor)
+        priced = with_legs_up_to(self.problem, LONGEST_LEG * scale.ceiling)
+        self.pricer, unresolved = Pricer(priced, self.fleet.most), math.inf
         waiting = [root := _Node(-math.inf, self._first_master(pool))]
         with stopping_on_interrupt(self.budget, lambda: self.pricer.halt.fill(True)):
             if self.pricer.elementary:
                 self._bound_roughly(root)
-            while waiting and not self.budget.over:
+            while waiting and not self.budget.over and scale.factor * self._cutoff >= FLOOR / 2:
                 if self.counts["nodes"] == self.budget.iterations:
                     break
                 node = heapq.heappop(waiting)
                 children = self._explore(node) if node.bound < self._cutoff else []
-                if self.counts["nodes"] == 1:
-                    self.root_bound = node.bound
                 for child in children:
                     heapq.heappush(waiting, _Node(node.bound, child, node.tried_gap))
                 if not children and node.bound < self._cutoff:
                     unresolved = min(unresolved, node.bound)
-        bound = min([unresolved, *(node.bound for node in waiting)])
-        return Solved(self.best, min(bound, self._cutoff) if self.best else bound)
+        self.root_bound = scale.proven(scale.factor * root.bound)
+        self.counts["pricing_rounds"] += self.generation.rounds
+        return max(root.outright, min(unresolved, self._cutoff, *(n.bound for n in waiting)))
 
     @property
     def _cutoff(self) -> float:
-        return self.best.cost * (1 - GAP) if self.best else _dearest_plan(self.problem)
+        return min(cost_of(self.best) * (1 - GAP), self.scale.ceiling)
 
     def _first_master(self, pool: Routes) -> Master:
         """With the pool's routes that the LP likes."""
@@ -232,5 +247,5 @@ def _dearest_plan(problem: Problem) -> float:
     """More than any plan costs. A route reloads less often than its demand in loads, plus 1."""
     terms, nodes = problem.terms, problem.nodes
     loads = (nodes["mean"] + np.sqrt(nodes["variance"])).sum() / terms.capacity
-    per_trip = 2 * problem.distance.max() + terms.reload_cost + terms.vehicle_cost
-    return float(per_trip * (2 * len(nodes) + loads) + 1)
+    per_trip = 2 * problem.longest_leg + terms.reload_cost + terms.vehicle_cost
+    return float(per_trip * (2 * len(nodes) + loads)) or 1.0

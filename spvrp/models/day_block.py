@@ -38,6 +38,14 @@ class Candidates:
         self.route_of = np.repeat(np.arange(len(routes)), routes.sizes)  # per stop
         self.position = np.arange(len(routes.stops)) - routes.starts[self.route_of]
 
+    def scaled(self, factor: float, longest: float) -> "Candidates":
+        """With all costs times `factor`, and then cut off at `longest`."""
+        distance = np.minimum(factor * self.dispatcher.distance, longest)
+        distance.flags.writeable = False  # or numba would compile anew
+        reload_cost = min(factor * self.dispatcher.reload_cost, longest)
+        dispatcher = self.dispatcher._replace(distance=distance, reload_cost=reload_cost)
+        return Candidates(dispatcher, self.routes, self.as_trips)
+
     def incidence(self, stops: Flags) -> sparse.csc_array:
         """Node x route, for some of the stops."""
         entries = (np.ones(stops.sum()), (self.routes.stops[stops], self.route_of[stops]))
@@ -55,6 +63,15 @@ class _Tours(NamedTuple):
     costs: Floats
     covers: sparse.csc_array  # node x tour
     thresholds: Ints  # a completion's row: the least load at its place that is enough
+
+    @classmethod
+    def none(cls, nodes: int) -> "_Tours":
+        return cls(np.zeros(0), sparse.csc_array((nodes, 0)), np.zeros(0, int))
+
+
+def _joined(parts: list[_Tours]) -> _Tours:
+    costs, covers, thresholds = zip(*parts, strict=True)
+    return _Tours(np.concatenate(costs), sparse.hstack(covers, "csc"), np.concatenate(thresholds))
 
 
 class DayBlock:
@@ -94,21 +111,31 @@ class DayBlock:
         return self.program.lower + moved, self.program.upper + moved
 
     def _assemble(self, unserved: sparse.csc_array, route_threshold: Ints) -> None:
-        completions, trips = self._completions(), self._trips()
-        costs, covers, thresholds = zip(*completions, *trips, strict=True)
-        column_threshold = np.concatenate(thresholds)
+        """Each place's cheapest way home is paid in stage one. Then no column costs less than
+        nothing, and a place needs one for going straight home only if that is not the cheapest."""
+        completions = _joined(self._completions() or [_Tours.none(len(self._distance))])
+        places, straight = self._places[completions.thresholds], self._dispatcher.distance[:, 0]
+        cheapest = straight.copy()
+        np.minimum.at(cheapest, places, completions.costs)
+        self.first_stage += cheapest[self._places[route_threshold]]
+        dearer = np.flatnonzero(straight > cheapest)
+        lowest, nodes = np.searchsorted(self._places, dearer), len(straight)
+        costs, covers, column_threshold = _joined(
+            [
+                completions._replace(costs=completions.costs - cheapest[places]),
+                _Tours(
+                    (straight - cheapest)[dearer], sparse.csc_array((nodes, len(dearer))), lowest
+                ),
+                *self._trips(),
+            ]
+        )
         used = np.unique(column_threshold[column_threshold >= 0])
-        matrix = sparse.vstack(
-            [sparse.hstack(covers), self._reaching(column_threshold, used)], "csc"
-        )
+        matrix = sparse.vstack([covers, self._reaching(column_threshold, used)], "csc")
         self.linking = sparse.vstack([unserved, self._reaching(route_threshold, used)], "csr")
-        nodes, count = len(self._distance), matrix.shape[1]
-        equations = self.exact and not self._candidates.as_trips
-        lower = np.concatenate([np.zeros(nodes), np.full(len(used), -np.inf)])
+        equations, count = self.exact and not self._candidates.as_trips, len(costs)
+        lower = np.concatenate([np.zeros(nodes), np.where(np.isin(used, lowest), 0, -np.inf)])
         upper = np.concatenate([np.full(nodes, 0 if equations else np.inf), np.zeros(len(used))])
-        self.program = Program(
-            np.concatenate(costs), matrix, lower, upper, np.ones(count), np.ones(count, bool)
-        )
+        self.program = Program(costs, matrix, lower, upper, np.ones(count), np.ones(count, bool))
 
     def _reaching(self, thresholds: Ints, rows: Ints) -> sparse.csc_array:
         """Row x item: 1 where the item's threshold is at the row's place, and no lower."""
@@ -127,7 +154,7 @@ class DayBlock:
             fits = (level.demand > too_little[:, None]) & (level.demand <= enough[:, None])
             thresholds, sets = np.nonzero(fits)
             start = places[thresholds]
-            costs = ways_home(self._distance, start, level, sets) - dispatcher.distance[start, 0]
+            costs = ways_home(self._distance, start, level, sets)
             covers = self._covers(level, dispatcher.completion_size)
             tours.append(_Tours(costs, covers[:, sets], thresholds))
         return tours
@@ -151,8 +178,8 @@ class DayBlock:
         fits = self._demands @ visits <= dispatcher.capacity * (1 + TOLERANCE)
         fits &= routes.sizes <= dispatcher.trip_size
         unhindered = dispatcher._replace(least_load=np.zeros_like(dispatcher.least_load))
-        lengths = stage_one(unhindered, routes.stops, routes.starts, 0 * self._demands)["driven"]
-        return lengths[fits], visits[:, fits]
+        ends = stage_one(unhindered, routes.stops, routes.starts, 0 * self._demands)
+        return (ends["driven"] + dispatcher.distance[ends["place"], 0])[fits], visits[:, fits]
 
     def _covers(self, level: Level, allowed_size: int) -> sparse.csc_array:
         count, size = level.members.shape

@@ -16,13 +16,12 @@ from columns.demand import COARSE_GRID
 from columns.loads import load_grid
 from columns.problem import DETOUR, RESTOCKING, Fleet, Problem, Terms, build_problem
 from columns.routes import Routes
+from columns.scaling import Scale, rough_cost
 from columns.search.confined import Confines
 from scenarios.arrays import Floats
 from scenarios.distributions import Fixed
 from spvrp.backends import Program, Rows
 from spvrp.instance import Instance
-
-LEG = 10.0  # a typical leg in the model's costs, which keeps the solvers' tolerances meaningful
 
 
 def recourse_of(instance: Instance, problem: Problem, fleet: Fleet, cuts: str) -> Recourse:
@@ -44,13 +43,24 @@ def without_recourse(problem: Problem, fleet: Fleet) -> Recourse:
 
 
 def _scaled(problem: Problem, valid: Validity, cuts: str, fleet: Fleet) -> Recourse:
+    scale = Scale.around(rough_cost(problem, fleet))
+    return Recourse(
+        problem, valid, scale.costs(_edge_costs(problem, valid)), scale, cuts, fleet.most
+    )
+
+
+def rescaled(recourse: Recourse, scale: Scale) -> Recourse:
+    costs = scale.costs(_edge_costs(recourse.problem, recourse.valid))
+    return recourse._replace(edge_costs=costs, scale=scale)
+
+
+def _edge_costs(problem: Problem, valid: Validity) -> Floats:
     """A reload that is shorter than the edge is paid to the edge, so no recourse is negative."""
     costs, to_depot = problem.distance.copy(), problem.distance[0]
     if not valid.detour:
         costs = np.minimum(costs, to_depot + to_depot[:, None] + problem.terms.reload_cost)
     costs[0] = costs[:, 0] = to_depot + problem.terms.vehicle_cost / 2
-    scale = LEG / problem.typical_leg
-    return Recourse(problem, valid, scale * costs, scale, cuts, fleet.most)
+    return costs
 
 
 class Edges:

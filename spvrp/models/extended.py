@@ -12,14 +12,16 @@ from scipy import sparse
 
 from columns.problem import Fleet
 from columns.routes import Routes
+from columns.scaling import CEILING, MARGIN, Scale
 from scenarios.arrays import Floats, Ints
+from scenarios.dispatch.recovery import play_days
 from spvrp.backends import Backend, Program
 from spvrp.budget import Budget
 from spvrp.errors import InputError
 from spvrp.instance import Instance
 from spvrp.models.benders import Benders
 from spvrp.models.day_block import Candidates, DayBlock
-from spvrp.models.partition import NODES, partition_program
+from spvrp.models.partition import NODES, least_shares, partition_program
 
 WHOLE_MODEL = 6_000  # columns
 
@@ -44,24 +46,63 @@ def solve_extended(
 ) -> Sampled:
     """`start` holds the indices of a good plan's routes."""
     days, counts = np.unique(days, axis=0, return_counts=True)
-    weights, blocks = counts / counts.sum(), []
-    for day in days:
-        if budget.over:
-            return Sampled([], -math.inf)
-        blocks.append(DayBlock(candidates, day))
-    costs = vehicle_cost + weights @ np.array([block.first_stage for block in blocks])
-    routes = partition_program(candidates.routes, costs, days.shape[1] - 1, fleet)
-
-    if len(costs) + sum(len(block.program.costs) for block in blocks) <= WHOLE_MODEL:
-        program = _whole_program(routes, blocks, weights, continuous_recourse)
-        answer = backend.solve_mip(program, budget, nodes=NODES if budget.repeatable else None)
-        chosen = (
-            [] if answer.values is None else [np.flatnonzero(answer.values[: len(costs)] > 0.5)]
+    weights, routes, dispatcher = counts / counts.sum(), candidates.routes, candidates.dispatcher
+    planned = _planned_costs(candidates, vehicle_cost)
+    guess = least_shares(routes, planned) if start is None else planned[start].sum()
+    scale: Scale | None = Scale.around(guess)
+    plans, best, bound = list[Routes](), math.inf, -math.inf
+    while scale:
+        # A leg this long lifts the mean to the ceiling, even if it is driven on one day alone.
+        scaled, blocks = candidates.scaled(scale.factor, CEILING / weights.min()), []
+        for day in days:
+            if budget.over:
+                return Sampled(plans, bound)
+            blocks.append(DayBlock(scaled, day))
+        costs = scale.factor * vehicle_cost + weights @ np.array([b.first_stage for b in blocks])
+        program = partition_program(routes, np.minimum(costs, CEILING), days.shape[1] - 1, fleet)
+        found, value, proven = _solve(
+            program, blocks, weights, backend, budget, start, continuous_recourse
         )
-        bound = answer.bound
-    else:
-        chosen, bound = Benders(routes, blocks, weights, backend, budget).solve(start)
-    return Sampled([candidates.routes.take(plan) for plan in chosen], bound)
+        plans += map(routes.take, found)
+        cost = value / scale.factor
+        if found and not MARGIN < value < 0.99 * CEILING:  # the model cannot tell what it costs
+            ledger = play_days(dispatcher, plans[-1].stops, plans[-1].starts, days)
+            cost = vehicle_cost * len(plans[-1]) + weights @ ledger.days["cost"]
+        best = min(best, cost)
+        bound = max(bound, scale.proven(proven), -math.inf if best else 0.0)
+        scale = scale.refitted(best)
+    return Sampled(plans, bound)
+
+
+def _planned_costs(candidates: Candidates, vehicle_cost: float) -> Floats:
+    origins, destinations, owners = candidates.routes.arcs()
+    legs = candidates.dispatcher.distance[origins, destinations]
+    return vehicle_cost + np.bincount(owners, legs).astype(float)
+
+
+def _solve(
+    routes: Program,
+    blocks: list[DayBlock],
+    weights: Floats,
+    backend: Backend,
+    budget: Budget,
+    start: Ints | None,
+    continuous_recourse: bool,
+) -> tuple[list[Ints], float, float]:
+    """Ever better plans, the last one's value in the model, and a bound."""
+    if len(routes.costs) + sum(len(block.program.costs) for block in blocks) > WHOLE_MODEL:
+        benders = Benders(routes, blocks, weights, backend, budget)
+        plans, bound = benders.solve(start)
+        return plans, benders.best, bound
+    program = _whole_program(routes, blocks, weights, continuous_recourse)
+    answer = backend.solve_mip(program, budget, nodes=NODES if budget.repeatable else None)
+    if answer.values is None:
+        return [], math.inf, answer.bound
+    return (
+        [np.flatnonzero(answer.values[: len(routes.costs)] > 0.5)],
+        answer.objective,
+        answer.bound,
+    )
 
 
 def _whole_program(

@@ -13,6 +13,7 @@ from scipy import sparse
 from columns.pool import Pool
 from columns.problem import Fleet
 from columns.routes import Routes, Solution
+from columns.scaling import Scale
 from scenarios.arrays import Floats, Ints
 from spvrp.backends import Backend, LicenceError, Program
 from spvrp.budget import Budget
@@ -46,13 +47,33 @@ def select_routes(
     threads: int = 1,
 ) -> Selection:
     """The best plan found among the pool's routes, which must include the incumbent's."""
-    program = partition_program(pool.routes, pool.costs, pool.customers, fleet)
     chosen, bound = pool.find(incumbent.routes), -math.inf
+    scale: Scale | None = Scale.around(pool.costs[chosen].sum())
+    while scale:
+        program = partition_program(pool.routes, scale.costs(pool.costs), pool.customers, fleet)
+        chosen, proven = _widen(program, chosen, backend, budget, threads)
+        bound, scale = max(bound, scale.proven(proven)), scale.refitted(pool.costs[chosen].sum())
+    best = Solution(pool.routes.take(chosen), float(pool.costs[chosen].sum()))
+    return Selection(best, bound if bound > 0 else None)
+
+
+def least_shares(routes: Routes, costs: Floats) -> float:
+    """A lower bound: each customer pays the least equal share of any route that serves it."""
+    shares = np.full(routes.stops.max() + 1, np.inf)
+    np.minimum.at(shares, routes.stops, np.repeat(costs / routes.sizes, routes.sizes))
+    return float(shares[np.isfinite(shares)].sum())
+
+
+def _widen(
+    program: Program, chosen: Ints, backend: Backend, budget: Budget, threads: int
+) -> tuple[Ints, float]:
+    """The best columns found, and a bound."""
+    bound = -math.inf
     try:
         bound, reduced = _price(program, chosen, backend, budget)
         relaxed, order = bound, np.argsort(reduced, kind="stable")
         size = FIRST_CORE
-        while not budget.over and (cost := pool.costs[chosen].sum()) > bound + 1e-7 * cost:
+        while not budget.over and (cost := program.costs[chosen].sum()) > bound + 1e-7 * cost:
             useful = order[reduced[order] <= cost - relaxed + 1e-7 * cost]
             core = np.union1d(chosen, useful[: max(0, size - len(chosen))])
             answer = backend.solve_mip(
@@ -64,15 +85,14 @@ def select_routes(
             )
             if answer.values is not None and answer.objective < cost:
                 chosen = core[answer.values > 0.5]
-            least_left_out = np.delete(reduced, core).min(initial=math.inf)
-            bound = max(bound, min(answer.bound, relaxed + least_left_out))
+            beyond = (relaxed + np.delete(reduced, core)).min(initial=math.inf)
+            bound = max(bound, min(answer.bound, beyond))
             if size >= len(useful) + len(chosen) or (budget.repeatable and size >= SMALL_MODEL):
                 break
             size *= 2
     except LicenceError as error:
         backend.warn_once(f"{error} The plan comes from smaller models and the search.")
-    best = Solution(pool.routes.take(chosen), float(pool.costs[chosen].sum()))
-    return Selection(best, bound if bound > 0 else None)
+    return chosen, bound
 
 
 def _price(program: Program, start: Ints, backend: Backend, budget: Budget) -> tuple[float, Floats]:

@@ -14,10 +14,13 @@ if TYPE_CHECKING:
 def describe_bounds(bounds: "Bounds") -> Iterator[str]:
     money, lower, upper = number_format(bounds.upper.mean), bounds.lower, bounds.upper
     yield heading(bounds.instance, len(bounds.routes))
-    yield (
-        f"Upper bound {upper.mean:{money}} ({interval(upper.ci95, money)}): the plan below, on "
-        f"{bounds.costing_days:,} fresh days"
-    )
+    if bounds.costing_days:
+        yield (
+            f"Upper bound {upper.mean:{money}} ({interval(upper.ci95, money)}): the plan below, "
+            f"on {bounds.costing_days:,} fresh days"
+        )
+    else:
+        yield f"Upper bound {upper.mean:{money}}: the exact expected cost of the plan below"
     if lower:
         yield (
             f"Lower bound {lower.mean:{money}} ({interval(lower.ci95, money)}): "

@@ -11,7 +11,7 @@ import spvrp
 from scenarios.sampling import sample_days
 from spvrp import Discrete, Fixed, Instance, Normal
 from spvrp.formats.tables.route_sheet import stop_rows
-from tests.reference import drive, outcomes, random_instance, restocking_figures
+from tests.reference import drive, outcomes, random_instance, recursive_figures
 
 FAMILIES = ["fixed", "poisson", "normal", "uniform", "triangular", "table", "joint", "mixed"]
 amounts = st.sampled_from([0, 0, 1, 2, 3, 7])
@@ -36,7 +36,7 @@ def test_the_recursion_equals_the_best_of_all_reload_rules(demands, seed):
 
     best = min(map(cost, product((False, True), repeat=len(places))))
     assert along(instance, recourse="restocking").expected_cost == pytest.approx(best)
-    assert restocking_figures(instance, route)[0] == pytest.approx(best)
+    assert recursive_figures(instance, route)[0] == pytest.approx(best)
 
 
 def follows(words, load):

@@ -69,7 +69,7 @@ def assert_no_plan_is_cut_off(edges, recourse, plans, matrix, lower):
         needed = lower - matrix @ edges.used_by(routes)
         binding = needed > 1e-7
         shares = np.zeros((len(routes), edges.customers))
-        own = recourse.scale * costs
+        own = recourse.scale.factor * costs
         for index, route in enumerate(routes.to_lists()):
             shares[index, np.array(route) - 1] = -1
             own[index] -= on_edges[[0, *route], [*route, 0]].sum()

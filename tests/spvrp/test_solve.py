@@ -180,7 +180,7 @@ def test_tiny_restocking_problems_equal_brute_force(seed):
     result = spvrp.solve(instance)
     assert result.status == "optimal"
     assert result.expected_cost == pytest.approx(
-        reference.best_cost(instance, reference.restocking_figures)
+        reference.best_cost(instance, reference.recursive_figures)
     )
 
 

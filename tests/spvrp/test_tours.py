@@ -12,7 +12,7 @@ from columns.tours.three_opt import empty_cycle, shorten
 from columns.tours.tour import cost_tour, empty_tour
 from spvrp.methods import METHODS
 from spvrp.translation import problem_of
-from tests.reference import best_cost, path_length, random_instance, restocking_figures
+from tests.reference import best_cost, path_length, random_instance, recursive_figures
 
 TOUR_METHODS = [name for name in METHODS if name.startswith("tour-")]
 
@@ -56,7 +56,7 @@ def test_each_method_improves_on_a_poor_start_and_repeats(method, estimate):
 def test_the_searches_find_a_tiny_optimum(method):
     instance = random_instance(2, 6, recourse="restocking", vehicles=1, max_load=None)
     result = spvrp.solve(instance, method=method, iterations=3_000)
-    assert result.expected_cost == pytest.approx(best_cost(instance, restocking_figures))
+    assert result.expected_cost == pytest.approx(best_cost(instance, recursive_figures))
 
 
 @pytest.mark.parametrize("customers", [1, 2, 3])
