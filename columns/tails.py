@@ -42,9 +42,9 @@ def poisson_tail(level: float, mean: float, tolerance: float) -> tuple[float, fl
 @inline
 def table_tail(level: float, cells: Floats, step: float, tolerance: float) -> tuple[float, float]:
     """For a total that is `k * step` with chance `cells[k]`."""
-    cell = math.floor((level + tolerance) / step)
-    if cell < 0 or cell >= len(cells):
-        return (1.0 if cell < 0 else 0.0), 0.0
+    if level + tolerance < 0:
+        return 1.0, 0.0
+    cell = int(min((level + tolerance) / step, len(cells) - 1))
     return _sum(cells[cell + 1 :]), (cells[cell] if level - cell * step <= tolerance else 0.0)
 
 

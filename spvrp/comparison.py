@@ -88,8 +88,8 @@ def compare(
     check_count("seed", seed, least=0)
     found: dict[tuple[str, str], Routes] = _given_plans(cases, plans or {})
     names = [*PLANS, *(name for _, name in found)]
-    for case in cases.values():
-        warn_of_negative_draws(case)
+    for instance in cases.values():
+        warn_of_negative_draws(instance)
     budget = make_budget(time_limit, iterations, SECONDS_PER_INSTANCE * len(cases))
     requests = {name: Request(case, backend=backend, seed=seed) for name, case in cases.items()}
 

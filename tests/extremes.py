@@ -1,7 +1,6 @@
 """Small instances with missing roads, odd units and tight clusters, and their optima."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 import numpy as np
 from hypothesis import strategies as st
@@ -23,7 +22,8 @@ FLEETS = [
 ]
 
 
-class Numbers(NamedTuple):
+@dataclass(frozen=True)
+class Numbers:
     unit: float = 1.0  # of distance
     missing: float = 0.0  # what stands for a missing road
     share: float = 0.3  # of the roads that are missing
@@ -83,15 +83,14 @@ class Case:
         return spvrp.Instance.from_arrays(
             [_in_unit(demand, unit) for demand in base.demands],
             distances=distances,
-            capacity=_times(11, unit),
+            **{"capacity": _times(11, unit), **options},
             recourse=self.recourse,
-            **options,
         )
 
     def optimum(self):
         """Infinite if there is no plan. The unit of demand does not matter to it."""
-        numbers = self.numbers._replace(demand_unit=1)
-        plain = Case(**{**vars(self), "numbers": numbers}).instance()
+        numbers = replace(self.numbers, demand_unit=1)
+        plain = replace(self, numbers=numbers).instance()
         figures = {"normal": normal_figures, "joint": expected}.get(self.family, recursive_figures)
         return best_cost(plain, figures)
 

@@ -28,6 +28,6 @@ def capacity_cuts(problem: Problem, ends: Ints, flows: Floats) -> tuple[sparse.c
 
 @kernel
 def _separate(problem: Problem, point: Point, growth: Growth, place: Ints, cuts: Cuts) -> None:
-    load_point(point)
+    load_point(point, False)
     rank_sets(problem, point, growth, 0.0, True)
     cut_overloads(problem, point, growth, place, cuts, LEAST_OVERLOAD, CAPACITY_SETS)

@@ -14,6 +14,15 @@ from scenarios.compiled import inline, inner
 
 
 @inline
+def visits_each_once(point: Point) -> bool:
+    """A solver may ask about a point before it has checked the degrees."""
+    for customer in range(1, len(point.degree)):
+        if abs(point.degree[customer] + point.x[0, customer] - 2) > 0.5:
+            return False
+    return True
+
+
+@inline
 def walk_routes(point: Point, stops: Stops, starts: Ints) -> int:
     """Write the routes of an integral point without subtours, and return their number."""
     routes = end = 0

@@ -52,15 +52,15 @@ def empty_cuts(columns: int) -> Cuts:
 
 
 @inline
-def load_point(point: Point) -> None:
-    """Bring the graph up to date with `point.values`."""
+def load_point(point: Point, integral: bool) -> None:
+    """Bring the graph up to date with `point.values`. A solver's 0 may be as large as 1e-5."""
     for node in range(len(point.degree)):
         for other in point.adjacent[node, : point.degree[node]]:
             point.x[node, other] = point.x[other, node] = 0.0
         point.degree[node] = 0
     for edge in range(len(point.ends)):
         one, other = point.ends[edge, 0], point.ends[edge, 1]
-        if point.values[edge] > ZERO:
+        if point.values[edge] > (0.5 if integral else ZERO):
             if not point.x[one, other]:
                 _link(point, one, other)
                 if one:

@@ -6,7 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from columns.cuts.growth import Growth, empty_growth, rank_sets
-from columns.cuts.plans import bound_rest, cut_routes, cut_with_functional, walk_routes
+from columns.cuts.plans import (
+    bound_rest,
+    cut_routes,
+    cut_with_functional,
+    visits_each_once,
+    walk_routes,
+)
 from columns.cuts.recourse import Bounder, cut_underpaid_sets
 from columns.cuts.routing import cut_odd_handles, cut_overloads
 from columns.cuts.rows import Cuts, Point, empty_cuts, empty_point, load_point
@@ -106,14 +112,14 @@ def _separate(
     """Returns the number of routes and their cost, if the point is a plan."""
     growth, members, routes, cost = scratch.growth, bounder.members, 0, math.inf
     cuts.written[0] = 0
-    load_point(point)
+    load_point(point, where == INTEGRAL)
     rank_sets(problem, point, growth, bounder.scale, where != NODE)
     cut_overloads(
         problem, point, growth, members.place, cuts, LEAST_OVERLOAD[where], MOST_CUTS[where]
     )
     if where == ROOT:
         cut_odd_handles(point, members.place, members.order, cuts)
-    if where == INTEGRAL and not cuts.written[0]:
+    if where == INTEGRAL and not cuts.written[0] and visits_each_once(point):
         routes = walk_routes(point, scratch.stops, scratch.starts)
         plan, least = (scratch.stops, scratch.starts[: routes + 1]), scratch.least_total
         cost = cut_routes(

@@ -106,6 +106,7 @@ class _Model:
             model.setAttr("Start", model.getVars(), options.start.tolist())
         if options.separator is not None:
             settings.LazyConstraints = settings.PreCrush = 1
+            settings.IntFeasTol = 1e-7  # a cut's weight times this is recourse that goes unpaid
             settings.Heuristics = settings.Cuts = 0  # they cannot see the rows yet to come
             self._callback = _Callback(options.separator, options.cut_nodes, model.getVars())
 
