@@ -103,3 +103,30 @@ def test_a_users_module_that_hides_ours_is_named(write):
 
 def test_every_public_name_exists():
     assert [name for name in spvrp.__all__ if not hasattr(spvrp, name)] == []
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs symbolic links")
+@pytest.mark.parametrize("role", ["input", "output"])
+def test_a_loop_of_links_is_a_plain_error(cli, tmp_path, role):
+    (loop := tmp_path / "loop.json").symlink_to(loop)
+    files = [loop] if role == "input" else [EXAMPLE, "-o", loop]
+    done = cli("solve", *files, *QUICK)
+    assert done.status == 2 and "loop.json" in done.err and "symbolic links" in done.err
+
+
+def test_a_workbook_that_is_locked_is_saved_under_another_name(cli, tmp_path, monkeypatch):
+    locked, replace = tmp_path / "plan.xlsx", Path.replace
+    locked.write_text("open in Excel")
+    (tmp_path / "~$plan.xlsx").touch()
+
+    def as_on_windows(source, target):
+        if target.name == locked.name:
+            raise PermissionError(13, "Access is denied")
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", as_on_windows)
+    done = cli("solve", EXAMPLE, *QUICK, "-o", locked, "-o", tmp_path / "plan.json")
+    assert "Close it before the run ends" in done.err and "plan-2.xlsx instead" in done.err
+    assert locked.read_text() == "open in Excel"
+    saved, other = (spvrp.read_plan(tmp_path / name) for name in ("plan-2.xlsx", "plan.json"))
+    assert saved.routes == other.routes

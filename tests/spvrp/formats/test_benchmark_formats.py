@@ -130,3 +130,28 @@ def test_a_failed_write_leaves_the_old_file(write):
     assert [(file.name, file.read_text()) for file in path.parent.iterdir()] == [
         ("plan.json", "old")
     ]
+
+
+def with_links(symmetric, *links):
+    text = "".join(
+        f'<link tail="{tail}" head="{head}" {directed}><length>{length}</length></link>'
+        for tail, head, length, directed in links
+    )
+    network = f'<links symmetric="{symmetric}">{text}</links>'
+    return XML.replace("<euclidean/><decimals>0</decimals>", network)
+
+
+@pytest.mark.parametrize("symmetric", ["true", "false"])
+def test_a_link_runs_both_ways_unless_it_is_directed(write, symmetric):
+    plain, one_way = [(1, 2, 3, ""), (1, 3, 5, 'directed="false"')], 'directed="true"'
+    text = with_links(symmetric, *plain, (2, 3, 4, one_way), (3, 2, 7, one_way))
+    distances = spvrp.read_instance(write("f", text)).distances
+    assert distances.tolist() == [[0, 3, 5], [3, 0, 4], [5, 7, 0]]
+    with pytest.raises(spvrp.InputError, match="no link from node 3 to 2"):
+        spvrp.read_instance(write("f", with_links(symmetric, *plain, (2, 3, 4, one_way))))
+
+
+def test_a_vehicles_fixed_cost_is_paid_and_an_unknown_keyword_is_named(write, caplog):
+    text = VRP.replace("CAPACITY", "VEHICLES_FIXED_COST : 100\nTOLL : 3\nCAPACITY")
+    assert spvrp.solve(spvrp.read_instance(write("f.vrp", text))).expected_cost == 112
+    assert "Passed over TOLL" in caplog.text

@@ -277,3 +277,27 @@ def test_pairs_with_two_values_need_a_choice(write):
     assert (
         spvrp.read_instance(table, columns={"distance": "duration"}, **options).distances[1, 0] == 8
     )
+
+
+def test_osrms_slightly_negative_cells_are_zero(write, caplog):
+    answer = osrm([1, 0, 2], durations=[[0, -0.1, 2], [3, 0, 4], [5, 6, -0.0]])
+    instance = spvrp.read_instance(write("t.csv", PLACES), capacity=5, matrix=write("m", answer))
+    assert instance.distances.tolist() == [[0, 3, 4], [0, 0, 2], [6, 5, 0]]
+    assert "down to -0.1 from A to depot" in caplog.text
+
+
+def test_a_stop_that_osrm_moved_far_is_named_and_can_be_accepted(write, cli):
+    answer = json.loads(osrm([1, 0, 2]))
+    for side in ("sources", "destinations"):
+        answer[side][2] = {"location": [4.3517, 50.8755], "distance": 2802.1}
+    command = ["solve", write("t.csv", PLACES), "--capacity", 5]
+    command += ["--matrix", write("m.json", json.dumps(answer))]
+    refusal = cli(*command).err
+    assert "OSRM moved B by 2,802 m" in refusal and "--max-snap 2900" in refusal
+    assert cli(*command, "--max-snap", 2900, "--json").json["expected_cost"] == 10
+
+
+def test_a_table_too_big_for_osrm_is_not_worth_asking_for_again(write):
+    answer = '{"code": "TooBig", "message": "Too many table coordinates"}'
+    with pytest.raises(spvrp.InputError, match=r"Too many table coordinates.*--max-table-size"):
+        spvrp.read_instance(write("t.csv", PLACES), capacity=5, matrix=write("m", answer))
