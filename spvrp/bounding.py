@@ -13,6 +13,7 @@ import numpy as np
 
 from columns.cost import allowed_routes, appraise_as_written
 from columns.enumeration import all_routes
+from columns.problem import usual_round_trips
 from columns.routes import Routes
 from scenarios.statistics import Estimate, estimate_mean
 from spvrp.answer import AnswerWithPlan
@@ -207,7 +208,7 @@ def _choose(job: Job, plans: list[Routes], executor: Executor) -> tuple[Routes, 
     """The best allowed plan on fresh days, and each plan's cost on them."""
     keys = [tuple(map(tuple, sorted(plan.to_lists()))) for plan in plans]
     distinct = dict(zip(keys, plans, strict=True))
-    if simulation_differs(job.instance):
+    if _needs_formula(job):
         means = [_by_formula(job, plan) for plan in distinct.values()]
     else:
         days = Sample(job.budget.days(CHOOSING_DAYS), job.seed, "choice of plan")
@@ -223,13 +224,21 @@ def _choose(job: Job, plans: list[Routes], executor: Executor) -> tuple[Routes, 
 
 def _upper_bound(job: Job, plan: Routes, executor: Executor) -> tuple[Estimate, int]:
     """The plan's cost, and the number of days behind it: none where the formula must give it."""
-    if simulation_differs(job.instance):
+    if _needs_formula(job):
         cost = _by_formula(job, plan)
         return Estimate(cost, (cost, cost)), 0
     days = Sample(job.budget.days(COSTING_DAYS), job.seed, "upper bound")
     batches = play(job.instance, [plan], days, executor, job.budget.at_least(0.2))
     played = summarise_days(job.instance, (batch[0] for batch in batches))
     return Estimate(played.mean, played.ci95), played.scenarios
+
+
+def _needs_formula(job: Job) -> bool:
+    """A simulation clips wide normal demands, and misses rare failures where no road leads home."""
+    if job.instance.rules.recourse == "extended":
+        return False
+    cut_off = usual_round_trips(job.problem) < job.problem.nodes["round_trip"][1:]
+    return simulation_differs(job.instance) or bool(cut_off.any())
 
 
 def _by_formula(job: Job, plan: Routes) -> float:

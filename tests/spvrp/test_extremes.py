@@ -27,7 +27,14 @@ from spvrp.models.restoration import solve_restoration
 from spvrp.translation import dispatcher_of, fleet_of, problem_of
 from tests import dispatching
 from tests.extremes import FLEETS, NUMBERS, Case, Numbers
-from tests.reference import all_plans, best_cost, normal_figures, path_length, random_instance
+from tests.reference import (
+    all_plans,
+    best_cost,
+    normal_figures,
+    path_length,
+    random_instance,
+    recursive_figures,
+)
 
 BACKENDS = ("gurobi", "scip")
 SEEDS, FLEET = st.integers(0, 9_999), st.integers(0, len(FLEETS) - 1)
@@ -223,6 +230,16 @@ def test_bounds_and_solve_mean_the_same_wide_normal_demands(recourse, caplog):
     assert answer.upper.mean == close_to(spvrp.evaluate(instance, answer).expected_cost)
     assert "the exact expected cost" in str(answer)
     assert spvrp.simulate(instance, answer).ci95[0] > answer.upper.mean  # the other meaning
+
+
+def test_an_upper_bound_counts_a_failure_too_rare_to_simulate():
+    distances = [[0, 10, 1e12, 10], [10, 0, 1, 2], [1e12, 1, 0, 1], [10, 2, 1, 0]]
+    instance = spvrp.Instance.from_arrays(
+        [spvrp.Poisson(1)] * 3, distances=distances, capacity=14, recourse="detour"
+    )
+    optimum = best_cost(instance, recursive_figures)
+    assert optimum > 1_000
+    assert spvrp.bounds(instance, iterations=50).upper.mean == close_to(optimum)
 
 
 COLD = {"cold_start": True}
