@@ -11,9 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from columns.cost import allowed_routes, appraise_as_written
+from columns.cost import allowed_routes
 from columns.enumeration import all_routes
-from columns.problem import usual_round_trips
 from columns.routes import Routes
 from scenarios.statistics import Estimate, estimate_mean
 from spvrp.answer import AnswerWithPlan
@@ -32,10 +31,9 @@ from spvrp.methods.settings import MAX_SCENARIOS
 from spvrp.models.extended import check_model_size
 from spvrp.plan import PlanLike, as_plan, nodes_of, under_plan_options
 from spvrp.planning import Request, allowed_result, search_apart
-from spvrp.playing import Sample, daily_costs, play
 from spvrp.progress import progress_bar
 from spvrp.replication import SAMPLERS, Experiment, Replication, replicate
-from spvrp.simulation import summarise_days
+from spvrp.upper_bound import choose_plan, upper_bound
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -43,7 +41,6 @@ if TYPE_CHECKING:
 DEFAULT_SECONDS = 60.0
 SEARCHES = 2
 ROUTES_FOR_DISPATCHER, ROUTES_FOR_DRIVERS = 20_000, 200_000  # the most that are enumerated
-CHOOSING_DAYS, COSTING_DAYS = 20_000, 200_000
 
 
 @dataclass(frozen=True, repr=False)
@@ -135,8 +132,8 @@ def bounds(
         best, routes, complete = _candidates(request, job, executor, saved)
         experiment = Experiment(instance, routes, best, scenarios, sampling, seed, backend)
         done = _replicate_all(experiment, replications, job, executor, saved)
-        plan, costs = _choose(job, [best, *(Routes.of(each.plan) for each in done)], executor)
-        upper, costing_days = _upper_bound(job, plan, executor)
+        plan, costs = choose_plan(job, [best, *(Routes.of(each.plan) for each in done)], executor)
+        upper, costing_days = upper_bound(job, plan, executor)
 
     lower = estimate_mean(np.array([each.bound for each in done])) if len(done) > 1 else None
     job.backend.note_used(*(each.backend for each in done))
@@ -183,8 +180,7 @@ def _candidates(
 def _replicate_all(
     experiment: Experiment, count: int, job: Job, executor: Executor, saved: Checkpoint
 ) -> list[Replication]:
-    # A checkpoint may hold replications on days without negative draws, which bound another cost.
-    names = [f"{index}{' signed' * simulation_differs(job.instance)}" for index in range(count)]
+    names = _names_in_checkpoint(job, count, saved)
     left = [index for index in range(count) if names[index] not in saved.parts]
     budget = job.budget.share(1 if job.budget.repeatable else 0.95)
     seconds = executor.seconds_each(budget.seconds_left, len(left))
@@ -204,42 +200,20 @@ def _replicate_all(
     return done
 
 
-def _choose(job: Job, plans: list[Routes], executor: Executor) -> tuple[Routes, list[float]]:
-    """The best allowed plan on fresh days, and each plan's cost on them."""
-    keys = [tuple(map(tuple, sorted(plan.to_lists()))) for plan in plans]
-    distinct = dict(zip(keys, plans, strict=True))
-    if _needs_formula(job):
-        means = [_by_formula(job, plan) for plan in distinct.values()]
-    else:
-        days = Sample(job.budget.days(CHOOSING_DAYS), job.seed, "choice of plan")
-        budget = job.budget.share(0.5).at_least(0.1)
-        daily = daily_costs(job.instance, list(distinct.values()), days, executor, budget)
-        means = daily.mean(axis=1).tolist()
-    cost = dict(zip(distinct, means, strict=True))
-    allowed = [
-        k for k, plan in distinct.items() if len(allowed_routes(job.problem, plan)) == len(k)
-    ]
-    return distinct[min(allowed, key=cost.__getitem__)], [cost[key] for key in keys]
-
-
-def _upper_bound(job: Job, plan: Routes, executor: Executor) -> tuple[Estimate, int]:
-    """The plan's cost, and the number of days behind it: none where the formula must give it."""
-    if _needs_formula(job):
-        cost = _by_formula(job, plan)
-        return Estimate(cost, (cost, cost)), 0
-    days = Sample(job.budget.days(COSTING_DAYS), job.seed, "upper bound")
-    batches = play(job.instance, [plan], days, executor, job.budget.at_least(0.2))
-    played = summarise_days(job.instance, (batch[0] for batch in batches))
-    return Estimate(played.mean, played.ci95), played.scenarios
-
-
-def _needs_formula(job: Job) -> bool:
-    """A simulation clips wide normal demands, and misses rare failures where no road leads home."""
-    if job.instance.rules.recourse == "extended":
-        return False
-    cut_off = usual_round_trips(job.problem) < job.problem.nodes["round_trip"][1:]
-    return simulation_differs(job.instance) or bool(cut_off.any())
-
-
-def _by_formula(job: Job, plan: Routes) -> float:
-    return sum(route.cost for route in appraise_as_written(job.problem, plan))
+def _names_in_checkpoint(job: Job, count: int, saved: Checkpoint) -> list[str]:
+    """A replication under a bare number may come from an unscaled model and from samples without
+    negative draws. Its bound can be trusted only on ordinary numbers."""
+    problem, plain = job.problem, [str(index) for index in range(count)]
+    dearest = max(problem.longest_leg, problem.terms.reload_cost, problem.terms.vehicle_cost)
+    ordinary = problem.typical_leg >= 0.01 and dearest <= min(1e7, 1e4 * problem.typical_leg)
+    if ordinary and not simulation_differs(job.instance):
+        return plain
+    names = [f"{name} checked" for name in plain]
+    if any(
+        old in saved.parts and new not in saved.parts for old, new in zip(plain, names, strict=True)
+    ):
+        logging.getLogger("spvrp").warning(
+            "The checkpoint's replications are from a release whose bounds could be false on "
+            "numbers like these, so they are run again."
+        )
+    return names

@@ -51,7 +51,7 @@ def replicate(experiment: Experiment, task: tuple[int, float], budget: Budget) -
     days = SAMPLERS[experiment.sampling](instance.demands, experiment.scenarios, rng, not extended)
     solve = _with_dispatcher if extended else _with_drivers
     plan, bound = solve(experiment, days, backend, budget.within(seconds))
-    return Replication(max(0.0, bound), plan.to_lists(), backend.used)  # no cost is below 0
+    return Replication(bound, plan.to_lists(), backend.used)
 
 
 def _with_dispatcher(
@@ -67,7 +67,7 @@ def _with_dispatcher(
         budget,
         start=routes.find(experiment.start),
     )
-    return [experiment.start, *plans][-1], bound
+    return [experiment.start, *plans][-1], max(0.0, bound)
 
 
 def _with_drivers(

@@ -51,9 +51,12 @@ def select_routes(
     scale: Scale | None = Scale.around(pool.costs[chosen].sum())
     while scale:
         program = partition_program(pool.routes, scale.costs(pool.costs), pool.customers, fleet)
-        chosen, proven = _widen(program, chosen, backend, budget, threads)
+        found, proven = _widen(program, chosen, backend, budget, threads)
+        chosen = min(chosen, found, key=lambda plan: pool.costs[plan].sum())
         bound, scale = max(bound, scale.proven(proven)), scale.refitted(pool.costs[chosen].sum())
     best = Solution(pool.routes.take(chosen), float(pool.costs[chosen].sum()))
+    if pool.costs.min() < 0:  # wide normal demands can do that
+        return Selection(best, max(bound, least_shares(pool.routes, pool.costs)))
     return Selection(best, bound if bound > 0 else None)
 
 

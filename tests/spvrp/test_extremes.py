@@ -18,6 +18,7 @@ from scenarios.dispatch.recovery import Situation, Tours, recover_situation
 from spvrp import solving
 from spvrp.backends import Backend
 from spvrp.budget import Budget
+from spvrp.checkpoint import Checkpoint
 from spvrp.methods import exhaustive
 from spvrp.models import extended
 from spvrp.models.day_block import Candidates
@@ -233,13 +234,30 @@ def test_bounds_and_solve_mean_the_same_wide_normal_demands(recourse, caplog):
 
 
 def test_an_upper_bound_counts_a_failure_too_rare_to_simulate():
-    distances = [[0, 10, 1e12, 10], [10, 0, 1, 2], [1e12, 1, 0, 1], [10, 2, 1, 0]]
-    instance = spvrp.Instance.from_arrays(
-        [spvrp.Poisson(1)] * 3, distances=distances, capacity=14, recourse="detour"
-    )
+    distances = np.where(np.roll(np.eye(4), 1, axis=1), 10, 2147483647) * (1 - np.eye(4))
+    instance = spvrp.Instance.from_arrays([spvrp.Poisson(3)] * 3, distances=distances, capacity=28)
     optimum = best_cost(instance, recursive_figures)
-    assert optimum > 1_000
+    assert optimum > 200  # the ring road is 40 long
     assert spvrp.bounds(instance, iterations=50).upper.mean == close_to(optimum)
+
+
+@pytest.mark.parametrize("far", [100, 1e9])
+def test_a_lower_bound_follows_the_normal_formula_below_zero(far):
+    demands = [spvrp.Normal(14, 0.5), spvrp.Normal(0.5, 2), spvrp.Normal(1, 0.1)]
+    distances = [[0, 1, far, 1], [1, 0, 1, 1], [far, 1, 0, 1], [1, 1, 1, 0]]
+    instance = spvrp.Instance.from_arrays(demands, distances=distances, capacity=12, max_load=None)
+    low, high = spvrp.bounds(instance, iterations=50, scenarios=500).lower.ci95
+    assert low <= best_cost(instance, normal_figures) <= high < 0
+
+
+@pytest.mark.parametrize(("unit", "kept"), [(1, True), (1e-8, False)])
+def test_an_unscaled_models_checkpoint_is_trusted_on_ordinary_numbers_alone(tmp_path, unit, kept):
+    instance, path = Case(0, Numbers(unit=unit)).instance(), tmp_path / "run.json"
+    saved = Checkpoint(path, instance, 60, "latin-hypercube", 0)
+    for number in "01":
+        saved.put(number, [999 * unit, [[1, 2], [3], [4], [5]], "scip"])
+    answer = spvrp.bounds(instance, replications=2, iterations=50, checkpoint=path)
+    assert (answer.replication_bounds == [999 * unit] * 2) == kept
 
 
 COLD = {"cold_start": True}

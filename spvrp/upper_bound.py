@@ -1,0 +1,51 @@
+"""The upper bound of `bounds`: choose a plan, and cost it on days that did not choose it."""
+
+from columns.cost import allowed_routes, appraise_as_written
+from columns.routes import Routes
+from scenarios.statistics import Estimate
+from spvrp.approximations import simulation_differs
+from spvrp.execution import Executor
+from spvrp.methods.job import Job
+from spvrp.playing import Sample, daily_costs, play
+from spvrp.simulation import summarise_days
+
+CHOOSING_DAYS, COSTING_DAYS = 20_000, 200_000
+
+
+def choose_plan(job: Job, plans: list[Routes], executor: Executor) -> tuple[Routes, list[float]]:
+    """The best allowed plan, and each plan's cost: exact, or on fresh days under a dispatcher."""
+    keys = [tuple(map(tuple, sorted(plan.to_lists()))) for plan in plans]
+    distinct = dict(zip(keys, plans, strict=True))
+    if job.instance.rules.recourse == "extended":
+        days = Sample(job.budget.days(CHOOSING_DAYS), job.seed, "choice of plan")
+        budget = job.budget.share(0.5).at_least(0.1)
+        daily = daily_costs(job.instance, list(distinct.values()), days, executor, budget)
+        means = daily.mean(axis=1).tolist()
+    else:
+        means = [_by_formula(job, plan) for plan in distinct.values()]
+    cost = dict(zip(distinct, means, strict=True))
+    allowed = [
+        k for k, plan in distinct.items() if len(allowed_routes(job.problem, plan)) == len(k)
+    ]
+    return distinct[min(allowed, key=cost.__getitem__)], [cost[key] for key in keys]
+
+
+def upper_bound(job: Job, plan: Routes, executor: Executor) -> tuple[Estimate, int]:
+    """The plan's cost, and the number of days behind it.
+
+    The formula overrules a simulation that clips wide normal demands, or that has plainly missed
+    a rare and dear failure.
+    """
+    days = Sample(job.budget.days(COSTING_DAYS), job.seed, "upper bound")
+    batches = play(job.instance, [plan], days, executor, job.budget.at_least(0.2))
+    played = summarise_days(job.instance, (batch[0] for batch in batches))
+    if job.instance.rules.recourse != "extended":
+        exact, (low, high) = _by_formula(job, plan), played.ci95
+        missed = abs(exact - played.mean) > high - low + 1e-9 * abs(exact)
+        if missed or simulation_differs(job.instance):
+            return Estimate(exact, (exact, exact)), 0
+    return Estimate(played.mean, played.ci95), played.scenarios
+
+
+def _by_formula(job: Job, plan: Routes) -> float:
+    return sum(route.cost for route in appraise_as_written(job.problem, plan))
