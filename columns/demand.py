@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from columns.by_mean import ByMean, no_table, tabulate
-from scenarios.arrays import Floats, Records, records
+from scenarios.arrays import TOLERANCE, Floats, Records, records
 from scenarios.distributions import Distribution, Fixed, Joint, Normal, Poisson, Tabular
 from scenarios.grid import common_unit, lay_on_grid
 
@@ -45,20 +45,20 @@ def demand_arrays(
     random = [d for d in demands if d.moments[1] and not isinstance(d, Joint)]
     closed_poisson = all(isinstance(demand, Poisson) for demand in random)
 
-    tables = {}
+    tables, nothing = {}, TOLERANCE * capacity
     for node, demand in enumerate(demands, 1):
         part, (mean, variance) = parts[node], demand.moments
         if isinstance(demand, Joint):
             days[node], part["zero_chance"] = demand.days, 1
         elif not variance:
-            part["constant"], part["zero_chance"] = mean, mean == 0
+            part["constant"], part["zero_chance"] = mean, mean <= nothing
         elif isinstance(demand, Normal):
             part["constant"], part["normal_variance"] = mean, variance
         elif closed_poisson:
             part["poisson_mean"], part["zero_chance"] = mean, np.exp(-mean)
         elif isinstance(demand, Poisson | Tabular):
             values, chances = tables[node] = demand.table()
-            part["zero_chance"] = chances[0] if values[0] == 0 else 0
+            part["zero_chance"] = chances[values <= nothing].sum()
 
     grid = lay_on_grid(list(tables.values()), max_work)
     counts = np.array([len(table) for table in grid.tables], dtype=int)

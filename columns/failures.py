@@ -62,7 +62,7 @@ def _add_day(
         )
         spared = 0.0
         if reload_if_empty:
-            zero_chance = 0.0 if todays else part.zero_chance
+            zero_chance = 0.0 if abs(todays) > TOLERANCE * capacity else part.zero_chance
             spared = at_multiple_before * (1 - zero_chance)
             work.reloads[position] += share * _less(at_multiple, at_multiple_before * zero_chance)
         work.round_trips[position] += share * _less(returns, returns_before + spared)

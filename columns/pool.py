@@ -46,7 +46,7 @@ class Pool:
 
     def find(self, routes: Routes) -> Ints:
         """The indices of the pool's routes for the same sets of customers."""
-        return np.flatnonzero(np.isin(self._keys, self._keys_of(routes)))
+        return np.flatnonzero(np.isin(self._keys, self._keys_of(routes), kind="sort"))
 
     def _keys_of(self, routes: Routes) -> NDArray[np.uint64]:
         return np.add.reduceat(self._numbers[routes.stops], routes.starts[:-1])

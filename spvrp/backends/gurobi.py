@@ -81,6 +81,8 @@ class _Model:
             model.optimize(self._callback)
         if self._callback is not None and self._callback.error is not None:
             raise self._callback.error
+        if model.Status == GRB.INTERRUPTED and not budget.over:
+            budget.interrupt.set()  # version 13 takes Ctrl-C for itself, on any thread
         if model.Status in _FAILED:
             raise SolverError(f"Gurobi ended with status {model.Status}")
         nodes = int(model.NodeCount) if model.IsMIP else 0

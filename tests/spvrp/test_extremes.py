@@ -197,6 +197,17 @@ def test_missing_roads_do_not_move_the_searchs_temperatures():
     assert holed.typical_leg == close_to(plain.typical_leg, 0.1)
 
 
+@pytest.mark.parametrize(
+    "residue", [1e-12, spvrp.Discrete([0, 1e-12], [0.5, 0.5]), spvrp.Joint([0, 1e-12])], ids=str
+)
+def test_a_demand_of_next_to_nothing_after_a_reload_costs_what_is_driven(residue):
+    points = random_instance(0, 4).coordinates
+    last = spvrp.Discrete([1, 2], [0.5, 0.5])
+    instance = spvrp.Instance.from_arrays([7, 3, residue, last], capacity=10, coordinates=points)
+    driven = path_length(instance.distances, [0, 1, 2, 0, 3, 4, 0])
+    assert spvrp.evaluate(instance, [instance.ids]).expected_cost == close_to(driven)
+
+
 def test_a_point_within_the_solvers_tolerance_of_a_plan_is_that_plan():
     instance, edges = random_instance(0, 5, "fixed", capacity=99), Edges(5)
     recourse = recourse_of(instance, problem_of(instance), fleet_of(instance), "all")
