@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from itertools import pairwise
 from typing import Any
 
@@ -23,6 +23,7 @@ from spvrp.backends.interface import (
     SolverError,
     stopping_on_interrupt,
 )
+from spvrp.backends.scip_interrupt import interrupt
 from spvrp.budget import Budget
 
 _WALL_CLOCK, _AGGRESSIVE = 2, 2
@@ -169,7 +170,7 @@ def solve_mip(program: Program, budget: Budget, options: MipOptions, careful: bo
         model.includeConshdlr(handler, "lazy", "", sepafreq=1, needscons=False, **last)
         model.setHeuristics(SCIP_PARAMSETTING.OFF)  # they cannot see the rows yet to come
     try:
-        with _our_errors(), stopping_on_interrupt(budget, lambda: _interrupt(model)):
+        with _our_errors(), stopping_on_interrupt(budget, lambda: interrupt(model)):
             model.optimizeNogil()
     finally:
         if handler is not None and handler.error is not None:
@@ -192,11 +193,6 @@ def _our_errors() -> Iterator[None]:
         yield
     except Exception as error:  # PySCIPOpt has no class of its own
         raise SolverError(str(error)) from None
-
-
-def _interrupt(model: Any) -> None:
-    with suppress(Exception):  # refused between two stages; the watcher asks again
-        model.interruptSolve()
 
 
 def _configure(model: Any, budget: Budget, options: MipOptions) -> None:

@@ -145,3 +145,12 @@ def test_scips_lp_goes_by_the_wall_clock_and_heeds_an_interrupt_between_slices(m
     assert lp.solve(Budget(interrupt=Impatient())).values is None
     with Backend("gurobi").open_lp(program) as other:
         assert lp.solve(Budget()).objective == pytest.approx(other.solve(Budget()).objective)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="SCIP's call for that cannot be found there")
+def test_an_interrupt_stops_scip_within_a_mips_first_lp():
+    rng, ones = np.random.default_rng(0), np.ones(2_500)
+    matrix = sparse.random_array((2_500, 2_500), density=0.02, format="csc", random_state=rng)
+    program, budget = Program(ones, matrix, ones, np.inf * ones, ones, ones > 0), Budget()
+    threading.Timer(2, budget.interrupt.set).start()
+    assert Backend("scip").solve_mip(program, budget).bound <= 0  # that LP takes over half a minute
