@@ -103,10 +103,11 @@ class Backend:
         if failure is None:
             raise refusals[self._attempts[-1].solver]
         self.failures += 1
-        self.warn_once(
-            f"The solver failed on a model, also with its safest settings ({failure}). The run "
-            "goes on without that model, so a bound may be weaker or missing."
-        )
+        if self.failures == 1:
+            logging.getLogger("spvrp").warning(
+                f"The solver failed on a model, also with its safest settings ({failure}). The "
+                "run goes on without that model, so a bound may be weaker or missing."
+            )
         return Reply()
 
 

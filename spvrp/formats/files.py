@@ -65,7 +65,7 @@ def check_writable(path: Path) -> None:
 def warn_if_open(path: Path) -> None:
     """Excel and LibreOffice leave a lock file beside what they have open."""
     with suppress(OSError):
-        if any(path.with_name(n).exists() for n in (f"~${path.name}", f".~lock.{path.name}#")):
+        if any((path.parent / n).exists() for n in (f"~${path.name}", f".~lock.{path.name}#")):
             logging.getLogger("spvrp").warning(
                 f"{path} seems to be open in a spreadsheet program. Close it before the run ends."
             )

@@ -58,6 +58,7 @@ def test_evaluate_costs_a_plan_that_breaks_a_limit_and_says_so(cli, write):
         (["--capacity", "nan"], 2, "--capacity must be"),
         ([*QUICK, "-o", "missing/plan.json"], 2, "cannot be written"),
         ([*QUICK, "-o", "plan.doc"], 2, "unknown format"),
+        ([*QUICK, "-o", "."], 2, "unknown format"),
         ([*QUICK, "--start", "nowhere.json"], 2, "nowhere.json: cannot be read"),
     ],
 )

@@ -62,6 +62,15 @@ def test_a_solver_that_always_fails_costs_only_the_bound(monkeypatch, alarms, ba
     assert "unresolved numerical troubles" in alarms.pop()
 
 
+def test_a_warning_about_the_licence_does_not_hide_a_failure(monkeypatch, alarms):
+    fail(monkeypatch, "scip", lambda careful: True)
+    solver = Backend("scip")
+    solver.warn_once("The licence refuses a model of this size.")
+    for _ in range(2):
+        solver.solve_mip(market_split(), Budget())
+    assert "unresolved numerical troubles" in alarms.pop()
+
+
 def test_only_a_careful_attempt_may_call_a_model_infeasible(monkeypatch):
     real = scip.solve_mip
     monkeypatch.setattr(scip, "solve_mip", lambda *a: real(*a) if a[-1] else Reply(bound=np.inf))
