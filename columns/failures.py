@@ -64,15 +64,17 @@ def _add_day(
         if reload_if_empty:
             zero_chance = 0.0 if abs(todays) > TOLERANCE * capacity else part.zero_chance
             spared = at_multiple_before * (1 - zero_chance)
-            work.reloads[position] += share * _less(at_multiple, at_multiple_before * zero_chance)
-        work.round_trips[position] += share * _less(returns, returns_before + spared)
+            work.reloads[position] += share * less_exactly(
+                at_multiple, at_multiple_before * zero_chance
+            )
+        work.round_trips[position] += share * less_exactly(returns, returns_before + spared)
     return risk
 
 
 @inline
-def _less(chance: float, other: float) -> float:
+def less_exactly(chance: float, other: float) -> float:
     """What cannot happen must have a chance of exactly 0, since it may be priced at 1e12."""
-    return chance - other if abs(chance - other) > ROUNDING * chance else 0.0
+    return (chance - other) * (abs(chance - other) > ROUNDING * chance)
 
 
 @inline

@@ -46,6 +46,7 @@ class Pool:
 
     def find(self, routes: Routes) -> Ints:
         """The indices of the pool's routes for the same sets of customers."""
+        # NumPy 2.0's other kind overflows on 64-bit keys.
         return np.flatnonzero(np.isin(self._keys, self._keys_of(routes), kind="sort"))
 
     def _keys_of(self, routes: Routes) -> NDArray[np.uint64]:

@@ -1,9 +1,10 @@
 """The upper bound of `bounds`: choose a plan, and cost it on days that did not choose it."""
 
-from columns.cost import allowed_routes, appraise_as_written
+from columns.cost import allowed_routes
 from columns.routes import Routes
 from scenarios.statistics import Estimate
 from spvrp.approximations import simulation_differs
+from spvrp.evaluation import cost_routes
 from spvrp.execution import Executor
 from spvrp.methods.job import Job
 from spvrp.playing import Sample, daily_costs, play
@@ -36,16 +37,18 @@ def upper_bound(job: Job, plan: Routes, executor: Executor) -> tuple[Estimate, i
     The formula overrules a simulation that clips wide normal demands, or that has plainly missed
     a rare and dear failure.
     """
+    exact = _by_formula(job, plan)
+    by_formula = Estimate(exact, (exact, exact)), 0
+    if simulation_differs(job.instance):
+        return by_formula
     days = Sample(job.budget.days(COSTING_DAYS), job.seed, "upper bound")
     batches = play(job.instance, [plan], days, executor, job.budget.at_least(0.2))
     played = summarise_days(job.instance, (batch[0] for batch in batches))
-    if job.instance.rules.recourse != "extended":
-        exact, (low, high) = _by_formula(job, plan), played.ci95
-        missed = abs(exact - played.mean) > high - low + 1e-9 * abs(exact)
-        if missed or simulation_differs(job.instance):
-            return Estimate(exact, (exact, exact)), 0
+    missed = abs(exact - played.mean) > played.ci95[1] - played.ci95[0] + 1e-9 * abs(exact)
+    if missed and job.instance.rules.recourse != "extended":  # the formula is for drivers
+        return by_formula
     return Estimate(played.mean, played.ci95), played.scenarios
 
 
 def _by_formula(job: Job, plan: Routes) -> float:
-    return sum(route.cost for route in appraise_as_written(job.problem, plan))
+    return cost_routes(job.instance, job.problem, plan.to_lists()).expected_cost

@@ -4,6 +4,8 @@ import math
 from functools import cache
 from itertools import combinations, permutations
 
+import numpy as np
+
 from tests.reference import path_length
 
 
@@ -74,6 +76,22 @@ def day_cost(instance, routes, day):
     driven, vehicles, waiting = stage_one(instance, routes, day)
     _, recovery = stage_two(instance, vehicles, {node: day[node] for node in waiting})
     return driven + recovery + len(routes) * instance.rules.vehicle_cost
+
+
+def days_of(instance):
+    """For the six joint days of `random_instance`."""
+    return np.array([[0] * 6, *(demand.days for demand in instance.demands)]).T
+
+
+def mean_cost(instance, plan):
+    return np.mean([day_cost(instance, plan, day) for day in days_of(instance)])
+
+
+def cost_of(instance, situation, tours):
+    starts = [*situation.places, *[0] * len(tours.trips)]
+    ways = zip(starts, tours.completions + tours.trips, strict=True)
+    driven = sum(path_length(instance.distances, [start, *nodes, 0]) for start, nodes in ways)
+    return driven + len(tours.trips) * instance.rules.reload_cost
 
 
 def check_recovery(instance, demands, recovery):

@@ -11,8 +11,9 @@ import numpy as np
 from scipy import special
 
 from columns.by_mean import poisson_crossings
+from columns.failures import less_exactly
 from columns.problem import TRADITIONAL, Problem
-from scenarios.arrays import ROUNDING, TOLERANCE, Floats, Ints
+from scenarios.arrays import TOLERANCE, Floats, Ints
 from scenarios.grid import common_unit
 
 MOST_ARCS = 20_000_000  # between vertices
@@ -79,12 +80,9 @@ def _by_load(
     at_multiple *= problem.terms.policy == TRADITIONAL
     before = np.maximum(np.arange(len(means))[:, None] - weights, 0)
     zero_chance = poisson * problem.demand.parts["zero_chance"]
-    trips = _less(returns[:, None], returns[before] + at_multiple[before] * (1 - zero_chance))
-    return trips, _less(at_multiple[:, None], at_multiple[before] * zero_chance)
-
-
-def _less(chances: Floats, others: Floats) -> Floats:
-    return np.where(np.abs(chances - others) > ROUNDING * chances, chances - others, 0.0)
+    less = less_exactly.py_func  # type: ignore[attr-defined]
+    trips = less(returns[:, None], returns[before] + at_multiple[before] * (1 - zero_chance))
+    return trips, less(at_multiple[:, None], at_multiple[before] * zero_chance)
 
 
 def _is_normal(problem: Problem) -> bool:

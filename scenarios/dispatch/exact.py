@@ -127,7 +127,7 @@ def _fill_completions(dispatcher: Dispatcher, day: Day) -> int:
         tour = day.tours[vehicle]
         tour.stage = 0
         if least_demand <= tour.load + TOLERANCE * dispatcher.capacity:
-            tour.stage = -1
+            tour.stage = -1  # numbered below, once the first table is complete
         else:
             day.tables[1 << day.tally[0].waiting] += _idle_cost(dispatcher, day, vehicle)
     for vehicle in range(day.tally[0].vehicles):

@@ -78,7 +78,7 @@ class BranchAndCut:
         while scale:
             self.rescale(scale)
             best, proven = self._solve_at_scale(budget, rows, best)
-            bound = max(bound, scale.proven(proven))
+            bound = max(bound, proven)
             scale = None if budget.over else scale.refitted(cost_of(best))
         if best is not None:
             turn_and_price(self.recourse.problem, best.routes)
@@ -91,7 +91,6 @@ class BranchAndCut:
     def _solve_at_scale(
         self, budget: Budget, rows: Sequence[Rows], best: Solution | None
     ) -> Solved:
-        """The bound is in the model's unit."""
         scale, program, edges = self.recourse.scale, self._program, len(self.edges.ends)
         program = program.with_rows(Rows.stacked(rows)) if rows else program
         root = self._solve_root(program, budget, scale.factor * cost_of(best))
@@ -109,7 +108,7 @@ class BranchAndCut:
                 break
             if best and not scale.suits(best.cost):
                 break
-        return Solved(best, bound)
+        return Solved(best, scale.proven(bound))
 
     def _solve_root(self, program: Program, budget: Budget, cutoff: float) -> _Root:
         bound, reduced, before = -math.inf, np.zeros(len(program.costs)), -math.inf

@@ -52,6 +52,12 @@ class Candidates:
         return sparse.csc_array(entries, (len(self.dispatcher.distance), len(self.routes)))
 
     @cached_property
+    def lengths(self) -> Floats:
+        """As planned."""
+        origins, destinations, owners = self.routes.arcs()
+        return np.bincount(owners, self.dispatcher.distance[origins, destinations]).astype(float)
+
+    @cached_property
     def shortest(self) -> Floats:
         distance = self.dispatcher.distance.copy()
         for via in range(len(distance)):
@@ -177,9 +183,7 @@ class DayBlock:
         visits = self._candidates.incidence(np.ones(len(routes.stops), bool))
         fits = self._demands @ visits <= dispatcher.capacity * (1 + TOLERANCE)
         fits &= routes.sizes <= dispatcher.trip_size
-        unhindered = dispatcher._replace(least_load=np.zeros_like(dispatcher.least_load))
-        ends = stage_one(unhindered, routes.stops, routes.starts, 0 * self._demands)
-        return (ends["driven"] + dispatcher.distance[ends["place"], 0])[fits], visits[:, fits]
+        return self._candidates.lengths[fits], visits[:, fits]
 
     def _covers(self, level: Level, allowed_size: int) -> sparse.csc_array:
         count, size = level.members.shape

@@ -47,7 +47,7 @@ def solve_extended(
     """`start` holds the indices of a good plan's routes."""
     days, counts = np.unique(days, axis=0, return_counts=True)
     weights, routes, dispatcher = counts / counts.sum(), candidates.routes, candidates.dispatcher
-    planned = _planned_costs(candidates, vehicle_cost)
+    planned = vehicle_cost + candidates.lengths
     guess = least_shares(routes, planned) if start is None else planned[start].sum()
     scale: Scale | None = Scale.around(guess)
     plans, best, bound = list[Routes](), math.inf, -math.inf
@@ -72,12 +72,6 @@ def solve_extended(
         bound = max(bound, scale.proven(proven), -math.inf if best else 0.0)
         scale = scale.refitted(best)
     return Sampled(plans, bound)
-
-
-def _planned_costs(candidates: Candidates, vehicle_cost: float) -> Floats:
-    origins, destinations, owners = candidates.routes.arcs()
-    legs = candidates.dispatcher.distance[origins, destinations]
-    return vehicle_cost + np.bincount(owners, legs).astype(float)
 
 
 def _solve(

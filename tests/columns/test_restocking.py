@@ -36,9 +36,8 @@ def test_the_recursion_equals_the_best_of_all_reload_rules(demands, seed):
 
     best = min(map(cost, product((False, True), repeat=len(places))))
     assert along(instance, recourse="restocking").expected_cost == pytest.approx(best)
-    assert recursive_figures(instance.with_options(recourse="restocking"), route)[
-        0
-    ] == pytest.approx(best)
+    restocking = instance.with_options(recourse="restocking")
+    assert recursive_figures(restocking, route)[0] == pytest.approx(best)
 
 
 def follows(words, load):

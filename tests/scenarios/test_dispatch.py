@@ -12,7 +12,8 @@ from spvrp.budget import Budget
 from spvrp.models.restoration import solve_restoration
 from spvrp.translation import dispatcher_of
 from tests import dispatching
-from tests.reference import path_length, random_instance
+from tests.dispatching import cost_of
+from tests.reference import random_instance
 
 RULES = st.fixed_dictionaries(
     {
@@ -50,13 +51,6 @@ def random_situation(seed, customers, vans, **rules):
     places, nodes = customers + 1 + np.arange(vans), np.arange(1, customers + 1)
     loads, demands = rng.integers(0, 10, vans) * 1.0, rng.integers(1, 9, customers) * 1.0
     return instance, Situation(places, loads, nodes, demands)
-
-
-def cost_of(instance, situation, tours):
-    starts = [*situation.places, *[0] * len(tours.trips)]
-    ways = zip(starts, tours.completions + tours.trips, strict=True)
-    driven = sum(path_length(instance.distances, [start, *nodes, 0]) for start, nodes in ways)
-    return driven + len(tours.trips) * instance.rules.reload_cost
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -12,6 +12,7 @@ from spvrp.models import day_block, extended
 from spvrp.models.day_block import Candidates
 from spvrp.translation import dispatcher_of, fleet_of, problem_of
 from tests import dispatching
+from tests.dispatching import days_of, mean_cost
 from tests.reference import all_plans, path_length, random_instance
 
 
@@ -23,14 +24,6 @@ def tiny(seed, customers=5, **rules):
         **rules,
     }
     return random_instance(seed, customers, "joint", seed % 4 != 3, recourse="extended", **rules)
-
-
-def days_of(instance):
-    return np.array([[0] * 6, *(demand.days for demand in instance.demands)]).T
-
-
-def mean_cost(instance, plan):
-    return np.mean([dispatching.day_cost(instance, plan, day) for day in days_of(instance)])
 
 
 def brute_force(instance):

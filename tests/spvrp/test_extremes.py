@@ -27,6 +27,7 @@ from spvrp.models.partition import select_routes
 from spvrp.models.restoration import solve_restoration
 from spvrp.translation import dispatcher_of, fleet_of, problem_of
 from tests import dispatching
+from tests.dispatching import cost_of, days_of, mean_cost
 from tests.extremes import FLEETS, NUMBERS, Case, Numbers
 from tests.reference import (
     all_plans,
@@ -115,12 +116,6 @@ def test_local_branching_calls_no_feasible_problem_infeasible(case):
         assert result.expected_cost == close_to(optimum)
 
 
-def mean_cost(instance, plan):
-    """Without a limit on extra trips, which SP-ER leaves out."""
-    days = np.array([[0] * 6, *(demand.days for demand in instance.demands)]).T
-    return np.mean([dispatching.day_cost(instance, plan, day) for day in days])
-
-
 @pytest.mark.parametrize("whole", [True, False])
 @settings(max_examples=30)
 @given(SEEDS, NUMBERS, st.booleans())
@@ -137,9 +132,8 @@ def test_the_extended_models_bound_agrees_with_enumeration(whole, seed, numbers,
             assert result.bound_scope == "global"
             assert result.lower_bound <= optimum * (1 + 1e-6)
             candidates = Candidates(dispatcher_of(instance), all_routes(problem_of(instance), 999))
-            days = np.array([[0] * 6, *(demand.days for demand in instance.demands)]).T
             rest = fleet_of(instance), instance.rules.vehicle_cost, Backend(name), Budget()
-            plans, bound = extended.solve_extended(candidates, days, *rest)
+            plans, bound = extended.solve_extended(candidates, days_of(instance), *rest)
             assert bound <= optimum * (1 + 1e-6)
             if whole:
                 assert (result.status, result.expected_cost) == ("optimal", close_to(optimum))
@@ -163,11 +157,8 @@ def test_a_recovery_agrees_with_enumeration(seed, numbers, symmetric, vehicles):
         for name in BACKENDS
     ]
     for tours, proven in answers:
-        starts = [*places, *[0] * len(tours.trips)]
-        ways = zip(starts, tours.completions + tours.trips, strict=True)
-        cost = sum(path_length(instance.distances, [start, *way, 0]) for start, way in ways)
         assert proven
-        assert cost + len(tours.trips) * instance.rules.reload_cost == close_to(optimum, 1e-6)
+        assert cost_of(instance, situation, tours) == close_to(optimum, 1e-6)
 
 
 @pytest.mark.parametrize(
