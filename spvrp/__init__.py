@@ -1,6 +1,6 @@
 """Vehicle routes of least expected cost when demand is known only on arrival."""
 
-from importlib import import_module
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
 from spvrp._shadowing import check_sibling_packages
@@ -53,27 +53,40 @@ __all__ = [
 
 # Loaded on first use, so that `spvrp --help` waits for neither NumPy nor numba.
 _HOMES = {
-    "scenarios.distributions": "Discrete Fixed Joint Normal Poisson Triangular Uniform",
-    "spvrp.bounding": "Bounds bounds",
-    "spvrp.comparison": "Comparison compare",
-    "spvrp.generators": "generate",
-    "spvrp.recovery": "Recovery recover",
-    "spvrp.simulation": "Simulation simulate",
-    "spvrp.evaluation": "evaluate",
-    "spvrp.formats.reading": "read_instance read_plan",
-    "spvrp.instance": "Instance",
-    "spvrp.plan": "Plan",
-    "spvrp.result": "Result",
-    "spvrp.solving": "solve",
+    name.partition(":")[2]: name
+    for name in (
+        "scenarios.distributions:Discrete",
+        "scenarios.distributions:Fixed",
+        "scenarios.distributions:Joint",
+        "scenarios.distributions:Normal",
+        "scenarios.distributions:Poisson",
+        "scenarios.distributions:Triangular",
+        "scenarios.distributions:Uniform",
+        "spvrp.bounding:Bounds",
+        "spvrp.bounding:bounds",
+        "spvrp.comparison:Comparison",
+        "spvrp.comparison:compare",
+        "spvrp.evaluation:evaluate",
+        "spvrp.formats.reading:read_instance",
+        "spvrp.formats.reading:read_plan",
+        "spvrp.generators:generate",
+        "spvrp.instance:Instance",
+        "spvrp.plan:Plan",
+        "spvrp.recovery:Recovery",
+        "spvrp.recovery:recover",
+        "spvrp.result:Result",
+        "spvrp.simulation:Simulation",
+        "spvrp.simulation:simulate",
+        "spvrp.solving:solve",
+    )
 }
 
 check_sibling_packages()
 
 
 def __getattr__(name: str) -> Any:
-    for module, names in _HOMES.items():
-        if name in names.split():
-            return getattr(import_module(module), name)
+    if name in _HOMES:
+        return resolve_name(_HOMES[name])
     raise AttributeError(f"module 'spvrp' has no attribute {name!r}")
 
 

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from functools import partial
-from importlib import import_module
-from typing import Any, NamedTuple, cast
+from pkgutil import resolve_name
+from typing import Any, NamedTuple
 
 from scenarios.arrays import Floats
 from spvrp.backends.interface import (
@@ -164,7 +164,7 @@ class _MovableLp:
 
 def _load(name: str) -> Solver:
     try:
-        return cast(Solver, import_module(f"spvrp.backends.{name}"))
+        return resolve_name(f"spvrp.backends.{name}:")
     except ImportError as error:
         raise LicenceError(
             f"The solver {name} cannot be loaded ({error}). Install it, or change --backend."

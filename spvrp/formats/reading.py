@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Mapping
 from os import PathLike
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any
 
 from spvrp.distances import outliers
@@ -14,20 +15,19 @@ from spvrp.formats.source import Source
 from spvrp.formats.tables.customers import HEADINGS, parse_customers
 from spvrp.formats.tables.sheet import frame_sheet, is_workbook, sheets_of
 from spvrp.instance import Instance
-from spvrp.lazy import load
 from spvrp.plan import Plan
 from spvrp.rules import READING_OPTIONS
 
 # By how the text starts, since benchmark files often lack a telling extension. The rest are tables.
 _INSTANCE_READERS = {
-    r"\s*<": "vrprep:parse_instance",
-    r"\s*\{": "instance_json:parse_instance",
-    r"(?is).*?^[ \t]*(DIMENSION[: \t]+\S+[ \t]*$|[A-Z_]+_SECTION\b)": "vrplib:parse_instance",
-    r"\s*(\d+(\.\d*)?\s+){4}": "jabali:parse_instance",
+    r"\s*<": "spvrp.formats.vrprep:parse_instance",
+    r"\s*\{": "spvrp.formats.instance_json:parse_instance",
+    r"(?is).*?^[ \t]*(DIMENSION[: \t]+\S+[ \t]*$|[A-Z_]+_SECTION\b)": "spvrp.formats.vrplib:parse_instance",
+    r"\s*(\d+(\.\d*)?\s+){4}": "spvrp.formats.jabali:parse_instance",
 }
 _PLAN_READERS = {
-    r"\s*[\[{]": "plan_json:parse_plan",
-    r"(?is).*?^[ \t]*route[ \t]*#?[ \t]*\d": "plan_sol:parse_plan",
+    r"\s*[\[{]": "spvrp.formats.plan_json:parse_plan",
+    r"(?is).*?^[ \t]*route[ \t]*#?[ \t]*\d": "spvrp.formats.plan_sol:parse_plan",
 }
 
 
@@ -72,21 +72,23 @@ def read_plan(path: str | PathLike[str]) -> Plan:
         parse, text = _text_reader(_PLAN_READERS, data)
         if parse and not (path.suffix.lower() in (".csv", ".tsv") and "sol" in parse.__module__):
             return parse(text, str(path))
-        return load("formats.tables.route_sheet:parse_plan")(sheets_of(data), str(path))
+        return resolve_name("spvrp.formats.tables.route_sheet:parse_plan")(
+            sheets_of(data), str(path)
+        )
 
 
 def _text_reader(readers: dict[str, str], data: bytes) -> tuple[Callable[..., Any] | None, str]:
     text = "" if is_workbook(data) else decode(data)
     for pattern, name in readers.items():
         if re.match(pattern, text[:4_000], re.MULTILINE):
-            return load(f"formats.{name}"), text
+            return resolve_name(name), text
     return None, text
 
 
 def _complete(source: Source, options: dict[str, Any], place: object, is_table: bool) -> Instance:
     for name in ("matrix", "history"):
         if name in options:
-            load(f"formats.supplements:add_{name}")(source, options)
+            resolve_name(f"spvrp.formats.supplements:add_{name}")(source, options)
     with located(place):
         instance = source.to_instance(**options)
     if (is_table or "matrix" in options) and (far := outliers(instance.distances)):

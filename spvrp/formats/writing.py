@@ -2,23 +2,23 @@
 
 from os import PathLike
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any
 
 from spvrp.errors import InputError
 from spvrp.formats.files import atomic_path, check_writable
 from spvrp.instance import Instance
-from spvrp.lazy import load
 
-_JSON = {".json": "formats.plan_json:write_answer"}
-_TABLE = dict.fromkeys([".csv", ".xlsx"], "formats.tables.export:write_frame")
+_JSON = {".json": "spvrp.formats.plan_json:write_answer"}
+_TABLE = dict.fromkeys([".csv", ".xlsx"], "spvrp.formats.tables.export:write_frame")
 _WRITERS = {
     "Result": {
         **_JSON,
-        ".sol": "formats.plan_sol:write_plan",
-        **dict.fromkeys([".csv", ".xlsx"], "formats.tables.route_sheet:write_plan"),
-        ".geojson": "formats.geojson:write_plan",
-        **dict.fromkeys([".png", ".svg"], "reports.maps:write_map"),
-        ".html": "reports.page:write_report",
+        ".sol": "spvrp.formats.plan_sol:write_plan",
+        **dict.fromkeys([".csv", ".xlsx"], "spvrp.formats.tables.route_sheet:write_plan"),
+        ".geojson": "spvrp.formats.geojson:write_plan",
+        **dict.fromkeys([".png", ".svg"], "spvrp.reports.maps:write_map"),
+        ".html": "spvrp.reports.page:write_report",
     },
     "Simulation": {**_JSON, **_TABLE},
     "Recovery": _JSON,
@@ -26,9 +26,9 @@ _WRITERS = {
     "Comparison": {
         **_JSON,
         **_TABLE,
-        **dict.fromkeys([".png", ".svg"], "reports.charts:write_profiles"),
+        **dict.fromkeys([".png", ".svg"], "spvrp.reports.charts:write_profiles"),
     },
-    "Instance": {".json": "formats.instance_json:write_instance"},
+    "Instance": {".json": "spvrp.formats.instance_json:write_instance"},
 }
 
 
@@ -46,4 +46,4 @@ def write(content: Any, path: str | PathLike[str]) -> None:
     kind, path = type(content).__name__, Path(path)
     check_output(kind, path, getattr(content, "instance", None))
     with atomic_path(path) as temporary:
-        load(_WRITERS[kind][path.suffix.lower()])(content, temporary)
+        resolve_name(_WRITERS[kind][path.suffix.lower()])(content, temporary)

@@ -2,25 +2,25 @@
 
 import inspect
 from dataclasses import replace
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
 from spvrp.checks import check_choice, check_count, flag
 from spvrp.errors import InputError, listing
-from spvrp.lazy import load
 
 if TYPE_CHECKING:
     from spvrp.instance import Instance
 
 FAMILIES = {
-    "novoa-1": "novoa:first_set",
-    "novoa-2": "novoa:second_set",
-    "laporte-poisson": "laporte:poisson",
-    "laporte-normal": "laporte:normal",
-    "hernandez": "laporte:multi_vehicle",
-    "rei": "laporte:single_vehicle",
-    "bianchi-uniform": "bianchi:uniform",
-    "bianchi-clustered": "bianchi:clustered",
-    "demo": "demo:instance",
+    "novoa-1": "spvrp.generators.novoa:first_set",
+    "novoa-2": "spvrp.generators.novoa:second_set",
+    "laporte-poisson": "spvrp.generators.laporte:poisson",
+    "laporte-normal": "spvrp.generators.laporte:normal",
+    "hernandez": "spvrp.generators.laporte:multi_vehicle",
+    "rei": "spvrp.generators.laporte:single_vehicle",
+    "bianchi-uniform": "spvrp.generators.bianchi:uniform",
+    "bianchi-clustered": "spvrp.generators.bianchi:clustered",
+    "demo": "spvrp.generators.demo:instance",
 }
 
 
@@ -32,7 +32,7 @@ def generate(family: str, *, seed: int = 0, **parameters: Any) -> "Instance":
     check_choice("family", family, FAMILIES)
     check_count("seed", seed, least=0)
     check_count("customers", parameters.get("customers", 1), most=MAX_CUSTOMERS)
-    make = load(f"generators.{FAMILIES[family]}")
+    make = resolve_name(FAMILIES[family])
     known = list(inspect.signature(make).parameters)[1:]
     if unknown := parameters.keys() - set(known):
         raise InputError(

@@ -1,35 +1,35 @@
 """The methods of `solve`. Each is a function from a `Job` to an `Outcome`."""
 
 from collections.abc import Callable
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
 from spvrp.errors import InputError
-from spvrp.lazy import load
 
 if TYPE_CHECKING:
     from spvrp.methods.job import Job, Outcome
 
 METHODS = {
-    "pool": "pool:solve_by_pool",
-    "ant-colony": "ant_colony:solve_by_ants",
-    "l-shaped": "l_shaped:solve_by_l_shaped",
-    "local-branching": "local_branching:solve_by_local_branching",
-    "sampled-local-branching": "sampled_branching:solve_by_sampled_branching",
-    "branch-and-price": "branch_and_price:solve_by_branch_and_price",
-    "tour-annealing": "tours.paper:annealing",
-    "tour-tabu": "tours.paper:tabu",
-    "tour-ils": "tours.paper:iterated",
-    "tour-aco": "tours.paper:ant_colony",
-    "tour-ea": "tours.paper:evolution",
-    "tour-restart": "tours.paper:restart",
-    "tour-ils-3opt": "tours.paper:iterated_with_three_opt",
-    "tour-ea-3opt": "tours.paper:evolution_with_three_opt",
-    "tour-tsp": "tours.paper:travelling_salesman",
-    "tour-cyclic": "tours.paper:cyclic",
+    "pool": "spvrp.methods.pool:solve_by_pool",
+    "ant-colony": "spvrp.methods.ant_colony:solve_by_ants",
+    "l-shaped": "spvrp.methods.l_shaped:solve_by_l_shaped",
+    "local-branching": "spvrp.methods.local_branching:solve_by_local_branching",
+    "sampled-local-branching": "spvrp.methods.sampled_branching:solve_by_sampled_branching",
+    "branch-and-price": "spvrp.methods.branch_and_price:solve_by_branch_and_price",
+    "tour-annealing": "spvrp.methods.tours.paper:annealing",
+    "tour-tabu": "spvrp.methods.tours.paper:tabu",
+    "tour-ils": "spvrp.methods.tours.paper:iterated",
+    "tour-aco": "spvrp.methods.tours.paper:ant_colony",
+    "tour-ea": "spvrp.methods.tours.paper:evolution",
+    "tour-restart": "spvrp.methods.tours.paper:restart",
+    "tour-ils-3opt": "spvrp.methods.tours.paper:iterated_with_three_opt",
+    "tour-ea-3opt": "spvrp.methods.tours.paper:evolution_with_three_opt",
+    "tour-tsp": "spvrp.methods.tours.paper:travelling_salesman",
+    "tour-cyclic": "spvrp.methods.tours.paper:cyclic",
 }
 _FOR_DISPATCHER = {
-    "pool": "extended:search_for_dispatcher",
-    "ant-colony": "extended:ants_for_dispatcher",
+    "pool": "spvrp.methods.extended:search_for_dispatcher",
+    "ant-colony": "spvrp.methods.extended:ants_for_dispatcher",
 }
 
 
@@ -42,8 +42,8 @@ def load_method(name: str, recourse: str) -> Callable[["Job"], "Outcome"]:
             "no method can prove a bound under extended recourse; `bounds` gives a statistical one"
         )
     if name == PROVE:
-        return load("methods.proving:solve_with_proof")
+        return resolve_name("spvrp.methods.proving:solve_with_proof")
     table = _FOR_DISPATCHER if recourse == "extended" else METHODS
     if name not in table:
         raise InputError(f"--method {name} cannot plan for extended recourse; use --method pool")
-    return load(f"methods.{table[name]}")
+    return resolve_name(table[name])
