@@ -16,14 +16,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from columns.cost import turn_and_price
+from columns.costing.cost import turn_and_price
 from columns.problem import Fleet, Problem, customer_count, most_stops
 from columns.routes import Routes, Solution
 from columns.search.screen import failures
 from scenarios.arrays import Flags, Floats, Ints, Stops
-from scenarios.compiled import inline, inner, kernel
 from scenarios.distributions import Distribution
-from scenarios.randomness import Random, below, random_state, scramble, uniform
+from scenarios.jit.compiled import inline, inner, kernel
+from scenarios.jit.randomness import Random, below, random_state, scramble, uniform
 
 SHORT_SHARE = 0.1  # of routes, with 2 to `least - 1` customers
 TAIL = 0.01  # cut off to get a least and a greatest value of an unbounded demand

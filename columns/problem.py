@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from columns.demand import FINE_GRID, Demand, demand_arrays, spacing
-from columns.loads import NEGLIGIBLE, Loads, load_grid, no_loads
+from columns.demand.arrays import FINE_GRID, Demand, demand_arrays, spacing
+from columns.demand.loads import NEGLIGIBLE, Loads, load_grid, no_loads
 from scenarios.arrays import Floats, Records, Stops, records
 from scenarios.distributions import Distribution
 

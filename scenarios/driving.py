@@ -4,8 +4,8 @@ import math
 from typing import NamedTuple
 
 from scenarios.arrays import TOLERANCE, Floats, Ints, Stops
-from scenarios.compiled import kernel
-from scenarios.ledger import Ledger, empty_ledger
+from scenarios.jit.compiled import kernel
+from scenarios.outcomes import Ledger, empty_ledger
 
 
 class Drivers(NamedTuple):

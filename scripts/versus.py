@@ -17,7 +17,7 @@ from benchmark import published_cases
 from benchmark import spvrp as command
 
 import spvrp
-from columns.cost import turn_and_price
+from columns.costing.cost import turn_and_price
 from columns.routes import Routes
 from spvrp.execution import worker_count
 from spvrp.translation import problem_of

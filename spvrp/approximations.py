@@ -2,7 +2,7 @@
 
 import logging
 
-from columns.cost import has_best_rule
+from columns.costing.cost import has_best_rule
 from columns.problem import RESTOCKING, Problem
 from scenarios.distributions import Normal
 from spvrp.errors import listing

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from columns.cost import allowed_routes
+from columns.costing.cost import allowed_routes
 from columns.enumeration import all_routes
 from columns.routes import Routes
 from scenarios.statistics import Estimate, estimate_mean

@@ -3,11 +3,11 @@
 from dataclasses import replace
 from typing import Any
 
-from columns.cost import Appraisal, appraise_as_written, broken_limits
+from columns.costing.cost import Appraisal, appraise_as_written, broken_limits
+from columns.costing.reload_rules import reload_ranges
 from columns.problem import Problem
-from columns.reload_rules import reload_ranges
 from columns.routes import Routes
-from scenarios.compiled import clock
+from scenarios.jit.compiled import clock
 from spvrp.approximations import warn_of_approximations
 from spvrp.budget import Budget
 from spvrp.checks import flag

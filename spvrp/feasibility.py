@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from columns.cost import appraise_as_written, broken_limits
+from columns.costing.cost import appraise_as_written, broken_limits
 from columns.problem import Problem
 from columns.routes import Routes
 from scenarios.arrays import Floats

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
-from columns.cost import turn_and_price
+from columns.costing.cost import turn_and_price
 from columns.routes import Routes
 from spvrp.backends import Backend
 from spvrp.budget import Budget

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from columns.reload_rules import reload_ranges
+from columns.costing.reload_rules import reload_ranges
 from columns.routes import Routes
 from scenarios.arrays import TOLERANCE, Floats
-from scenarios.dispatch.day import Dispatcher
 from scenarios.dispatch.recovery import play_days
+from scenarios.dispatch.state import Dispatcher
 from scenarios.distributions import Distribution
 from scenarios.driving import Drivers, drive_days
-from scenarios.ledger import Ledger
+from scenarios.outcomes import Ledger
 from scenarios.sampling import listed_days, sample_days
 from spvrp.budget import Budget
 from spvrp.execution import Executor

@@ -8,10 +8,10 @@ import numpy as np
 
 from columns.routes import Routes
 from scenarios.arrays import Floats
-from scenarios.compiled import clock
 from scenarios.dispatch.candidates import stage_one
-from scenarios.dispatch.day import Dispatcher
 from scenarios.dispatch.recovery import Situation, Tours, recover_situation, split_demands
+from scenarios.dispatch.state import Dispatcher
+from scenarios.jit.compiled import clock
 from spvrp.answer import Answer
 from spvrp.budget import Budget
 from spvrp.checks import check_choice, check_number

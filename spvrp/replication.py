@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from columns.cost import turn_and_price
+from columns.costing.cost import turn_and_price
 from columns.pool import Pool
 from columns.routes import Routes, Solution
 from scenarios.arrays import Floats

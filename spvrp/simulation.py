@@ -8,7 +8,7 @@ import numpy as np
 
 from columns.routes import Routes
 from scenarios.arrays import Floats, Records
-from scenarios.ledger import Ledger
+from scenarios.outcomes import Ledger
 from scenarios.statistics import Tally
 from spvrp.answer import Answer
 from spvrp.approximations import warn_of_negative_draws

@@ -4,7 +4,7 @@ import logging
 from dataclasses import replace
 from typing import Any
 
-from columns.cost import turn_and_price
+from columns.costing.cost import turn_and_price
 from columns.routes import Routes
 from spvrp.approximations import warn_of_approximations
 from spvrp.backends import solver_session

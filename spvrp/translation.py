@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from columns.demand import FINE_GRID
+from columns.demand.arrays import FINE_GRID
 from columns.problem import POLICIES, Fleet, Problem, Terms, build_problem
-from scenarios.dispatch.day import Dispatcher
+from scenarios.dispatch.state import Dispatcher
 from spvrp.errors import InputError
 from spvrp.instance import Instance
 from spvrp.rules import drivers_policy

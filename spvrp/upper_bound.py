@@ -1,6 +1,6 @@
 """The upper bound of `bounds`: choose a plan, and cost it on days that did not choose it."""
 
-from columns.cost import allowed_routes
+from columns.costing.cost import allowed_routes
 from columns.routes import Routes
 from scenarios.statistics import Estimate
 from spvrp.approximations import simulation_differs

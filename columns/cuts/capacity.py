@@ -8,7 +8,7 @@ from columns.cuts.routing import cut_overloads
 from columns.cuts.rows import Cuts, Point, empty_cuts, empty_point, load_point
 from columns.problem import Problem
 from scenarios.arrays import Floats, Ints
-from scenarios.compiled import kernel
+from scenarios.jit.compiled import kernel
 
 LEAST_OVERLOAD = 0.02  # in vehicles
 

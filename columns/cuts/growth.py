@@ -12,8 +12,8 @@ from columns.cuts.rows import ZERO, Point, theta
 from columns.problem import Problem
 from columns.search.screen import failures
 from scenarios.arrays import Floats, Records, Stops, records
-from scenarios.compiled import inline, inner
-from scenarios.randomness import scramble
+from scenarios.jit.compiled import inline, inner
+from scenarios.jit.randomness import scramble
 
 CAPACITY_SETS = 20
 _UNSEEN = -1.0

@@ -1,16 +1,16 @@
 """Cuts on whole routes and whole plans. They make the model exact, whatever else holds."""
 
-from columns.cost import better_direction
+from columns.costing.cost import better_direction
 from columns.cuts.growth import Growth, vehicles_for
+from columns.cuts.partial_routes import Shape, subtract_indicator
 from columns.cuts.recourse import Bounder, in_model, judge_chains
 from columns.cuts.round_trips import bound_fleet
 from columns.cuts.routing import place_members
 from columns.cuts.rows import FUNCTIONAL, OPTIMALITY, ROUTE, Cuts, Point, finish_row, theta
-from columns.cuts.shapes import Shape, subtract_indicator
 from columns.problem import Problem
 from columns.scaling import CEILING
 from scenarios.arrays import Flags, Floats, Ints, Stops
-from scenarios.compiled import inline, inner
+from scenarios.jit.compiled import inline, inner
 
 
 @inline

@@ -6,7 +6,18 @@ one set with bounds P_1 < P_2 < ... share a cut: theta(S) >= sum of (P_k - P_{k-
 
 from typing import NamedTuple
 
+from columns.costing.workspace import Workspace
 from columns.cuts.growth import Growth, vehicles_for
+from columns.cuts.partial_routes import (
+    Members,
+    Shape,
+    free_range,
+    indicator,
+    lengthen,
+    next_link,
+    subtract_indicator,
+    with_floor,
+)
 from columns.cuts.refills import bound_by_days, bound_by_total, bound_restocking
 from columns.cuts.round_trips import bound_shape, bound_split
 from columns.cuts.routing import place_members
@@ -22,22 +33,11 @@ from columns.cuts.rows import (
     subtract_degrees,
     theta,
 )
-from columns.cuts.shapes import (
-    Members,
-    Shape,
-    free_range,
-    indicator,
-    lengthen,
-    next_link,
-    subtract_indicator,
-    with_floor,
-)
 from columns.cuts.validity import Validity
 from columns.problem import Problem
 from columns.scaling import CEILING
-from columns.workspace import Workspace
 from scenarios.arrays import Floats, Stops
-from scenarios.compiled import inline, inner
+from scenarios.jit.compiled import inline, inner
 
 STEP = 0.03  # the least relative rise in a bound that earns a shape its place in a cut
 DENSE = 8  # free customers from which the edges that leave them are fewer than those within

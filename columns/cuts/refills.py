@@ -2,15 +2,15 @@
 
 import math
 
+from columns.costing.failures import convolve
+from columns.costing.restocking import arrive
+from columns.costing.workspace import Workspace
+from columns.cuts.partial_routes import Shape, free_range, refill_premium
 from columns.cuts.round_trips import sort_by_round_trip
-from columns.cuts.shapes import Shape, free_range, refill_premium
 from columns.cuts.validity import Validity
-from columns.failures import convolve
 from columns.problem import Problem
-from columns.restocking import arrive
-from columns.workspace import Workspace
 from scenarios.arrays import TOLERANCE, Floats, Stops
-from scenarios.compiled import inline, inner
+from scenarios.jit.compiled import inline, inner
 
 
 @inner

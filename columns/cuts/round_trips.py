@@ -2,14 +2,14 @@
 
 import math
 
-from columns.cuts.shapes import Shape, free_range
+from columns.costing.failures import expect_failures
+from columns.costing.tails import normal_tail, poisson_tail
+from columns.costing.workspace import Workspace
+from columns.cuts.partial_routes import Shape, free_range
 from columns.cuts.validity import Validity
-from columns.failures import expect_failures
 from columns.problem import Problem
-from columns.tails import normal_tail, poisson_tail
-from columns.workspace import Workspace
 from scenarios.arrays import Floats, Stops
-from scenarios.compiled import inline, inner
+from scenarios.jit.compiled import inline, inner
 
 STEPS = 400  # per capacity, in the bound L
 

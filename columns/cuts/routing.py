@@ -12,7 +12,7 @@ from columns.cuts.rows import (
 )
 from columns.problem import Problem
 from scenarios.arrays import Ints, Stops
-from scenarios.compiled import inner
+from scenarios.jit.compiled import inner
 
 
 @inner

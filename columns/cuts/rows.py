@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scenarios.arrays import Floats, Ints, Records, records
-from scenarios.compiled import inline, inner
+from scenarios.jit.compiled import inline, inner
 
 FAMILIES = (
     *("capacity", "two_matching", "optimality", "functional"),

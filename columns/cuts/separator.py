@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from columns.costing.workspace import workspace
 from columns.cuts.growth import Growth, empty_growth, rank_sets
+from columns.cuts.partial_routes import Members
 from columns.cuts.plans import (
     bound_rest,
     cut_routes,
@@ -16,14 +18,12 @@ from columns.cuts.plans import (
 from columns.cuts.recourse import Bounder, cut_underpaid_sets
 from columns.cuts.routing import cut_odd_handles, cut_overloads
 from columns.cuts.rows import Cuts, Point, empty_cuts, empty_point, load_point
-from columns.cuts.shapes import Members
 from columns.cuts.validity import Validity
 from columns.problem import Problem
 from columns.routes import Routes, Solution
 from columns.scaling import Scale
-from columns.workspace import workspace
 from scenarios.arrays import Flags, Floats, Ints, Records, Stops
-from scenarios.compiled import kernel
+from scenarios.jit.compiled import kernel
 
 ROOT, NODE, INTEGRAL = range(3)
 LEAST_OVERLOAD = (0.005, 0.05, 0.5)  # in vehicles, at each of those

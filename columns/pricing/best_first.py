@@ -8,17 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from columns.cost import appraise, excess, overload
+from columns.costing.cost import appraise, excess, overload
+from columns.costing.workspace import Workspace, workspace
 from columns.pricing.graph import Graph
+from columns.pricing.labelling import Sweep
 from columns.pricing.labels import Labels, pop, push, routes_of
-from columns.pricing.marks import Marks, shared_penalty, visit
-from columns.pricing.sweep import Sweep
+from columns.pricing.ng_memory import Marks, shared_penalty, visit
 from columns.problem import Problem
 from columns.routes import Routes
-from columns.workspace import Workspace, workspace
 from scenarios.arrays import Floats, Ints, Records, Stops, records
-from scenarios.compiled import inline, kernel
-from scenarios.randomness import scramble
+from scenarios.jit.compiled import inline, kernel
+from scenarios.jit.randomness import scramble
 
 
 class Query(NamedTuple):

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from columns.by_mean import poisson_crossings
-from columns.failures import less_exactly
+from columns.costing.failures import less_exactly
+from columns.demand.by_mean import poisson_crossings
 from columns.problem import TRADITIONAL, Problem
 from scenarios.arrays import TOLERANCE, Floats, Ints
 from scenarios.grid import common_unit
@@ -69,7 +69,7 @@ def _load_grid(problem: Problem) -> tuple[Ints, int, float]:
 def _by_load(
     problem: Problem, weights: Ints, means: Floats, poisson: bool
 ) -> tuple[Floats, Floats]:
-    """Round trips and reloads by the formulas in `columns.failures`."""
+    """Round trips and reloads by the formulas in `columns.costing.failures`."""
     capacity = problem.terms.capacity
     if poisson:
         returns, at_multiple, _ = poisson_crossings(means, capacity).T

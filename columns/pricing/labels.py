@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from columns.pricing.marks import Bits
+from columns.pricing.ng_memory import Bits
 from columns.routes import Routes
 from scenarios.arrays import Flags, Ints, Records, records
-from scenarios.compiled import inline
+from scenarios.jit.compiled import inline
 
 
 class Labels(NamedTuple):

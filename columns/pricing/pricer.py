@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from columns.cost import limits_recourse
+from columns.costing.cost import limits_recourse
 from columns.pricing.best_first import Listing, Query, best_first
 from columns.pricing.graph import graph_of
+from columns.pricing.labelling import UNLIMITED, Sweep, Task, sweep
 from columns.pricing.labels import Labels, empty_labels, routes_of, with_words
-from columns.pricing.marks import Marks, marks_of
+from columns.pricing.ng_memory import Marks, marks_of
 from columns.pricing.subset_rows import SubsetRows
-from columns.pricing.sweep import UNLIMITED, Sweep, Task, sweep
 from columns.problem import Problem
 from columns.routes import Routes
 from scenarios.arrays import Flags, Floats

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from columns.pricing.marks import Marks, lowest_bit, marks_of
+from columns.pricing.ng_memory import Marks, lowest_bit, marks_of
 from columns.routes import Routes
 from scenarios.arrays import Flags, Floats, Ints, Stops
-from scenarios.compiled import kernel
+from scenarios.jit.compiled import kernel
 
 LEAST_VIOLATION = 0.02
 PER_CUSTOMER = 5  # new cuts in a round

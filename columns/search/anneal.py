@@ -5,10 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from columns.cost import limits_recourse, overload
+from columns.costing.cost import limits_recourse, overload
 from columns.problem import Fleet, Problem, usual_round_trips
 from columns.routes import Routes, Solution
-from columns.search.draft import (
+from columns.search.recreate import Weights, recreate
+from columns.search.route_cache import Memory, drain_log, empty_memory, log_route, price_exactly
+from columns.search.ruin import ruin
+from columns.search.screen import route_cost
+from columns.search.working_solution import (
     NOWHERE,
     Draft,
     accepted,
@@ -19,13 +23,9 @@ from columns.search.draft import (
     settle,
     write_tour,
 )
-from columns.search.memory import Memory, drain_log, empty_memory, log_route, price_exactly
-from columns.search.recreate import Weights, recreate
-from columns.search.ruin import ruin
-from columns.search.screen import route_cost
 from scenarios.arrays import Floats, Ints, Records, Stops, records
-from scenarios.compiled import inline, inner, kernel
-from scenarios.randomness import Random, random_state, uniform
+from scenarios.jit.compiled import inline, inner, kernel
+from scenarios.jit.randomness import Random, random_state, uniform
 
 MEAN_REMOVED = 10
 POOL_MARGIN = 0.02  # plans this close to the best give their routes to the pool

@@ -7,13 +7,13 @@ from typing import NamedTuple
 from columns.problem import Problem
 from columns.routes import Routes, Solution
 from columns.search.anneal import Annealer, State, accept, is_acceptable
-from columns.search.draft import Draft, settle
 from columns.search.recreate import Weights, recreate
 from columns.search.ruin import reconnect, ruin
 from columns.search.shuffle import shuffle
+from columns.search.working_solution import Draft, settle
 from scenarios.arrays import Floats
-from scenarios.compiled import inline, kernel
-from scenarios.randomness import below, uniform
+from scenarios.jit.compiled import inline, kernel
+from scenarios.jit.randomness import below, uniform
 
 MEAN_REMOVED, STEPS = 2, 1_000
 HOT, COLD = 1.0, 0.05  # in typical legs

@@ -9,10 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from columns.cost import appraise, limits_recourse, overload
+from columns.costing.cost import appraise, limits_recourse, overload
+from columns.costing.workspace import Workspace, workspace
 from columns.problem import Fleet, Problem
 from columns.routes import Routes
-from columns.search.draft import (
+from columns.search.recreate import Weights, recreate
+from columns.search.route_cache import route_key
+from columns.search.ruin import ruin
+from columns.search.screen import recourse
+from columns.search.shuffle import shuffle
+from columns.search.working_solution import (
     Draft,
     current_routes,
     empty_draft,
@@ -22,18 +28,12 @@ from columns.search.draft import (
     settle,
     write_tour,
 )
-from columns.search.memory import route_key
-from columns.search.recreate import Weights, recreate
-from columns.search.ruin import ruin
-from columns.search.screen import recourse
-from columns.search.shuffle import shuffle
-from columns.workspace import Workspace, workspace
 from scenarios.arrays import Floats, Ints, Records, Stops, records
-from scenarios.compiled import inline, inner, kernel
-from scenarios.dispatch.day import Day, Dispatcher, add_route, begin, empty_day, straight_home
 from scenarios.dispatch.exact import fits_tables, recover_exactly
 from scenarios.dispatch.heuristic import recover_greedily
-from scenarios.randomness import Random, random_state, uniform
+from scenarios.dispatch.state import Day, Dispatcher, add_route, begin, empty_day, straight_home
+from scenarios.jit.compiled import inline, inner, kernel
+from scenarios.jit.randomness import Random, random_state, uniform
 
 EXACT_UP_TO = 8  # waiting customers; larger days are recovered greedily
 FIRST_LOOK = 8  # days

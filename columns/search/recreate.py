@@ -3,12 +3,12 @@
 import math
 from typing import NamedTuple
 
-from columns.cost import excess, limits_recourse, overload
+from columns.costing.cost import excess, limits_recourse, overload
 from columns.problem import Problem
-from columns.search.draft import NOWHERE, Draft, insert, max_stops, spare_slot
 from columns.search.screen import failures, ignores_recourse, recourse
-from scenarios.compiled import inline, inner
-from scenarios.randomness import Random, below
+from columns.search.working_solution import NOWHERE, Draft, insert, max_stops, spare_slot
+from scenarios.jit.compiled import inline, inner
+from scenarios.jit.randomness import Random, below
 
 BLINK_CHANCE = 0.02  # of overlooking a position, so that one ruin can end in many ways
 NEAR_CUSTOMERS = 30  # whose routes are tried

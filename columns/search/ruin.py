@@ -1,7 +1,7 @@
 """Take a plan apart near one customer."""
 
 from columns.problem import Problem
-from columns.search.draft import (
+from columns.search.working_solution import (
     NOWHERE,
     Draft,
     max_stops,
@@ -10,8 +10,8 @@ from columns.search.draft import (
     rewrite,
     spare_slot,
 )
-from scenarios.compiled import inline, inner
-from scenarios.randomness import Random, below, uniform
+from scenarios.jit.compiled import inline, inner
+from scenarios.jit.randomness import Random, below, uniform
 
 LONGEST_STRING = 10
 RECONNECT_CHANCE = 0.2

@@ -8,8 +8,8 @@ import math
 import numpy as np
 
 from columns.problem import Problem
-from columns.search.draft import Draft
-from scenarios.compiled import inline
+from columns.search.working_solution import Draft
+from scenarios.jit.compiled import inline
 
 _REACH = 4.0  # standard deviations beyond which nothing fails
 _NEGLIGIBLE = math.erfc(_REACH / math.sqrt(2)) / 2

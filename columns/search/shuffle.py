@@ -1,7 +1,7 @@
 """Small changes made blindly, which find what estimates of cost would pass over."""
 
 from columns.problem import Problem
-from columns.search.draft import (
+from columns.search.working_solution import (
     NOWHERE,
     Draft,
     insert,
@@ -11,8 +11,8 @@ from columns.search.draft import (
     rewrite,
     spare_slot,
 )
-from scenarios.compiled import inline, inner
-from scenarios.randomness import Random, below, uniform
+from scenarios.jit.compiled import inline, inner
+from scenarios.jit.randomness import Random, below, uniform
 
 NEAR = 15
 

@@ -10,7 +10,7 @@ import math
 import numpy as np
 from scipy import special
 
-from columns.cost import appraise_as_written
+from columns.costing.cost import appraise_as_written
 from columns.problem import Fleet, Problem, usual_round_trips
 from columns.routes import Routes
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from scenarios.arrays import Floats, Ints, Stops
-from scenarios.compiled import kernel
-from scenarios.randomness import Random, below, uniform
+from scenarios.jit.compiled import kernel
+from scenarios.jit.randomness import Random, below, uniform
 
 
 def farthest_insertion(distance: Floats, first: int) -> Stops:

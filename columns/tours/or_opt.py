@@ -10,8 +10,8 @@ from typing import NamedTuple
 from columns.problem import Problem
 from columns.tours.tour import Tour, exchange, recost, step_back, take_up
 from scenarios.arrays import Ints
-from scenarios.compiled import inline, inner, kernel
-from scenarios.randomness import Random, below, uniform
+from scenarios.jit.compiled import inline, inner, kernel
+from scenarios.jit.randomness import Random, below, uniform
 
 LONGEST = 3
 FREE_CHANCE, TABU_CHANCE = 0.8, 0.3  # that tabu search looks at a move

@@ -21,8 +21,8 @@ from columns.tours.tour import (
     take_up,
 )
 from scenarios.arrays import Floats, Ints, Stops
-from scenarios.compiled import inline, inner, kernel
-from scenarios.randomness import Random, below, uniform
+from scenarios.jit.compiled import inline, inner, kernel
+from scenarios.jit.randomness import Random, below, uniform
 
 NEAR = 12
 LONGEST_STRING, LONGEST_FLIP = 12, 30

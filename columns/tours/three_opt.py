@@ -6,7 +6,7 @@ import numpy as np
 
 from columns.problem import Problem
 from scenarios.arrays import Flags, Floats, Ints, Stops
-from scenarios.compiled import inline, inner, kernel
+from scenarios.jit.compiled import inline, inner, kernel
 
 NEIGHBOURS = 12
 

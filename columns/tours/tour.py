@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from columns.costing.restocking import arrive, shift
+from columns.costing.workspace import workspace
 from columns.problem import RESTOCKING, TRADITIONAL, Problem
-from columns.restocking import arrive, shift
-from columns.workspace import workspace
 from scenarios.arrays import Floats, Stops
-from scenarios.compiled import inline, inner, kernel
+from scenarios.jit.compiled import inline, inner, kernel
 
 
 class Tour(NamedTuple):

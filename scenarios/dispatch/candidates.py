@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from scenarios.arrays import TOLERANCE, Flags, Floats, Ints, Records, Stops, records
-from scenarios.compiled import kernel
-from scenarios.dispatch.day import Dispatcher, follow
+from scenarios.dispatch.state import Dispatcher, follow
+from scenarios.jit.compiled import kernel
 
 
 class Level(NamedTuple):

@@ -7,8 +7,8 @@ serving it by completions, with one stage per vehicle. The answer is the best sp
 import math
 
 from scenarios.arrays import TOLERANCE, Floats
-from scenarios.compiled import inline, inner, vectorised
-from scenarios.dispatch.day import END, Day, Dispatcher, clear_tours, link, open_trip
+from scenarios.dispatch.state import END, Day, Dispatcher, clear_tours, link, open_trip
+from scenarios.jit.compiled import inline, inner, vectorised
 
 _TRIP = -1  # in place of a vehicle
 

@@ -3,9 +3,9 @@
 import math
 
 from scenarios.arrays import Records
-from scenarios.compiled import inline, inner
-from scenarios.dispatch.day import END, Day, Dispatcher, clear_tours, link, open_trip, tour_cost
-from scenarios.randomness import Random, below, uniform
+from scenarios.dispatch.state import END, Day, Dispatcher, clear_tours, link, open_trip, tour_cost
+from scenarios.jit.compiled import inline, inner
+from scenarios.jit.randomness import Random, below, uniform
 
 _NEW_TRIP = -1
 _MOST_REMOVED = 8

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from scenarios.arrays import Floats, Ints, Stops
-from scenarios.compiled import inline, inner, kernel
-from scenarios.dispatch.day import (
+from scenarios.dispatch.exact import fits_tables, recover_exactly
+from scenarios.dispatch.heuristic import improve, recover_greedily
+from scenarios.dispatch.state import (
     END,
     MAX_EXACT,
     Day,
@@ -21,10 +22,9 @@ from scenarios.dispatch.day import (
     full_loads,
     tour_cost,
 )
-from scenarios.dispatch.exact import fits_tables, recover_exactly
-from scenarios.dispatch.heuristic import improve, recover_greedily
-from scenarios.ledger import Ledger, empty_ledger
-from scenarios.randomness import Random
+from scenarios.jit.compiled import inline, inner, kernel
+from scenarios.jit.randomness import Random
+from scenarios.outcomes import Ledger, empty_ledger
 
 
 class Effort(NamedTuple):

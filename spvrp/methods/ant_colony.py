@@ -1,7 +1,7 @@
 """`--method ant-colony`: the route generator and the model SP-TR of Novoa et al."""
 
 from columns.ants import Colony, size_range
-from columns.cost import turn_and_price
+from columns.costing.cost import turn_and_price
 from columns.pool import Pool
 from columns.problem import customer_count
 from columns.routes import Routes, Solution, cheapest

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from columns.cost import turn_and_price
+from columns.costing.cost import turn_and_price
 from columns.enumeration import all_routes
 from columns.pool import Pool
 from columns.problem import Problem, customer_count

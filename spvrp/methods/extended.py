@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from columns.cost import allowed_routes
+from columns.costing.cost import allowed_routes
 from columns.enumeration import all_routes
 from columns.pool import Pool
 from columns.problem import customer_count

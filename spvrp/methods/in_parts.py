@@ -13,8 +13,8 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from columns.cost import turn_and_price
-from columns.parts import Part, groups_of, part_of
+from columns.costing.cost import turn_and_price
+from columns.decomposition import Part, groups_of, part_of
 from columns.pool import Pool
 from columns.problem import Fleet, customer_count
 from columns.routes import Routes, Solution, cheapest, cost_of

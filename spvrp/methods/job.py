@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from columns.cost import turn_and_price
+from columns.costing.cost import turn_and_price
 from columns.problem import Fleet, Problem
 from columns.routes import Routes, Solution
 from spvrp.backends import Backend

@@ -9,14 +9,14 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import NamedTuple
 
-from columns.cost import limits_recourse, turn_and_price
-from columns.demand import COARSE_GRID
+from columns.costing.cost import limits_recourse, turn_and_price
+from columns.demand.arrays import COARSE_GRID
 from columns.pool import Pool
 from columns.problem import RESTOCKING, TRADITIONAL, customer_count
 from columns.routes import Routes, Solution, cheapest
 from columns.search.anneal import Annealer
 from columns.search.sizing import SIZE_HELD, promising_size
-from scenarios.compiled import clock
+from scenarios.jit.compiled import clock
 from spvrp.approximations import is_exact
 from spvrp.budget import Budget
 from spvrp.methods.ant_colony import send_ants

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from columns.cost import turn_and_price
+from columns.costing.cost import turn_and_price
 from columns.cuts.separator import Recourse
 from columns.routes import Routes
 from scenarios.arrays import Floats

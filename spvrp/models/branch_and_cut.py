@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from columns.cost import turn_and_price
+from columns.costing.cost import turn_and_price
 from columns.cuts.rows import FAMILIES, TWO_MATCHING
 from columns.cuts.separator import INTEGRAL, NODE, ROOT, Found, Recourse, Separator
 from columns.problem import Fleet

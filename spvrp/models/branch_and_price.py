@@ -12,7 +12,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from columns.cost import turn_and_price
+from columns.costing.cost import turn_and_price
 from columns.cuts.capacity import capacity_cuts
 from columns.pool import Pool
 from columns.pricing.pricer import MOST_SUBSET_ROWS, Pricer

@@ -22,8 +22,8 @@ from scipy import sparse
 from columns.routes import Routes
 from scenarios.arrays import TOLERANCE, Flags, Floats, Ints
 from scenarios.dispatch.candidates import Level, fitting_subsets, stage_one, ways_home
-from scenarios.dispatch.day import Dispatcher
 from scenarios.dispatch.recovery import split_demands
+from scenarios.dispatch.state import Dispatcher
 from spvrp.backends import Program
 
 MAX_SETS = 3_000

@@ -12,8 +12,8 @@ from scipy import sparse
 
 from columns.cuts.separator import Recourse
 from columns.cuts.validity import Validity, validity_of
-from columns.demand import COARSE_GRID
-from columns.loads import load_grid
+from columns.demand.arrays import COARSE_GRID
+from columns.demand.loads import load_grid
 from columns.problem import DETOUR, RESTOCKING, Fleet, Problem, Terms, build_problem
 from columns.routes import Routes
 from columns.scaling import Scale, rough_cost

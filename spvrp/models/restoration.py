@@ -9,8 +9,8 @@ from scipy import sparse
 from columns.scaling import Scale
 from scenarios.arrays import TOLERANCE, Floats
 from scenarios.dispatch.candidates import Subsets, best_order, fitting_subsets, ways_home
-from scenarios.dispatch.day import Dispatcher
 from scenarios.dispatch.recovery import Situation, Tours
+from scenarios.dispatch.state import Dispatcher
 from spvrp.backends import Backend, Program
 from spvrp.budget import Budget
 

@@ -5,7 +5,7 @@ from itertools import pairwise, product
 import numpy as np
 import pytest
 
-from columns.cost import appraise_as_written
+from columns.costing.cost import appraise_as_written
 from columns.enumeration import all_routes
 from columns.pricing.pricer import Duals, Pricer
 from columns.pricing.subset_rows import SubsetRows, violated_subsets

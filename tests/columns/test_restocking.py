@@ -86,7 +86,7 @@ def test_a_rule_that_is_no_threshold_is_not_printed_as_one():
 
 
 def test_the_grid_for_normal_demands_is_close_to_a_much_finer_one():
-    from columns.cost import appraise_as_written
+    from columns.costing.cost import appraise_as_written
     from columns.routes import Routes
     from spvrp.translation import problem_of
 

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import spvrp
 from columns.ants import Colony, size_range
-from columns.cost import appraise_as_written
+from columns.costing.cost import appraise_as_written
 from columns.pool import Pool
 from columns.routes import Routes
 from columns.search.anneal import Annealer

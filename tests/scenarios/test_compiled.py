@@ -12,8 +12,8 @@ import spvrp
 FOLLOW = """
 import numpy as np
 from scenarios.dispatch.candidates import _fill_ends, stage_one
-from scenarios.dispatch.day import Dispatcher
-from scenarios.linking import short_cut_works
+from scenarios.dispatch.state import Dispatcher
+from scenarios.jit.linking import short_cut_works
 
 rules = Dispatcher(np.array([[0.0, 3], [4, 0]]), np.zeros(2), 9.0, 1, 1, 1, 0.0)
 ends = stage_one(rules, np.array([1], np.uint16), np.array([0, 1]), np.array([0.0, 2]))

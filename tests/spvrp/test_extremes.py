@@ -9,7 +9,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import spvrp
-from columns.cost import turn_and_price
+from columns.costing.cost import turn_and_price
 from columns.cuts.separator import INTEGRAL, Separator
 from columns.enumeration import all_routes
 from columns.pool import Pool

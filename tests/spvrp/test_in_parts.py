@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import spvrp
-from columns.cost import appraise_as_written
-from columns.parts import groups_of, part_of
+from columns.costing.cost import appraise_as_written
+from columns.decomposition import groups_of, part_of
 from columns.problem import Fleet
 from columns.routes import Routes
 from columns.search.sizing import promising_size, with_size

@@ -6,7 +6,7 @@ import pytest
 from scipy import optimize, sparse
 
 import spvrp
-from columns.cost import turn_and_price
+from columns.costing.cost import turn_and_price
 from columns.cuts.rows import FAMILIES
 from columns.cuts.separator import INTEGRAL, NODE, ROOT, Separator
 from columns.routes import Routes

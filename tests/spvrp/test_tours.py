@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import spvrp
-from columns.demand import COARSE_GRID
-from columns.loads import load_grid
+from columns.demand.arrays import COARSE_GRID
+from columns.demand.loads import load_grid
 from columns.tours.three_opt import empty_cycle, shorten
 from columns.tours.tour import cost_tour, empty_tour
 from spvrp.methods import METHODS

@@ -5,7 +5,7 @@ a short one than like a fleet's routes joined up. So 3-opt finds the outline, an
 expected cost fits it to the places where loads run out.
 """
 
-from columns.cost import limits_recourse
+from columns.costing.cost import limits_recourse
 from columns.problem import RESTOCKING
 from columns.tours.building import double_bridge
 from columns.tours.polish import Polisher

@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from columns.cost import turn_and_price
-from columns.demand import COARSE_GRID
-from columns.loads import load_grid
+from columns.costing.cost import turn_and_price
+from columns.demand.arrays import COARSE_GRID
+from columns.demand.loads import load_grid
 from columns.problem import Problem, customer_count
 from columns.routes import Routes
 from columns.tours.building import farthest_insertion
@@ -17,7 +17,7 @@ from columns.tours.or_opt import LONGEST, descend
 from columns.tours.three_opt import Cycle, empty_cycle, shorten
 from columns.tours.tour import cost_tour, empty_tour
 from scenarios.arrays import Stops
-from scenarios.randomness import random_state
+from scenarios.jit.randomness import random_state
 from spvrp.methods.exhaustive import solve_exhaustively
 from spvrp.methods.job import Job, Outcome
 

@@ -5,7 +5,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from scenarios.compiled import inline
+from scenarios.jit.compiled import inline
 
 Random: TypeAlias = NDArray[np.uint64]
 

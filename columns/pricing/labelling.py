@@ -10,9 +10,9 @@ import numpy as np
 
 from columns.pricing.graph import Graph
 from columns.pricing.labels import Labels, pop, push
-from columns.pricing.marks import Marks, extra_penalty, shared_penalty, visit
+from columns.pricing.ng_memory import Marks, extra_penalty, shared_penalty, visit
 from scenarios.arrays import Floats, Ints
-from scenarios.compiled import inline, kernel
+from scenarios.jit.compiled import inline, kernel
 
 UNLIMITED = 2**62
 

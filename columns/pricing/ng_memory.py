@@ -14,7 +14,7 @@ from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from scenarios.arrays import Flags, Floats
-from scenarios.compiled import inline
+from scenarios.jit.compiled import inline
 
 Bits = NDArray[np.uint64]
 

@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from columns.cost import better_direction, excess, overload
+from columns.costing.cost import better_direction, excess, overload
+from columns.costing.workspace import Workspace, workspace
 from columns.problem import Problem
 from columns.routes import Routes
-from columns.search.draft import Draft, reverse
 from columns.search.screen import ignores_recourse
-from columns.workspace import Workspace, workspace
+from columns.search.working_solution import Draft, reverse
 from scenarios.arrays import Floats, Records, Stops, records
-from scenarios.compiled import inline, inner
-from scenarios.randomness import scramble
+from scenarios.jit.compiled import inline, inner
+from scenarios.jit.randomness import scramble
 
 _ENTRIES = 2**17
 _LOG_SIZE = 2**21

@@ -20,11 +20,11 @@ from typing import Any, TypeVar
 import numba
 from numba.core import event
 
-from scenarios.linking import LinkOnly
+from scenarios.jit.linking import LinkOnly
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_ROOT = Path(__file__).parent.parent
+_ROOT = Path(__file__).parents[2]
 _OUR_IMPORTS = re.compile(r"^from ((?:columns|scenarios)\.[\w.]+) import", re.MULTILINE)
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "nogil": True}
 _INNER = {**_OPTIONS, "no_cpython_wrapper": True, "pipeline_class": LinkOnly}

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from columns.failures import expect_failures
+from columns.costing.failures import expect_failures
+from columns.costing.restocking import follow_rule, optimise_rule
+from columns.costing.workspace import Workspace, workspace
 from columns.problem import DETOUR, RESTOCKING, TRADITIONAL, Problem
-from columns.restocking import follow_rule, optimise_rule
 from columns.routes import Routes
-from columns.workspace import Workspace, workspace
 from scenarios.arrays import ROUNDING, Floats, Ints, Stops
-from scenarios.compiled import inline, inner, kernel
+from scenarios.jit.compiled import inline, inner, kernel
 
 NO_RISK = 1e-12  # keeps to a limit of 0
 

@@ -9,12 +9,12 @@ come after stop j, w a round trip's cost and r_j the cost of going on by way of 
 
 import math
 
-from columns.failures import convolve
-from columns.loads import BLOCK
+from columns.costing.failures import convolve
+from columns.costing.workspace import Workspace
+from columns.demand.loads import BLOCK
 from columns.problem import Problem
-from columns.workspace import Workspace
 from scenarios.arrays import TOLERANCE, Floats, Stops
-from scenarios.compiled import inline, inner, vectorised
+from scenarios.jit.compiled import inline, inner, vectorised
 
 
 @inline

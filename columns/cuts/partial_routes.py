@@ -8,11 +8,11 @@ a shape is a set, and without free customers a path. A closed shape is also a wh
 import math
 from typing import NamedTuple
 
+from columns.costing.restocking import reload_premium
 from columns.cuts.rows import Cuts, Point
 from columns.problem import Problem
-from columns.restocking import reload_premium
 from scenarios.arrays import Ints, Stops
-from scenarios.compiled import inline, inner
+from scenarios.jit.compiled import inline, inner
 
 
 class Members(NamedTuple):

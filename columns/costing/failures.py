@@ -13,11 +13,17 @@ With all z_j = 0 this is equation 5 of Novoa et al.
 
 import numpy as np
 
-from columns.demand import Demand
-from columns.tails import coarse_table_tail, mixed_tail, normal_tail, poisson_tail, table_tail
-from columns.workspace import Workspace
+from columns.costing.tails import (
+    coarse_table_tail,
+    mixed_tail,
+    normal_tail,
+    poisson_tail,
+    table_tail,
+)
+from columns.costing.workspace import Workspace
+from columns.demand.arrays import Demand
 from scenarios.arrays import ROUNDING, TOLERANCE, Floats, Stops
-from scenarios.compiled import inline, inner, vectorised
+from scenarios.jit.compiled import inline, inner, vectorised
 
 
 @inner

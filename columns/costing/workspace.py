@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from columns.loads import BLOCK
+from columns.demand.loads import BLOCK
 from columns.problem import Problem
 from scenarios.arrays import Flags, Floats, Stops
 

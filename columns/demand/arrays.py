@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from columns.by_mean import ByMean, no_table, tabulate
+from columns.demand.by_mean import ByMean, no_table, tabulate
 from scenarios.arrays import TOLERANCE, Floats, Records, records
 from scenarios.distributions import Distribution, Fixed, Joint, Normal, Poisson, Tabular
 from scenarios.grid import common_unit, lay_on_grid

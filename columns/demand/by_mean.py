@@ -14,7 +14,7 @@ LOADS = 3  # that the table covers, if the load limit allows routes that heavy
 
 
 class ByMean(NamedTuple):
-    crossings: Floats  # cell x (G, A, P(S > Q)), as in `columns.failures`
+    crossings: Floats  # cell x (G, A, P(S > Q)), as in `columns.costing.failures`
     cells_per_unit: float
     exact: bool  # every total of means is a cell
 

@@ -6,7 +6,7 @@ Each function returns that pair. Chances below 1e-18 count as 0: a failure may c
 import math
 
 from scenarios.arrays import Floats
-from scenarios.compiled import inline, inner, vectorised
+from scenarios.jit.compiled import inline, inner, vectorised
 
 
 @inline

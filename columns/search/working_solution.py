@@ -7,7 +7,7 @@ import numpy as np
 from columns.problem import Fleet, Problem, customer_count, most_stops
 from columns.routes import Routes
 from scenarios.arrays import Floats, Ints, Records, Stops, records
-from scenarios.compiled import inline, inner
+from scenarios.jit.compiled import inline, inner
 
 NOWHERE = -1
 

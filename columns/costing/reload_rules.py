@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from columns.cost import appraise_as_written
+from columns.costing.cost import appraise_as_written
+from columns.costing.restocking import optimise_rule
+from columns.costing.workspace import Workspace, workspace
 from columns.problem import RESTOCKING, TRADITIONAL, Problem
-from columns.restocking import optimise_rule
 from columns.routes import Routes
-from columns.workspace import Workspace, workspace
 from scenarios.arrays import TOLERANCE, Flags, Stops
-from scenarios.compiled import kernel
+from scenarios.jit.compiled import kernel
 
 
 def reload_ranges(problem: Problem, routes: Routes) -> list[list[tuple[float, float]]]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scenarios.arrays import TOLERANCE, Floats, Records, Stops, records
-from scenarios.compiled import inline
+from scenarios.jit.compiled import inline
 
 END = -1
 MAX_EXACT = 16  # unserved customers that the dynamic program has room for

@@ -1,0 +1,1 @@
+"""A route's exact expected cost under each driver's policy."""

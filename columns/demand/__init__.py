@@ -1,0 +1,1 @@
+"""The customers' demands as the arrays that a `Problem` holds."""
