@@ -17,7 +17,7 @@ from pathlib import Path
 import numpy as np
 
 import spvrp
-from spvrp.methods import METHODS
+from spvrp.methods.registry import METHODS
 
 TARGET = 1.0  # seconds
 

@@ -13,7 +13,7 @@ from scipy import stats
 
 import spvrp
 from columns.tours.building import farthest_insertion
-from spvrp.methods import METHODS
+from spvrp.methods.registry import METHODS
 
 ESTIMATING = ("annealing", "tabu", "ils", "aco", "ea", "restart")
 ENTRANTS = [

@@ -19,8 +19,8 @@ from benchmark import spvrp as command
 import spvrp
 from columns.costing.cost import turn_and_price
 from columns.routes import Routes
-from spvrp.execution import worker_count
-from spvrp.translation import problem_of
+from spvrp.evaluation.translation import problem_of
+from spvrp.runtime.execution import worker_count
 
 BUFFERS = (1.0, 0.95, 0.9, 0.85)
 

@@ -3,22 +3,22 @@
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
-from spvrp._shadowing import check_sibling_packages
 from spvrp.errors import InputError, NoPlanError, SpvrpError
+from spvrp.runtime.shadowing import check_sibling_packages
 
 if TYPE_CHECKING:
     from scenarios.distributions import Discrete, Fixed, Joint, Normal, Poisson, Triangular, Uniform
-    from spvrp.bounding import Bounds, bounds
-    from spvrp.comparison import Comparison, compare
-    from spvrp.evaluation import evaluate
+    from spvrp.api.bounds import Bounds, bounds
+    from spvrp.api.compare import Comparison, compare
+    from spvrp.api.recover import Recovery, recover
+    from spvrp.api.simulate import Simulation, simulate
+    from spvrp.api.solve import solve
+    from spvrp.data.answers.result import Result
+    from spvrp.data.instance import Instance
+    from spvrp.data.plan import Plan
+    from spvrp.evaluation.plan_cost import evaluate
     from spvrp.formats.reading import read_instance, read_plan
     from spvrp.generators import generate
-    from spvrp.instance import Instance
-    from spvrp.plan import Plan
-    from spvrp.recovery import Recovery, recover
-    from spvrp.result import Result
-    from spvrp.simulation import Simulation, simulate
-    from spvrp.solving import solve
 
 __version__ = "0.1.0"
 
@@ -62,22 +62,22 @@ _HOMES = {
         "scenarios.distributions:Poisson",
         "scenarios.distributions:Triangular",
         "scenarios.distributions:Uniform",
-        "spvrp.bounding:Bounds",
-        "spvrp.bounding:bounds",
-        "spvrp.comparison:Comparison",
-        "spvrp.comparison:compare",
-        "spvrp.evaluation:evaluate",
+        "spvrp.api.bounds:Bounds",
+        "spvrp.api.bounds:bounds",
+        "spvrp.api.compare:Comparison",
+        "spvrp.api.compare:compare",
+        "spvrp.evaluation.plan_cost:evaluate",
         "spvrp.formats.reading:read_instance",
         "spvrp.formats.reading:read_plan",
         "spvrp.generators:generate",
-        "spvrp.instance:Instance",
-        "spvrp.plan:Plan",
-        "spvrp.recovery:Recovery",
-        "spvrp.recovery:recover",
-        "spvrp.result:Result",
-        "spvrp.simulation:Simulation",
-        "spvrp.simulation:simulate",
-        "spvrp.solving:solve",
+        "spvrp.data.instance:Instance",
+        "spvrp.data.plan:Plan",
+        "spvrp.api.recover:Recovery",
+        "spvrp.api.recover:recover",
+        "spvrp.data.answers.result:Result",
+        "spvrp.api.simulate:Simulation",
+        "spvrp.api.simulate:simulate",
+        "spvrp.api.solve:solve",
     )
 }
 

@@ -20,9 +20,9 @@ from spvrp.backends.interface import (
     Solver,
     SolverError,
 )
-from spvrp.backends.session import off_main_thread, solver_session
-from spvrp.budget import Budget
 from spvrp.checks import check_choice
+from spvrp.runtime.budget import Budget
+from spvrp.runtime.session import off_main_thread, solver_session
 
 _ORDER = {"auto": ("gurobi", "scip"), "gurobi": ("gurobi",), "scip": ("scip",)}
 

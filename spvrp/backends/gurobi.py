@@ -23,8 +23,8 @@ from spvrp.backends.interface import (
     SolverError,
     stopping_on_interrupt,
 )
-from spvrp.backends.session import kept
-from spvrp.budget import Budget
+from spvrp.runtime.budget import Budget
+from spvrp.runtime.session import kept
 
 _TOO_LARGE = 10010
 _FAILED = (GRB.NUMERIC, GRB.SUBOPTIMAL, GRB.UNBOUNDED)  # none of our models is unbounded

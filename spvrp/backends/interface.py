@@ -11,8 +11,8 @@ import numpy as np
 from scipy import sparse
 
 from scenarios.arrays import Flags, Floats, Ints
-from spvrp.budget import Budget
 from spvrp.errors import InputError
+from spvrp.runtime.budget import Budget
 
 MIP_GAP = 1e-9
 

@@ -24,7 +24,7 @@ from spvrp.backends.interface import (
     stopping_on_interrupt,
 )
 from spvrp.backends.scip_interrupt import interrupt
-from spvrp.budget import Budget
+from spvrp.runtime.budget import Budget
 
 _WALL_CLOCK, _AGGRESSIVE = 2, 2
 _SLICE_WORK = 2_000_000  # pivots times entries: some 10 ms

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 from spvrp.cli.parser import build_parser
 from spvrp.errors import NoPlanError, SpvrpError
-from spvrp.terminal import printable
+from spvrp.runtime.terminal import printable
 
 
 class _Notes(logging.Handler):

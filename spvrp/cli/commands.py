@@ -8,16 +8,16 @@ from pathlib import Path
 from typing import Any
 
 import spvrp
-from spvrp.answer import FORMAT, Answer
 from spvrp.checks import check_count, check_number, flag
+from spvrp.data.answers.base import FORMAT, Answer
+from spvrp.data.instance import MAX_CUSTOMERS, Instance
+from spvrp.data.plan import Plan
+from spvrp.data.rules import READING_OPTIONS, RULE_NAMES
 from spvrp.errors import InputError
 from spvrp.formats.files import real_path, warn_if_open
 from spvrp.formats.json_text import dump_json
 from spvrp.formats.writing import check_output
-from spvrp.instance import MAX_CUSTOMERS, Instance
-from spvrp.plan import Plan
-from spvrp.rules import READING_OPTIONS, RULE_NAMES
-from spvrp.terminal import printable
+from spvrp.runtime.terminal import printable
 
 _PROBLEM_OPTIONS = (*RULE_NAMES, *READING_OPTIONS, "demand")
 _WRITING_SECONDS = {".png": 0.5, ".svg": 0.5, ".xlsx": 0.1, ".html": 0.7}
@@ -115,7 +115,7 @@ def _save(answer: Answer, paths: list[str]) -> None:
 
 
 def _solve(given: Invocation) -> Any:
-    from spvrp.solving import DEFAULT_SECONDS, PROVING_SECONDS
+    from spvrp.api.solve import DEFAULT_SECONDS, PROVING_SECONDS
 
     start, options = given.plan("start"), given.options
     if "iterations" not in options:
@@ -136,7 +136,7 @@ def _simulate(given: Invocation) -> Any:
 
 
 def _recover(given: Invocation) -> Any:
-    from spvrp.recovery import DEFAULT_SECONDS
+    from spvrp.api.recover import DEFAULT_SECONDS
 
     plan = given.plan("plan")
     given.options.setdefault("time_limit", DEFAULT_SECONDS)

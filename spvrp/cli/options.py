@@ -4,9 +4,9 @@ import argparse
 from collections.abc import Callable
 from typing import Any
 
-from spvrp.methods import METHODS
+from spvrp.data.rules import HISTORY_MODELS, RECOURSES
+from spvrp.methods.registry import METHODS
 from spvrp.methods.settings import BACKENDS, CHOICES
-from spvrp.rules import HISTORY_MODELS, RECOURSES
 
 Parser = argparse.ArgumentParser
 

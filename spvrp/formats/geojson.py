@@ -5,10 +5,10 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from spvrp.data.answers.result import Result
+from spvrp.data.plan import nodes_of
 from spvrp.formats.json_text import dump_json
 from spvrp.formats.tables.route_sheet import stop_rows
-from spvrp.plan import nodes_of
-from spvrp.result import Result
 
 
 def write_plan(result: Result, path: Path) -> None:

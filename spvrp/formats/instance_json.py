@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from scenarios import distributions
-from spvrp.distances import checked_array, from_coordinates
+from spvrp.data.distances import checked_array, from_coordinates
+from spvrp.data.history import History
+from spvrp.data.instance import Instance, check_customer_count
+from spvrp.data.rules import HISTORY_MODELS, RULE_NAMES
 from spvrp.errors import InputError, listing, located
 from spvrp.formats.json_text import check_format, dump_json, load_json
 from spvrp.formats.source import Source
-from spvrp.history import History
-from spvrp.instance import Instance, check_customer_count
-from spvrp.rules import HISTORY_MODELS, RULE_NAMES
 
 _KIND = "spvrp-instance"
 FORMAT = 1

@@ -3,10 +3,10 @@
 import numpy as np
 
 from scenarios.distributions import Normal
+from spvrp.data.instance import check_customer_count
 from spvrp.errors import InputError, located
 from spvrp.formats.numbers import Line, number, numbers, split_lines, whole_number
 from spvrp.formats.source import Source
-from spvrp.instance import check_customer_count
 
 
 def parse_instance(text: str) -> Source:

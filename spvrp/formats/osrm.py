@@ -9,11 +9,11 @@ import numpy as np
 
 from scenarios.arrays import Floats
 from spvrp.checks import check_choice, check_number
-from spvrp.distances import EARTH_RADIUS, MAX_DISTANCE, checked_array, on_sphere
+from spvrp.data.distances import EARTH_RADIUS, MAX_DISTANCE, checked_array, on_sphere
+from spvrp.data.ids import Id
 from spvrp.errors import InputError
 from spvrp.formats.json_text import load_json
 from spvrp.formats.source import Source
-from spvrp.ids import Id
 
 _UNITS = {"distances": "metres", "durations": "seconds"}
 _ADVICE = {

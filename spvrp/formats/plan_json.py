@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from spvrp.answer import FORMAT, Answer
+from spvrp.data.answers.base import FORMAT, Answer
+from spvrp.data.plan import Plan
 from spvrp.errors import InputError
 from spvrp.formats.json_text import check_format, dump_json, load_json
-from spvrp.plan import Plan
 
 
 def parse_plan(text: str, source: str) -> Plan:

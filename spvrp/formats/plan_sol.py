@@ -3,10 +3,10 @@
 import re
 from pathlib import Path
 
+from spvrp.data.answers.result import Result
+from spvrp.data.plan import Plan, nodes_of
 from spvrp.errors import InputError, located
 from spvrp.formats.numbers import split_lines, whole_number
-from spvrp.plan import Plan, nodes_of
-from spvrp.result import Result
 
 _ROUTE = re.compile(r"route\s*#?\s*\d+\s*:(.*)", re.IGNORECASE)
 

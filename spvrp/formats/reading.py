@@ -8,15 +8,15 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
 
-from spvrp.distances import outliers
+from spvrp.data.distances import outliers
+from spvrp.data.instance import Instance
+from spvrp.data.plan import Plan
+from spvrp.data.rules import READING_OPTIONS
 from spvrp.errors import InputError, listing, located
 from spvrp.formats.files import decode, read_bytes
 from spvrp.formats.source import Source
 from spvrp.formats.tables.customers import HEADINGS, parse_customers
 from spvrp.formats.tables.sheet import frame_sheet, is_workbook, sheets_of
-from spvrp.instance import Instance
-from spvrp.plan import Plan
-from spvrp.rules import READING_OPTIONS
 
 # By how the text starts, since benchmark files often lack a telling extension. The rest are tables.
 _INSTANCE_READERS = {

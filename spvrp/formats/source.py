@@ -9,11 +9,11 @@ from typing import Any
 from scenarios.arrays import Floats
 from scenarios.distributions import Fixed
 from spvrp.checks import check_choice
-from spvrp.distances import from_coordinates, round_nearest
-from spvrp.history import History
-from spvrp.ids import Id
-from spvrp.instance import Instance, check_customer_count
-from spvrp.rules import READING_OPTIONS
+from spvrp.data.distances import from_coordinates, round_nearest
+from spvrp.data.history import History
+from spvrp.data.ids import Id
+from spvrp.data.instance import Instance, check_customer_count
+from spvrp.data.rules import READING_OPTIONS
 
 Rounding = Callable[[Floats], Floats] | None
 

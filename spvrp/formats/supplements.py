@@ -10,6 +10,9 @@ from typing import Any
 import numpy as np
 
 from spvrp.checks import check_choice
+from spvrp.data.history import History
+from spvrp.data.ids import Nodes
+from spvrp.data.rules import HISTORY_MODELS
 from spvrp.errors import InputError, listing, located
 from spvrp.formats.files import decode, read_bytes
 from spvrp.formats.osrm import parse_table
@@ -17,9 +20,6 @@ from spvrp.formats.source import Source
 from spvrp.formats.tables.linked import name_of
 from spvrp.formats.tables.log import read_log
 from spvrp.formats.tables.matrix import read_matrix
-from spvrp.history import History
-from spvrp.ids import Nodes
-from spvrp.rules import HISTORY_MODELS
 
 log = logging.getLogger("spvrp")
 

@@ -8,13 +8,13 @@ import numpy as np
 
 from scenarios.arrays import Floats
 from scenarios.distributions import Distribution, Fixed, Joint, Normal
-from spvrp.distances import round_nearest
+from spvrp.data.distances import round_nearest
+from spvrp.data.ids import own_ids
+from spvrp.data.instance import check_customer_count
 from spvrp.errors import InputError, listing, located
 from spvrp.formats.numbers import Line, number, numbers, whole_number
 from spvrp.formats.source import Rounding, Source
 from spvrp.formats.vrplib_syntax import Document, Entry, split_document
-from spvrp.ids import own_ids
-from spvrp.instance import check_customer_count
 
 _METRICS: dict[str, Rounding] = {"EUC_2D": round_nearest, "CEIL_2D": np.ceil, "FLOOR_2D": np.floor}
 # The cells that a row-wise listing fills. A column-wise one lists the mirror image.

@@ -7,13 +7,13 @@ import numpy as np
 
 from scenarios.arrays import Floats
 from scenarios.distributions import Discrete, Distribution, Fixed, Normal, Poisson, Uniform
-from spvrp.distances import round_nearest
+from spvrp.data.distances import round_nearest
+from spvrp.data.ids import own_ids
+from spvrp.data.instance import check_customer_count
 from spvrp.errors import InputError, listing, located
 from spvrp.formats.numbers import number, whole_number
 from spvrp.formats.source import Rounding, Source
 from spvrp.formats.xml_tree import Element, parse_xml
-from spvrp.ids import own_ids
-from spvrp.instance import check_customer_count
 
 # By name: the sets of parameters that may be given, and the distribution for each.
 _FAMILIES: dict[str, dict[tuple[str, ...], Callable[..., Distribution]]] = {

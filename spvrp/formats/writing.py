@@ -5,9 +5,9 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
 
+from spvrp.data.instance import Instance
 from spvrp.errors import InputError
 from spvrp.formats.files import atomic_path, check_writable
-from spvrp.instance import Instance
 
 _JSON = {".json": "spvrp.formats.plan_json:write_answer"}
 _TABLE = dict.fromkeys([".csv", ".xlsx"], "spvrp.formats.tables.export:write_frame")

@@ -9,7 +9,7 @@ from spvrp.checks import check_choice, check_count, flag
 from spvrp.errors import InputError, listing
 
 if TYPE_CHECKING:
-    from spvrp.instance import Instance
+    from spvrp.data.instance import Instance
 
 FAMILIES = {
     "novoa-1": "spvrp.generators.novoa:first_set",
@@ -26,8 +26,8 @@ FAMILIES = {
 
 def generate(family: str, *, seed: int = 0, **parameters: Any) -> "Instance":
     """A random instance. docs/generators.md lists the families and their parameters."""
-    from spvrp.instance import MAX_CUSTOMERS
-    from spvrp.seeds import generator_for
+    from spvrp.data.instance import MAX_CUSTOMERS
+    from spvrp.runtime.seeds import generator_for
 
     check_choice("family", family, FAMILIES)
     check_count("seed", seed, least=0)

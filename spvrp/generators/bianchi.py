@@ -7,7 +7,7 @@ import numpy as np
 from scenarios.arrays import Floats
 from scenarios.distributions import Uniform
 from spvrp.checks import check_choice
-from spvrp.instance import Instance
+from spvrp.data.instance import Instance
 
 SPREADS = {"low": (1, 5), "high": (10, 20)}
 STOPS_PER_LOAD = 4

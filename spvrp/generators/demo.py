@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from spvrp.data.instance import Instance
 from spvrp.errors import InputError
 from spvrp.formats.files import atomic_path
-from spvrp.instance import Instance
-from spvrp.seeds import generator_for
+from spvrp.runtime.seeds import generator_for
 
 CAPACITY = 1_000  # litres
 DAYS = 65

@@ -5,8 +5,8 @@ import numpy as np
 from scenarios.arrays import Floats
 from scenarios.distributions import Normal, Poisson
 from spvrp.checks import check_count, check_number
-from spvrp.distances import euclidean
-from spvrp.instance import Instance
+from spvrp.data.distances import euclidean
+from spvrp.data.instance import Instance
 
 OBSTACLES = 5
 HALF_WIDTH, HALF_HEIGHT = 2.0, 12.5

@@ -3,7 +3,7 @@
 import numpy as np
 
 from scenarios.distributions import Uniform
-from spvrp.instance import Instance
+from spvrp.data.instance import Instance
 
 _SIZES = (5, 8, 20, 30, 40, 60)
 _TINY = 8  # up to which demands are smaller

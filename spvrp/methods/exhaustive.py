@@ -8,11 +8,11 @@ from columns.pool import Pool
 from columns.problem import Problem, customer_count
 from columns.routes import Solution, cheapest, cost_of
 from columns.scaling import Scale
-from spvrp.approximations import is_exact
-from spvrp.budget import Budget
 from spvrp.errors import NoPlanError
+from spvrp.evaluation.approximations import is_exact
 from spvrp.methods.job import Job, Outcome
 from spvrp.models.partition import least_shares, partition_program
+from spvrp.runtime.budget import Budget
 
 MAX_CUSTOMERS, MAX_ROUTES = 8, 120_000
 NO_SPLIT = (

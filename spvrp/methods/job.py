@@ -10,11 +10,11 @@ from columns.costing.cost import turn_and_price
 from columns.problem import Fleet, Problem
 from columns.routes import Routes, Solution
 from spvrp.backends import Backend
-from spvrp.budget import Budget
-from spvrp.instance import Instance
+from spvrp.data.instance import Instance
 from spvrp.methods.settings import Settings
-from spvrp.progress import Progress
-from spvrp.seeds import seed_for
+from spvrp.runtime.budget import Budget
+from spvrp.runtime.progress import Progress
+from spvrp.runtime.seeds import seed_for
 
 
 @dataclass(frozen=True)

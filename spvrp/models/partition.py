@@ -16,7 +16,7 @@ from columns.routes import Routes, Solution
 from columns.scaling import Scale
 from scenarios.arrays import Floats, Ints
 from spvrp.backends import Backend, LicenceError, Program
-from spvrp.budget import Budget
+from spvrp.runtime.budget import Budget
 
 SMALL_MODEL = 2_000  # columns; Gurobi's bundled licence allows this many
 FIRST_CORE = 500

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from matplotlib.ticker import PercentFormatter
 
+from spvrp.api.simulate import Simulation
 from spvrp.reports.figures import ACCENT, INK, canvas, colour, label, save
-from spvrp.simulation import Simulation
-from spvrp.summaries.text import number_format
+from spvrp.reports.text.formatting import number_format
 
 if TYPE_CHECKING:
-    from spvrp.comparison import Comparison
+    from spvrp.api.compare import Comparison
 
 
 def draw_histogram(axes: Any, played: Simulation) -> None:

@@ -10,7 +10,7 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
-from spvrp.terminal import printable
+from spvrp.runtime.terminal import printable
 
 INK, MUTED, ACCENT = "#1f2933", "#66727f", "#1f6fb2"
 _COLOURS = (

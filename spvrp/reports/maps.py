@@ -7,11 +7,11 @@ import numpy as np
 from matplotlib.collections import LineCollection
 
 from scenarios.arrays import Floats
-from spvrp.instance import Instance
-from spvrp.plan import nodes_of
+from spvrp.data.answers.result import Result
+from spvrp.data.instance import Instance
+from spvrp.data.plan import nodes_of
 from spvrp.reports.figures import INK, MUTED, canvas, colour, label, save
-from spvrp.result import Result
-from spvrp.summaries.text import counted, number_format
+from spvrp.reports.text.formatting import counted, number_format
 
 SIZE = (9.0, 6.5)
 LABELLED_STOPS = 60

@@ -9,22 +9,22 @@ import numpy as np
 
 from columns.routes import Routes
 from scenarios.statistics import estimate_mean
-from spvrp.budget import Budget, make_budget
+from spvrp.api.simulate import summarise_days
+from spvrp.data.answers.result import Result
+from spvrp.data.plan import nodes_of
 from spvrp.errors import NoPlanError
-from spvrp.execution import open_executor, worker_count
+from spvrp.evaluation.monte_carlo import Sample, judging_days, play
 from spvrp.formats.tables.route_sheet import stop_rows
-from spvrp.interrupts import catching_interrupts
-from spvrp.plan import nodes_of
-from spvrp.planning import Request, mean_value_plan
-from spvrp.playing import Sample, judging_days, play
+from spvrp.methods.planning import Request, mean_value_plan
 from spvrp.reports.charts import draw_histogram
 from spvrp.reports.figures import canvas, colour, inline_svg
 from spvrp.reports.maps import SIZE, draw_routes
-from spvrp.result import Result
-from spvrp.simulation import summarise_days
-from spvrp.summaries.plans import remarks, route_columns
-from spvrp.summaries.text import heading, number_format
-from spvrp.terminal import printable
+from spvrp.reports.text.formatting import heading, number_format
+from spvrp.reports.text.plans import remarks, route_columns
+from spvrp.runtime.budget import Budget, make_budget
+from spvrp.runtime.execution import open_executor, worker_count
+from spvrp.runtime.interrupts import catching_interrupts
+from spvrp.runtime.terminal import printable
 
 DAYS = 20_000
 BASELINE_SHARE = 0.2  # of the time that the plan took, for the plan on mean demands

@@ -10,7 +10,7 @@ from columns.enumeration import all_routes
 from columns.pricing.pricer import Duals, Pricer
 from columns.pricing.subset_rows import SubsetRows, violated_subsets
 from columns.routes import Routes
-from spvrp.translation import problem_of
+from spvrp.evaluation.translation import problem_of
 from tests.reference import random_instance
 
 NODES = 8

@@ -88,7 +88,7 @@ def test_a_rule_that_is_no_threshold_is_not_printed_as_one():
 def test_the_grid_for_normal_demands_is_close_to_a_much_finer_one():
     from columns.costing.cost import appraise_as_written
     from columns.routes import Routes
-    from spvrp.translation import problem_of
+    from spvrp.evaluation.translation import problem_of
 
     points = np.random.default_rng(0).uniform(0, 100, (13, 2))
     demands = [Normal(mean, 0.3 * mean) for mean in range(3, 15)]

@@ -9,7 +9,7 @@ from columns.costing.cost import appraise_as_written
 from columns.pool import Pool
 from columns.routes import Routes
 from columns.search.anneal import Annealer
-from spvrp.translation import fleet_of, problem_of
+from spvrp.evaluation.translation import fleet_of, problem_of
 from tests import reference
 
 FLEETS = [{}, {"vehicles": 4}, {"vehicles": 5, "exact_fleet": True}]

@@ -8,9 +8,9 @@ from scenarios.dispatch import recovery
 from scenarios.dispatch.recovery import Situation, Tours, recover_situation
 from scenarios.sampling import sample_days
 from spvrp.backends import Backend
-from spvrp.budget import Budget
-from spvrp.models.restoration import solve_restoration
-from spvrp.translation import dispatcher_of
+from spvrp.evaluation.translation import dispatcher_of
+from spvrp.models.extended.restoration import solve_restoration
+from spvrp.runtime.budget import Budget
 from tests import dispatching
 from tests.dispatching import cost_of
 from tests.reference import random_instance

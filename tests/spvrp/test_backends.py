@@ -6,7 +6,7 @@ import pytest
 from scipy import optimize, sparse
 
 from spvrp.backends import Backend, LicenceError, Program, Rows
-from spvrp.budget import Budget
+from spvrp.runtime.budget import Budget
 
 
 def covering(columns, seed=0):

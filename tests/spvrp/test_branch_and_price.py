@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import spvrp
-from spvrp.models import branch_and_price
+from spvrp.models.pricing import branch_and_price
 from tests.reference import best_cost, random_instance
 
 KINDS = [

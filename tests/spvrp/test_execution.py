@@ -4,9 +4,9 @@ import time
 
 import pytest
 
-from spvrp.budget import Budget
-from spvrp.cores import usable_cores
-from spvrp.execution import open_executor
+from spvrp.runtime.budget import Budget
+from spvrp.runtime.cores import usable_cores
+from spvrp.runtime.execution import open_executor
 
 
 @pytest.mark.parametrize(

@@ -7,10 +7,11 @@ from scipy import optimize
 import spvrp
 from columns.enumeration import all_routes
 from spvrp.backends import Backend
-from spvrp.budget import Budget
-from spvrp.models import day_block, extended
-from spvrp.models.day_block import Candidates
-from spvrp.translation import dispatcher_of, fleet_of, problem_of
+from spvrp.evaluation.translation import dispatcher_of, fleet_of, problem_of
+from spvrp.models.extended import model as extended
+from spvrp.models.extended import scenario_block as day_block
+from spvrp.models.extended.scenario_block import Candidates
+from spvrp.runtime.budget import Budget
 from tests import dispatching
 from tests.dispatching import days_of, mean_cost
 from tests.reference import all_plans, path_length, random_instance

@@ -15,17 +15,17 @@ from columns.enumeration import all_routes
 from columns.pool import Pool
 from columns.routes import Routes, Solution
 from scenarios.dispatch.recovery import Situation, Tours, recover_situation
-from spvrp import solving
+from spvrp.api import solve as solving
 from spvrp.backends import Backend
-from spvrp.budget import Budget
-from spvrp.checkpoint import Checkpoint
+from spvrp.evaluation.translation import dispatcher_of, fleet_of, problem_of
 from spvrp.methods import exhaustive
-from spvrp.models import extended
-from spvrp.models.day_block import Candidates
-from spvrp.models.edges import Edges, recourse_of
+from spvrp.models.edge.model import Edges, recourse_of
+from spvrp.models.extended import model as extended
+from spvrp.models.extended.restoration import solve_restoration
+from spvrp.models.extended.scenario_block import Candidates
 from spvrp.models.partition import select_routes
-from spvrp.models.restoration import solve_restoration
-from spvrp.translation import dispatcher_of, fleet_of, problem_of
+from spvrp.runtime.budget import Budget
+from spvrp.studies.checkpoint import Checkpoint
 from tests import dispatching
 from tests.dispatching import cost_of, days_of, mean_cost
 from tests.extremes import FLEETS, NUMBERS, Case, Numbers

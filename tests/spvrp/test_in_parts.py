@@ -7,7 +7,7 @@ from columns.decomposition import groups_of, part_of
 from columns.problem import Fleet
 from columns.routes import Routes
 from columns.search.sizing import promising_size, with_size
-from spvrp.translation import problem_of
+from spvrp.evaluation.translation import problem_of
 from tests.reference import random_instance
 
 PLAN = Routes.of(np.arange(1, 61).reshape(20, 3).tolist())

@@ -10,9 +10,9 @@ from columns.costing.cost import turn_and_price
 from columns.cuts.rows import FAMILIES
 from columns.cuts.separator import INTEGRAL, NODE, ROOT, Separator
 from columns.routes import Routes
-from spvrp.models import branch_and_cut
-from spvrp.models.edges import Edges, recourse_of
-from spvrp.translation import fleet_of, problem_of
+from spvrp.evaluation.translation import fleet_of, problem_of
+from spvrp.models.edge import branch_and_cut
+from spvrp.models.edge.model import Edges, recourse_of
 from tests.reference import all_plans, random_instance
 
 KINDS = [

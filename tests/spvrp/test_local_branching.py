@@ -8,11 +8,11 @@ import pytest
 import spvrp
 from columns.routes import Routes
 from spvrp.backends import Rows
-from spvrp.budget import Budget
-from spvrp.methods.descent import Descents
-from spvrp.methods.l_shaped import edge_model
-from spvrp.models.edges import Edges
-from spvrp.planning import Request
+from spvrp.methods.exact.l_shaped import edge_model
+from spvrp.methods.local_branching.descent import Descents
+from spvrp.methods.planning import Request
+from spvrp.models.edge.model import Edges
+from spvrp.runtime.budget import Budget
 from tests.reference import random_instance
 from tests.spvrp.test_l_shaped import priced_plans, small
 

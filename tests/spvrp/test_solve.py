@@ -9,8 +9,8 @@ from columns.pool import Pool
 from columns.problem import Fleet
 from columns.routes import Routes, Solution
 from spvrp.backends import Backend
-from spvrp.budget import Budget
 from spvrp.models.partition import partition_program, select_routes
+from spvrp.runtime.budget import Budget
 from tests import reference
 
 RULES = [

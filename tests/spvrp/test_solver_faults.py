@@ -15,9 +15,9 @@ from scipy import sparse
 import spvrp
 from spvrp.backends import Backend, Program, scip, solver_session
 from spvrp.backends.interface import Reply, SolverError
-from spvrp.budget import Budget
-from spvrp.interrupts import catching_interrupts
-from spvrp.models import extended
+from spvrp.models.extended import model as extended
+from spvrp.runtime.budget import Budget
+from spvrp.runtime.interrupts import catching_interrupts
 from tests.reference import best_cost, random_instance
 
 METHODS = ["pool", "ant-colony", "l-shaped", "branch-and-price", "local-branching"]

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import spvrp
-from spvrp import bounding
+from spvrp.api import bounds as bounding
 from spvrp.generators import FAMILIES
 from tests import dispatching
 from tests.reference import all_plans, best_cost, outcomes, random_instance

@@ -10,8 +10,8 @@ from columns.demand.arrays import COARSE_GRID
 from columns.demand.loads import load_grid
 from columns.tours.three_opt import empty_cycle, shorten
 from columns.tours.tour import cost_tour, empty_tour
-from spvrp.methods import METHODS
-from spvrp.translation import problem_of
+from spvrp.evaluation.translation import problem_of
+from spvrp.methods.registry import METHODS
 from tests.reference import best_cost, path_length, random_instance, recursive_figures
 
 TOUR_METHODS = [name for name in METHODS if name.startswith("tour-")]

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from scenarios.distributions import Distribution, Fixed, Normal, Poisson, Triangular, Uniform
+from spvrp.data.ids import own_ids
+from spvrp.data.instance import check_customer_count
 from spvrp.errors import InputError, listing, located
 from spvrp.formats.source import Source
 from spvrp.formats.tables.sheet import Row, Sheet
@@ -18,8 +20,6 @@ from spvrp.formats.tables.table import (
     recognised,
     simplified,
 )
-from spvrp.ids import own_ids
-from spvrp.instance import check_customer_count
 
 HEADINGS = {
     "id": (*CUSTOMER, "no nr number ref reference", "address"),

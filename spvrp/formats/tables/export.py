@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from spvrp.errors import InputError
-from spvrp.terminal import printable
+from spvrp.runtime.terminal import printable
 
 _EXCEL_ROWS = 2**20 - 1
 

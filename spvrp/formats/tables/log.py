@@ -8,11 +8,11 @@ import numpy as np
 
 from scenarios.arrays import Floats
 from scenarios.distributions import MAX_DAYS
+from spvrp.data.ids import Nodes
 from spvrp.errors import InputError, located
 from spvrp.formats.tables.linked import reading
 from spvrp.formats.tables.sheet import MAX_CELLS, Row
 from spvrp.formats.tables.table import CUSTOMER, QUANTITY, TOTAL, Table, find_header, recognised
-from spvrp.ids import Nodes
 
 _HEADINGS = {
     "date": ("date", "day deliverydate orderdate deliveryday scenario datetime timestamp datum"),

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from scenarios.arrays import Floats
+from spvrp.data.ids import Nodes
 from spvrp.errors import InputError, listing, located
 from spvrp.formats.tables.linked import reading
 from spvrp.formats.tables.sheet import Row
 from spvrp.formats.tables.table import Table, find_header, recognised
-from spvrp.ids import Nodes
 
 _PAIRS = {
     "from": ("from origin source fromid originid",),

@@ -8,13 +8,13 @@ from dataclasses import astuple, fields
 from pathlib import Path
 from typing import Any
 
+from spvrp.data.answers.result import Result, RouteDetails
+from spvrp.data.plan import Plan, nodes_of
+from spvrp.data.reload_rule import in_words
 from spvrp.errors import InputError, listing, located
 from spvrp.formats.tables.export import write_tables
 from spvrp.formats.tables.sheet import Row, Sheet
 from spvrp.formats.tables.table import CUSTOMER, Table, find_header, recognised
-from spvrp.plan import Plan, nodes_of
-from spvrp.result import Result, RouteDetails
-from spvrp.summaries.reloading import in_words
 
 _HEADINGS = {
     "route": ("route", "vehicle truck van driver tour"),

@@ -1,0 +1,1 @@
+"""One public function per file. Users import them from `spvrp`."""

@@ -1,0 +1,185 @@
+"""`solve`: check the request, run a method, and cost its answer."""
+
+import logging
+from dataclasses import replace
+from typing import Any
+
+from columns.costing.cost import turn_and_price
+from columns.routes import Routes
+from spvrp.backends import solver_session
+from spvrp.checks import check_choice, check_count, flag
+from spvrp.data.answers.result import Result
+from spvrp.data.instance import Instance
+from spvrp.data.plan import PlanLike, as_plan, nodes_of, under_plan_options
+from spvrp.errors import InputError
+from spvrp.evaluation.approximations import warn_of_approximations
+from spvrp.evaluation.monte_carlo import Sample
+from spvrp.evaluation.plan_cost import cost_routes, under_dispatcher, with_reload_rules
+from spvrp.methods.job import Job, Outcome
+from spvrp.methods.planning import Request, allowed_result, run_method, search_apart
+from spvrp.methods.registry import METHODS, PROVE
+from spvrp.methods.settings import SETTING_NAMES, Settings, idle_settings
+from spvrp.runtime.budget import Budget, make_budget
+from spvrp.runtime.execution import open_executor, worker_count
+from spvrp.runtime.interrupts import catching_interrupts
+from spvrp.runtime.progress import progress_bar
+from spvrp.studies.holdout import hold_out
+
+log = logging.getLogger("spvrp")
+
+DEFAULT_SECONDS, PROVING_SECONDS = 10.0, 60.0
+OPTIMALITY_GAP = 1e-5
+ROUNDING_GAP = 1e-6  # by which tolerances may lift a true bound over the cost
+REPORTING_DAYS = 100_000
+
+
+def solve(
+    instance: Instance,
+    *,
+    method: str = "pool",
+    prove: bool = False,
+    backend: str = "auto",
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    start: PlanLike | None = None,
+    searches: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = False,
+    **options: Any,
+) -> Result:
+    """Plan routes of least expected cost. Ctrl-C returns the best plan so far.
+
+    Parameters
+    ----------
+    method
+        See docs/methods.md.
+    prove
+        Take the exact method that suits the instance, and stop once the plan is proven optimal.
+    backend
+        "gurobi", "scip", or "auto": Gurobi where its licence allows, and SCIP elsewhere.
+    time_limit
+        Seconds of wall time. 10, or 60 with `prove`, if there is no count of iterations either.
+    iterations, seed, workers
+        The same three give the same plan, unless a time limit cuts the run short.
+        Iterations are per worker. By default all cores work.
+    start
+        A plan to improve on. If it keeps to the limits, the answer is never worse.
+    searches, scheduler
+        Run so many independent searches and keep the best, on the Dask cluster at this address
+        if one is given. A cluster runs one per thread by default.
+    progress
+        Show a progress bar if standard error is a terminal.
+    options
+        Changes to the problem, such as `recourse="detour"` (see `Instance.with_options`), and
+        the methods' own settings, such as `kappa=10`.
+
+    Raises
+    ------
+    NoPlanError
+        If no plan keeps to the limits, or none was found in time.
+    """
+    check_choice("method", method, METHODS)
+    check_count("seed", seed, least=0)
+    if prove and method != "pool":
+        raise InputError(f"--prove picks the method; drop it, or drop --method {method}")
+    method = PROVE if prove else method
+    budget = make_budget(time_limit, iterations, PROVING_SECONDS if prove else DEFAULT_SECONDS)
+    chosen = {name: options.pop(name) for name in SETTING_NAMES if name in options}
+    settings = Settings(**chosen)
+    start = None if start is None else as_plan(start)
+    instance = under_plan_options(instance, start or as_plan([]), options)
+    if method.startswith(("tour-", "sampled-")):
+        instance = _as_one_tour(instance, method)
+    start_routes = None if start is None else Routes.of(nodes_of(start, instance, add_missing=True))
+    request = Request(
+        instance, method, backend, seed, worker_count(workers), start_routes, settings
+    )
+    extended = instance.rules.recourse == "extended"
+    for name in idle_settings(chosen, "extended" if extended else method):
+        log.warning(f"{flag(name)} has no effect on this method and recourse.")
+
+    with (
+        catching_interrupts(budget.interrupt),
+        solver_session(),
+        progress_bar(budget, progress) as shown,
+    ):
+        job = request.job(budget, shown)
+        warn_of_approximations(instance, job.problem)
+        fallback = _costed_start(job)
+        held_out = hold_out(request, budget)
+        job = replace(job, budget=budget.share(0.95 if extended and not iterations else 1))
+        if searches is None and scheduler is None:
+            outcome = run_method(method, job)
+        else:
+            with open_executor(workers, scheduler) as executor:
+                outcome = search_apart(request, job, searches, executor)
+        result = allowed_result(job, outcome, None if extended else fallback)
+        if extended:
+            result = _with_estimate(result, job, budget)
+    return replace(
+        _with_bound(with_reload_rules(result, job.problem), outcome),
+        held_out=held_out,
+        method=outcome.method or method,
+        backend=job.backend.used,
+        seconds=budget.seconds_used,
+        interrupted=budget.interrupt.is_set(),
+        statistics=outcome.statistics,
+    )
+
+
+def _as_one_tour(instance: Instance, method: str) -> Instance:
+    rules = instance.rules
+    limits = ("max_length", "max_risk", "max_duration")
+    clashes = [name for name in limits if getattr(rules, name) is not None]
+    clashes += ["max_load"] * (instance.options.get("max_load") is not None)
+    if rules.vehicles not in (None, 1) and (rules.exact_fleet or "vehicles" in instance.options):
+        clashes.append("exact_fleet" if rules.exact_fleet else "vehicles")
+    if clashes:
+        raise InputError(
+            f"--method {method} plans one tour without limits; drop {flag(clashes[0])}, "
+            "or use --method pool"
+        )
+    return instance.with_options(vehicles=1, max_load=None)
+
+
+def _costed_start(job: Job) -> Result | None:
+    """The start plan with each route in its better direction."""
+    if job.start is None:
+        return None
+    routes = Routes.of(job.start.to_lists())
+    turn_and_price(job.problem, routes)
+    result = cost_routes(job.instance, job.problem, routes.to_lists())
+    if result.violations:
+        log.warning(
+            f"The start plan is not allowed, so the answer may cost more: {result.violations[0]}."
+        )
+    return result
+
+
+def _with_estimate(result: Result, job: Job, budget: Budget) -> Result:
+    """The dispatcher's cost, on days that neither the search nor the choice has seen."""
+    count = budget.days(REPORTING_DAYS)
+    rest = budget.at_least(0.2)
+    with open_executor(job.workers) as executor:
+        return under_dispatcher(result, Sample(count, job.seed, "report"), executor, rest)
+
+
+def _with_bound(result: Result, outcome: Outcome) -> Result:
+    bound, cost, scope = outcome.lower_bound, result.expected_cost, outcome.bound_scope
+    if scope == "sample":  # about other days than the cost is, so it may lie on either side
+        return replace(result, lower_bound=bound, bound_scope=scope)
+    # A cost below a bound over the pool means that the plan has routes from outside it.
+    if bound is None or (scope == "pool" and bound > cost + OPTIMALITY_GAP * abs(cost)):
+        return result
+    if scope == "global" and bound > cost + ROUNDING_GAP * abs(cost):
+        log.warning(
+            f"The method's lower bound, {bound:.9g}, exceeds the cost of its own plan, {cost:.9g}. "
+            "That is a numerical fault, so no bound is given. The plan and its cost are sound; "
+            "try another --backend."
+        )
+        return result
+    proven = scope == "global" and bound >= cost * (1 - OPTIMALITY_GAP)
+    status = "optimal" if proven else "feasible"
+    return replace(result, status=status, lower_bound=min(bound, cost), bound_scope=scope)

@@ -1,0 +1,66 @@
+"""What every method returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+from spvrp.data.answers.base import AnswerWithPlan
+from spvrp.data.ids import Id
+from spvrp.data.instance import Instance
+
+# The driver reloads if the load left is in one of these ranges: at least its start, below its end.
+ReloadRule: TypeAlias = list[tuple[float, float]]
+
+
+@dataclass(frozen=True)
+class RouteDetails:
+    """One route's figures. All but `length` are expected values or chances."""
+
+    length: float  # as planned
+    expected_length: float  # with the driving that failures add
+    expected_duration: float
+    expected_load: float
+    failure_probability: float  # that the route's demand exceeds the capacity
+    expected_reloads: float
+    recourse_cost: float
+    expected_cost: float
+
+
+@dataclass(frozen=True)
+class HeldOut:
+    """A trial plan made on the earlier days of a history, and its cost on the later ones."""
+
+    planning_days: int
+    planned_cost: float
+    days: int
+    mean: float
+    ci95: tuple[float, float]
+
+
+@dataclass(frozen=True, repr=False)
+class Result(AnswerWithPlan):
+    """A plan and what it costs. `print` it for a summary; docs/results.md explains each field."""
+
+    instance: Instance
+    status: str
+    routes: list[list[Id]]
+    expected_cost: float
+    travel_cost: float
+    recourse_cost: float
+    fixed_cost: float
+    route_details: list[RouteDetails]
+    violations: list[str]
+    ci95: tuple[float, float] | None = None  # if the cost is an estimate
+    scenarios: int | None = None  # behind that estimate
+    held_out: HeldOut | None = None
+    reload_rules: list[list[ReloadRule]] | None = None  # per route and stop
+    lower_bound: float | None = None
+    bound_scope: str | None = None
+    method: str = "evaluate"
+    backend: str | None = None
+    seconds: float = 0.0
+    interrupted: bool = False
+    statistics: Mapping[str, Any] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        return f"<Result {self.status}: {len(self.routes)} routes, cost {self.expected_cost:.6g}>"

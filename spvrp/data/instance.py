@@ -1,0 +1,184 @@
+"""A routing problem, checked once when it is made."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from numbers import Integral
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from scenarios.arrays import Floats
+from scenarios.distributions import Distribution, Joint
+from spvrp.checks import check_number
+from spvrp.data.demand import around_means, as_distributions
+from spvrp.data.distances import MAX_DISTANCE, checked_array, from_coordinates
+from spvrp.data.history import History
+from spvrp.data.ids import Id
+from spvrp.data.rules import RULE_NAMES, Rules
+from spvrp.errors import InputError, listing
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+MAX_CUSTOMERS = 10_000
+MAX_LOADS_PER_CUSTOMER = 1_000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Instance:
+    """A depot, its customers and the rules. Make one with `from_arrays`, `from_frame` or
+    `spvrp.read_instance`.
+
+    `distances` and `coordinates` start with the depot; the tuples have one entry per customer.
+    `options` records what was set over the source's own values; plans store it.
+    """
+
+    ids: tuple[Id, ...]
+    demands: tuple[Distribution, ...]
+    distances: Floats
+    rules: Rules
+    coordinates: Floats | None = None
+    name: str = ""
+    geographic: bool = False
+    names: tuple[str, ...] | None = None
+    service_times: tuple[float | None, ...] | None = None
+    depot: str = "depot"  # its id
+    history: History | None = None
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        _check_ids(self.ids, len(self.demands))
+        for key, values in (("names", self.names), ("service_times", self.service_times)):
+            if values is not None and len(values) != len(self.ids):
+                raise InputError(f"{key} must have one entry per customer; the depot has none")
+        for time in self.service_times or ():
+            check_number("service_time", time or 0)
+        if len({len(d.days) for d in self.demands if isinstance(d, Joint)}) > 1:
+            raise InputError("all joint demands need the same number of scenarios")
+        for customer, demand in zip(self.ids, self.demands, strict=True):
+            mean, variance = demand.moments
+            if mean + variance**0.5 > MAX_LOADS_PER_CUSTOMER * self.rules.capacity:
+                raise InputError(
+                    f"customer {customer} may need over {MAX_LOADS_PER_CUSTOMER:,} full loads; "
+                    "give the capacity and the demands in the same unit"
+                )
+
+    def __repr__(self) -> str:
+        return f"<Instance {self.name!r}: {len(self.ids)} customers, {self.rules}>"
+
+    @classmethod
+    def from_arrays(
+        cls,
+        demands: Any,
+        *,
+        capacity: float,
+        coordinates: Any = None,
+        distances: Any = None,
+        geographic: bool = False,
+        ids: Sequence[Id] | None = None,
+        names: Sequence[str] | None = None,
+        service_times: Sequence[float | None] | None = None,
+        name: str = "",
+        **options: Any,
+    ) -> "Instance":
+        """Make an instance of n customers.
+
+        Parameters
+        ----------
+        demands
+            n numbers or distributions, or an array of joint scenarios with one row per day.
+        coordinates, distances
+            Either or both, with the depot first: (n + 1) x 2 and (n + 1) x (n + 1).
+            Without `distances` they are Euclidean.
+        geographic
+            Coordinates are longitude and latitude, and distances great-circle kilometres.
+        ids, names, service_times
+            One per customer. Ids are 1 to n by default.
+        options
+            As in `with_options`.
+        """
+        demands = tuple(as_distributions(demands))
+        check_customer_count(len(demands))
+        nodes = len(demands) + 1
+        if coordinates is not None:
+            coordinates = checked_array("coordinates", coordinates, (nodes, 2), -MAX_DISTANCE)
+        if distances is None:
+            distances = from_coordinates(coordinates, nodes, geographic)
+            distances.flags.writeable = False
+        distances = checked_array("distances", distances, (nodes, nodes), 0)
+        if distances.diagonal().any():  # some files mark it with a large number
+            distances = np.where(np.eye(nodes, dtype=bool), 0.0, distances)
+            distances.flags.writeable = False
+        given = range(1, nodes) if ids is None else ids
+        own_ids = tuple(int(i) if isinstance(i, Integral) else str(i) for i in given)
+        instance = cls(
+            own_ids,
+            demands,
+            distances,
+            Rules(capacity),
+            coordinates,
+            name,
+            geographic,
+            names=None if names is None else tuple(map(str, names)),
+            service_times=None if service_times is None else tuple(np.array(service_times, object)),
+        )
+        return instance.with_options(**options)
+
+    @classmethod
+    def from_frame(cls, frame: "DataFrame", **options: Any) -> "Instance":
+        """Make an instance from a table with the columns of a customer file.
+
+        `options` are those of `spvrp.read_instance`, and must include the capacity.
+        """
+        from spvrp.formats.reading import read_frame
+
+        return read_frame(frame, **options)
+
+    def with_options(self, **options: Any) -> "Instance":
+        """A copy with other rules, or with `demand`, such as "normal:0.2", around the means.
+
+        The rules are the fields of `instance.rules`, named like the command's options.
+        """
+        if unknown := options.keys() - {*RULE_NAMES, "demand"}:
+            raise InputError(
+                f"unknown option {listing(sorted(unknown))}; "
+                f"the options of a problem are demand, {', '.join(RULE_NAMES)}"
+            )
+        options = {k: v.item() if isinstance(v, np.generic) else v for k, v in options.items()}
+        demands, history = self.demands, self.history
+        if options.get("demand") is not None:
+            demands, history = tuple(around_means(options["demand"], demands, self.ids)), None
+        rules = replace(self.rules, **{k: v for k, v in options.items() if k != "demand"})
+        options = {**self.options, **options}
+        return replace(self, demands=demands, history=history, rules=rules, options=options)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the instance, atomically, as a `.json` file that `read_instance` reads."""
+        from spvrp.formats.writing import write
+
+        write(self, path)
+
+
+def named(instance: Instance, routes: Sequence[Sequence[int]]) -> list[list[Id]]:
+    """From node numbers to ids."""
+    return [[instance.ids[node - 1] for node in route] for route in routes]
+
+
+def check_customer_count(count: int) -> None:
+    """Call this before making anything whose size is the square of the count."""
+    if count < 1:
+        raise InputError("there are no customers")
+    if count > MAX_CUSTOMERS:
+        raise InputError(
+            f"there are {count:,} customers and the limit is {MAX_CUSTOMERS:,}; "
+            "split them into regions"
+        )
+
+
+def _check_ids(ids: Sequence[Id], customers: int) -> None:
+    if len(ids) != customers:
+        raise InputError(f"there are {len(ids)} ids for {customers} customers; the depot has none")
+    if repeated := [text for text, count in Counter(map(str, ids)).items() if count > 1]:
+        raise InputError(f"the id {listing(repeated)} is used twice; ids must be unique")

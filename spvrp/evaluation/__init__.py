@@ -1,0 +1,1 @@
+"""What a plan costs: exactly, or by Monte Carlo."""

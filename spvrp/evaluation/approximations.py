@@ -1,0 +1,65 @@
+"""Where costs are not exact, and the warnings that say so."""
+
+import logging
+
+from columns.costing.cost import has_best_rule
+from columns.problem import RESTOCKING, Problem
+from scenarios.distributions import Normal
+from spvrp.data.ids import Id
+from spvrp.data.instance import Instance
+from spvrp.errors import listing
+
+log = logging.getLogger("spvrp")
+
+NEGATIVE_DRAWS = 0.01  # a coefficient of variation of 0.43
+VISIBLE_DRAWS = 1e-4  # 0.27; fewer move a simulated mean by less than its interval shows
+
+
+def is_exact(problem: Problem) -> bool:
+    """False if costs rest on a grid that is too coarse, or on reload rules not proven best."""
+    best_rules = problem.terms.policy != RESTOCKING or has_best_rule.py_func(problem)  # type: ignore[attr-defined]
+    return bool(problem.demand.step <= problem.demand.unit and best_rules)
+
+
+def simulation_differs(instance: Instance) -> bool:
+    """From the formula, which keeps the negative normal draws that a simulation counts as 0."""
+    return instance.rules.recourse != "extended" and bool(_often_negative(instance, VISIBLE_DRAWS))
+
+
+def warn_of_negative_draws(instance: Instance) -> None:
+    if wide := _often_negative(instance, NEGATIVE_DRAWS):
+        consequence = (
+            "The dispatcher's costs count such days as 0."
+            if instance.rules.recourse == "extended"
+            else "Expected costs and their bounds keep such days and simulation counts them as 0, "
+            "so the two will differ."
+        )
+        log.warning(
+            f"The normal demand of customer {listing(wide, 3)} is negative on over "
+            f"{NEGATIVE_DRAWS:.0%} of days. {consequence}"
+        )
+
+
+def _often_negative(instance: Instance, chance: float) -> list[Id]:
+    return [
+        customer
+        for customer, demand in zip(instance.ids, instance.demands, strict=True)
+        if isinstance(demand, Normal) and demand.negative_chance > chance
+    ]
+
+
+def warn_of_approximations(instance: Instance, problem: Problem) -> None:
+    warn_of_negative_draws(instance)
+    if problem.terms.policy == RESTOCKING and problem.demand.days.shape[1] > 1:
+        log.warning(
+            "Reload rules treat the customers' demands as independent. The cost is that of "
+            "following them on the joint scenarios."
+        )
+    if not problem.loads.exact:
+        step = problem.terms.capacity / problem.loads.full
+        log.info(f"Reload rules and their costs are computed on a grid of step {step:.4g}.")
+    elif problem.demand.step > problem.demand.unit:
+        log.warning(
+            "The tables of demand are too fine to add up exactly, so costs are computed on a grid "
+            f"of step {problem.demand.step:.4g}. A larger unit of demand avoids that."
+        )

@@ -1,0 +1,132 @@
+"""The cost of a given plan. Every method's answer passes through here."""
+
+from dataclasses import replace
+from typing import Any
+
+from columns.costing.cost import Appraisal, appraise_as_written, broken_limits
+from columns.costing.reload_rules import reload_ranges
+from columns.problem import Problem
+from columns.routes import Routes
+from scenarios.jit.compiled import clock
+from spvrp.api.simulate import summarise_days
+from spvrp.checks import flag
+from spvrp.data.answers.result import Result, RouteDetails
+from spvrp.data.instance import Instance, named
+from spvrp.data.plan import PlanLike, as_plan, nodes_of, under_plan_options
+from spvrp.evaluation.approximations import warn_of_approximations
+from spvrp.evaluation.monte_carlo import Sample, judging_days, play
+from spvrp.evaluation.translation import problem_of
+from spvrp.runtime.budget import Budget
+from spvrp.runtime.execution import Executor, open_executor
+
+ESTIMATING_DAYS = 10_000
+
+_QUANTITIES = {
+    "load": "an expected load",
+    "length": "an expected length",
+    "duration": "an expected duration",
+    "risk": "a risk",
+}
+
+
+def evaluate(instance: Instance, plan: PlanLike, **options: Any) -> Result:
+    """The exact expected cost and risk of a plan, driven as written.
+
+    `plan` is a list of routes, a `Result` or a `Plan`. Its stored options apply unless the
+    instance or `options` (see `Instance.with_options`) set others. A plan that breaks a limit is
+    costed all the same, with the status "infeasible" and a list of `violations`.
+
+    Extended recourse has no formula, so its cost is estimated on 10,000 days and has a `ci95`.
+    """
+    started = clock()
+    plan = as_plan(plan)
+    instance = under_plan_options(instance, plan, options)
+    routes = nodes_of(plan, instance)
+    problem = problem_of(instance)
+    warn_of_approximations(instance, problem)
+    result = with_reload_rules(cost_routes(instance, problem, routes), problem)
+    if instance.rules.recourse == "extended":
+        with open_executor(None) as executor:
+            result = under_dispatcher(result, Sample(ESTIMATING_DAYS, 0), executor, Budget())
+    return replace(result, seconds=clock() - started)
+
+
+def cost_routes(instance: Instance, problem: Problem, routes: list[list[int]]) -> Result:
+    """`routes` holds node numbers. Under extended recourse, `under_dispatcher` must follow."""
+    appraisals = appraise_as_written(problem, Routes.of(routes))
+    violations = _violations(instance, problem, appraisals)
+    return Result(
+        instance,
+        status="infeasible" if violations else "feasible",
+        routes=named(instance, routes),
+        expected_cost=sum(route.cost for route in appraisals),
+        travel_cost=sum(route.travel for route in appraisals),
+        recourse_cost=sum(route.recourse for route in appraisals),
+        fixed_cost=len(routes) * problem.terms.vehicle_cost,
+        route_details=[_details(route) for route in appraisals],
+        violations=violations,
+    )
+
+
+def with_reload_rules(result: Result, problem: Problem) -> Result:
+    if result.instance.rules.recourse != "restocking":
+        return result
+    ranges = iter(reload_ranges(problem, Routes.of(nodes_of(result.plan, result.instance))))
+    return replace(result, reload_rules=[[next(ranges) for _ in route] for route in result.routes])
+
+
+def under_dispatcher(result: Result, sample: Sample, executor: Executor, budget: Budget) -> Result:
+    """Replace the costs by the dispatcher's, which are exact only if all days are listed."""
+    instance = result.instance
+    days, routes = (
+        judging_days(instance, sample, budget),
+        Routes.of(nodes_of(result.plan, instance)),
+    )
+    played = summarise_days(
+        instance, (b[0] for b in play(instance, [routes], days, executor, budget))
+    )
+    shares = zip(result.route_details, played.route_costs, played.route_reloads, strict=True)
+    details = [
+        replace(
+            route,
+            expected_cost=cost,
+            recourse_cost=cost - route.length - instance.rules.vehicle_cost,
+            expected_reloads=reloads,
+        )
+        for route, cost, reloads in shares
+    ]
+    return replace(
+        result,
+        expected_cost=played.mean,
+        recourse_cost=played.mean - result.travel_cost - result.fixed_cost,
+        route_details=details,
+        ci95=played.ci95 if days is sample else None,
+        scenarios=played.scenarios,
+    )
+
+
+def _details(route: Appraisal) -> RouteDetails:
+    return RouteDetails(
+        length=route.travel,
+        expected_length=route.length,
+        expected_duration=route.duration,
+        expected_load=route.load,
+        failure_probability=min(1.0, route.risk),
+        expected_reloads=route.reloads,
+        recourse_cost=route.recourse,
+        expected_cost=route.cost,
+    )
+
+
+def _violations(instance: Instance, problem: Problem, appraisals: list[Appraisal]) -> list[str]:
+    found = [
+        f"route {number} has {_QUANTITIES[name]} of {value:.6g}, "
+        f"over the limit of {limit:.6g} ({flag('max_' + name)})"
+        for number, route in enumerate(appraisals, 1)
+        for name, value, limit in broken_limits(problem, route)
+    ]
+    rules, used = instance.rules, len(appraisals)
+    if rules.vehicles and (used > rules.vehicles or (rules.exact_fleet and used < rules.vehicles)):
+        how_many = "exactly" if rules.exact_fleet else "at most"
+        found.append(f"there are {used} routes for {how_many} {rules.vehicles} vehicles")
+    return found

@@ -1,0 +1,61 @@
+"""From an `Instance` to the arrays that `columns` and `scenarios` work on."""
+
+import math
+
+import numpy as np
+
+from columns.demand.arrays import FINE_GRID
+from columns.problem import POLICIES, Fleet, Problem, Terms, build_problem
+from scenarios.dispatch.state import Dispatcher
+from spvrp.data.instance import Instance
+from spvrp.data.rules import drivers_policy
+from spvrp.errors import InputError
+
+
+def problem_of(instance: Instance, grid: int = FINE_GRID) -> Problem:
+    rules = instance.rules
+    terms = Terms(
+        capacity=float(rules.capacity),
+        # Under a dispatcher, limits judge a route as if its driver had to cope alone.
+        policy=POLICIES[drivers_policy(rules)],
+        vehicle_cost=float(rules.vehicle_cost),
+        reload_cost=float(rules.reload_cost),
+        max_load=_limit(rules.max_load) * rules.capacity,
+        max_length=_limit(rules.max_length),
+        max_risk=_limit(rules.max_risk),
+        max_duration=_limit(rules.max_duration),
+        pace=60 / rules.speed if rules.speed else 1.0,
+    )
+    in_kilometres = instance.geographic and "matrix" not in instance.options
+    if in_kilometres and rules.max_duration and not rules.speed:
+        raise InputError("distances are kilometres, so --max-duration needs --speed in km/h")
+    own = instance.service_times or [None] * len(instance.ids)
+    service = np.array([rules.service_time if time is None else time for time in own], float)
+    return build_problem(instance.distances, instance.demands, terms, service, grid)
+
+
+def fleet_of(instance: Instance) -> Fleet:
+    rules, customers = instance.rules, len(instance.ids)
+    most = min(customers, rules.vehicles or customers)
+    return Fleet(most if rules.exact_fleet else 1, most)
+
+
+def dispatcher_of(instance: Instance) -> Dispatcher:
+    rules, customers = instance.rules, len(instance.ids)
+    least_load = np.zeros(customers + 1)
+    if rules.stop_below:  # P(demand <= load) < p exactly where the load is below this quantile
+        level = np.array([max(0.0, rules.stop_below - 1e-12)])
+        least_load[1:] = [demand.quantile(level)[0] for demand in instance.demands]
+    return Dispatcher(
+        instance.distances,
+        least_load,
+        capacity=float(rules.capacity),
+        completion_size=rules.completion_size,
+        trip_size=rules.extra_trip_size or customers,
+        most_trips=min(customers, rules.vehicles or customers),
+        reload_cost=float(rules.reload_cost),
+    )
+
+
+def _limit(value: float | None) -> float:
+    return math.inf if value is None else float(value)

@@ -1,0 +1,33 @@
+"""`--method l-shaped`: prove the default method's plan optimal, or find a better one."""
+
+import math
+
+from columns.cuts.rows import FAMILIES
+from columns.scaling import Scale
+from spvrp.methods.exact.shared import against_edges, first_plan, proven, refuse
+from spvrp.methods.job import Job, Outcome
+from spvrp.models.edge.branch_and_cut import BranchAndCut
+from spvrp.models.edge.model import recourse_of
+
+
+def solve_by_l_shaped(job: Job) -> Outcome:
+    model = edge_model(job, "l-shaped")
+    start, attempt = first_plan(job)
+    if start:
+        model.rescale(Scale.around(start.cost))
+    solved = model.solve(job.budget, start=start)
+    statistics = {
+        "nodes": model.counts["nodes"],
+        "edges": model.counts["edges"],
+        "root_bound": model.root_bound if math.isfinite(model.root_bound) else None,
+        "cuts": {family: model.counts[family] for family in FAMILIES},
+    }
+    return proven(job, solved.best, attempt, solved.bound, statistics)
+
+
+def edge_model(job: Job, method: str) -> BranchAndCut:
+    refuse(method, against_edges(job))
+    recourse = recourse_of(job.instance, job.problem, job.fleet, job.settings.cuts)
+    return BranchAndCut(
+        recourse, job.fleet, job.backend, 1 if job.budget.repeatable else job.workers
+    )

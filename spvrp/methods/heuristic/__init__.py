@@ -1,0 +1,1 @@
+"""Methods that fill a pool of routes and pick from it."""

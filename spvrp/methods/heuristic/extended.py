@@ -1,0 +1,160 @@
+"""Planning for the dispatcher, under `--recourse extended`.
+
+Searches on samples of days give finalists, and the model SP-ER recombines their routes. A plan
+fits the days that it was searched on a little too well, so the winner is chosen on other days.
+"""
+
+import math
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+
+from columns.costing.cost import allowed_routes
+from columns.enumeration import all_routes
+from columns.pool import Pool
+from columns.problem import customer_count
+from columns.routes import Routes
+from columns.search.dispatched import DispatchAnnealer
+from scenarios.arrays import Floats
+from scenarios.sampling import latin_hypercube, listed_days
+from spvrp.evaluation.monte_carlo import Sample, daily_costs, judging_days
+from spvrp.evaluation.translation import dispatcher_of
+from spvrp.methods.heuristic.ant_colony import send_ants, solve_by_ants
+from spvrp.methods.heuristic.pool import solve_by_pool
+from spvrp.methods.job import Job, Outcome
+from spvrp.models.extended.model import check_model_size, solve_extended
+from spvrp.models.extended.scenario_block import Candidates
+from spvrp.runtime.budget import Budget
+from spvrp.runtime.execution import open_executor
+from spvrp.runtime.progress import Progress
+
+HOT, COLD = 0.1, 0.005  # in typical legs
+STAGES = 6  # of a cooling, each on a fresh and larger sample
+FIRST_DAYS, LAST_DAYS = 20, 400
+MOST_COOLINGS = 4  # per worker; more time buys larger samples
+MODEL_DAYS = 60  # as in the paper
+CHOOSING_DAYS = 20_000
+TINY = 8  # customers, up to which the model gets every route
+MODEL_ROUTES = 1_500
+MODEL_CUSTOMERS = 100  # beyond which the search makes better use of the time
+
+
+def search_for_dispatcher(job: Job) -> Outcome:
+    """`--method pool`."""
+    traditional = solve_by_pool(replace(job, budget=job.budget.share(0.1), progress=Progress()))
+    finalists = _allowed(job, job.start, traditional.routes)
+    if not finalists:
+        return Outcome(traditional.routes)
+    customers = customer_count(job.problem)
+    budget = job.budget.share(0.25 if customers <= TINY else 0.8)
+    with ThreadPoolExecutor(job.workers) as threads:
+        runs = threads.map(lambda w: _search(job, w, finalists, budget), range(job.workers))
+        coolings = [stages for run in runs for stages in run]
+    finalists += [stages[-1] for stages in coolings]
+
+    every = all_routes(job.problem, MODEL_ROUTES) if customers <= TINY else None
+    met = [*finalists, *(plan for stages in coolings for plan in stages[STAGES // 2 :])]
+    routes = Routes.joined(met).distinct() if every is None else allowed_routes(job.problem, every)
+    if customers > MODEL_CUSTOMERS:
+        return replace(choose_among(job, finalists), pool=routes)
+    return _solve_model(job, routes, finalists, job.budget.share(0.6), every is not None)
+
+
+def ants_for_dispatcher(job: Job) -> Outcome:
+    """`--method ant-colony`: the paper's routes, each in both directions, and its model."""
+    check_model_size(job.instance, "--method ant-colony")
+    traditional = solve_by_ants(replace(job, budget=job.budget.share(0.15), progress=Progress()))
+    finalists = _allowed(job, job.start, traditional.routes)
+    if not finalists:
+        return Outcome(traditional.routes)
+    pool = Pool(customer_count(job.problem))
+    send_ants(job, pool, job.budget.share(0.05), 2 * MODEL_ROUTES)
+    some = Routes.joined([*finalists, pool.routes.take(np.arange(len(pool))[: MODEL_ROUTES // 2])])
+    routes = allowed_routes(job.problem, Routes.joined([some, some.turned()]).distinct())
+    return _solve_model(job, routes, finalists, job.budget.share(0.85), complete=False)
+
+
+def choose_among(job: Job, plans: list[Routes]) -> Outcome:
+    """The cheapest plan on days that no search has seen; the first of equals."""
+    plans = list({tuple(map(tuple, sorted(p.to_lists()))): p for p in plans}.values())
+    if len(plans) == 1:
+        return Outcome(plans[0])
+    count = job.budget.days(CHOOSING_DAYS)
+    days = judging_days(job.instance, Sample(count, job.seed, "choice"), job.budget)
+    with open_executor(job.workers) as executor:
+        costs = daily_costs(job.instance, plans, days, executor, job.budget)
+    statistics = {"finalists": len(plans), "days_to_choose": costs.shape[1]}
+    return Outcome(plans[int(costs.mean(axis=1).argmin())], statistics=statistics)
+
+
+def _allowed(job: Job, *plans: Routes | None) -> list[Routes]:
+    sized = [plan for plan in plans if plan and job.fleet.least <= len(plan) <= job.fleet.most]
+    return [plan for plan in sized if len(allowed_routes(job.problem, plan)) == len(plan)]
+
+
+def _search(job: Job, worker: int, starts: list[Routes], budget: Budget) -> list[list[Routes]]:
+    """For each cooling, the best plan of each of its stages."""
+    search = DispatchAnnealer(
+        job.problem, dispatcher_of(job.instance), job.fleet, job.seed_for("dispatch", worker)
+    )
+    rng = np.random.default_rng(job.seed_for("days", worker))
+    # One cooling of 30 customers settles in about 100,000 iterations, or two seconds.
+    work = budget.iterations / 100_000 if budget.iterations else budget.seconds_left / 2
+    work /= (max(20, customer_count(job.problem)) / 30) ** 3
+    count = min(MOST_COOLINGS, max(1, int(work)))
+    scale = min(8.0, max(0.5, math.sqrt(work / count)))
+    coolings = []
+    for cooling in range(count):
+        plan, stages = starts[(worker + cooling) % len(starts)], []
+        for stage in range(STAGES):
+            part = budget.part(cooling * STAGES + stage, count * STAGES)
+            if part.over:
+                break
+            size = scale * FIRST_DAYS * (LAST_DAYS / FIRST_DAYS) ** (stage / (STAGES - 1))
+            search.restart(plan, _sample(job, job.settings.scenarios or round(size), rng))
+            for iterations, progress in part.batches():
+                search.run(iterations, HOT * (COLD / HOT) ** ((stage + progress) / STAGES))
+            plan = search.current()
+            stages.append(search.best())
+            job.progress.best = search.best_cost
+        coolings += [stages] if stages else []
+    return coolings
+
+
+def _sample(job: Job, count: int, rng: np.random.Generator) -> Floats:
+    listed = listed_days(job.instance.demands)
+    if listed is not None and len(listed) <= 2 * count:
+        return listed
+    return latin_hypercube(job.instance.demands, count, rng)
+
+
+def _solve_model(
+    job: Job, routes: Routes, finalists: list[Routes], budget: Budget, complete: bool
+) -> Outcome:
+    """`complete` says that these are all allowed routes."""
+    days = _sample(
+        job, job.settings.scenarios or MODEL_DAYS, np.random.default_rng(job.seed_for("model"))
+    )
+    as_trips = job.settings.extra_trips == "pool"
+    plans, bound = solve_extended(
+        Candidates(dispatcher_of(job.instance), routes, as_trips),
+        days,
+        job.fleet,
+        job.problem.terms.vehicle_cost,
+        job.backend,
+        budget,
+        start=routes.find(finalists[-1]),
+        continuous_recourse=job.settings.continuous_recourse,
+    )
+    outcome = choose_among(job, finalists + plans[-3:])
+    statistics = {**outcome.statistics, "pool_routes": len(routes), "model_days": len(days)}
+    outcome = replace(outcome, statistics=statistics, pool=routes)
+    if as_trips or not 0 <= bound < math.inf:  # fewer extra trips than the dispatcher has
+        return outcome
+    listed = listed_days(job.instance.demands)
+    if listed is not None and len(listed) == len(days):
+        return replace(outcome, lower_bound=bound, bound_scope="global" if complete else "pool")
+    if complete:
+        return replace(outcome, lower_bound=bound, bound_scope="sample")
+    return replace(outcome, statistics={**statistics, "bound_on_pool_and_sample": bound})

@@ -1,0 +1,172 @@
+"""`--method pool`: searches on all cores fill the pool, and the model recombines their routes.
+
+The run is cut into rounds of one cooling each. The first worker solves the model and anneals from
+its answer while the others anneal afresh, so no core waits for the solver. A problem that is too
+large for several coolings is searched in parts.
+"""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from typing import NamedTuple
+
+from columns.costing.cost import limits_recourse, turn_and_price
+from columns.demand.arrays import COARSE_GRID
+from columns.pool import Pool
+from columns.problem import RESTOCKING, TRADITIONAL, customer_count
+from columns.routes import Routes, Solution, cheapest
+from columns.search.anneal import Annealer
+from columns.search.sizing import SIZE_HELD, promising_size
+from scenarios.jit.compiled import clock
+from spvrp.evaluation.approximations import is_exact
+from spvrp.evaluation.translation import problem_of
+from spvrp.methods.exhaustive import solve_exhaustively
+from spvrp.methods.heuristic.ant_colony import send_ants
+from spvrp.methods.heuristic.decomposition import PartSearch
+from spvrp.methods.job import Job, Outcome, allowed_plan
+from spvrp.methods.tours.default import is_long_tour, solve_long_tour
+from spvrp.models.partition import select_routes
+from spvrp.runtime.budget import Budget
+
+HOT = 1.5  # temperatures are in typical legs
+MOST_ROUNDS = 60
+LAST_ROUND = 0.1  # the share of the time that is kept for the last model
+ANT_ROUTES = 2_000
+SMALL, ENOUGH_COOLINGS = 100, 6  # either keeps a problem in one piece
+OUTLINE_SHARE = 0.5
+
+
+class Round(NamedTuple):
+    share: float  # of the whole budget
+    hot: float
+    cold: float
+    model_share: float  # of the round
+    afresh: bool  # workers that do not solve the model start from nothing
+    sized: bool  # and with the promising number of routes
+
+
+def solve_by_pool(job: Job) -> Outcome:
+    if outcome := solve_exhaustively(job):
+        return outcome
+    if is_long_tour(job):
+        return solve_long_tour(job)
+    job = _with_affordable_grid(job)
+    if job.problem.terms.policy == RESTOCKING and customer_count(job.problem) > SMALL:
+        return _outline_then_restock(job)
+    return PoolSearch(job).run()
+
+
+def _outline_then_restock(job: Job) -> Outcome:
+    """Restocking is dear to cost, and `traditional` likes similar plans."""
+    problem = job.problem
+    cheaper = problem._replace(terms=problem.terms._replace(policy=TRADITIONAL))
+    outline = PoolSearch(
+        replace(job, problem=cheaper, budget=job.budget.share(OUTLINE_SHARE))
+    ).run()
+    rest = job.budget.share(1 - OUTLINE_SHARE) if job.budget.repeatable else job.budget
+    search = PartSearch(replace(job, budget=rest), allowed_plan(job, outline.routes), 0.0)
+    search.iterations = outline.statistics["iterations"]
+    return search.run(outline.routes, warm=True)
+
+
+class PoolSearch:
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        self.pool = Pool(customer_count(job.problem))
+        self.searches = [
+            Annealer(job.problem, job.fleet, job.seed_for("search", worker))
+            for worker in range(job.workers)
+        ]
+        self.best: Solution | None = None
+        self.origin = Routes.of([])  # where the next round starts
+        self.bound: float | None = None
+        self.iterations = 0
+
+    def run(self) -> Outcome:
+        job = self.job
+        self.searches[0].restart(job.start)
+        self._collect(self.searches[:1])
+        ants = job.budget.share(0.02)
+        self.best = cheapest(self.best, send_ants(job, self.pool, ants, ANT_ROUTES))
+        # The iterations that a cooling needs grow with about the cube of the customers.
+        coolings = self._affordable_iterations() / max(2_000, self.pool.customers**3 / 15)
+        if self.pool.customers > SMALL and coolings < ENOUGH_COOLINGS:
+            return PartSearch(job, self.best, self.searches[0].penalty).run(self.origin)
+        rounds, left = _schedule(coolings, self.pool.customers, job.workers), 1.0
+        with ThreadPoolExecutor(job.workers) as threads:
+            for this in rounds:
+                if job.budget.over:
+                    break
+                budget = job.budget.share(
+                    this.share if job.budget.repeatable else this.share / left
+                )
+                tasks = [threads.submit(self._work, w, this, budget) for w in range(job.workers)]
+                self.iterations += sum(task.result() for task in tasks)
+                self._collect(self.searches)
+                left -= this.share
+                job.progress.done = 1 - left
+        statistics = {"iterations": self.iterations, "pool_routes": len(self.pool)}
+        bound = self.bound if is_exact(job.problem) else None
+        return Outcome(self.origin, bound, "pool", statistics, self.pool.routes)
+
+    def _affordable_iterations(self) -> float:
+        """What one worker can do in the time left, judged by a first short descent."""
+        if self.job.budget.iterations is not None:
+            return self.job.budget.iterations
+        self.searches[0].run(1, 0.1)  # loads the kernel
+        began, budget = clock(), self.job.budget.share(0.02).at_least(0.03)
+        done = self._cool(self.searches[0], budget, 0.1, 0.1, most=5_000)
+        self._collect(self.searches[:1])
+        return done * self.job.budget.seconds_left / max(1e-9, clock() - began)
+
+    def _work(self, worker: int, this: Round, budget: Budget) -> int:
+        search, origin = self.searches[worker], None if this.afresh else self.origin
+        if worker == 0 and self.best is not None and this.model_share:
+            job = self.job
+            selection = select_routes(
+                self.pool, job.fleet, self.best, job.backend, budget.share(this.model_share)
+            )
+            self.best, self.bound, origin = selection.best, selection.bound, selection.best.routes
+        elif this.sized:
+            search.keep_at_least(promising_size(self.job.problem, self.origin, self.job.fleet))
+        search.restart(origin)
+        return self._cool(search, budget.share(1), this.hot, this.cold)
+
+    def _cool(
+        self, search: Annealer, budget: Budget, hot: float, cold: float, most: int | None = None
+    ) -> int:
+        done = 0
+        for count, progress in budget.batches(most):
+            if progress > SIZE_HELD:
+                search.keep_at_least(self.job.fleet.least)
+            search.run(count, hot * (cold / hot) ** progress)
+            done += count
+            self.job.progress.found(search.best_cost)
+        search.keep_at_least(self.job.fleet.least)
+        return done
+
+    def _collect(self, searches: list[Annealer]) -> None:
+        found = [search.new_routes() for search in searches]
+        self.best = cheapest(self.best, *(search.best() for search in searches))
+        if self.best is not None:  # last, so that a full pool keeps it
+            found.append((self.best.routes, turn_and_price(self.job.problem, self.best.routes)))
+        self.pool.add(*found)
+        self.origin = self.searches[0].current() if self.best is None else self.best.routes
+
+
+def _schedule(coolings: float, customers: int, workers: int) -> list[Round]:
+    count, cold = min(MOST_ROUNDS, max(1, round(coolings))), min(0.1, max(0.02, 5 / customers))
+    rounds = []
+    for index in range(count):
+        # A lone worker takes turns at the two jobs.
+        model_share = 0.4 if index and (workers > 1 or index % 2 == 0) else 0.0
+        afresh, sized = index > 0, index % 4 in (1, 2)
+        rounds.append(Round((1 - LAST_ROUND) / count, HOT, cold, model_share, afresh, sized))
+    return [*rounds, Round(LAST_ROUND, 2 * cold, cold / 4, 0.9, afresh=False, sized=False)]
+
+
+def _with_affordable_grid(job: Job) -> Job:
+    """Search on a coarser grid if tables are wide, unless a limit could be misjudged on it."""
+    uses_grid = len(job.problem.demand.cells) or job.problem.loads.full
+    if not uses_grid or limits_recourse.py_func(job.problem):  # type: ignore[attr-defined]
+        return job
+    return replace(job, problem=problem_of(job.instance, COARSE_GRID))

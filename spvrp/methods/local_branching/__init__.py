@@ -1,0 +1,1 @@
+"""Methods that search the neighbourhoods of a plan with the edge model."""

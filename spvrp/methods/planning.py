@@ -1,0 +1,122 @@
+"""Run a method, here or as independent tasks, without the trimmings of `solve`."""
+
+from dataclasses import dataclass, field, replace
+
+from columns.costing.cost import turn_and_price
+from columns.routes import Routes
+from spvrp.backends import Backend
+from spvrp.checks import check_count
+from spvrp.data.answers.result import Result
+from spvrp.data.instance import Instance
+from spvrp.data.rules import drivers_policy
+from spvrp.errors import NoPlanError, listing
+from spvrp.evaluation.feasibility import check_possible
+from spvrp.evaluation.plan_cost import cost_routes
+from spvrp.evaluation.translation import fleet_of, problem_of
+from spvrp.methods.job import Job, Outcome
+from spvrp.methods.registry import load_method
+from spvrp.methods.settings import Settings
+from spvrp.runtime.budget import Budget
+from spvrp.runtime.execution import Executor
+from spvrp.runtime.progress import Progress
+from spvrp.runtime.seeds import seed_for
+
+
+@dataclass(frozen=True)
+class Request:
+    """All that another process needs to make a `Job`."""
+
+    instance: Instance
+    method: str = "pool"
+    backend: str = "auto"
+    seed: int = 0
+    workers: int = 1
+    start: Routes | None = None
+    settings: Settings = field(default_factory=Settings)
+
+    def job(self, budget: Budget, progress: Progress | None = None) -> Job:
+        load_method(self.method, self.instance.rules.recourse)  # refuse early
+        problem = problem_of(self.instance)
+        check_possible(self.instance, problem)
+        return Job(
+            instance=self.instance,
+            problem=problem,
+            fleet=fleet_of(self.instance),
+            backend=Backend(self.backend),
+            budget=budget,
+            seed=self.seed,
+            workers=self.workers,
+            start=self.start,
+            progress=progress or Progress(),
+            settings=self.settings,
+        )
+
+    def plan(self, budget: Budget) -> Routes:
+        job = self.job(budget)
+        outcome = run_method(self.method, job)
+        allowed_result(job, outcome)
+        return outcome.routes
+
+
+def run_method(method: str, job: Job) -> Outcome:
+    return load_method(method, job.instance.rules.recourse)(job)
+
+
+def allowed_result(job: Job, outcome: Outcome, start: Result | None = None) -> Result:
+    """The cheaper of the outcome and the start, among those that keep to the limits."""
+    found = cost_routes(job.instance, job.problem, sorted(outcome.routes.to_lists()))
+    if allowed := [result for result in (found, start) if result and not result.violations]:
+        return min(allowed, key=lambda result: result.expected_cost)
+    when = "before the interrupt" if job.budget.interrupt.is_set() else "in the time given"
+    raise NoPlanError(
+        f"no feasible plan was found {when}, though one may exist. In the last attempt, "
+        f"{listing(found.violations, 2)}. Relax that limit, add vehicles or allow more time"
+    )
+
+
+def mean_value_plan(request: Request, budget: Budget) -> Routes:
+    """The best plan for mean demands, with each route in its better direction for the real ones."""
+    instance = request.instance
+    policy = drivers_policy(instance.rules)
+    certain = instance.with_options(demand="fixed", recourse=policy, max_risk=None)
+    routes = replace(request, instance=certain, method="pool", start=None).plan(budget)
+    turn_and_price(problem_of(instance), routes)
+    return routes
+
+
+def search_apart(request: Request, job: Job, searches: int | None, executor: Executor) -> Outcome:
+    """The best of independent searches on one thread each, with all their pools."""
+    count = executor.slots if searches is None else searches
+    check_count("searches", count, most=10_000)
+    extended = job.instance.rules.recourse == "extended"
+    seconds = executor.seconds_each(job.budget.seconds_left * (0.9 if extended else 1), count)
+    tasks = [(index, seconds) for index in range(count)]
+    answers = dict(
+        executor.each(_search, replace(request, workers=1), tasks, job.budget, wait=True)
+    )
+    if not answers:
+        raise NoPlanError("interrupted before the cluster had returned a plan")
+    outcomes = [answers[index][0] for index in sorted(answers)]
+    job.backend.note_used(*(used for _, used in answers.values()))
+
+    results = [cost_routes(job.instance, job.problem, o.routes.to_lists()) for o in outcomes]
+    ranked = sorted(
+        range(len(results)), key=lambda i: (bool(results[i].violations), results[i].expected_cost)
+    )
+    best = outcomes[ranked[0]]
+    if extended and (allowed := [outcomes[i].routes for i in ranked if not results[i].violations]):
+        from spvrp.methods.heuristic.extended import choose_among
+
+        best = choose_among(job, allowed)
+    pools = [outcome.pool for outcome in outcomes if outcome.pool is not None]
+    statistics = {**best.statistics, "searches": len(outcomes)}
+    return replace(best, statistics=statistics, pool=Routes.joined([best.routes, *pools]))
+
+
+def _search(
+    request: Request, task: tuple[int, float], budget: Budget
+) -> tuple[Outcome, str | None]:
+    index, seconds = task
+    seed = int(seed_for(request.seed, "independent", index).generate_state(1)[0])
+    job = replace(request, seed=seed).job(budget.within(seconds))
+    return run_method(request.method, job), job.backend.used

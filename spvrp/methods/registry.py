@@ -1,0 +1,49 @@
+"""The methods of `solve`. Each is a function from a `Job` to an `Outcome`."""
+
+from collections.abc import Callable
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING
+
+from spvrp.errors import InputError
+
+if TYPE_CHECKING:
+    from spvrp.methods.job import Job, Outcome
+
+METHODS = {
+    "pool": "spvrp.methods.heuristic.pool:solve_by_pool",
+    "ant-colony": "spvrp.methods.heuristic.ant_colony:solve_by_ants",
+    "l-shaped": "spvrp.methods.exact.l_shaped:solve_by_l_shaped",
+    "local-branching": "spvrp.methods.local_branching.fleet:solve_by_local_branching",
+    "sampled-local-branching": "spvrp.methods.local_branching.sampled:solve_by_sampled_branching",
+    "branch-and-price": "spvrp.methods.exact.branch_and_price:solve_by_branch_and_price",
+    "tour-annealing": "spvrp.methods.tours.paper:annealing",
+    "tour-tabu": "spvrp.methods.tours.paper:tabu",
+    "tour-ils": "spvrp.methods.tours.paper:iterated",
+    "tour-aco": "spvrp.methods.tours.paper:ant_colony",
+    "tour-ea": "spvrp.methods.tours.paper:evolution",
+    "tour-restart": "spvrp.methods.tours.paper:restart",
+    "tour-ils-3opt": "spvrp.methods.tours.paper:iterated_with_three_opt",
+    "tour-ea-3opt": "spvrp.methods.tours.paper:evolution_with_three_opt",
+    "tour-tsp": "spvrp.methods.tours.paper:travelling_salesman",
+    "tour-cyclic": "spvrp.methods.tours.paper:cyclic",
+}
+_FOR_DISPATCHER = {
+    "pool": "spvrp.methods.heuristic.extended:search_for_dispatcher",
+    "ant-colony": "spvrp.methods.heuristic.extended:ants_for_dispatcher",
+}
+
+
+PROVE = "prove"  # stands for the exact method that suits the instance
+
+
+def load_method(name: str, recourse: str) -> Callable[["Job"], "Outcome"]:
+    if name == PROVE and recourse == "extended":
+        raise InputError(
+            "no method can prove a bound under extended recourse; `bounds` gives a statistical one"
+        )
+    if name == PROVE:
+        return resolve_name("spvrp.methods.exact.proving:solve_with_proof")
+    table = _FOR_DISPATCHER if recourse == "extended" else METHODS
+    if name not in table:
+        raise InputError(f"--method {name} cannot plan for extended recourse; use --method pool")
+    return resolve_name(table[name])

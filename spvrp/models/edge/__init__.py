@@ -1,0 +1,1 @@
+"""The edge model and its branch and cut."""

@@ -1,0 +1,206 @@
+"""The integer L-shaped method on the edge model.
+
+The root is solved here, by adding cuts and edges to a small LP. Its reduced costs then rule out
+most edges, and the backend branches on the rest and calls back for more cuts.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from columns.costing.cost import turn_and_price
+from columns.cuts.rows import FAMILIES, TWO_MATCHING
+from columns.cuts.separator import INTEGRAL, NODE, ROOT, Found, Recourse, Separator
+from columns.problem import Fleet
+from columns.routes import Solution, cheapest, cost_of
+from columns.scaling import Scale
+from scenarios.arrays import Floats, Ints
+from spvrp.backends import Backend, Program, Rows
+from spvrp.models.edge.model import Edges, rescaled
+from spvrp.runtime.budget import Budget
+
+GAP = 4e-6  # plans must beat the cutoff by this much
+NEAREST = 6  # edges per customer in the first LP
+FIRST_CORE = 5  # and in the first MIP, while no plan is known
+ROUNDS = 10  # between two purges of slack cuts
+STALL = 2e-5  # the gain over so many rounds at which the root is left
+
+
+class Solved(NamedTuple):
+    best: Solution | None
+    bound: float  # infinite if there is no plan
+
+    @property
+    def finished(self) -> bool:
+        return self.bound >= cost_of(self.best) * (1 - 2 * GAP) or not cost_of(self.best)
+
+
+class _Root(NamedTuple):
+    program: Program  # with the cuts that matter
+    bound: float
+    reduced: Floats
+
+
+class BranchAndCut:
+    """Cuts found at a root are kept for later calls: routing cuts always, and recourse cuts
+    until the recourse is swapped."""
+
+    def __init__(
+        self, recourse: Recourse, fleet: Fleet, backend: Backend, threads: int = 1
+    ) -> None:
+        self.edges = Edges(len(recourse.problem.nodes) - 1)
+        self.fleet, self.backend, self.threads = fleet, backend, threads
+        self.counts: Counter[str] = Counter()
+        self.root_bound = -math.inf
+        self._pool = Rows(sparse.csr_array((0, self.edges.columns)), np.zeros(0), np.zeros(0))
+        self._for_routing = np.zeros(0, bool)
+        self.swap_recourse(recourse)
+        ends, distance = self.edges.ends, recourse.problem.distance
+        rank = np.argsort(np.argsort(distance, axis=1, kind="stable"), axis=1)
+        near = (ends[:, 0] == 0) | (np.minimum(rank, rank.T)[tuple(ends.T)] <= NEAREST)
+        self._active = np.flatnonzero(np.pad(near, (0, self.edges.customers), constant_values=True))
+
+    def swap_recourse(self, recourse: Recourse) -> None:
+        self.recourse, self._separator = recourse, Separator(recourse, self.edges.ends)
+        self._program = self.edges.program(recourse, self.fleet, self._separator.least_total)
+        self._keep(np.flatnonzero(self._for_routing))
+
+    def solve(
+        self, budget: Budget, rows: Sequence[Rows] = (), start: Solution | None = None
+    ) -> Solved:
+        """The best plan that keeps to the extra `rows`, as `start` must."""
+        best, bound = start, -math.inf
+        scale: Scale | None = self.recourse.scale
+        while scale:
+            self.rescale(scale)
+            best, proven = self._solve_at_scale(budget, rows, best)
+            bound = max(bound, proven)
+            scale = None if budget.over else scale.refitted(cost_of(best))
+        if best is not None:
+            turn_and_price(self.recourse.problem, best.routes)
+        return Solved(best, bound)
+
+    def rescale(self, scale: Scale) -> None:
+        if scale != self.recourse.scale:
+            self.swap_recourse(rescaled(self.recourse, scale))
+
+    def _solve_at_scale(
+        self, budget: Budget, rows: Sequence[Rows], best: Solution | None
+    ) -> Solved:
+        scale, program, edges = self.recourse.scale, self._program, len(self.edges.ends)
+        program = program.with_rows(Rows.stacked(rows)) if rows else program
+        root = self._solve_root(program, budget, scale.factor * cost_of(best))
+        bound, self.root_bound = root.bound, scale.proven(root.bound)
+        order = np.argsort(root.reduced[:edges], kind="stable")
+        size = FIRST_CORE * self.edges.customers
+        while bound < (wanted := scale.factor * (1 - GAP) * cost_of(best)) and not budget.over:
+            useful = order[root.reduced[order] <= wanted - root.bound]
+            core = np.sort(useful if best else useful[:size])
+            found, proven = self._branch(root.program, core, budget, wanted)
+            best = cheapest(best, found)
+            beyond = (root.bound + np.delete(root.reduced[:edges], core)).min(initial=math.inf)
+            bound, size = max(bound, min(proven, beyond)), 3 * size
+            if len(core) == len(useful) or (budget.repeatable and proven < wanted and not found):
+                break
+            if best and not scale.suits(best.cost):
+                break
+        return Solved(best, scale.proven(bound))
+
+    def _solve_root(self, program: Program, budget: Budget, cutoff: float) -> _Root:
+        bound, reduced, before = -math.inf, np.zeros(len(program.costs)), -math.inf
+        settled = False
+        while not settled:
+            whole = program.with_rows(self._pool)
+            with self.backend.open_lp(whole.with_columns(self._active).continuous()) as lp:
+                for _ in range(ROUNDS):
+                    answer = lp.solve(budget)
+                    if answer.infeasible and len(self._active) < len(program.costs):
+                        self._active, before = self._with_more_edges(), -math.inf
+                        break
+                    if answer.values is None or answer.duals is None:
+                        return _Root(whole, max(bound, answer.bound), reduced)
+                    values = np.zeros(len(program.costs))
+                    values[self._active] = answer.values
+                    proven, prices = _lagrangian(whole, answer.duals)
+                    if proven > bound:
+                        bound, reduced = proven, prices
+                    entering = np.setdiff1d(np.flatnonzero(prices < -1e-7), self._active)
+                    entering = entering[np.argsort(prices[entering], kind="stable")[:100]]
+                    new = self._pooled(self._separator(values, ROOT))
+                    settled = bound >= cutoff or not (len(entering) or len(new.lower))
+                    if settled:
+                        break
+                    lp.add_columns(whole.with_columns(entering).continuous())
+                    self._active = np.concatenate([self._active, entering])
+                    lp.add_rows(new._replace(matrix=new.matrix[:, self._active]))
+                    whole = whole.with_rows(new)
+            if answer.values is not None:
+                self._keep(np.flatnonzero(self._pool.slack(values) < 0.1))
+                settled |= answer.objective - before < STALL * answer.objective and not len(
+                    entering
+                )
+                before = answer.objective
+        self._active = self._active[np.argsort(prices[self._active], kind="stable")]
+        spare = prices[self._active] > 1e-7
+        spare &= (np.cumsum(spare) > NEAREST * self.edges.customers) & program.integer[self._active]
+        self._active = np.sort(self._active[~spare])
+        return _Root(program.with_rows(self._pool), bound, reduced)
+
+    def _branch(
+        self, program: Program, core: Ints, budget: Budget, cutoff: float
+    ) -> tuple[Solution | None, float]:
+        columns = np.concatenate([core, np.flatnonzero(~program.integer)])
+        small, separator = (
+            program.with_columns(columns),
+            Separator(self.recourse, self.edges.ends[core]),
+        )
+        given = Rows(small.matrix.tocsr(), small.lower, small.upper)
+        best: Solution | None = None
+
+        def separate(values: Floats, integral: bool) -> Rows | None:
+            nonlocal best
+            found = separator(values, INTEGRAL if integral else NODE)
+            if found.plan and cheapest(best, found.plan) is not best:
+                # The solver may propose a point before it has checked the rows without recourse.
+                on_edges = given.matrix[:, len(core) :].sum(axis=1) == 0
+                best = found.plan if given.slack(values)[on_edges].min() > -0.01 else best
+            return self._counted(found, len(columns)) if len(found.rows) else None
+
+        nodes = budget.iterations
+        options = {"cutoff": cutoff, "separator": separate, "threads": self.threads, "nodes": nodes}
+        answer = self.backend.solve_mip(small, budget, **options)
+        self.counts["nodes"] += answer.nodes
+        self.counts["edges"] = len(core)
+        return best, answer.bound
+
+    def _with_more_edges(self) -> Ints:
+        rest = np.setdiff1d(np.arange(self.edges.columns), self._active)
+        cheapest_first = rest[np.argsort(self._program.costs[rest], kind="stable")]
+        return np.concatenate([self._active, cheapest_first[: len(self._active)]])
+
+    def _counted(self, found: Found, columns: int) -> Rows:
+        self.counts.update(FAMILIES[family] for family in found.rows["family"].tolist())
+        matrix = sparse.csr_array(found.matrix, (len(found.rows), columns))
+        return Rows(matrix, found.rows["lower"], np.full(len(found.rows), np.inf))
+
+    def _pooled(self, found: Found) -> Rows:
+        new = self._counted(found, self.edges.columns)
+        self._pool = Rows.stacked([self._pool, new])
+        self._for_routing = np.append(self._for_routing, found.rows["family"] <= TWO_MATCHING)
+        return new
+
+    def _keep(self, cuts: Ints) -> None:
+        self._pool, self._for_routing = self._pool.take(cuts), self._for_routing[cuts]
+
+
+def _lagrangian(program: Program, duals: Floats) -> tuple[float, Floats]:
+    """A bound over all edges from any duals, and the reduced costs."""
+    sides = np.where(duals > 0, program.lower, program.upper)
+    duals = np.where(np.isfinite(sides), duals, 0)
+    prices = program.costs - program.matrix.T @ duals
+    paid = duals @ np.where(duals, sides, 0) + np.minimum(prices[program.integer], 0).sum()
+    return float(paid), prices

@@ -1,0 +1,1 @@
+"""Extended recourse: SP-ER over scenarios, and SP-RM for one day."""

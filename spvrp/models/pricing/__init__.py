@@ -1,0 +1,1 @@
+"""SP-TR over all routes, by branch, cut and price."""

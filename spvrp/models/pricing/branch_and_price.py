@@ -1,0 +1,251 @@
+"""Branch, cut and price on SP-TR over all routes.
+
+A node adds cuts while they pay. As its gap shrinks it bars arcs, and tries to list every route that
+could be in a better plan. A list is cut further, and ends in a MIP once it is short. Any other
+node branches.
+"""
+
+import heapq
+import math
+from collections import Counter
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from columns.costing.cost import turn_and_price
+from columns.cuts.capacity import capacity_cuts
+from columns.pool import Pool
+from columns.pricing.pricer import MOST_SUBSET_ROWS, Pricer
+from columns.pricing.subset_rows import violated_subsets
+from columns.problem import Fleet, Problem, with_legs_up_to
+from columns.routes import Routes, Solution, cheapest, cost_of
+from columns.scaling import FLOOR, Scale, rough_cost
+from spvrp.backends import Backend, Rows
+from spvrp.backends.interface import stopping_on_interrupt
+from spvrp.models.edge.branch_and_cut import GAP, Solved
+from spvrp.models.pricing.branching import split_on_flow, split_on_pair
+from spvrp.models.pricing.column_generation import Generation, Relaxation
+from spvrp.models.pricing.master import Columns, Master, ends_of
+from spvrp.runtime.budget import Budget
+
+LONGEST_LEG = 1e4  # in ceilings; pricing subtracts legs that a reload avoids, which costs digits
+LONGEST_LIST = 200_000
+MIP_ROUTES = 1_500
+NEW_SUBSET_ROWS = 40
+STALL = 0.02  # of the gap: a round of cuts that closes less has not paid
+PATIENCE = 3  # such rounds
+
+
+@dataclass(order=True)
+class _Node:
+    bound: float
+    master: Master = field(compare=False)
+    tried_gap: float = field(default=math.inf, compare=False)  # when routes were last listed
+    outright: float = field(default=-math.inf, compare=False)  # the bound before that narrowed it
+
+    def raise_bound(self, bound: float) -> None:
+        self.bound = max(self.bound, bound)
+        if self.tried_gap == math.inf:
+            self.outright = self.bound
+
+
+class _Progress:
+    """Judges a node's rounds of cuts."""
+
+    def __init__(self) -> None:
+        self._stalls, self._before = 0, -math.inf
+
+    def pays(self, objective: float, cutoff: float) -> bool:
+        self._stalls += objective - self._before <= STALL * abs(cutoff - objective)
+        self._before = objective
+        return self._stalls < PATIENCE
+
+
+class BranchAndPrice:
+    def __init__(self, problem: Problem, fleet: Fleet, backend: Backend, budget: Budget) -> None:
+        self.problem, self.fleet, self.backend, self.budget = problem, fleet, backend, budget
+        self.best: Solution | None = None
+        self.counts: Counter[str] = Counter()
+        self.root_bound = -math.inf
+
+    def solve(self, start: Solution | None, pool: Routes) -> Solved:
+        self.best, bound, dearest = start, -math.inf, _dearest_plan(self.problem)
+        guess = start.cost if start else rough_cost(self.problem, self.fleet)
+        scale: Scale | None = Scale.around(guess)
+        while scale:
+            bound = max(bound, scale.proven(scale.factor * self._search(scale, pool)))
+            if self.budget.over or self.counts["nodes"] == self.budget.iterations:
+                break
+            scale = scale.refitted(min(cost_of(self.best), dearest))
+        return Solved(self.best, math.inf if not self.best and bound > dearest else bound)
+
+    def _search(self, scale: Scale, pool: Routes) -> float:
+        """A bound, from a search below the ceiling that ends if a plan is far below the floor."""
+        self.scale, self.generation = scale, Generation(self.backend, self.budget, scale.factor)
+        priced = with_legs_up_to(self.problem, LONGEST_LEG * scale.ceiling)
+        self.pricer, unresolved = Pricer(priced, self.fleet.most), math.inf
+        waiting = [root := _Node(-math.inf, self._first_master(pool))]
+        with stopping_on_interrupt(self.budget, lambda: self.pricer.halt.fill(True)):
+            if self.pricer.elementary:
+                self._bound_roughly(root)
+            while waiting and not self.budget.over and scale.factor * self._cutoff >= FLOOR / 2:
+                if self.counts["nodes"] == self.budget.iterations:
+                    break
+                node = heapq.heappop(waiting)
+                children = self._explore(node) if node.bound < self._cutoff else []
+                for child in children:
+                    heapq.heappush(waiting, _Node(node.bound, child, node.tried_gap))
+                if not children and node.bound < self._cutoff:
+                    unresolved = min(unresolved, node.bound)
+        self.root_bound = scale.proven(scale.factor * root.bound)
+        self.counts["pricing_rounds"] += self.generation.rounds
+        return max(root.outright, min(unresolved, self._cutoff, *(n.bound for n in waiting)))
+
+    @property
+    def _cutoff(self) -> float:
+        return min(cost_of(self.best) * (1 - GAP), self.scale.ceiling)
+
+    def _first_master(self, pool: Routes) -> Master:
+        """With the pool's routes that the LP likes."""
+        master = Master.over(
+            Columns(Routes.of([]), np.zeros(0)), len(self.problem.nodes), self.fleet
+        )
+        over_pool = replace(master, listed=self._allowed(pool))
+        hurried = Generation(self.backend, self.budget.share(0.2), self.generation.scale)
+        relaxation = hurried.over_list(over_pool, 1.1 * self._cutoff, lambda _: None)
+        return replace(relaxation.master, listed=None) if relaxation else master
+
+    def _bound_roughly(self, root: _Node) -> None:
+        """Exact pricing may be slow, so first get a bound and capacity cuts from cheaper costs."""
+        master: Master | None = root.master
+        while master and (
+            lp := self.generation.over_all(
+                master, self.pricer, self._cutoff, root.raise_bound, True
+            )
+        ):
+            root.master = replace(root.master, cuts=lp.master.without_idle_cuts(lp.duals).cuts)
+            master = self._with_cuts(lp.master, self._take_plan(lp), most_subsets=0)
+
+    def _explore(self, node: _Node) -> list[Master]:
+        """Raise the node's bound, and return its children if it needs any."""
+        self.counts["nodes"] += 1
+        children = self._price_and_cut(node) if node.master.listed is None else []
+        return children if node.master.listed is None else self._cut_list(node)
+
+    def _price_and_cut(self, node: _Node) -> list[Master]:
+        progress, pricer = _Progress(), self.pricer
+        while lp := self.generation.over_all(
+            self._without_banned_columns(node.master), pricer, self._cutoff, node.raise_bound
+        ):
+            used, master = self._take_plan(lp), lp.master.without_idle_cuts(lp.duals)
+            if (gap := self._cutoff - lp.bound) <= 0:
+                break
+            if self.best and gap < 0.75 * node.tried_gap:
+                node.tried_gap, master = gap, self._narrowed(master, lp, gap)
+                if master.listed is not None:
+                    node.master = master
+                    break
+            if progress.pays(lp.objective, self._cutoff):
+                banned, tighter = pricer.forbid_cycles(used.routes), self._with_cuts(master, used)
+                if banned or tighter:
+                    node.master = tighter or master
+                    continue
+            if children := split_on_flow(lp._replace(master=master), self.generation, self._cutoff):
+                return children
+            if not pricer.forbid_cycles(used.routes, force=True):
+                break
+            node.master = master
+        return []
+
+    def _narrowed(self, master: Master, lp: Relaxation, gap: float) -> Master:
+        """Bar arcs, and list the routes that a better plan could use if they are few enough."""
+        arcs = self.pricer.useful_arcs(lp.master.for_pricing(lp.duals), gap)
+        duals = replace(lp.master, open_arcs=arcs).for_pricing(lp.duals)
+        listing = self.pricer.list_routes(duals, gap, LONGEST_LIST)
+        if listing is None or listing.reach < gap:
+            return replace(master, open_arcs=arcs)
+        pool = Pool(master.nodes - 1, bounded=False)
+        pool.add((listing.routes, listing.costs))
+        self.counts["listed_routes"] += len(pool)
+        # The list has one route per set of customers, whose edges may break the branching rows.
+        fresh = Master.over(master.columns.take(np.zeros(0, int)), master.nodes, self.fleet)
+        subsets, listed = master.subsets.forgetting_nothing(), Columns(pool.routes, pool.costs)
+        return replace(fresh, cuts=master.cuts, subsets=subsets, listed=listed)
+
+    def _without_banned_columns(self, master: Master) -> Master:
+        routes = master.columns.routes
+        valid = self.pricer.is_column(routes) & master.within_open_arcs(routes)
+        return replace(master, columns=master.columns.take(np.flatnonzero(valid)))
+
+    def _cut_list(self, node: _Node) -> list[Master]:
+        progress = _Progress()
+        while lp := self.generation.over_list(node.master, self._cutoff, node.raise_bound):
+            used, master = self._take_plan(lp), lp.master.without_idle_cuts(lp.duals)
+            if lp.bound >= self._cutoff:
+                break
+            assert master.listed is not None
+            size = len(master.listed.costs)
+            worth_cutting = size > MIP_ROUTES / 5 and progress.pays(lp.objective, self._cutoff)
+            if worth_cutting and (tighter := self._with_cuts(master, used)):
+                node.master = tighter
+            elif size > MIP_ROUTES and (
+                children := split_on_pair(lp._replace(master=master), self.generation, self._cutoff)
+            ):
+                return children
+            else:
+                node.raise_bound(self._solve_mip(master, master.listed))
+                break
+        return []
+
+    def _solve_mip(self, master: Master, listed: Columns) -> float:
+        cutoff, scale = self._cutoff, self.generation.scale
+        if not len(listed.costs):
+            return cutoff
+        program = master.program(listed, scale)
+        answer = self.backend.solve_mip(program, self.budget, cutoff=scale * cutoff)
+        if answer.values is not None:
+            self._offer(listed.routes.take(np.flatnonzero(answer.values > 0.5)))
+        return cutoff if answer.bound >= scale * cutoff else answer.bound / scale
+
+    def _with_cuts(
+        self, master: Master, used: Columns, most_subsets: int = NEW_SUBSET_ROWS
+    ) -> Master | None:
+        """`used` has the LP's values for costs. None if no cut is violated."""
+        flows = master.edge_use(used.routes) @ used.costs
+        matrix, lower = capacity_cuts(self.problem, ends_of(master.nodes), flows)
+        room = min(most_subsets, MOST_SUBSET_ROWS - len(master.subsets.members))
+        subsets = violated_subsets(*used, master.nodes, 0 if len(lower) > 5 else room)
+        self.counts.update(capacity_cuts=len(lower), subset_row_cuts=len(subsets.members))
+        if not len(lower) and not len(subsets.members):
+            return None
+        if self.pricer.elementary or master.listed is not None:
+            subsets = subsets.forgetting_nothing()
+        cuts = Rows.stacked([master.cuts, Rows(matrix, lower, np.full(len(lower), np.inf))])
+        return replace(master, cuts=cuts, subsets=master.subsets.joined(subsets))
+
+    def _take_plan(self, relaxation: Relaxation) -> Columns:
+        """Keep the LP's solution if it is a plan. Returns the routes in use, with their values."""
+        chosen = np.flatnonzero(relaxation.values > 1e-6)
+        routes = relaxation.master.columns.routes.take(chosen)
+        either_way = {min(tuple(r), tuple(r[::-1])) for r in routes.to_lists()}
+        self._offer(Routes.of(sorted(either_way)))
+        return Columns(routes, relaxation.values[chosen])
+
+    def _offer(self, routes: Routes) -> None:
+        serves_all = np.array_equal(np.sort(routes.stops), np.arange(1, len(self.problem.nodes)))
+        if serves_all and self.fleet.least <= len(routes) <= self.fleet.most:
+            cost = float(turn_and_price(self.problem, routes).sum())
+            self.best = cheapest(self.best, Solution(routes, cost) if cost < math.inf else None)
+
+    def _allowed(self, routes: Routes) -> Columns:
+        routes = routes.take(np.arange(len(routes)))  # a copy, to turn
+        costs = turn_and_price(self.problem, routes)
+        return Columns(routes, costs).take(np.flatnonzero(np.isfinite(costs)))
+
+
+def _dearest_plan(problem: Problem) -> float:
+    """More than any plan costs. A route reloads less often than its demand in loads, plus 1."""
+    terms, nodes = problem.terms, problem.nodes
+    loads = (nodes["mean"] + np.sqrt(nodes["variance"])).sum() / terms.capacity
+    per_trip = 2 * problem.longest_leg + terms.reload_cost + terms.vehicle_cost
+    return float(per_trip * (2 * len(nodes) + loads)) or 1.0

@@ -1,0 +1,63 @@
+"""Many days, and one."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from spvrp.reports.text.formatting import counted, heading, interval, number_format, path, table
+
+if TYPE_CHECKING:
+    from spvrp.api.recover import Recovery
+    from spvrp.api.simulate import Simulation
+
+
+def describe_simulation(played: "Simulation") -> Iterator[str]:
+    money = number_format(played.mean)
+    yield heading(played.instance, len(played.failure_rates))
+    yield (
+        f"Mean cost {played.mean:{money}} over {counted(played.scenarios, 'day')}"
+        f"{', interrupted' if played.interrupted else ''} ({interval(played.ci95, money)})"
+    )
+    yield (
+        f"Standard deviation {played.sd:{money}}; from {played.min:{money}} to "
+        f"{played.max:{money}}; the worst 5% of days average {played.worst_5_percent_mean:{money}}"
+    )
+    levels = (f"{level}%: {played.percentiles[level]:{money}}" for level in (5, 25, 50, 75, 95, 99))
+    yield f"Percentiles  {'  '.join(levels)}"
+    if played.instance.rules.recourse == "extended":
+        yield (
+            f"Per day: {played.completions_per_day:.2f} completions and "
+            f"{played.extra_trips_per_day:.2f} extra trips"
+        )
+    else:
+        yield f"Per day: {played.reloads_per_day:.2f} reloads"
+    if played.days_over_trip_limit:
+        yield f"{counted(played.days_over_trip_limit, 'day')} broke the limit on extra trips."
+    if played.unproven_days:
+        yield f"On {counted(played.unproven_days, 'day')} the recovery was not proven best."
+    yield ""
+    routes = enumerate(zip(played.failure_rates, played.route_costs, strict=True), 1)
+    rows = [[str(number), f"{rate:.1%}", f"{cost:{money}}"] for number, (rate, cost) in routes]
+    yield from table(["route", "fails", "cost"], rows, free=False)
+
+
+def describe_recovery(recovery: "Recovery") -> Iterator[str]:
+    money = number_format(recovery.cost)
+    unserved = counted(len(recovery.unserved), "customer")
+    yield f"{recovery.instance.name or 'Day'}: {unserved} unserved"
+    yield (
+        f"Cost {recovery.cost:{money}} = so far {recovery.stage_one_cost:{money}} + from now on "
+        f"{recovery.stage_two_cost:{money}}"
+    )
+    yield "Proven best." if recovery.status == "optimal" else "Not proven best."
+    if recovery.trips_over_limit:
+        yield f"This takes {counted(recovery.trips_over_limit, 'extra trip')} more than allowed."
+    yield ""
+    for vehicle in recovery.vehicles:
+        place = "the depot" if vehicle.at is None else vehicle.at
+        name = f"Vehicle {vehicle.vehicle}" if str(vehicle.vehicle).isdigit() else vehicle.vehicle
+        task = f"serve {path(vehicle.completion)}, then " if vehicle.completion else ""
+        yield f"{name}, at {place} with {vehicle.load:,.6g}: {task}drive home."
+    for trip in recovery.full_loads:
+        yield f"First take {counted(trip.times, 'full load')} to {path(trip.customers)} and back."
+    for number, trip in enumerate(recovery.extra_trips, 1):
+        yield f"Extra trip {number}: load {trip.load:,.6g} and serve {path(trip.customers)}."

@@ -1,0 +1,38 @@
+"""Numbers and tables as text."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+from spvrp.data.instance import Instance
+
+
+def number_format(total: float) -> str:
+    """A format with two decimals, or more where that shows under four digits of `total`."""
+    return f",.{max(2, 3 - math.floor(math.log10(abs(total) or 1)))}f"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def interval(ci95: tuple[float, float], money: str) -> str:
+    return f"95% interval {ci95[0]:{money}} to {ci95[1]:{money}}"
+
+
+def path(stops: Iterable[object]) -> str:
+    return " > ".join(map(str, stops))
+
+
+def heading(instance: Instance, routes: int) -> str:
+    return (
+        f"{instance.name or 'Plan'}: {counted(len(instance.ids), 'customer')} on "
+        f"{counted(routes, 'route')}, capacity {instance.rules.capacity:,.10g}, "
+        f"{instance.rules.recourse} recourse"
+    )
+
+
+def table(header: Sequence[str], rows: Sequence[Sequence[str]], free: bool = True) -> list[str]:
+    """Columns aligned on the right, except that the last may be `free` text."""
+    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
+    widths[-1] *= not free
+    return ["  ".join(map(str.rjust, row, widths)).rstrip() for row in [header, *rows]]

@@ -1,0 +1,81 @@
+"""A plan and its cost."""
+
+from spvrp.data.answers.result import Result
+from spvrp.reports.text.formatting import heading, interval, number_format, path, table
+
+
+def describe_result(result: Result) -> list[str]:
+    money = number_format(result.expected_cost)
+    sign = "-" if result.recourse_cost < 0 else "+"
+    parts = (
+        f"travel {result.travel_cost:{money}} {sign} recourse {abs(result.recourse_cost):{money}}"
+    )
+    if result.fixed_cost:
+        parts += f" + vehicles {result.fixed_cost:{money}}"
+    columns = route_columns(result)
+    columns["customers"] = [path(route) for route in result.routes]
+    return [
+        heading(result.instance, len(result.routes)),
+        f"Expected cost {result.expected_cost:{money}} = {parts}",
+        *remarks(result),
+        "",
+        *table(list(columns), list(zip(*columns.values(), strict=True))),
+    ]
+
+
+def route_columns(result: Result) -> dict[str, list[str]]:
+    money, routes = number_format(result.expected_cost), result.route_details
+    columns = {
+        "route": [str(number) for number in range(1, len(routes) + 1)],
+        "stops": [str(len(route)) for route in result.routes],
+        "length": [f"{route.length:{money}}" for route in routes],
+        "duration": [f"{route.expected_duration:,.1f}" for route in routes],
+        "load": [
+            f"{route.expected_load:,.{max(4, len(str(int(route.expected_load))))}g}"
+            for route in routes
+        ],
+        "fails": [f"{route.failure_probability:.1%}" for route in routes],
+        "recourse": [f"{route.recourse_cost:z{money}}" for route in routes],
+    }
+    if all(route.expected_duration == route.expected_length for route in routes):
+        del columns["duration"]
+    return columns
+
+
+def remarks(result: Result) -> list[str]:
+    """How far the stated cost can be trusted, and how good the plan is."""
+    money, lines = number_format(result.expected_cost), []
+    if result.ci95:
+        lines.append(
+            f"Estimated on {result.scenarios:,} fresh days: {interval(result.ci95, money)}."
+        )
+    if trial := result.held_out:
+        lines.append(
+            f"A trial plan made on the first {trial.planning_days} days promised "
+            f"{trial.planned_cost:{money}}. On the {trial.days} held-out days it cost "
+            f"{trial.mean:{money}} ({interval(trial.ci95, money)})."
+        )
+    lines += [f"Not allowed: {violation}." for violation in result.violations]
+    if result.method != "evaluate":
+        solver = f" and {result.backend}" if result.backend else ""
+        stopped = ", interrupted" if result.interrupted else ""
+        lines.append(_verdict(result, money))
+        lines.append(f"Found by {result.method}{solver} in {result.seconds:.1f} s{stopped}.")
+    return lines
+
+
+def _verdict(result: Result, money: str) -> str:
+    bound = result.lower_bound
+    if result.status == "optimal":
+        return "Proven optimal."
+    if not bound:
+        return "Not proven optimal."
+    if result.bound_scope == "global":
+        return (
+            f"Proven within {result.expected_cost / bound - 1:.2%} of the best possible: "
+            f"no plan costs less than {bound:{money}}."
+        )
+    plans = (
+        "made of the routes generated" if result.bound_scope == "pool" else "on the sampled days"
+    )
+    return f"Not proven optimal; no plan {plans} costs less than {bound:{money}}."

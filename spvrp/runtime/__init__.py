@@ -1,0 +1,1 @@
+"""Where, how long and how repeatably work runs."""

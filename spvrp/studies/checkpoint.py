@@ -1,0 +1,56 @@
+"""The finished parts of a long run, saved as they arrive."""
+
+import hashlib
+import json
+import logging
+from dataclasses import asdict
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from spvrp.data.answers.base import FORMAT
+from spvrp.data.instance import Instance
+from spvrp.errors import InputError, located
+from spvrp.formats.files import atomic_path, check_writable, decode, read_bytes
+from spvrp.formats.json_text import check_format, load_json
+
+
+class Checkpoint:
+    """Parts by name, for one instance and one set of settings. Without a path nothing is saved."""
+
+    def __init__(
+        self, path: str | PathLike[str] | None, instance: Instance, *settings: Any
+    ) -> None:
+        self._path, self.parts = None if path is None else Path(path), dict[str, Any]()
+        if self._path is None:
+            return
+        rules = {k: float(v) if type(v) is int else v for k, v in asdict(instance.rules).items()}
+        described = repr((instance.demands, instance.service_times, rules, settings)).encode()
+        self._run = hashlib.sha256(described + instance.distances.tobytes()).hexdigest()
+        check_writable(self._path)
+        if self._path.exists():
+            self._load(self._path)
+
+    def put(self, name: str, part: Any) -> None:
+        self.parts[name] = part
+        if self._path is not None:
+            content = {"format": FORMAT, "run": self._run, "parts": self.parts}
+            with atomic_path(self._path) as temporary:
+                temporary.write_text(json.dumps({**content, "sum": _digest(self.parts)}), "utf-8")
+
+    def _load(self, path: Path) -> None:
+        with located(path):
+            content = load_json(decode(read_bytes(path)))
+            if not isinstance(content, dict) or content.get("sum") != _digest(content.get("parts")):
+                raise InputError("this is not a checkpoint, or it is damaged; name another file")
+            check_format(content, FORMAT)
+            if content.get("run") != self._run:
+                raise InputError(
+                    "this checkpoint is from another instance or other options; name another file"
+                )
+        self.parts = content["parts"]
+        logging.getLogger("spvrp").info(f"Resuming from {path}.")
+
+
+def _digest(parts: Any) -> str:
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()

@@ -1,0 +1,48 @@
+"""With little history, how a plan does on days that it has not seen."""
+
+import logging
+from dataclasses import replace
+
+import numpy as np
+
+from scenarios.statistics import estimate_mean
+from spvrp.data.answers.result import HeldOut
+from spvrp.errors import NoPlanError
+from spvrp.evaluation.monte_carlo import Sample, daily_costs
+from spvrp.evaluation.plan_cost import cost_routes, under_dispatcher
+from spvrp.evaluation.translation import problem_of
+from spvrp.methods.planning import Request
+from spvrp.runtime.budget import Budget
+from spvrp.runtime.execution import open_executor
+
+LITTLE = 200  # days
+TRIAL_SHARE = 0.2  # of the budget
+
+
+def hold_out(request: Request, budget: Budget) -> HeldOut | None:
+    """Plan on the earlier days alone, and replay the later ones. None if that is not called for."""
+    instance, history = request.instance, request.instance.history
+    if history is None or len(history.days) >= LITTLE:
+        return None
+    logging.getLogger("spvrp").warning(
+        f"With only {len(history.days)} days of history the plan may overfit: new days may cost "
+        "more than stated."
+    )
+    parts = history.split(np.array([demand.moments[0] for demand in instance.demands]))
+    if parts is None:
+        return None
+    early, late = parts
+    trial = replace(instance, demands=tuple(early.applied_to(instance.demands)[0]), history=None)
+    try:
+        routes = replace(request, instance=trial, method="pool", start=None).plan(
+            budget.share(TRIAL_SHARE)
+        )
+    except NoPlanError:  # the earlier days' means may break a limit that all days' do not
+        return None
+    planned = cost_routes(trial, problem_of(trial), routes.to_lists())
+    with open_executor(request.workers) as executor:
+        if trial.rules.recourse == "extended":
+            planned = under_dispatcher(planned, Sample(2_000, 0), executor, budget.share(0.05))
+        days = np.column_stack([np.zeros(len(late)), late])
+        (costs,) = daily_costs(trial, [routes], days, executor, budget)
+    return HeldOut(len(early.days), planned.expected_cost, len(late), *estimate_mean(costs))

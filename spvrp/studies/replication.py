@@ -1,0 +1,94 @@
+"""One replication of the sample-average method: a proven bound on one sampled problem."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from columns.costing.cost import turn_and_price
+from columns.pool import Pool
+from columns.routes import Routes, Solution
+from scenarios.arrays import Floats
+from scenarios.sampling import latin_hypercube, sample_days
+from spvrp.backends import Backend
+from spvrp.data.demand import as_distributions
+from spvrp.data.instance import Instance
+from spvrp.evaluation.translation import dispatcher_of, fleet_of, problem_of
+from spvrp.models.extended.model import solve_extended
+from spvrp.models.extended.scenario_block import Candidates
+from spvrp.models.partition import select_routes
+from spvrp.runtime.budget import Budget
+from spvrp.runtime.seeds import generator_for
+
+SAMPLERS = {"latin-hypercube": latin_hypercube, "random": sample_days}
+
+
+@dataclass(frozen=True)
+class Experiment:
+    instance: Instance
+    routes: Routes  # allowed ones, with the start's among them
+    start: Routes
+    scenarios: int
+    sampling: str
+    seed: int
+    backend: str
+
+
+class Replication(NamedTuple):
+    bound: float
+    plan: list[list[int]]  # the best that it found
+    backend: str | None
+
+
+def replicate(experiment: Experiment, task: tuple[int, float], budget: Budget) -> Replication:
+    index, seconds = task
+    instance, backend = experiment.instance, Backend(experiment.backend)
+    if budget.over:
+        return Replication(0.0, experiment.start.to_lists(), None)
+    rng = generator_for(experiment.seed, "replication", index)
+    extended = instance.rules.recourse == "extended"
+    # The drivers' formula keeps negative normal draws, so a bound on its optimum must too.
+    days = SAMPLERS[experiment.sampling](instance.demands, experiment.scenarios, rng, not extended)
+    solve = _with_dispatcher if extended else _with_drivers
+    plan, bound = solve(experiment, days, backend, budget.within(seconds))
+    return Replication(bound, plan.to_lists(), backend.used)
+
+
+def _with_dispatcher(
+    experiment: Experiment, days: Floats, backend: Backend, budget: Budget
+) -> tuple[Routes, float]:
+    instance, routes = experiment.instance, experiment.routes
+    plans, bound = solve_extended(
+        Candidates(dispatcher_of(instance), routes),
+        days,
+        fleet_of(instance),
+        instance.rules.vehicle_cost,
+        backend,
+        budget,
+        start=routes.find(experiment.start),
+    )
+    return [experiment.start, *plans][-1], max(0.0, bound)
+
+
+def _with_drivers(
+    experiment: Experiment, days: Floats, backend: Backend, budget: Budget
+) -> tuple[Routes, float]:
+    """The true demands decide which routes are allowed, and the sample only what they cost."""
+    lifted = dict.fromkeys(("max_load", "max_length", "max_risk", "max_duration"))
+    wanted = tuple(as_distributions(np.maximum(days[:, 1:], 0)))
+    sampled = replace(experiment.instance, demands=wanted)
+    problem = problem_of(sampled.with_options(**lifted))
+    if days.min() < 0:
+        signed = np.ascontiguousarray(problem.demand.days + np.minimum(days, 0).T)
+        problem = problem._replace(demand=problem.demand._replace(days=signed))
+    pool, routes = Pool(len(sampled.ids), bounded=False), experiment.routes
+    priced = []
+    for indices in np.array_split(np.arange(len(routes)), 1 + len(routes) // 5_000):
+        if budget.over:
+            return experiment.start, 0.0
+        batch = routes.take(indices)
+        priced.append((batch, turn_and_price(problem, batch)))
+    pool.add(*priced)
+    start = Solution(experiment.start, np.inf)
+    best, bound = select_routes(pool, fleet_of(sampled), start, backend, budget)
+    return best.routes, bound or 0.0

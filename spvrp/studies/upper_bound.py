@@ -1,0 +1,54 @@
+"""The upper bound of `bounds`: choose a plan, and cost it on days that did not choose it."""
+
+from columns.costing.cost import allowed_routes
+from columns.routes import Routes
+from scenarios.statistics import Estimate
+from spvrp.api.simulate import summarise_days
+from spvrp.evaluation.approximations import simulation_differs
+from spvrp.evaluation.monte_carlo import Sample, daily_costs, play
+from spvrp.evaluation.plan_cost import cost_routes
+from spvrp.methods.job import Job
+from spvrp.runtime.execution import Executor
+
+CHOOSING_DAYS, COSTING_DAYS = 20_000, 200_000
+
+
+def choose_plan(job: Job, plans: list[Routes], executor: Executor) -> tuple[Routes, list[float]]:
+    """The best allowed plan, and each plan's cost: exact, or on fresh days under a dispatcher."""
+    keys = [tuple(map(tuple, sorted(plan.to_lists()))) for plan in plans]
+    distinct = dict(zip(keys, plans, strict=True))
+    if job.instance.rules.recourse == "extended":
+        days = Sample(job.budget.days(CHOOSING_DAYS), job.seed, "choice of plan")
+        budget = job.budget.share(0.5).at_least(0.1)
+        daily = daily_costs(job.instance, list(distinct.values()), days, executor, budget)
+        means = daily.mean(axis=1).tolist()
+    else:
+        means = [_by_formula(job, plan) for plan in distinct.values()]
+    cost = dict(zip(distinct, means, strict=True))
+    allowed = [
+        k for k, plan in distinct.items() if len(allowed_routes(job.problem, plan)) == len(k)
+    ]
+    return distinct[min(allowed, key=cost.__getitem__)], [cost[key] for key in keys]
+
+
+def upper_bound(job: Job, plan: Routes, executor: Executor) -> tuple[Estimate, int]:
+    """The plan's cost, and the number of days behind it.
+
+    The formula overrules a simulation that clips wide normal demands, or that has plainly missed
+    a rare and dear failure.
+    """
+    exact = _by_formula(job, plan)
+    by_formula = Estimate(exact, (exact, exact)), 0
+    if simulation_differs(job.instance):
+        return by_formula
+    days = Sample(job.budget.days(COSTING_DAYS), job.seed, "upper bound")
+    batches = play(job.instance, [plan], days, executor, job.budget.at_least(0.2))
+    played = summarise_days(job.instance, (batch[0] for batch in batches))
+    missed = abs(exact - played.mean) > played.ci95[1] - played.ci95[0] + 1e-9 * abs(exact)
+    if missed and job.instance.rules.recourse != "extended":  # the formula is for drivers
+        return by_formula
+    return Estimate(played.mean, played.ci95), played.scenarios
+
+
+def _by_formula(job: Job, plan: Routes) -> float:
+    return cost_routes(job.instance, job.problem, plan.to_lists()).expected_cost
