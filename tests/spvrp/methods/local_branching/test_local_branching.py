@@ -14,7 +14,7 @@ from spvrp.methods.planning import Request
 from spvrp.models.edge.model import Edges
 from spvrp.runtime.budget import Budget
 from tests.reference import random_instance
-from tests.spvrp.test_l_shaped import priced_plans, small
+from tests.spvrp.methods.exact.test_l_shaped import priced_plans, small
 
 
 def legs(routes):
