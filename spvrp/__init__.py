@@ -3,24 +3,28 @@
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
+from spvrp._version import __version__ as __version__
 from spvrp.errors import InputError, NoPlanError, SpvrpError
 from spvrp.runtime.shadowing import check_sibling_packages
 
 if TYPE_CHECKING:
     from scenarios.distributions import Discrete, Fixed, Joint, Normal, Poisson, Triangular, Uniform
-    from spvrp.api.bounds import Bounds, bounds
-    from spvrp.api.compare import Comparison, compare
-    from spvrp.api.recover import Recovery, recover
-    from spvrp.api.simulate import Simulation, simulate
+    from spvrp.api.bounds import bounds
+    from spvrp.api.compare import compare
+    from spvrp.api.evaluate import evaluate
+    from spvrp.api.generate import generate
+    from spvrp.api.recover import recover
+    from spvrp.api.simulate import simulate
     from spvrp.api.solve import solve
+    from spvrp.data.answers.bounds import Bounds
+    from spvrp.data.answers.comparison import Comparison
+    from spvrp.data.answers.recovery import Recovery
     from spvrp.data.answers.result import Result
+    from spvrp.data.answers.simulation import Simulation
     from spvrp.data.instance import Instance
     from spvrp.data.plan import Plan
-    from spvrp.evaluation.plan_cost import evaluate
     from spvrp.formats.reading import read_instance, read_plan
-    from spvrp.generators import generate
 
-__version__ = "0.1.0"
 
 __all__ = [
     "Bounds",
@@ -62,22 +66,22 @@ _HOMES = {
         "scenarios.distributions:Poisson",
         "scenarios.distributions:Triangular",
         "scenarios.distributions:Uniform",
-        "spvrp.api.bounds:Bounds",
         "spvrp.api.bounds:bounds",
-        "spvrp.api.compare:Comparison",
         "spvrp.api.compare:compare",
-        "spvrp.evaluation.plan_cost:evaluate",
-        "spvrp.formats.reading:read_instance",
-        "spvrp.formats.reading:read_plan",
-        "spvrp.generators:generate",
-        "spvrp.data.instance:Instance",
-        "spvrp.data.plan:Plan",
-        "spvrp.api.recover:Recovery",
+        "spvrp.api.evaluate:evaluate",
+        "spvrp.api.generate:generate",
         "spvrp.api.recover:recover",
-        "spvrp.data.answers.result:Result",
-        "spvrp.api.simulate:Simulation",
         "spvrp.api.simulate:simulate",
         "spvrp.api.solve:solve",
+        "spvrp.data.answers.bounds:Bounds",
+        "spvrp.data.answers.comparison:Comparison",
+        "spvrp.data.answers.recovery:Recovery",
+        "spvrp.data.answers.result:Result",
+        "spvrp.data.answers.simulation:Simulation",
+        "spvrp.data.instance:Instance",
+        "spvrp.data.plan:Plan",
+        "spvrp.formats.reading:read_instance",
+        "spvrp.formats.reading:read_plan",
     )
 }
 

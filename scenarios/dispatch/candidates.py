@@ -63,6 +63,11 @@ def ways_home(distance: Floats, start: Ints | int, level: Level, sets: Ints | Fl
     return (first_legs + level.paths[sets]).min(axis=1)
 
 
+def path_length(distance: Floats, start: int, nodes: list[int]) -> float:
+    """From the start through the nodes to the depot."""
+    return float(distance[[start, *nodes], [*nodes, 0]].sum())
+
+
 def best_order(distance: Floats, start: int, members: Sequence[int], subsets: Subsets) -> list[int]:
     """The order in which `ways_home` visits a set."""
     order, left = [start], sorted(members)

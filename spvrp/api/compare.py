@@ -1,57 +1,27 @@
 """`compare`: what planning for uncertainty is worth, on the same days."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from itertools import combinations, product
+from itertools import product
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from columns.routes import Routes
-from scenarios.arrays import Floats
-from scenarios.statistics import estimate_mean
-from spvrp.backends import solver_session
+from spvrp.api.time_limits import COMPARE_SECONDS
 from spvrp.checks import check_count
-from spvrp.data.answers.base import Answer
-from spvrp.data.ids import Id
+from spvrp.data.answers.comparison import PLANS, Comparison
 from spvrp.data.instance import Instance, named
 from spvrp.data.plan import PlanLike, as_plan, nodes_of
-from spvrp.data.rules import drivers_policy
 from spvrp.errors import InputError, NoPlanError
 from spvrp.evaluation.approximations import warn_of_negative_draws
 from spvrp.evaluation.monte_carlo import Sample, daily_costs
-from spvrp.methods.planning import Request, mean_value_plan
-from spvrp.runtime.budget import Budget, make_budget
+from spvrp.methods.planning import Request
+from spvrp.runtime.budget import make_budget
 from spvrp.runtime.execution import open_executor
 from spvrp.runtime.interrupts import catching_interrupts
 from spvrp.runtime.progress import progress_bar
-
-SECONDS_PER_INSTANCE = 15.0
-MEAN_VALUE, TRADITIONAL, EXTENDED = PLANS = ("mean-value", "SP-TR", "SP-ER")
-_EFFORT = {EXTENDED: 2, TRADITIONAL: 1, MEAN_VALUE: 1}  # in the order of starting
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class Comparison(Answer):
-    """`print` it for a summary; docs/results.md explains each table."""
-
-    costs: pd.DataFrame
-    differences: pd.DataFrame
-    value_of_stochastic_solution: pd.DataFrame
-    routes: dict[str, dict[str, list[list[Id]]]]  # by instance and plan
-    seconds: float
-    interrupted: bool
-
-    def to_frame(self) -> pd.DataFrame:
-        """Each plan's cost, with its paired difference from the mean-value plan."""
-        against = self.differences[self.differences["baseline"] == MEAN_VALUE]
-        return self.costs.merge(against, how="left", on=["instance", "plan"])
-
-    def profiles(self) -> pd.DataFrame:
-        """Instance x plan: the cost over that instance's best, for performance profiles."""
-        means = self.costs.pivot_table("mean", "instance", "plan", sort=False)
-        return means.div(means.min(axis=1), axis=0).fillna(1.0)
+from spvrp.runtime.session import solver_session
+from spvrp.studies.comparison import EFFORT, cost_tables, make_plan, value_of_stochastic_solution
 
 
 def compare(
@@ -90,7 +60,7 @@ def compare(
     names = [*PLANS, *(name for _, name in found)]
     for instance in cases.values():
         warn_of_negative_draws(instance)
-    budget = make_budget(time_limit, iterations, SECONDS_PER_INSTANCE * len(cases))
+    budget = make_budget(time_limit, iterations, COMPARE_SECONDS * len(cases))
     requests = {name: Request(case, backend=backend, seed=seed) for name, case in cases.items()}
 
     with (
@@ -101,8 +71,8 @@ def compare(
     ):
         planning = budget.share(1 if budget.repeatable else 0.85)
         unit = executor.seconds_each(planning.seconds_left, 2 * len(cases)) / 2
-        tasks = [(case, kind, unit) for kind, case in product(_EFFORT, cases)]
-        for index, routes in executor.each(_make_plan, requests, tasks, planning, wait=True):
+        tasks = [(case, kind, unit) for kind, case in product(EFFORT, cases)]
+        for index, routes in executor.each(make_plan, requests, tasks, planning, wait=True):
             found[tasks[index][:2]] = routes
         played = {}
         for index, (case, instance) in enumerate(cases.items()):
@@ -111,7 +81,7 @@ def compare(
                 entrants = [found[case, name] for name in names]
                 days = Sample(scenarios, seed, "comparison")
                 costs = daily_costs(instance, entrants, days, executor, share)
-                played[case] = _tables(case, dict(zip(names, costs, strict=True)))
+                played[case] = cost_tables(case, dict(zip(names, costs, strict=True)))
     if not played:
         raise NoPlanError("interrupted before the cluster had returned all plans of any instance")
     costs, differences = (
@@ -121,7 +91,7 @@ def compare(
         case: {name: named(cases[case], found[case, name].to_lists()) for name in names}
         for case in played
     }
-    worth = _value_of_stochastic_solution(differences, cases)
+    worth = value_of_stochastic_solution(differences, cases)
     interrupted = budget.interrupt.is_set()
     return Comparison(costs, differences, worth, routes_by_id, budget.seconds_used, interrupted)
 
@@ -149,58 +119,3 @@ def _given_plans(
         )
         for (case, instance), (name, plan) in product(cases.items(), plans.items())
     }
-
-
-def _make_plan(
-    requests: dict[str, Request], task: tuple[str, str, float], budget: Budget
-) -> Routes:
-    case, kind, unit = task
-    request, budget = requests[case], budget.within(_EFFORT[kind] * unit)
-    policy = "extended" if kind == EXTENDED else drivers_policy(request.instance.rules)
-    try:
-        if kind == MEAN_VALUE:
-            return mean_value_plan(request, budget)
-        return replace(request, instance=request.instance.with_options(recourse=policy)).plan(
-            budget
-        )
-    except NoPlanError as error:
-        raise NoPlanError(f"{case}, the {kind} plan: {error}") from None
-
-
-def _tables(case: str, costs: dict[str, Floats]) -> tuple[pd.DataFrame, pd.DataFrame]:
-    means, differences = [], []
-    for name, days in costs.items():
-        mean, interval = estimate_mean(days)
-        means.append((case, name, mean, *interval, len(days)))
-    for baseline, name in combinations(costs, 2):
-        mean, interval = estimate_mean(costs[name] - costs[baseline])
-        percent = 100 * mean / (costs[baseline].mean() or np.inf)
-        differences.append((case, name, baseline, mean, *interval, percent))
-    paired = ["baseline", "difference", "difference_low", "difference_high", "percent"]
-    return (
-        pd.DataFrame(means, columns=["instance", "plan", "mean", "ci_low", "ci_high", "days"]),
-        pd.DataFrame(differences, columns=["instance", "plan", *paired]),
-    )
-
-
-def _value_of_stochastic_solution(
-    differences: pd.DataFrame, cases: dict[str, Instance]
-) -> pd.DataFrame:
-    """What the plan made for the recourse in force saves on the mean-value plan."""
-    rows = [
-        (
-            row.instance,
-            row.plan,
-            -row.difference,
-            -row.difference_high,
-            -row.difference_low,
-            -row.percent,
-        )
-        for row in differences.itertuples()
-        if row.baseline == MEAN_VALUE
-        and row.plan
-        == (EXTENDED if cases[row.instance].rules.recourse == "extended" else TRADITIONAL)
-    ]
-    return pd.DataFrame(
-        rows, columns=["instance", "plan", "saving", "ci_low", "ci_high", "percent"]
-    )

@@ -2,18 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pkgutil import resolve_name
 from typing import Any
 
 import numpy as np
 
 from columns.routes import Routes
 from scenarios.arrays import Floats
-from scenarios.dispatch.candidates import stage_one
+from scenarios.dispatch.candidates import path_length, stage_one
 from scenarios.dispatch.recovery import Situation, Tours, recover_situation, split_demands
 from scenarios.dispatch.state import Dispatcher
 from scenarios.jit.compiled import clock
+from spvrp.api.time_limits import RECOVER_SECONDS
 from spvrp.checks import check_choice, check_number
-from spvrp.data.answers.base import Answer
+from spvrp.data.answers.recovery import Instruction, Recovery, Trip
 from spvrp.data.ids import Id
 from spvrp.data.instance import Instance
 from spvrp.data.plan import PlanLike, as_plan, nodes_of, under_plan_options
@@ -23,47 +25,7 @@ from spvrp.evaluation.translation import dispatcher_of
 from spvrp.methods.settings import BACKENDS
 from spvrp.runtime.budget import Budget
 from spvrp.runtime.interrupts import catching_interrupts
-
-DEFAULT_SECONDS = 1.7  # so that the command answers within two
-
-
-@dataclass(frozen=True)
-class Instruction:
-    """Where a vehicle stands, and whom it serves on its way home."""
-
-    vehicle: Id
-    at: Id | None  # None at the depot
-    load: float
-    completion: list[Id]
-    distance: float  # from here to the depot, with the completion
-
-
-@dataclass(frozen=True)
-class Trip:
-    """A trip from the depot, made `times` times."""
-
-    customers: list[Id]
-    load: float
-    distance: float
-    times: int = 1
-
-
-@dataclass(frozen=True, repr=False)
-class Recovery(Answer):
-    """One day's stage two. `print` it for the instructions; docs/results.md explains each field."""
-
-    instance: Instance
-    status: str
-    cost: float
-    stage_one_cost: float
-    stage_two_cost: float
-    unserved: list[Id]
-    vehicles: list[Instruction]
-    full_loads: list[Trip]
-    extra_trips: list[Trip]
-    trips_over_limit: int
-    backend: str | None
-    seconds: float
+from spvrp.runtime.session import solver_session
 
 
 def recover(
@@ -73,7 +35,7 @@ def recover(
     *,
     state: Any = None,
     backend: str = "auto",
-    time_limit: float = DEFAULT_SECONDS,
+    time_limit: float = RECOVER_SECONDS,
     **options: Any,
 ) -> Recovery:
     """The cheapest completions and extra trips, given a plan and a day, or given the live state.
@@ -151,12 +113,11 @@ def _after_stage_one(
 def _by_model(
     dispatcher: Dispatcher, situation: Situation, start: Tours, name: str, deadline: float
 ) -> tuple[Tours, bool, str | None]:
-    from spvrp.backends import Backend, solver_session
-    from spvrp.models.extended.restoration import solve_restoration
 
+    solve_restoration = resolve_name("spvrp.models.extended.restoration:solve_restoration")
     budget = Budget(deadline)
     with catching_interrupts(budget.interrupt), solver_session():
-        backend = Backend(name)
+        backend = resolve_name("spvrp.backends:Backend")(name)
         return *solve_restoration(dispatcher, situation, start, backend, budget), backend.used
 
 
@@ -182,4 +143,4 @@ class _Writer:
         return Trip(self.ids([node]), capacity, self._length(0, [node]), int(times))
 
     def _length(self, start: int, nodes: list[int]) -> float:
-        return float(self.instance.distances[[start, *nodes], [*nodes, 0]].sum())
+        return path_length(self.instance.distances, start, nodes)

@@ -6,7 +6,7 @@ from typing import Any
 
 from columns.costing.cost import turn_and_price
 from columns.routes import Routes
-from spvrp.backends import solver_session
+from spvrp.api.time_limits import PROVE_SECONDS, SOLVE_SECONDS
 from spvrp.checks import check_choice, check_count, flag
 from spvrp.data.answers.result import Result
 from spvrp.data.instance import Instance
@@ -23,11 +23,11 @@ from spvrp.runtime.budget import Budget, make_budget
 from spvrp.runtime.execution import open_executor, worker_count
 from spvrp.runtime.interrupts import catching_interrupts
 from spvrp.runtime.progress import progress_bar
+from spvrp.runtime.session import solver_session
 from spvrp.studies.holdout import hold_out
 
 log = logging.getLogger("spvrp")
 
-DEFAULT_SECONDS, PROVING_SECONDS = 10.0, 60.0
 OPTIMALITY_GAP = 1e-5
 ROUNDING_GAP = 1e-6  # by which tolerances may lift a true bound over the cost
 REPORTING_DAYS = 100_000
@@ -85,7 +85,7 @@ def solve(
     if prove and method != "pool":
         raise InputError(f"--prove picks the method; drop it, or drop --method {method}")
     method = PROVE if prove else method
-    budget = make_budget(time_limit, iterations, PROVING_SECONDS if prove else DEFAULT_SECONDS)
+    budget = make_budget(time_limit, iterations, PROVE_SECONDS if prove else SOLVE_SECONDS)
     chosen = {name: options.pop(name) for name in SETTING_NAMES if name in options}
     settings = Settings(**chosen)
     start = None if start is None else as_plan(start)

@@ -6,6 +6,7 @@ import os
 import sys
 import time
 from collections.abc import Sequence
+from pkgutil import resolve_name
 
 from spvrp.cli.parser import build_parser
 from spvrp.errors import NoPlanError, SpvrpError
@@ -31,9 +32,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        from spvrp.cli.commands import run
-
-        run(options, started)
+        resolve_name("spvrp.cli.commands:run")(options, started)
         sys.stdout.flush()
     except SpvrpError as error:
         print(f"error: {printable(str(error))}", file=sys.stderr)

@@ -5,9 +5,11 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any
 
 import spvrp
+from spvrp.api.time_limits import PROVE_SECONDS, RECOVER_SECONDS, SOLVE_SECONDS
 from spvrp.checks import check_count, check_number, flag
 from spvrp.data.answers.base import FORMAT, Answer
 from spvrp.data.instance import MAX_CUSTOMERS, Instance
@@ -16,7 +18,7 @@ from spvrp.data.rules import READING_OPTIONS, RULE_NAMES
 from spvrp.errors import InputError
 from spvrp.formats.files import real_path, warn_if_open
 from spvrp.formats.json_text import dump_json
-from spvrp.formats.writing import check_output
+from spvrp.reports.saving import check_output
 from spvrp.runtime.terminal import printable
 
 _PROBLEM_OPTIONS = (*RULE_NAMES, *READING_OPTIONS, "demand")
@@ -115,11 +117,9 @@ def _save(answer: Answer, paths: list[str]) -> None:
 
 
 def _solve(given: Invocation) -> Any:
-    from spvrp.api.solve import DEFAULT_SECONDS, PROVING_SECONDS
-
     start, options = given.plan("start"), given.options
     if "iterations" not in options:
-        options.setdefault("time_limit", PROVING_SECONDS if "prove" in options else DEFAULT_SECONDS)
+        options.setdefault("time_limit", PROVE_SECONDS if "prove" in options else SOLVE_SECONDS)
     return given.timed(spvrp.solve, given.instance(start), start=start, progress=True)
 
 
@@ -136,10 +136,8 @@ def _simulate(given: Invocation) -> Any:
 
 
 def _recover(given: Invocation) -> Any:
-    from spvrp.api.recover import DEFAULT_SECONDS
-
     plan = given.plan("plan")
-    given.options.setdefault("time_limit", DEFAULT_SECONDS)
+    given.options.setdefault("time_limit", RECOVER_SECONDS)
     return given.timed(spvrp.recover, given.instance(plan), plan)
 
 
@@ -162,10 +160,9 @@ def _generate(options: dict[str, Any]) -> list[Path]:
         and options.keys() <= {"seed", "customers"}
         and not str(output).endswith(".json")
     ):
-        from spvrp.generators.demo import write_demo
-
         check_count("seed", options.setdefault("seed", 0), least=0)
         check_count("customers", options.get("customers", 1), most=MAX_CUSTOMERS)
+        write_demo = resolve_name("spvrp.generators.demo:write_demo")
         return write_demo(Path(output or "."), **options)
     instance = spvrp.generate(family, **options)
     instance.save(path := Path(output or f"{instance.name}.json"))

@@ -4,6 +4,7 @@ import argparse
 from collections.abc import Callable
 from typing import Any
 
+from spvrp.api.time_limits import PROVE_SECONDS
 from spvrp.data.rules import HISTORY_MODELS, RECOURSES
 from spvrp.methods.registry import METHODS
 from spvrp.methods.settings import BACKENDS, CHOICES
@@ -73,7 +74,8 @@ def add_backend(add: Callable[..., Any]) -> None:
 def add_methods(parser: Parser) -> None:
     add = parser.add_argument_group("the method").add_argument
     add("--method", choices=METHODS, metavar="METHOD", help=f"{', '.join(METHODS)} (pool)")
-    add("--prove", action="store_true", help="an exact method, until it has a proof (60 s at most)")
+    proving = f"an exact method, until it has a proof ({PROVE_SECONDS:g} s at most)"
+    add("--prove", action="store_true", help=proving)
     add("--start", metavar="PLAN", help="a plan to improve on")
     add("--searches", type=int, metavar="N", help="keep the best of so many independent runs")
     add("--scenarios", type=int, metavar="N", help="days in each sample that is optimised over")

@@ -2,9 +2,10 @@
 
 import argparse
 
-from spvrp import __version__
+from spvrp._version import __version__
+from spvrp.api.time_limits import BOUNDS_SECONDS, COMPARE_SECONDS, RECOVER_SECONDS, SOLVE_SECONDS
 from spvrp.cli.options import Parser, add_backend, add_methods, add_output, add_problem, add_run
-from spvrp.generators import FAMILIES
+from spvrp.generators.registry import FAMILIES
 
 _INSTANCE = "a customer table (CSV, TSV, xlsx), or a VRPLIB, XML, Jabali or spvrp file"
 _PLAN = "a plan file or a route sheet; options stored in it apply unless overridden"
@@ -42,7 +43,7 @@ def _solve(parser: Parser) -> None:
     parser.add_argument("instance", metavar="INSTANCE", help=_INSTANCE)
     add_output(parser, _PLAN_FORMATS, report=True)
     add_problem(parser)
-    add_run(parser, "10")
+    add_run(parser, f"{SOLVE_SECONDS:g}")
     add_methods(parser)
 
 
@@ -70,7 +71,8 @@ def _recover(parser: Parser) -> None:
     add("plan", metavar="PLAN", nargs="?", help=_PLAN)
     add("day", metavar="DAY", nargs="?", help="a table with the columns id and demand")
     add("--state", metavar="FILE", help="a table with vehicle, customer, load and demand")
-    add("--time-limit", type=float, metavar="S", help="to prove a large day's answer best (1.7)")
+    purpose = f"to prove a large day's answer best ({RECOVER_SECONDS:g})"
+    add("--time-limit", type=float, metavar="S", help=purpose)
     add_backend(add)
     add_output(parser, ".json")
     add_problem(parser)
@@ -86,7 +88,7 @@ def _bounds(parser: Parser) -> None:
     add("--start", metavar="PLAN", help="a plan to improve on")
     add_output(parser, ".json, which is also a plan, or the replications as .csv or .xlsx")
     add_problem(parser)
-    add_run(parser, "60")
+    add_run(parser, f"{BOUNDS_SECONDS:g}")
 
 
 def _compare(parser: Parser) -> None:
@@ -96,7 +98,7 @@ def _compare(parser: Parser) -> None:
     add("--scenarios", type=int, metavar="N", help="days on which plans are costed (10,000)")
     add_output(parser, ".json, .csv or .xlsx, or performance profiles as .png or .svg")
     add_problem(parser)
-    add_run(parser, "15 per instance")
+    add_run(parser, f"{COMPARE_SECONDS:g} per instance")
     parser.epilog = "Here --recourse is extended by default."
 
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Integral
 from os import PathLike
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -132,9 +133,7 @@ class Instance:
 
         `options` are those of `spvrp.read_instance`, and must include the capacity.
         """
-        from spvrp.formats.reading import read_frame
-
-        return read_frame(frame, **options)
+        return resolve_name("spvrp.data.upward:read_frame")(frame, **options)
 
     def with_options(self, **options: Any) -> "Instance":
         """A copy with other rules, or with `demand`, such as "normal:0.2", around the means.
@@ -156,9 +155,7 @@ class Instance:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the instance, atomically, as a `.json` file that `read_instance` reads."""
-        from spvrp.formats.writing import write
-
-        write(self, path)
+        resolve_name("spvrp.data.upward:save")(self, path)
 
 
 def named(instance: Instance, routes: Sequence[Sequence[int]]) -> list[list[Id]]:

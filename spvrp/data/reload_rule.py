@@ -1,7 +1,11 @@
-"""A driver's reload rule in words."""
+"""A driver's reload rule, and how to say it."""
+
+from typing import TypeAlias
 
 from scenarios.arrays import TOLERANCE
-from spvrp.data.answers.result import ReloadRule
+
+# The driver reloads if the load left is in one of these ranges: at least its start, below its end.
+ReloadRule: TypeAlias = list[tuple[float, float]]
 
 
 def in_words(rule: ReloadRule, capacity: float) -> str:

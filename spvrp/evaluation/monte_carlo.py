@@ -18,7 +18,7 @@ from scenarios.sampling import listed_days, sample_days
 from spvrp.data.instance import Instance
 from spvrp.evaluation.translation import dispatcher_of, problem_of
 from spvrp.runtime.budget import Budget
-from spvrp.runtime.execution import Executor
+from spvrp.runtime.executor import Executor
 from spvrp.runtime.seeds import generator_for
 
 LEAST_DAYS = 4  # that are played even if time is up

@@ -1,25 +1,19 @@
 """The cost of a given plan. Every method's answer passes through here."""
 
 from dataclasses import replace
-from typing import Any
 
 from columns.costing.cost import Appraisal, appraise_as_written, broken_limits
 from columns.costing.reload_rules import reload_ranges
 from columns.problem import Problem
 from columns.routes import Routes
-from scenarios.jit.compiled import clock
-from spvrp.api.simulate import summarise_days
 from spvrp.checks import flag
 from spvrp.data.answers.result import Result, RouteDetails
 from spvrp.data.instance import Instance, named
-from spvrp.data.plan import PlanLike, as_plan, nodes_of, under_plan_options
-from spvrp.evaluation.approximations import warn_of_approximations
+from spvrp.data.plan import nodes_of
 from spvrp.evaluation.monte_carlo import Sample, judging_days, play
-from spvrp.evaluation.translation import problem_of
+from spvrp.evaluation.summary import summarise_days
 from spvrp.runtime.budget import Budget
-from spvrp.runtime.execution import Executor, open_executor
-
-ESTIMATING_DAYS = 10_000
+from spvrp.runtime.executor import Executor
 
 _QUANTITIES = {
     "load": "an expected load",
@@ -27,28 +21,6 @@ _QUANTITIES = {
     "duration": "an expected duration",
     "risk": "a risk",
 }
-
-
-def evaluate(instance: Instance, plan: PlanLike, **options: Any) -> Result:
-    """The exact expected cost and risk of a plan, driven as written.
-
-    `plan` is a list of routes, a `Result` or a `Plan`. Its stored options apply unless the
-    instance or `options` (see `Instance.with_options`) set others. A plan that breaks a limit is
-    costed all the same, with the status "infeasible" and a list of `violations`.
-
-    Extended recourse has no formula, so its cost is estimated on 10,000 days and has a `ci95`.
-    """
-    started = clock()
-    plan = as_plan(plan)
-    instance = under_plan_options(instance, plan, options)
-    routes = nodes_of(plan, instance)
-    problem = problem_of(instance)
-    warn_of_approximations(instance, problem)
-    result = with_reload_rules(cost_routes(instance, problem, routes), problem)
-    if instance.rules.recourse == "extended":
-        with open_executor(None) as executor:
-            result = under_dispatcher(result, Sample(ESTIMATING_DAYS, 0), executor, Budget())
-    return replace(result, seconds=clock() - started)
 
 
 def cost_routes(instance: Instance, problem: Problem, routes: list[list[int]]) -> Result:

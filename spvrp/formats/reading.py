@@ -16,18 +16,24 @@ from spvrp.errors import InputError, listing, located
 from spvrp.formats.files import decode, read_bytes
 from spvrp.formats.source import Source
 from spvrp.formats.tables.customers import HEADINGS, parse_customers
-from spvrp.formats.tables.sheet import frame_sheet, is_workbook, sheets_of
+from spvrp.formats.tables.opening import is_workbook, sheets_of
+from spvrp.formats.tables.sheet import frame_sheet
 
+_VRPLIB_START = r"(?is).*?^[ \t]*(DIMENSION[: \t]+\S+[ \t]*$|[A-Z_]+_SECTION\b)"
 # By how the text starts, since benchmark files often lack a telling extension. The rest are tables.
 _INSTANCE_READERS = {
     r"\s*<": "spvrp.formats.vrprep:parse_instance",
     r"\s*\{": "spvrp.formats.instance_json:parse_instance",
-    r"(?is).*?^[ \t]*(DIMENSION[: \t]+\S+[ \t]*$|[A-Z_]+_SECTION\b)": "spvrp.formats.vrplib:parse_instance",
+    _VRPLIB_START: "spvrp.formats.vrplib:parse_instance",
     r"\s*(\d+(\.\d*)?\s+){4}": "spvrp.formats.jabali:parse_instance",
 }
 _PLAN_READERS = {
     r"\s*[\[{]": "spvrp.formats.plan_json:parse_plan",
     r"(?is).*?^[ \t]*route[ \t]*#?[ \t]*\d": "spvrp.formats.plan_sol:parse_plan",
+}
+_SUPPLEMENTS = {
+    "matrix": "spvrp.formats.supplements:add_matrix",
+    "history": "spvrp.formats.supplements:add_history",
 }
 
 
@@ -72,9 +78,8 @@ def read_plan(path: str | PathLike[str]) -> Plan:
         parse, text = _text_reader(_PLAN_READERS, data)
         if parse and not (path.suffix.lower() in (".csv", ".tsv") and "sol" in parse.__module__):
             return parse(text, str(path))
-        return resolve_name("spvrp.formats.tables.route_sheet:parse_plan")(
-            sheets_of(data), str(path)
-        )
+        parse_sheet = resolve_name("spvrp.formats.tables.route_sheet:parse_plan")
+        return parse_sheet(sheets_of(data), str(path))
 
 
 def _text_reader(readers: dict[str, str], data: bytes) -> tuple[Callable[..., Any] | None, str]:
@@ -86,9 +91,9 @@ def _text_reader(readers: dict[str, str], data: bytes) -> tuple[Callable[..., An
 
 
 def _complete(source: Source, options: dict[str, Any], place: object, is_table: bool) -> Instance:
-    for name in ("matrix", "history"):
-        if name in options:
-            resolve_name(f"spvrp.formats.supplements:add_{name}")(source, options)
+    for option, add in _SUPPLEMENTS.items():
+        if option in options:
+            resolve_name(add)(source, options)
     with located(place):
         instance = source.to_instance(**options)
     if (is_table or "matrix" in options) and (far := outliers(instance.distances)):

@@ -13,11 +13,12 @@ from spvrp.errors import NoPlanError, listing
 from spvrp.evaluation.feasibility import check_possible
 from spvrp.evaluation.plan_cost import cost_routes
 from spvrp.evaluation.translation import fleet_of, problem_of
+from spvrp.methods.finalists import choose_among
 from spvrp.methods.job import Job, Outcome
 from spvrp.methods.registry import load_method
 from spvrp.methods.settings import Settings
 from spvrp.runtime.budget import Budget
-from spvrp.runtime.execution import Executor
+from spvrp.runtime.executor import Executor
 from spvrp.runtime.progress import Progress
 from spvrp.runtime.seeds import seed_for
 
@@ -105,8 +106,6 @@ def search_apart(request: Request, job: Job, searches: int | None, executor: Exe
     )
     best = outcomes[ranked[0]]
     if extended and (allowed := [outcomes[i].routes for i in ranked if not results[i].violations]):
-        from spvrp.methods.heuristic.extended import choose_among
-
         best = choose_among(job, allowed)
     pools = [outcome.pool for outcome in outcomes if outcome.pool is not None]
     statistics = {**best.statistics, "searches": len(outcomes)}

@@ -1,4 +1,4 @@
-"""The methods of `solve`. Each is a function from a `Job` to an `Outcome`."""
+"""The methods by name. A new one is a module and a line in a table here."""
 
 from collections.abc import Callable
 from pkgutil import resolve_name

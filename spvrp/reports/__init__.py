@@ -1,1 +1,1 @@
-"""Pictures and pages."""
+"""Text, pictures and pages."""

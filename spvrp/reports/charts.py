@@ -1,17 +1,15 @@
 """Charts of costs."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.ticker import PercentFormatter
 
-from spvrp.api.simulate import Simulation
+from spvrp.data.answers.comparison import Comparison
+from spvrp.data.answers.simulation import Simulation
 from spvrp.reports.figures import ACCENT, INK, canvas, colour, label, save
 from spvrp.reports.text.formatting import number_format
-
-if TYPE_CHECKING:
-    from spvrp.api.compare import Comparison
 
 
 def draw_histogram(axes: Any, played: Simulation) -> None:
@@ -33,7 +31,7 @@ def draw_histogram(axes: Any, played: Simulation) -> None:
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2)
 
 
-def write_profiles(comparison: "Comparison", path: Path) -> None:
+def write_profiles(comparison: Comparison, path: Path) -> None:
     """Performance profiles (Dolan and More, 2002)."""
     excess = comparison.profiles() - 1
     end = 1.08 * excess.to_numpy().max() or 0.01

@@ -9,11 +9,11 @@ import numpy as np
 
 from columns.routes import Routes
 from scenarios.statistics import estimate_mean
-from spvrp.api.simulate import summarise_days
 from spvrp.data.answers.result import Result
 from spvrp.data.plan import nodes_of
 from spvrp.errors import NoPlanError
 from spvrp.evaluation.monte_carlo import Sample, judging_days, play
+from spvrp.evaluation.summary import summarise_days
 from spvrp.formats.tables.route_sheet import stop_rows
 from spvrp.methods.planning import Request, mean_value_plan
 from spvrp.reports.charts import draw_histogram

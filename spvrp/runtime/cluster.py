@@ -9,11 +9,11 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
-from spvrp import __version__
-from spvrp.backends import solver_session
+from spvrp._version import __version__
 from spvrp.errors import InputError, NoPlanError
 from spvrp.runtime.budget import Budget
-from spvrp.runtime.execution import Executor
+from spvrp.runtime.executor import Executor
+from spvrp.runtime.session import solver_session
 
 CONNECT_SECONDS = 3
 WORKER_SECONDS = 10

@@ -3,12 +3,12 @@
 from columns.costing.cost import allowed_routes
 from columns.routes import Routes
 from scenarios.statistics import Estimate
-from spvrp.api.simulate import summarise_days
 from spvrp.evaluation.approximations import simulation_differs
 from spvrp.evaluation.monte_carlo import Sample, daily_costs, play
 from spvrp.evaluation.plan_cost import cost_routes
+from spvrp.evaluation.summary import summarise_days
 from spvrp.methods.job import Job
-from spvrp.runtime.execution import Executor
+from spvrp.runtime.executor import Executor
 
 CHOOSING_DAYS, COSTING_DAYS = 20_000, 200_000
 

@@ -2,6 +2,7 @@
 
 from dataclasses import asdict, is_dataclass
 from os import PathLike
+from pkgutil import resolve_name
 from typing import Any
 
 from spvrp.data.ids import Id
@@ -21,14 +22,10 @@ class Answer:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the answer, atomically, in the format that the extension names."""
-        from spvrp.formats.writing import write
-
-        write(self, path)
+        resolve_name("spvrp.data.upward:save")(self, path)
 
     def __str__(self) -> str:
-        from spvrp.reports.text import summarise
-
-        return summarise(self)
+        return resolve_name("spvrp.data.upward:summarise")(self)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {str(self).splitlines()[1]}>"

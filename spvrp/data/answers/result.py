@@ -1,15 +1,13 @@
-"""What every method returns."""
+"""What `solve` and `evaluate` return."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from typing import Any
 
 from spvrp.data.answers.base import AnswerWithPlan
 from spvrp.data.ids import Id
 from spvrp.data.instance import Instance
-
-# The driver reloads if the load left is in one of these ranges: at least its start, below its end.
-ReloadRule: TypeAlias = list[tuple[float, float]]
+from spvrp.data.reload_rule import ReloadRule
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from spvrp.errors import located
-from spvrp.formats.tables.sheet import Sheet, open_sheets
+from spvrp.formats.tables.opening import open_sheets
+from spvrp.formats.tables.sheet import Sheet
 
 
 def name_of(source: Any) -> str:

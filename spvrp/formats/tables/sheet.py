@@ -1,16 +1,13 @@
-"""From a text file, a workbook or a DataFrame to rows of text."""
+"""A table as rows of text, and how delimited text or a DataFrame becomes one."""
 
 import csv
 import io
 import re
 from dataclasses import dataclass
 from itertools import islice
-from os import PathLike
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from spvrp.errors import InputError
-from spvrp.formats.files import decode, read_bytes
 
 MAX_CELLS = 30_000_000
 
@@ -40,29 +37,6 @@ class Sheet:
     rows: list[Row]  # those that are not blank
     name: str = ""  # in a workbook
     delimiter: str = ""  # in a text file
-
-
-def is_workbook(data: bytes) -> bool:
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(
-            "this is an old .xls or a password-protected workbook; save it as plain .xlsx or CSV"
-        )
-    return data.startswith(b"PK\x03\x04")
-
-
-def open_sheets(source: Any) -> list[Sheet]:
-    """All visible sheets of a file, or the one of a DataFrame."""
-    if not isinstance(source, str | PathLike):
-        return [frame_sheet(source)]
-    return sheets_of(read_bytes(Path(source)))
-
-
-def sheets_of(data: bytes) -> list[Sheet]:
-    if is_workbook(data):
-        from spvrp.formats.tables.workbook import read_workbook
-
-        return read_workbook(data)
-    return [text_sheet(decode(data))]
 
 
 def text_sheet(text: str) -> Sheet:

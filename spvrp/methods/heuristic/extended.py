@@ -18,15 +18,14 @@ from columns.routes import Routes
 from columns.search.dispatched import DispatchAnnealer
 from scenarios.arrays import Floats
 from scenarios.sampling import latin_hypercube, listed_days
-from spvrp.evaluation.monte_carlo import Sample, daily_costs, judging_days
 from spvrp.evaluation.translation import dispatcher_of
+from spvrp.methods.finalists import choose_among
 from spvrp.methods.heuristic.ant_colony import send_ants, solve_by_ants
 from spvrp.methods.heuristic.pool import solve_by_pool
 from spvrp.methods.job import Job, Outcome
 from spvrp.models.extended.model import check_model_size, solve_extended
 from spvrp.models.extended.scenario_block import Candidates
 from spvrp.runtime.budget import Budget
-from spvrp.runtime.execution import open_executor
 from spvrp.runtime.progress import Progress
 
 HOT, COLD = 0.1, 0.005  # in typical legs
@@ -34,7 +33,6 @@ STAGES = 6  # of a cooling, each on a fresh and larger sample
 FIRST_DAYS, LAST_DAYS = 20, 400
 MOST_COOLINGS = 4  # per worker; more time buys larger samples
 MODEL_DAYS = 60  # as in the paper
-CHOOSING_DAYS = 20_000
 TINY = 8  # customers, up to which the model gets every route
 MODEL_ROUTES = 1_500
 MODEL_CUSTOMERS = 100  # beyond which the search makes better use of the time
@@ -73,19 +71,6 @@ def ants_for_dispatcher(job: Job) -> Outcome:
     some = Routes.joined([*finalists, pool.routes.take(np.arange(len(pool))[: MODEL_ROUTES // 2])])
     routes = allowed_routes(job.problem, Routes.joined([some, some.turned()]).distinct())
     return _solve_model(job, routes, finalists, job.budget.share(0.85), complete=False)
-
-
-def choose_among(job: Job, plans: list[Routes]) -> Outcome:
-    """The cheapest plan on days that no search has seen; the first of equals."""
-    plans = list({tuple(map(tuple, sorted(p.to_lists()))): p for p in plans}.values())
-    if len(plans) == 1:
-        return Outcome(plans[0])
-    count = job.budget.days(CHOOSING_DAYS)
-    days = judging_days(job.instance, Sample(count, job.seed, "choice"), job.budget)
-    with open_executor(job.workers) as executor:
-        costs = daily_costs(job.instance, plans, days, executor, job.budget)
-    statistics = {"finalists": len(plans), "days_to_choose": costs.shape[1]}
-    return Outcome(plans[int(costs.mean(axis=1).argmin())], statistics=statistics)
 
 
 def _allowed(job: Job, *plans: Routes | None) -> list[Routes]:

@@ -13,8 +13,9 @@ from spvrp.errors import NoPlanError
 from spvrp.methods.exact.shared import without_solver
 from spvrp.methods.exhaustive import NO_SPLIT
 from spvrp.methods.job import Job, Outcome, allowed_plan
-from spvrp.models.edge.branch_and_cut import BranchAndCut, Solved
+from spvrp.models.edge.branch_and_cut import BranchAndCut
 from spvrp.models.edge.model import without_recourse
+from spvrp.models.solved import Solved
 from spvrp.runtime.budget import Budget
 
 LEVELS = 3  # subproblems per descent

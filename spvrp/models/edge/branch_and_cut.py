@@ -21,22 +21,13 @@ from columns.scaling import Scale
 from scenarios.arrays import Floats, Ints
 from spvrp.backends import Backend, Program, Rows
 from spvrp.models.edge.model import Edges, rescaled
+from spvrp.models.solved import GAP, Solved
 from spvrp.runtime.budget import Budget
 
-GAP = 4e-6  # plans must beat the cutoff by this much
 NEAREST = 6  # edges per customer in the first LP
 FIRST_CORE = 5  # and in the first MIP, while no plan is known
 ROUNDS = 10  # between two purges of slack cuts
 STALL = 2e-5  # the gain over so many rounds at which the root is left
-
-
-class Solved(NamedTuple):
-    best: Solution | None
-    bound: float  # infinite if there is no plan
-
-    @property
-    def finished(self) -> bool:
-        return self.bound >= cost_of(self.best) * (1 - 2 * GAP) or not cost_of(self.best)
 
 
 class _Root(NamedTuple):

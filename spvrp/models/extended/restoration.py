@@ -8,7 +8,13 @@ from scipy import sparse
 
 from columns.scaling import Scale
 from scenarios.arrays import TOLERANCE, Floats
-from scenarios.dispatch.candidates import Subsets, best_order, fitting_subsets, ways_home
+from scenarios.dispatch.candidates import (
+    Subsets,
+    best_order,
+    fitting_subsets,
+    path_length,
+    ways_home,
+)
 from scenarios.dispatch.recovery import Situation, Tours
 from scenarios.dispatch.state import Dispatcher
 from spvrp.backends import Backend, Program
@@ -84,11 +90,6 @@ def _cheapest(
         cost = float(program.costs @ values)
         bound, scale = max(bound, scale.proven(answer.bound)), scale.refitted(cost)
     return values, cost * (1 - GAP) <= bound <= cost * (1 + GAP)
-
-
-def path_length(distance: Floats, start: int, nodes: list[int]) -> float:
-    """From the start through the nodes to the depot."""
-    return float(distance[[start, *nodes], [*nodes, 0]].sum())
 
 
 def _columns_of(dispatcher: Dispatcher, situation: Situation, tours: Tours) -> list[_Column]:

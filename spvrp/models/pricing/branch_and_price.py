@@ -22,10 +22,10 @@ from columns.routes import Routes, Solution, cheapest, cost_of
 from columns.scaling import FLOOR, Scale, rough_cost
 from spvrp.backends import Backend, Rows
 from spvrp.backends.interface import stopping_on_interrupt
-from spvrp.models.edge.branch_and_cut import GAP, Solved
 from spvrp.models.pricing.branching import split_on_flow, split_on_pair
 from spvrp.models.pricing.column_generation import Generation, Relaxation
 from spvrp.models.pricing.master import Columns, Master, ends_of
+from spvrp.models.solved import GAP, Solved
 from spvrp.runtime.budget import Budget
 
 LONGEST_LEG = 1e4  # in ceilings; pricing subtracts legs that a reload avoids, which costs digits

@@ -1,16 +1,13 @@
 """Many days, and one."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
+from spvrp.data.answers.recovery import Recovery
+from spvrp.data.answers.simulation import Simulation
 from spvrp.reports.text.formatting import counted, heading, interval, number_format, path, table
 
-if TYPE_CHECKING:
-    from spvrp.api.recover import Recovery
-    from spvrp.api.simulate import Simulation
 
-
-def describe_simulation(played: "Simulation") -> Iterator[str]:
+def describe_simulation(played: Simulation) -> Iterator[str]:
     money = number_format(played.mean)
     yield heading(played.instance, len(played.failure_rates))
     yield (
@@ -40,7 +37,7 @@ def describe_simulation(played: "Simulation") -> Iterator[str]:
     yield from table(["route", "fails", "cost"], rows, free=False)
 
 
-def describe_recovery(recovery: "Recovery") -> Iterator[str]:
+def describe_recovery(recovery: Recovery) -> Iterator[str]:
     money = number_format(recovery.cost)
     unserved = counted(len(recovery.unserved), "customer")
     yield f"{recovery.instance.name or 'Day'}: {unserved} unserved"

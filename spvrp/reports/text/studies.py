@@ -2,16 +2,13 @@
 
 from collections.abc import Iterator
 from statistics import mean
-from typing import TYPE_CHECKING
 
+from spvrp.data.answers.bounds import Bounds
+from spvrp.data.answers.comparison import Comparison
 from spvrp.reports.text.formatting import counted, heading, interval, number_format, path, table
 
-if TYPE_CHECKING:
-    from spvrp.api.bounds import Bounds
-    from spvrp.api.compare import Comparison
 
-
-def describe_bounds(bounds: "Bounds") -> Iterator[str]:
+def describe_bounds(bounds: Bounds) -> Iterator[str]:
     money, lower, upper = number_format(bounds.upper.mean), bounds.lower, bounds.upper
     yield heading(bounds.instance, len(bounds.routes))
     if bounds.costing_days:
@@ -44,7 +41,7 @@ def describe_bounds(bounds: "Bounds") -> Iterator[str]:
     yield from table(["route", "customers"], rows)
 
 
-def describe_comparison(comparison: "Comparison") -> Iterator[str]:
+def describe_comparison(comparison: Comparison) -> Iterator[str]:
     frame, worth = comparison.to_frame(), comparison.value_of_stochastic_solution
     yield f"{counted(len(worth), 'instance')}; the plans of each were costed on the same days"
     yield f"The value of the stochastic solution is {worth['percent'].mean():.2f}% on average"

@@ -13,11 +13,12 @@ import pytest
 from scipy import sparse
 
 import spvrp
-from spvrp.backends import Backend, Program, scip, solver_session
+from spvrp.backends import Backend, Program, scip
 from spvrp.backends.interface import Reply, SolverError
 from spvrp.models.extended import model as extended
 from spvrp.runtime.budget import Budget
 from spvrp.runtime.interrupts import catching_interrupts
+from spvrp.runtime.session import solver_session
 from tests.reference import best_cost, random_instance
 
 METHODS = ["pool", "ant-colony", "l-shaped", "branch-and-price", "local-branching"]

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import spvrp
-from spvrp.api import bounds as bounding
-from spvrp.generators import FAMILIES
+from spvrp.generators.registry import FAMILIES
+from spvrp.studies import lower_bound
 from tests import dispatching
 from tests.reference import all_plans, best_cost, outcomes, random_instance
 
@@ -46,7 +46,7 @@ def numbers(answer):
 def test_a_broken_off_run_resumes_to_the_same_numbers(tmp_path, monkeypatch):
     instance, path = random_instance(0, 7), tmp_path / "run.json"
     options = {"replications": 6, "iterations": 50, "workers": 1}
-    whole, ran, replicate = spvrp.bounds(instance, **options), [], bounding.replicate
+    whole, ran, replicate = spvrp.bounds(instance, **options), [], lower_bound.replicate
 
     def fail_once(experiment, task, budget):
         ran.append(task[0])
@@ -54,7 +54,7 @@ def test_a_broken_off_run_resumes_to_the_same_numbers(tmp_path, monkeypatch):
             raise MemoryError
         return replicate(experiment, task, budget)
 
-    monkeypatch.setattr(bounding, "replicate", fail_once)
+    monkeypatch.setattr(lower_bound, "replicate", fail_once)
     with pytest.raises(MemoryError):
         spvrp.bounds(instance, checkpoint=path, **options)
     assert numbers(spvrp.bounds(instance, checkpoint=path, **options)) == numbers(whole)

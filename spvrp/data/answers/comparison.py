@@ -1,0 +1,34 @@
+"""What `compare` returns."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from spvrp.data.answers.base import Answer
+from spvrp.data.ids import Id
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+MEAN_VALUE, TRADITIONAL, EXTENDED = PLANS = ("mean-value", "SP-TR", "SP-ER")
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Comparison(Answer):
+    """`print` it for a summary; docs/results.md explains each table."""
+
+    costs: "DataFrame"
+    differences: "DataFrame"
+    value_of_stochastic_solution: "DataFrame"
+    routes: dict[str, dict[str, list[list[Id]]]]  # by instance and plan
+    seconds: float
+    interrupted: bool
+
+    def to_frame(self) -> "DataFrame":
+        """Each plan's cost, with its paired difference from the mean-value plan."""
+        against = self.differences[self.differences["baseline"] == MEAN_VALUE]
+        return self.costs.merge(against, how="left", on=["instance", "plan"])
+
+    def profiles(self) -> "DataFrame":
+        """Instance x plan: the cost over that instance's best, for performance profiles."""
+        means = self.costs.pivot_table("mean", "instance", "plan", sort=False)
+        return means.div(means.min(axis=1), axis=0).fillna(1.0)

@@ -1,0 +1,44 @@
+"""What `simulate` returns."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from spvrp.data.answers.base import Answer
+from spvrp.data.instance import Instance
+from spvrp.errors import InputError
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+@dataclass(frozen=True, repr=False)
+class Simulation(Answer):
+    """A plan's daily cost. `print` it for a summary; docs/results.md explains each field."""
+
+    instance: Instance
+    scenarios: int
+    mean: float
+    ci95: tuple[float, float]
+    sd: float
+    min: float
+    max: float
+    percentiles: dict[int, float]
+    worst_5_percent_mean: float
+    failure_rates: list[float]
+    route_costs: list[float]
+    route_reloads: list[float]
+    reloads_per_day: float
+    completions_per_day: float
+    extra_trips_per_day: float
+    days_over_trip_limit: int
+    unproven_days: int
+    histogram: dict[str, list[float]]
+    seconds: float = 0.0
+    interrupted: bool = False
+    _days: "DataFrame | None" = field(default=None, compare=False)
+
+    def to_frame(self) -> "DataFrame":
+        """One row per day, if `simulate` was told to keep them."""
+        if self._days is None:
+            raise InputError("the days were not kept; call simulate with keep_days=True")
+        return self._days

@@ -1,0 +1,55 @@
+"""From a plan's outcomes in many scenarios to the distribution of its cost."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from scenarios.arrays import Records
+from scenarios.outcomes import Ledger
+from scenarios.statistics import Tally
+from spvrp.data.answers.simulation import Simulation
+from spvrp.data.instance import Instance
+from spvrp.runtime.progress import Progress
+
+PERCENTILES = (1, 5, 25, 50, 75, 90, 95, 99)
+_COUNTS = ("reloads", "completions", "extra_trips", "over_trip_limit", "unproven")
+
+
+def summarise_days(
+    instance: Instance,
+    ledgers: Iterable[Ledger],
+    kept: list[Records] | None = None,
+    progress: Progress | None = None,
+    expected_days: int = 1,
+) -> Simulation:
+    tally = Tally()
+    sums: dict[str, Any] = dict.fromkeys(_COUNTS, 0)
+    by_route: dict[str, Any] = dict.fromkeys(("cost", "reloads", "failures"), 0)
+    for ledger in ledgers:
+        tally.add(ledger.days["cost"])
+        sums = {name: total + int(ledger.days[name].sum()) for name, total in sums.items()}
+        by_route = {name: total + ledger.routes[name] for name, total in by_route.items()}
+        if kept is not None:
+            kept.append(ledger.days)
+        if progress is not None:
+            progress.done = tally.count / expected_days
+    counts, edges = tally.histogram(40)
+    return Simulation(
+        instance,
+        scenarios=tally.count,
+        mean=tally.mean,
+        ci95=tally.estimate().ci95,
+        sd=tally.sd,
+        min=tally.least,
+        max=tally.most,
+        percentiles={level: tally.percentile(level / 100) for level in PERCENTILES},
+        worst_5_percent_mean=tally.tail_mean(0.05),
+        failure_rates=(by_route["failures"] / tally.count).tolist(),
+        route_costs=(by_route["cost"] / tally.count).tolist(),
+        route_reloads=(by_route["reloads"] / tally.count).tolist(),
+        reloads_per_day=sums["reloads"] / tally.count,
+        completions_per_day=sums["completions"] / tally.count,
+        extra_trips_per_day=sums["extra_trips"] / tally.count,
+        days_over_trip_limit=sums["over_trip_limit"],
+        unproven_days=sums["unproven"],
+        histogram={"edges": edges.tolist(), "counts": counts.astype(int).tolist()},
+    )

@@ -1,0 +1,31 @@
+"""The sheets of a text file, a workbook or a DataFrame."""
+
+from os import PathLike
+from pathlib import Path
+from pkgutil import resolve_name
+from typing import Any
+
+from spvrp.errors import InputError
+from spvrp.formats.files import decode, read_bytes
+from spvrp.formats.tables.sheet import Sheet, frame_sheet, text_sheet
+
+
+def is_workbook(data: bytes) -> bool:
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(
+            "this is an old .xls or a password-protected workbook; save it as plain .xlsx or CSV"
+        )
+    return data.startswith(b"PK\x03\x04")
+
+
+def open_sheets(source: Any) -> list[Sheet]:
+    """All visible sheets of a file, or the one of a DataFrame."""
+    if not isinstance(source, str | PathLike):
+        return [frame_sheet(source)]
+    return sheets_of(read_bytes(Path(source)))
+
+
+def sheets_of(data: bytes) -> list[Sheet]:
+    if is_workbook(data):
+        return resolve_name("spvrp.formats.tables.workbook:read_workbook")(data)
+    return [text_sheet(decode(data))]

@@ -1,0 +1,13 @@
+"""The families of `generate`. Each is a function of a random generator."""
+
+FAMILIES = {
+    "novoa-1": "spvrp.generators.novoa:first_set",
+    "novoa-2": "spvrp.generators.novoa:second_set",
+    "laporte-poisson": "spvrp.generators.laporte:poisson",
+    "laporte-normal": "spvrp.generators.laporte:normal",
+    "hernandez": "spvrp.generators.laporte:multi_vehicle",
+    "rei": "spvrp.generators.laporte:single_vehicle",
+    "bianchi-uniform": "spvrp.generators.bianchi:uniform",
+    "bianchi-clustered": "spvrp.generators.bianchi:clustered",
+    "demo": "spvrp.generators.demo:instance",
+}
