@@ -103,7 +103,7 @@ def restricted(problem: Problem, nodes: Stops) -> Problem:
         distance_to=distance_to,
         neighbours=_nearest(distance, distance_to),
         nodes=problem.nodes[nodes],
-        demand=demand._replace(parts=demand.parts[nodes], days=demand.days[nodes]),
+        demand=demand._replace(parts=demand.parts[nodes], scenarios=demand.scenarios[nodes]),
         loads=loads._replace(parts=loads.parts[nodes]) if loads.full else loads,
     )
 

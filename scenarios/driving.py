@@ -1,11 +1,11 @@
-"""Play routes through days where each driver copes alone."""
+"""Play routes through scenarios where each driver copes alone."""
 
 import math
 from typing import NamedTuple
 
 from scenarios.arrays import TOLERANCE, Floats, Ints, Stops
 from scenarios.jit.compiled import kernel
-from scenarios.outcomes import Ledger, empty_ledger
+from scenarios.outcomes import ScenarioOutcomes, empty_outcomes
 
 
 class Drivers(NamedTuple):
@@ -23,17 +23,17 @@ class Drivers(NamedTuple):
     reload_cost: float
 
 
-def drive_days(drivers: Drivers, days: Floats) -> Ledger:
-    ledger = empty_ledger(len(days), len(drivers.starts) - 1)
-    _drive_days(drivers, days, ledger)
-    return ledger
+def drive_scenarios(drivers: Drivers, scenarios: Floats) -> ScenarioOutcomes:
+    outcomes = empty_outcomes(len(scenarios), len(drivers.starts) - 1)
+    _drive_scenarios(drivers, scenarios, outcomes)
+    return outcomes
 
 
 @kernel
-def _drive_days(drivers: Drivers, days: Floats, ledger: Ledger) -> None:
+def _drive_scenarios(drivers: Drivers, scenarios: Floats, outcomes: ScenarioOutcomes) -> None:
     distance, capacity = drivers.distance, drivers.capacity
-    for index in range(len(days)):
-        for number in range(len(ledger.routes)):
+    for index in range(len(scenarios)):
+        for number in range(len(outcomes.by_route)):
             here, load, driven, reloads, total = 0, capacity, 0.0, 0, 0.0
             for position in range(drivers.starts[number], drivers.starts[number + 1]):
                 stop = int(drivers.stops[position])
@@ -48,17 +48,17 @@ def _drive_days(drivers: Drivers, days: Floats, ledger: Ledger) -> None:
                         driven + distance[here, 0],
                         reloads + 1,
                     )
-                wanted = days[index, stop]
+                wanted = scenarios[index, stop]
                 returns = max(0, math.ceil((wanted - load) / capacity - TOLERANCE))
                 driven += distance[here, stop] + returns * (distance[stop, 0] + distance[0, stop])
                 here, load = stop, load + returns * capacity - wanted
                 reloads, total = reloads + returns, total + wanted
             cost = driven + distance[here, 0] + reloads * drivers.reload_cost
             failed = total > capacity * (1 + TOLERANCE)
-            today, route = ledger.days[index], ledger.routes[number]
-            today.cost, route.cost = today.cost + cost, route.cost + cost
-            today.reloads, route.reloads = today.reloads + reloads, route.reloads + reloads
-            today.failed_routes, route.failures = (
-                today.failed_routes + failed,
+            own, route = outcomes.by_scenario[index], outcomes.by_route[number]
+            own.cost, route.cost = own.cost + cost, route.cost + cost
+            own.reloads, route.reloads = own.reloads + reloads, route.reloads + reloads
+            own.failed_routes, route.failures = (
+                own.failed_routes + failed,
                 route.failures + failed,
             )

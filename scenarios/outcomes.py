@@ -1,20 +1,20 @@
-"""What playing a plan through days records."""
+"""What happens to a plan in each of many scenarios."""
 
 from typing import NamedTuple
 
 from scenarios.arrays import Records, records
 
 
-class Ledger(NamedTuple):
-    days: Records
-    routes: Records  # sums over the days
+class ScenarioOutcomes(NamedTuple):
+    by_scenario: Records
+    by_route: Records  # sums over the scenarios
 
 
-def empty_ledger(days: int, routes: int) -> Ledger:
+def empty_outcomes(scenarios: int, routes: int) -> ScenarioOutcomes:
     """Costs leave out the vehicles' fixed cost."""
-    return Ledger(
+    return ScenarioOutcomes(
         records(
-            days,
+            scenarios,
             cost=float,
             failed_routes=int,
             reloads=int,  # extra trips and full loads included

@@ -108,7 +108,7 @@ def appraise(problem: Problem, route: Stops, work: Workspace) -> Appraisal:
 @inline
 def has_best_rule(problem: Problem) -> bool:
     """A reload rule is the best only on an exact grid, and for independent demands."""
-    return problem.loads.exact and problem.demand.days.shape[1] == 1
+    return problem.loads.exact and problem.demand.scenarios.shape[1] == 1
 
 
 @inner
@@ -116,7 +116,7 @@ def _under_policy(problem: Problem, route: Stops, policy: int, work: Workspace) 
     distance, terms = problem.distance, problem.terms
     risk = expect_failures(problem.demand, route, terms.capacity, policy == TRADITIONAL, work)
     if policy == RESTOCKING:
-        optimise_rule(problem, route, work, problem.demand.days.shape[1] > 1)
+        optimise_rule(problem, route, work, problem.demand.scenarios.shape[1] > 1)
         follow_rule(problem, route, work)
     # The length is added up from what is driven, since a missing road that a reload avoids would
     # leave no digits in travel + extra.
@@ -146,7 +146,7 @@ def _under_policy(problem: Problem, route: Stops, policy: int, work: Workspace) 
 @inner
 def price(problem: Problem, route: Stops, work: Workspace) -> tuple[float, float]:
     """The cost and the excess alone, for which restocking's recursion often suffices."""
-    independent = problem.demand.days.shape[1] == 1
+    independent = problem.demand.scenarios.shape[1] == 1
     if problem.terms.policy != RESTOCKING or limits_recourse(problem) or not independent:
         figures = appraise(problem, route, work)
         return figures.cost, figures.excess

@@ -33,26 +33,31 @@ def expect_failures(
     """Fill `work.round_trips` and `work.reloads`; return the chance that demand exceeds Q."""
     for position in range(len(route)):
         work.round_trips[position] = work.reloads[position] = 0.0
-    if demand.only_days:
-        return _play_days(demand, route, capacity, reload_if_empty, work)
+    if demand.only_scenarios:
+        return _replay_scenarios(demand, route, capacity, reload_if_empty, work)
     risk = 0.0
-    for day in range(demand.days.shape[1]):
-        risk += _add_day(demand, route, day, capacity, reload_if_empty, work)
-    return risk / demand.days.shape[1]
+    for scenario in range(demand.scenarios.shape[1]):
+        risk += _add_scenario(demand, route, scenario, capacity, reload_if_empty, work)
+    return risk / demand.scenarios.shape[1]
 
 
 @inline
-def _add_day(
-    demand: Demand, route: Stops, day: int, capacity: float, reload_if_empty: bool, work: Workspace
+def _add_scenario(
+    demand: Demand,
+    route: Stops,
+    scenario: int,
+    capacity: float,
+    reload_if_empty: bool,
+    work: Workspace,
 ) -> float:
     """Add one scenario's share, integrating over the independent parts of demand."""
-    share = 1 / demand.days.shape[1]
+    share = 1 / demand.scenarios.shape[1]
     constant = variance = poisson_mean = returns = at_multiple = risk = 0.0
     row, first, end = 0, 0, 1  # the table parts' total is in work.totals[row, first:end]
     work.totals[0, 0] = 1.0
     for position in range(len(route)):
-        part, todays = demand.parts[route[position]], demand.days[route[position], day]
-        constant += part.constant + todays
+        part, drawn = demand.parts[route[position]], demand.scenarios[route[position], scenario]
+        constant += part.constant + drawn
         variance += part.normal_variance
         poisson_mean += part.poisson_mean
         if part.cell_count:
@@ -68,7 +73,7 @@ def _add_day(
         )
         spared = 0.0
         if reload_if_empty:
-            zero_chance = 0.0 if abs(todays) > TOLERANCE * capacity else part.zero_chance
+            zero_chance = 0.0 if abs(drawn) > TOLERANCE * capacity else part.zero_chance
             spared = at_multiple_before * (1 - zero_chance)
             work.reloads[position] += share * less_exactly(
                 at_multiple, at_multiple_before * zero_chance
@@ -134,22 +139,22 @@ def convolve(cells: Floats, table: Floats, out: Floats) -> tuple[int, int]:
 
 
 @vectorised
-def _play_days(
+def _replay_scenarios(
     demand: Demand, route: Stops, capacity: float, reload_if_empty: bool, work: Workspace
 ) -> float:
-    """The same counts where only the day is random, for all days at once. As in the formula, a
+    """The same counts where only the scenario is random, for all at once. As in the formula, a
     negative draw takes a failure back."""
-    count = demand.days.shape[1]
-    loads = work.totals[0]  # each day's demand so far, in vehicle loads
-    for day in range(count):
-        loads[day] = 0.0
+    count = demand.scenarios.shape[1]
+    loads = work.totals[0]  # each scenario's demand so far, in vehicle loads
+    for scenario in range(count):
+        loads[scenario] = 0.0
     per_unit = 1 / capacity
     for position in range(len(route)):
-        wanted, constant = demand.days[route[position]], demand.parts[route[position]].constant
+        wanted, constant = demand.scenarios[route[position]], demand.parts[route[position]].constant
         round_trips = empties = 0.0
-        for day in range(count):
-            before = loads[day]
-            after = loads[day] = before + (wanted[day] + constant) * per_unit
+        for scenario in range(count):
+            before = loads[scenario]
+            after = loads[scenario] = before + (wanted[scenario] + constant) * per_unit
             needed = max(1.0, np.ceil(after - TOLERANCE))
             had = max(1.0, np.ceil(before - TOLERANCE))
             round_trips += needed - had
@@ -160,6 +165,6 @@ def _play_days(
         work.round_trips[position] = round_trips / count
         work.reloads[position] = empties / count
     failed = 0.0
-    for day in range(count):
-        failed += loads[day] > 1 + TOLERANCE
+    for scenario in range(count):
+        failed += loads[scenario] > 1 + TOLERANCE
     return failed / count

@@ -72,38 +72,40 @@ def follow_rule(problem: Problem, route: Stops, work: Workspace) -> None:
     """Fill `work.round_trips` and `work.reloads` for the rule in `work.reloading`."""
     for position in range(len(route)):
         work.round_trips[position] = work.reloads[position] = 0.0
-    for day in range(problem.demand.days.shape[1]):
-        if problem.demand.only_days:
-            _replay_day(problem, route, day, work)
+    for scenario in range(problem.demand.scenarios.shape[1]):
+        if problem.demand.only_scenarios:
+            _replay_scenario(problem, route, scenario, work)
         else:
-            _add_day(problem, route, day, work)
+            _add_scenario(problem, route, scenario, work)
 
 
 @inline
-def _replay_day(problem: Problem, route: Stops, day: int, work: Workspace) -> None:
+def _replay_scenario(problem: Problem, route: Stops, scenario: int, work: Workspace) -> None:
     demand, used = problem.demand, 0.0  # in full loads
     for position in range(len(route)):
-        wanted = demand.days[route[position], day] + demand.parts[route[position]].constant
+        wanted = (
+            demand.scenarios[route[position], scenario] + demand.parts[route[position]].constant
+        )
         used += wanted / problem.terms.capacity
         round_trips = max(0, math.ceil(used - TOLERANCE) - 1)
         used -= round_trips
-        work.round_trips[position] += round_trips / demand.days.shape[1]
+        work.round_trips[position] += round_trips / demand.scenarios.shape[1]
         if work.reloading[position, int(used * problem.loads.full + 0.5)]:
-            work.reloads[position] += 1 / demand.days.shape[1]
+            work.reloads[position] += 1 / demand.scenarios.shape[1]
             used = 0.0
 
 
 @inline
-def _add_day(problem: Problem, route: Stops, day: int, work: Workspace) -> None:
+def _add_scenario(problem: Problem, route: Stops, scenario: int, work: Workspace) -> None:
     """Add one scenario's share, carrying the distribution of u along the route."""
-    loads, share, full = problem.loads, 1 / problem.demand.days.shape[1], problem.loads.full
+    loads, share, full = problem.loads, 1 / problem.demand.scenarios.shape[1], problem.loads.full
     before, after, most_used = work.by_load[0], work.by_load[1], 0
     before[0] = 1.0
     for position in range(len(route)):
         part = loads.parts[route[position]]
         least, most, round_trips = part.least, part.most, part.whole_loads
         if part.joint:
-            wanted = problem.demand.days[route[position], day] / problem.terms.capacity
+            wanted = problem.demand.scenarios[route[position], scenario] / problem.terms.capacity
             round_trips = max(0, math.ceil(wanted - TOLERANCE) - 1)
             least = most = int((wanted - round_trips) * full + 0.5)
             shift(before, 0.0, after[: most_used + 1])

@@ -12,7 +12,7 @@ from scenarios.arrays import Flags, Floats, Stops
 class Workspace(NamedTuple):
     round_trips: Floats  # per stop
     reloads: Floats  # per stop: the chance of going on by way of the depot
-    totals: Floats  # two rows: a total's distribution before and after a stop, or a sum per day
+    totals: Floats  # two rows: a total's distribution before and after a stop, or one per scenario
     reverse: Stops
     by_load: Floats  # two rows, each with a value per cell of two full loads
     reloading: Flags  # stop x cells used: the driver's rule
@@ -23,7 +23,7 @@ def workspace(problem: Problem) -> Workspace:
     return Workspace(
         np.zeros(stops),
         np.zeros(stops),
-        np.zeros((2, max(len(demand.cells) + 1, demand.days.shape[1]))),
+        np.zeros((2, max(len(demand.cells) + 1, demand.scenarios.shape[1]))),
         np.zeros(stops, np.uint16),
         np.zeros((2, 2 * cells + BLOCK)),
         np.zeros((stops, cells), bool),

@@ -18,7 +18,7 @@ from columns.cuts.partial_routes import (
     subtract_indicator,
     with_floor,
 )
-from columns.cuts.refills import bound_by_days, bound_by_total, bound_restocking
+from columns.cuts.refills import bound_by_scenarios, bound_by_total, bound_restocking
 from columns.cuts.round_trips import bound_shape, bound_split
 from columns.cuts.routing import place_members
 from columns.cuts.rows import (
@@ -116,7 +116,7 @@ def _judge(
         order[position], load = members[position], load + problem.nodes[members[position]].mean
     place_members(bounder.members.place, order[:size])
     shape, paths = Shape(size, 0, size - 1, way == CLOSED, 0.0), vehicles_for(problem, load)
-    if way == SPLIT and bounder.sets and (paths > 1 or valid.days):
+    if way == SPLIT and bounder.sets and (paths > 1 or valid.scenarios):
         found = _judge_split(problem, point, bounder, shape, paths)
         if violation:
             lower = _charge(problem, point, bounder, found.shape, found.bound, cuts)
@@ -219,13 +219,13 @@ def _judge_split(
 ) -> Finding:
     valid, members, bound = bounder.valid, bounder.members.order[: shape.size], 0.0
     share = indicator(point, bounder.members, shape) + paths - 1
-    if not valid.monotone and not (valid.days and valid.detour):
+    if not valid.monotone and not (valid.scenarios and valid.detour):
         shape = with_floor(problem, point, bounder.members, shape, bounder.edge_sets)
     if valid.monotone:
         bound = bound_split(problem, valid, members, paths, bounder.by_spread)
     elif valid.refills:
         bound = bound_by_total(problem, members, paths, shape.floor, bounder.totals)
-    elif valid.days:
-        bound = bound_by_days(problem, valid, members, paths, shape.floor)
+    elif valid.scenarios:
+        bound = bound_by_scenarios(problem, valid, members, paths, shape.floor)
     place_members(bounder.members.place, members)
     return Finding(shape, in_model(bounder, bound), share)

@@ -63,23 +63,23 @@ def bound_by_total(
 
 
 @inner
-def bound_by_days(
+def bound_by_scenarios(
     problem: Problem, valid: Validity, members: Stops, paths: int, floor: float
 ) -> float:
     """For any split of joint demands into so many paths (Ota and Fukasawa, 2025)."""
     demand, cost = problem.demand, 0.0
     sort_by_round_trip(problem, members)
     refill = _cheapest_refill(problem, members, math.inf if valid.detour else floor)
-    for day in range(demand.days.shape[1]):
+    for scenario in range(demand.scenarios.shape[1]):
         total = 0.0
         for customer in members:
-            total += demand.days[customer, day] + demand.parts[customer].constant
+            total += demand.scenarios[customer, scenario] + demand.parts[customer].constant
         for rank in range(math.ceil(total / problem.terms.capacity - paths * TOLERANCE) - paths):
             distinct = valid.detour and valid.lone_failures
             cost += (
                 problem.nodes[members[len(members) - 1 - rank]].round_trip if distinct else refill
             )
-    return cost / demand.days.shape[1]
+    return cost / demand.scenarios.shape[1]
 
 
 @inline

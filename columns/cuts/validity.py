@@ -15,7 +15,7 @@ class Validity(NamedTuple):
     monotone: bool  # and customers before a stop only ever make it fail more often
     poisson: bool
     refills: bool  # restocking's recursion bounds the recourse of any part of a route
-    days: bool  # only the choice of day is random
+    scenarios: bool  # only the choice of scenario is random
     lone_failures: bool  # no customer ever needs two round trips
 
 
@@ -33,14 +33,14 @@ def validity_of(problem: Problem, demands: Sequence[Distribution]) -> Validity:
     monotone = (poisson and heaviest <= math.floor(terms.capacity)) or (
         normal and heaviest <= terms.capacity and np.all(nodes["variance"] <= nodes["mean"] ** 2)
     )
-    largest = (problem.demand.days.max(axis=1) + problem.demand.parts["constant"]).max()
-    independent = problem.demand.days.shape[1] == 1
+    largest = (problem.demand.scenarios.max(axis=1) + problem.demand.parts["constant"]).max()
+    independent = problem.demand.scenarios.shape[1] == 1
     return Validity(
         detour=bool(detour),
         monotone=bool(detour and monotone),
         poisson=poisson,
         refills=bool(independent and problem.loads.full and problem.loads.exact),
-        days=problem.demand.only_days,
+        scenarios=problem.demand.only_scenarios,
         lone_failures=bool(largest <= terms.capacity),
     )
 

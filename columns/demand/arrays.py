@@ -16,14 +16,14 @@ COARSE_GRID = 2**13
 
 
 class Demand(NamedTuple):
-    """Each demand as a sum of parts: a constant, a normal, a Poisson, a table and a day's value."""
+    """Each demand as the sum of a constant, a normal, a Poisson, a table and a scenario's value."""
 
     parts: Records  # per node
     cells: Floats  # all tables, end to end
-    days: Floats  # node x scenario; one column of zeros without joint demands
+    scenarios: Floats  # node x scenario; one column of zeros without joint demands
     step: float  # between cells
     unit: float  # below `step` if the grid is too coarse to be exact
-    only_days: bool  # nothing is random but the choice of day
+    only_scenarios: bool  # nothing is random but the choice of scenario
     by_mean: ByMean  # if all demands are Poisson
 
 
@@ -38,10 +38,10 @@ def demand_arrays(
         poisson_mean=float,
         first_cell=int,
         cell_count=int,
-        zero_chance=float,  # of all parts but the day's
+        zero_chance=float,  # of all parts but the scenario's
     )
     scenario_count = max((len(d.days) for d in demands if isinstance(d, Joint)), default=1)
-    days = np.zeros((len(parts), scenario_count))
+    scenarios = np.zeros((len(parts), scenario_count))
     random = [d for d in demands if d.moments[1] and not isinstance(d, Joint)]
     closed_poisson = all(isinstance(demand, Poisson) for demand in random)
 
@@ -49,7 +49,7 @@ def demand_arrays(
     for node, demand in enumerate(demands, 1):
         part, (mean, variance) = parts[node], demand.moments
         if isinstance(demand, Joint):
-            days[node], part["zero_chance"] = demand.days, 1
+            scenarios[node], part["zero_chance"] = demand.days, 1
         elif not variance:
             part["constant"], part["zero_chance"] = mean, mean <= nothing
         elif isinstance(demand, Normal):
@@ -66,10 +66,10 @@ def demand_arrays(
     parts["cell_count"][list(tables)] = counts
     parts["first_cell"][list(tables)] = np.cumsum(counts) - counts
     cells = np.concatenate([np.zeros(0), *grid.tables])
-    only_days, means = scenario_count > 1 and not random, parts["poisson_mean"]
-    only_poisson = means.any() and not (parts["constant"].any() or days.any())
+    only_scenarios, means = scenario_count > 1 and not random, parts["poisson_mean"]
+    only_poisson = means.any() and not (parts["constant"].any() or scenarios.any())
     by_mean = tabulate(means, capacity, max_load) if only_poisson else no_table()
-    return Demand(parts, cells, days, grid.step, grid.unit, only_days, by_mean)
+    return Demand(parts, cells, scenarios, grid.step, grid.unit, only_scenarios, by_mean)
 
 
 def spacing(demands: Sequence[Distribution]) -> float:

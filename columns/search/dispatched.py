@@ -1,7 +1,7 @@
-"""Annealing on the dispatcher's cost, which belongs to the whole plan and needs a sample of days.
+"""Annealing on the dispatcher's cost, which belongs to the whole plan and needs a sample.
 
-A change races against the current plan over the same days, and is dropped as soon as it has
-clearly lost. Most are, within a few days.
+A change races against the current plan over the same scenarios, and is dropped as soon as it has
+clearly lost. Most are, within a few.
 """
 
 import math
@@ -31,12 +31,19 @@ from columns.search.working_solution import (
 from scenarios.arrays import Floats, Ints, Records, Stops, records
 from scenarios.dispatch.exact import fits_tables, recover_exactly
 from scenarios.dispatch.heuristic import recover_greedily
-from scenarios.dispatch.state import Day, Dispatcher, add_route, begin, empty_day, straight_home
+from scenarios.dispatch.state import (
+    Dispatcher,
+    RecoveryState,
+    add_route,
+    begin,
+    empty_state,
+    straight_home,
+)
 from scenarios.jit.compiled import inline, inner, kernel
 from scenarios.jit.randomness import Random, random_state, uniform
 
-EXACT_UP_TO = 8  # waiting customers; larger days are recovered greedily
-FIRST_LOOK = 8  # days
+EXACT_UP_TO = 8  # waiting customers; larger scenarios are recovered greedily
+FIRST_LOOK = 8  # scenarios
 DOUBT = 1.5  # standard errors by which a change must be losing
 MEAN_REMOVED = 4
 _VERDICTS = 2**18
@@ -44,9 +51,9 @@ _VERDICTS = 2**18
 
 class Race(NamedTuple):
     dispatcher: Dispatcher
-    days: Floats
-    costs: Floats  # two rows: the current plan's cost on each day, and the challenger's
-    day: Day
+    scenarios: Floats
+    costs: Floats  # two rows: the current plan's cost on each scenario, and the challenger's
+    recovery: RecoveryState
     verdicts: Records  # by a hash of the plan: the least that its mean cost is likely to be
 
 
@@ -65,17 +72,17 @@ class DispatchAnnealer:
         self, problem: Problem, dispatcher: Dispatcher, fleet: Fleet, seed: np.random.SeedSequence
     ) -> None:
         self.problem = problem
-        score = records(1, cost=float, key=np.uint64, best=float, best_end=int, first_day=int)
+        score = records(1, cost=float, key=np.uint64, best=float, best_end=int, first_scenario=int)
         tour = np.zeros(2 * len(problem.nodes), np.uint16)
         draft = empty_draft(problem, fleet)
         self.state = State(draft, workspace(problem), random_state(seed), tour, score)
-        day = empty_day(len(problem.nodes), fleet.most)
+        recovery = empty_state(len(problem.nodes), fleet.most)
         verdicts = records(_VERDICTS, key=np.uint64, least=float)
-        self.race = Race(dispatcher, np.zeros((0, 0)), np.zeros((0, 0)), day, verdicts)
+        self.race = Race(dispatcher, np.zeros((0, 0)), np.zeros((0, 0)), recovery, verdicts)
 
-    def restart(self, routes: Routes, days: Floats) -> None:
-        """Go on from an allowed plan, judging by these days. Forgets the best plan."""
-        self.race = self.race._replace(days=days, costs=np.zeros((2, len(days))))
+    def restart(self, routes: Routes, scenarios: Floats) -> None:
+        """Go on from an allowed plan, judging by these scenarios. Forgets the best plan."""
+        self.race = self.race._replace(scenarios=scenarios, costs=np.zeros((2, len(scenarios))))
         self.race.verdicts.fill(0)
         reset(self.state.draft)
         _start(self.problem, self.state, self.race, routes.stops, routes.starts)
@@ -99,7 +106,7 @@ class DispatchAnnealer:
 @kernel
 def _start(problem: Problem, state: State, race: Race, stops: Stops, starts: Ints) -> None:
     place_routes(problem, state.draft, stops, starts)
-    state.score[0].best, state.score[0].first_day = math.inf, 0
+    state.score[0].best, state.score[0].first_scenario = math.inf, 0
     _run_race(problem, state, race, math.inf)
     _accept(state, race)
 
@@ -162,38 +169,39 @@ def _is_allowed(problem: Problem, state: State) -> bool:
 @inner
 def _run_race(problem: Problem, state: State, race: Race, allowance: float) -> float:
     """The mean change in cost; or, once that is clearly over the allowance, its likely least."""
-    days, score = len(race.days), state.score[0]
+    scenarios, score = len(race.scenarios), state.score[0]
     total = squares = 0.0
     look = FIRST_LOOK
-    for count in range(1, days + 1):
-        index = score.first_day = (score.first_day + 1) % days  # so that no day decides too often
-        race.costs[1, index] = _day_cost(problem, state, race, index)
+    for count in range(1, scenarios + 1):
+        # Each race starts where the last one ended, so that no scenario decides too often.
+        index = score.first_scenario = (score.first_scenario + 1) % scenarios
+        race.costs[1, index] = _scenario_cost(problem, state, race, index)
         difference = race.costs[1, index] - race.costs[0, index]
         total, squares = total + difference, squares + difference * difference
         if count == look:
-            # The added leg stands for rare days that have not come up yet.
+            # The added leg stands for rare scenarios that have not come up yet.
             spread = squares - total * total / count + problem.typical_leg**2
-            least = (total - DOUBT * math.sqrt(max(spread, 0.0) * (1 - count / days))) / count
+            least = (total - DOUBT * math.sqrt(max(spread, 0.0) * (1 - count / scenarios))) / count
             if least > allowance:
                 return least
             look += look // 2
-    return total / days
+    return total / scenarios
 
 
 @inline
-def _day_cost(problem: Problem, state: State, race: Race, index: int) -> float:
-    draft, day = state.draft, race.day
+def _scenario_cost(problem: Problem, state: State, race: Race, index: int) -> float:
+    draft, recovery = state.draft, race.recovery
     cost = draft.tally[0].used * problem.terms.vehicle_cost
-    begin(day)
+    begin(recovery)
     for slot in range(draft.tally[0].end):
         if draft.slots[slot].length:
             route = draft.stops[slot, 1 : draft.slots[slot].length + 1]
-            cost += add_route(race.dispatcher, day, route, race.days[index])
-    if not day.tally[0].waiting:
-        return cost + straight_home(race.dispatcher, day)
-    if fits_tables(day, EXACT_UP_TO):
-        return cost + recover_exactly(race.dispatcher, day, False)
-    return cost + recover_greedily(race.dispatcher, day, state.random)
+            cost += add_route(race.dispatcher, recovery, route, race.scenarios[index])
+    if not recovery.tally[0].waiting:
+        return cost + straight_home(race.dispatcher, recovery)
+    if fits_tables(recovery, EXACT_UP_TO):
+        return cost + recover_exactly(race.dispatcher, recovery, False)
+    return cost + recover_greedily(race.dispatcher, recovery, state.random)
 
 
 @inner
@@ -201,9 +209,9 @@ def _accept(state: State, race: Race) -> None:
     score = state.score[0]
     settle(state.draft, True)
     score.cost, score.key = 0.0, _plan_key(state.draft)
-    for index in range(len(race.days)):
+    for index in range(len(race.scenarios)):
         race.costs[0, index] = race.costs[1, index]
-        score.cost += race.costs[0, index] / len(race.days)
+        score.cost += race.costs[0, index] / len(race.scenarios)
     if score.cost < score.best * (1 - 1e-10):
         score.best, score.best_end = score.cost, write_tour(state.draft, state.best_tour)
 

@@ -1,4 +1,4 @@
-"""The columns that a day offers to a model: where routes stop, completions and extra trips."""
+"""The columns that a scenario offers to a model: where routes stop, completions and extra trips."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -7,56 +7,56 @@ serving it by completions, with one stage per vehicle. The answer is the best sp
 import math
 
 from scenarios.arrays import TOLERANCE, Floats
-from scenarios.dispatch.state import END, Day, Dispatcher, clear_tours, link, open_trip
+from scenarios.dispatch.state import END, Dispatcher, RecoveryState, clear_tours, link, open_trip
 from scenarios.jit.compiled import inline, inner, vectorised
 
 _TRIP = -1  # in place of a vehicle
 
 
 @inline
-def fits_tables(day: Day, most_waiting: int) -> bool:
-    count = day.tally[0]
-    if count.waiting > min(most_waiting, day.paths.shape[1]):
+def fits_tables(state: RecoveryState, most_waiting: int) -> bool:
+    count = state.tally[0]
+    if count.waiting > min(most_waiting, state.paths.shape[1]):
         return False
-    return (count.vehicles + count.waiting + 3) << count.waiting <= len(day.tables)
+    return (count.vehicles + count.waiting + 3) << count.waiting <= len(state.tables)
 
 
 @inner
-def recover_exactly(dispatcher: Dispatcher, day: Day, with_tours: bool) -> float:
+def recover_exactly(dispatcher: Dispatcher, state: RecoveryState, with_tours: bool) -> float:
     """The least cost of stage two."""
-    count = day.tally[0]
-    _list_sets(dispatcher, day)
-    _fill_trips(day)
-    last = _fill_completions(dispatcher, day)
-    cost, by_trips = _best_split(day, 0, last)
+    count = state.tally[0]
+    _list_sets(dispatcher, state)
+    _fill_trips(state)
+    last = _fill_completions(dispatcher, state)
+    cost, by_trips = _best_split(state, 0, last)
     if not with_tours and count.waiting <= dispatcher.most_trips:
         return cost
 
-    clear_tours(dispatcher, day)
+    clear_tours(dispatcher, state)
     left = by_trips
     while left:
-        left = _trace(dispatcher, day, _TRIP, 0, left, may_pass=False)
+        left = _trace(dispatcher, state, _TRIP, 0, left, may_pass=False)
     if count.trips > dispatcher.most_trips:
-        cost, by_trips = _limit_trips(dispatcher, day, last)
+        cost, by_trips = _limit_trips(dispatcher, state, last)
     left = ((1 << count.waiting) - 1) ^ by_trips
     for vehicle in range(count.vehicles - 1, -1, -1):
-        if day.tours[vehicle].stage:
-            left = _trace(dispatcher, day, vehicle, day.tours[vehicle].stage - 1, left, True)
+        if state.tours[vehicle].stage:
+            left = _trace(dispatcher, state, vehicle, state.tours[vehicle].stage - 1, left, True)
     return cost
 
 
 @inline
-def _list_sets(dispatcher: Dispatcher, day: Day) -> None:
+def _list_sets(dispatcher: Dispatcher, state: RecoveryState) -> None:
     """List the sets that fit a vehicle, in ascending order, with their Held-Karp paths.
 
     `paths[set, first]` is the shortest way from `first` through the set to the depot.
     """
-    count, sets, distance = day.tally[0], day.sets, dispatcher.distance
+    count, sets, distance = state.tally[0], state.sets, dispatcher.distance
     largest = max(dispatcher.trip_size, dispatcher.completion_size)
     count.sets = 1  # the empty one
     for newest in range(count.waiting):
         for index in range(count.sets):
-            demand, size = sets[index].demand + day.waiting[newest].demand, sets[index].size + 1
+            demand, size = sets[index].demand + state.waiting[newest].demand, sets[index].size + 1
             if demand > dispatcher.capacity * (1 + 2 * TOLERANCE) or size > largest:
                 continue
             entry, members = sets[count.sets], sets[index].members | 1 << newest
@@ -65,22 +65,26 @@ def _list_sets(dispatcher: Dispatcher, day: Day) -> None:
             cost = math.inf
             for first in range(newest + 1):
                 if members >> first & 1:
-                    node = day.waiting[first].node
-                    path, _ = _way_home(dispatcher, day, node, members ^ 1 << first)
-                    day.paths[members, first] = path
+                    node = state.waiting[first].node
+                    path, _ = _way_home(dispatcher, state, node, members ^ 1 << first)
+                    state.paths[members, first] = path
                     cost = min(cost, distance[0, node] + path + dispatcher.reload_cost)
             entry.trip_cost = cost if size <= dispatcher.trip_size else math.inf
 
 
 @inline
-def _way_home(dispatcher: Dispatcher, day: Day, start: int, members: int) -> tuple[float, int]:
+def _way_home(
+    dispatcher: Dispatcher, state: RecoveryState, start: int, members: int
+) -> tuple[float, int]:
     """The shortest way from a node through a set to the depot, and its first customer."""
     if not members:
         return dispatcher.distance[start, 0], END
     least, best, first = math.inf, END, 0
     while members >> first:
         if members >> first & 1:
-            way = dispatcher.distance[start, day.waiting[first].node] + day.paths[members, first]
+            way = (
+                dispatcher.distance[start, state.waiting[first].node] + state.paths[members, first]
+            )
             if way < least:
                 least, best = way, first
         first += 1
@@ -88,94 +92,94 @@ def _way_home(dispatcher: Dispatcher, day: Day, start: int, members: int) -> tup
 
 
 @inline
-def _tour_cost(dispatcher: Dispatcher, day: Day, vehicle: int, index: int) -> float:
+def _tour_cost(dispatcher: Dispatcher, state: RecoveryState, vehicle: int, index: int) -> float:
     """Of serving set number `index` by an extra trip or a completion; infinite if it cannot."""
-    entry = day.sets[index]
+    entry = state.sets[index]
     if vehicle == _TRIP:
         return entry.trip_cost
-    tour = day.tours[vehicle]
+    tour = state.tours[vehicle]
     too_much = entry.demand > tour.load + TOLERANCE * dispatcher.capacity
     if too_much or entry.size > dispatcher.completion_size:
         return math.inf
-    return _way_home(dispatcher, day, tour.start, entry.members)[0]
+    return _way_home(dispatcher, state, tour.start, entry.members)[0]
 
 
 @inline
-def _idle_cost(dispatcher: Dispatcher, day: Day, vehicle: int) -> float:
-    return 0.0 if vehicle == _TRIP else dispatcher.distance[day.tours[vehicle].start, 0]
+def _idle_cost(dispatcher: Dispatcher, state: RecoveryState, vehicle: int) -> float:
+    return 0.0 if vehicle == _TRIP else dispatcher.distance[state.tours[vehicle].start, 0]
 
 
 @inline
-def _fill_trips(day: Day) -> None:
+def _fill_trips(state: RecoveryState) -> None:
     """Each set's last customer is on some trip, and the rest of the set comes before it."""
-    _serve_nobody(day, 0)
-    table, end = day.tables, 1
-    for index in range(1, day.tally[0].sets):
-        entry = day.sets[index]
+    _serve_nobody(state, 0)
+    table, end = state.tables, 1
+    for index in range(1, state.tally[0].sets):
+        entry = state.sets[index]
         end = end if entry.members < end else 2 * end
         _extend(table[:end], table[:end], entry.members, entry.trip_cost)
 
 
 @inline
-def _fill_completions(dispatcher: Dispatcher, day: Day) -> int:
+def _fill_completions(dispatcher: Dispatcher, state: RecoveryState) -> int:
     """Returns the last stage. Vehicles that can serve nobody go home in the first."""
-    _serve_nobody(day, 1)
+    _serve_nobody(state, 1)
     last, least_demand = 1, math.inf
-    for customer in range(day.tally[0].waiting):
-        least_demand = min(least_demand, day.waiting[customer].demand)
-    for vehicle in range(day.tally[0].vehicles):
-        tour = day.tours[vehicle]
+    for customer in range(state.tally[0].waiting):
+        least_demand = min(least_demand, state.waiting[customer].demand)
+    for vehicle in range(state.tally[0].vehicles):
+        tour = state.tours[vehicle]
         tour.stage = 0
         if least_demand <= tour.load + TOLERANCE * dispatcher.capacity:
             tour.stage = -1  # numbered below, once the first table is complete
         else:
-            day.tables[1 << day.tally[0].waiting] += _idle_cost(dispatcher, day, vehicle)
-    for vehicle in range(day.tally[0].vehicles):
-        if day.tours[vehicle].stage:
-            _add_stage(dispatcher, day, vehicle, last)
-            day.tours[vehicle].stage = last = last + 1
+            state.tables[1 << state.tally[0].waiting] += _idle_cost(dispatcher, state, vehicle)
+    for vehicle in range(state.tally[0].vehicles):
+        if state.tours[vehicle].stage:
+            _add_stage(dispatcher, state, vehicle, last)
+            state.tours[vehicle].stage = last = last + 1
     return last
 
 
 @inner
-def _limit_trips(dispatcher: Dispatcher, day: Day, last: int) -> tuple[float, int]:
+def _limit_trips(dispatcher: Dispatcher, state: RecoveryState, last: int) -> tuple[float, int]:
     """Allow one trip a stage: up to the limit, and beyond it only until all can be served."""
     stage = base = last + 1
-    _serve_nobody(day, base)
-    cost, by_trips = _best_split(day, base, last)
+    _serve_nobody(state, base)
+    cost, by_trips = _best_split(state, base, last)
     while stage - base < dispatcher.most_trips or cost == math.inf:
-        _add_stage(dispatcher, day, _TRIP, stage)
+        _add_stage(dispatcher, state, _TRIP, stage)
         stage += 1
-        cost, by_trips = _best_split(day, stage, last)
-    clear_tours(dispatcher, day)
+        cost, by_trips = _best_split(state, stage, last)
+    clear_tours(dispatcher, state)
     left = by_trips
     for before in range(stage - 1, base - 1, -1):
-        left = _trace(dispatcher, day, _TRIP, before, left, True)
+        left = _trace(dispatcher, state, _TRIP, before, left, True)
     return cost, by_trips
 
 
 @inline
-def _serve_nobody(day: Day, stage: int) -> None:
-    size = 1 << day.tally[0].waiting
-    table = day.tables[stage * size :]
+def _serve_nobody(state: RecoveryState, stage: int) -> None:
+    size = 1 << state.tally[0].waiting
+    table = state.tables[stage * size :]
     for members in range(size):
         table[members] = math.inf
     table[0] = 0.0
 
 
 @inline
-def _add_stage(dispatcher: Dispatcher, day: Day, vehicle: int, before: int) -> None:
+def _add_stage(dispatcher: Dispatcher, state: RecoveryState, vehicle: int, before: int) -> None:
     """Fill the next table, in which one more tour may be made."""
-    size = 1 << day.tally[0].waiting
-    old = day.tables[before * size : (before + 1) * size]
-    new = day.tables[(before + 1) * size : (before + 2) * size]
-    idle = _idle_cost(dispatcher, day, vehicle)
+    size = 1 << state.tally[0].waiting
+    old = state.tables[before * size : (before + 1) * size]
+    new = state.tables[(before + 1) * size : (before + 2) * size]
+    idle = _idle_cost(dispatcher, state, vehicle)
     for members in range(size):
         new[members] = old[members] + idle
-    for index in range(1, day.tally[0].sets):
-        cost = _tour_cost(dispatcher, day, vehicle, index)
+    for index in range(1, state.tally[0].sets):
+        cost = _tour_cost(dispatcher, state, vehicle, index)
         if cost < math.inf:
-            _extend(old, new, day.sets[index].members, cost)
+            _extend(old, new, state.sets[index].members, cost)
 
 
 @inline
@@ -201,9 +205,14 @@ def _lower(old: Floats, new: Floats, cost: float) -> None:
 
 
 @inline
-def _best_split(day: Day, trips_stage: int, completions_stage: int) -> tuple[float, int]:
-    size = 1 << day.tally[0].waiting
-    trips, completions = day.tables[trips_stage * size :], day.tables[completions_stage * size :]
+def _best_split(
+    state: RecoveryState, trips_stage: int, completions_stage: int
+) -> tuple[float, int]:
+    size = 1 << state.tally[0].waiting
+    trips, completions = (
+        state.tables[trips_stage * size :],
+        state.tables[completions_stage * size :],
+    )
     least, best = math.inf, 0
     for members in range(size):
         cost = trips[members] + completions[size - 1 - members]
@@ -214,24 +223,29 @@ def _best_split(day: Day, trips_stage: int, completions_stage: int) -> tuple[flo
 
 @inner
 def _trace(
-    dispatcher: Dispatcher, day: Day, vehicle: int, before: int, left: int, may_pass: bool
+    dispatcher: Dispatcher,
+    state: RecoveryState,
+    vehicle: int,
+    before: int,
+    left: int,
+    may_pass: bool,
 ) -> int:
     """Link the tour that best leads from table `before` to the set `left`. Returns the rest."""
-    table = day.tables[before << day.tally[0].waiting :]
-    least = table[left] + _idle_cost(dispatcher, day, vehicle) if may_pass else math.inf
+    table = state.tables[before << state.tally[0].waiting :]
+    least = table[left] + _idle_cost(dispatcher, state, vehicle) if may_pass else math.inf
     members = 0
-    for index in range(1, day.tally[0].sets):
-        candidate = day.sets[index].members
+    for index in range(1, state.tally[0].sets):
+        candidate = state.sets[index].members
         if candidate & left == candidate:
-            cost = table[left ^ candidate] + _tour_cost(dispatcher, day, vehicle, index)
+            cost = table[left ^ candidate] + _tour_cost(dispatcher, state, vehicle, index)
             if cost < least:
                 least, members = cost, candidate
     if members:
         left ^= members
-        tour = open_trip(dispatcher, day) if vehicle == _TRIP else vehicle
-        here, after = day.tours[tour].start, END
+        tour = open_trip(dispatcher, state) if vehicle == _TRIP else vehicle
+        here, after = state.tours[tour].start, END
         while members:
-            _, customer = _way_home(dispatcher, day, here, members)
-            link(day, customer, tour, after)
-            here, after, members = day.waiting[customer].node, customer, members ^ 1 << customer
+            _, customer = _way_home(dispatcher, state, here, members)
+            link(state, customer, tour, after)
+            here, after, members = state.waiting[customer].node, customer, members ^ 1 << customer
     return left

@@ -1,4 +1,4 @@
-"""Recover whole days, by the method that suits each one's size."""
+"""Recover a scenario or a real day, by the method that suits its size."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -11,20 +11,20 @@ from scenarios.dispatch.heuristic import improve, recover_greedily
 from scenarios.dispatch.state import (
     END,
     MAX_EXACT,
-    Day,
     Dispatcher,
+    RecoveryState,
     add_route,
     add_vehicle,
     add_waiting,
     begin,
     clear_tours,
-    empty_day,
+    empty_state,
     full_loads,
     tour_cost,
 )
 from scenarios.jit.compiled import inline, inner, kernel
 from scenarios.jit.randomness import Random
-from scenarios.outcomes import Ledger, empty_ledger
+from scenarios.outcomes import ScenarioOutcomes, empty_outcomes
 
 
 class Effort(NamedTuple):
@@ -53,19 +53,26 @@ class Tours(NamedTuple):
     trips: list[list[int]]
 
 
-def play_days(dispatcher: Dispatcher, stops: Stops, starts: Ints, days: Floats) -> Ledger:
+def dispatch_scenarios(
+    dispatcher: Dispatcher, stops: Stops, starts: Ints, scenarios: Floats
+) -> ScenarioOutcomes:
     """Route i is `stops[starts[i]:starts[i + 1]]`. A tour's cost is shared among its customers."""
-    ledger, day = empty_ledger(len(days), len(starts) - 1), empty_day(len(stops), len(starts) - 1)
-    _play_days(dispatcher, stops, starts, days, day, ledger, np.zeros(1, np.uint64))
-    return ledger
+    outcomes, state = (
+        empty_outcomes(len(scenarios), len(starts) - 1),
+        empty_state(len(stops), len(starts) - 1),
+    )
+    _dispatch_scenarios(
+        dispatcher, stops, starts, scenarios, state, outcomes, np.zeros(1, np.uint64)
+    )
+    return outcomes
 
 
 def recover_situation(dispatcher: Dispatcher, situation: Situation) -> tuple[Tours, bool]:
     """The tours, and whether they are proven best."""
-    day = empty_day(len(situation.nodes), len(situation.places))
-    proven = _recover_situation(dispatcher, situation, day, np.zeros(1, np.uint64))
-    count = day.tally[0]
-    tours = [_nodes_of(day, index) for index in range(count["tours"])]
+    state = empty_state(len(situation.nodes), len(situation.places))
+    proven = _recover_situation(dispatcher, situation, state, np.zeros(1, np.uint64))
+    count = state.tally[0]
+    tours = [_nodes_of(state, index) for index in range(count["tours"])]
     vehicles = count["vehicles"]
     return Tours(tours[:vehicles], [trip for trip in tours[vehicles:] if trip]), proven
 
@@ -77,18 +84,18 @@ def split_demands(demands: Sequence[float] | Floats, capacity: float) -> tuple[I
 
 
 @inline
-def _recover(dispatcher: Dispatcher, day: Day, effort: Effort, random: Random) -> bool:
-    if not day.tally[0].waiting:
-        clear_tours(dispatcher, day)
-    elif fits_tables(day, effort.exact_up_to):
-        recover_exactly(dispatcher, day, True)
+def _recover(dispatcher: Dispatcher, state: RecoveryState, effort: Effort, random: Random) -> bool:
+    if not state.tally[0].waiting:
+        clear_tours(dispatcher, state)
+    elif fits_tables(state, effort.exact_up_to):
+        recover_exactly(dispatcher, state, True)
     else:
-        random[0] = 0  # so that a day's answer does not depend on the days before it
-        recover_greedily(dispatcher, day, random)
+        random[0] = 0  # so that a scenario's answer does not depend on those before it
+        recover_greedily(dispatcher, state, random)
         improve(
             dispatcher,
-            day,
-            effort.rounds * min(max(day.tally[0].waiting, effort.least), 100),
+            state,
+            effort.rounds * min(max(state.tally[0].waiting, effort.least), 100),
             random,
         )
         return False
@@ -97,66 +104,68 @@ def _recover(dispatcher: Dispatcher, day: Day, effort: Effort, random: Random) -
 
 @kernel
 def _recover_situation(
-    dispatcher: Dispatcher, situation: Situation, day: Day, random: Random
+    dispatcher: Dispatcher, situation: Situation, state: RecoveryState, random: Random
 ) -> bool:
     for vehicle in range(len(situation.places)):
-        add_vehicle(day, situation.places[vehicle], situation.loads[vehicle])
+        add_vehicle(state, situation.places[vehicle], situation.loads[vehicle])
     for customer in range(len(situation.nodes)):
-        add_waiting(dispatcher, day, situation.nodes[customer], situation.demands[customer])
-    return _recover(dispatcher, day, DISPATCHING, random)
+        add_waiting(dispatcher, state, situation.nodes[customer], situation.demands[customer])
+    return _recover(dispatcher, state, DISPATCHING, random)
 
 
 @kernel
-def _play_days(
+def _dispatch_scenarios(
     dispatcher: Dispatcher,
     stops: Stops,
     starts: Ints,
-    days: Floats,
-    day: Day,
-    ledger: Ledger,
+    scenarios: Floats,
+    state: RecoveryState,
+    outcomes: ScenarioOutcomes,
     random: Random,
 ) -> None:
-    count = day.tally[0]
-    for index in range(len(days)):
-        today = ledger.days[index]
-        begin(day)
+    count = state.tally[0]
+    for index in range(len(scenarios)):
+        own = outcomes.by_scenario[index]
+        begin(state)
         for number in range(len(starts) - 1):
-            waiting, loads, route = count.waiting, count.full_loads, ledger.routes[number]
+            waiting, loads, route = count.waiting, count.full_loads, outcomes.by_route[number]
             cost = add_route(
-                dispatcher, day, stops[starts[number] : starts[number + 1]], days[index]
+                dispatcher, state, stops[starts[number] : starts[number + 1]], scenarios[index]
             )
-            today.cost += cost
-            today.failed_routes += count.waiting > waiting
+            own.cost += cost
+            own.failed_routes += count.waiting > waiting
             route.cost += cost
             route.failures += count.waiting > waiting
             route.reloads += count.full_loads - loads
-        today.unproven = not _recover(dispatcher, day, SIMULATING, random)
-        today.extra_trips, today.reloads = count.trips, count.trips + count.full_loads
-        today.over_trip_limit = count.trips > dispatcher.most_trips
-        _book_tours(dispatcher, day, ledger, index)
+        own.unproven = not _recover(dispatcher, state, SIMULATING, random)
+        own.extra_trips, own.reloads = count.trips, count.trips + count.full_loads
+        own.over_trip_limit = count.trips > dispatcher.most_trips
+        _book_tours(dispatcher, state, outcomes, index)
 
 
 @inner
-def _book_tours(dispatcher: Dispatcher, day: Day, ledger: Ledger, index: int) -> None:
-    for number in range(day.tally[0].tours):
-        tour, is_trip = day.tours[number], number >= day.tally[0].vehicles
-        cost, customer = tour_cost(dispatcher, day, number), tour.first
-        ledger.days[index].cost += cost
-        ledger.days[index].completions += tour.size > 0 and not is_trip
+def _book_tours(
+    dispatcher: Dispatcher, state: RecoveryState, outcomes: ScenarioOutcomes, index: int
+) -> None:
+    for number in range(state.tally[0].tours):
+        tour, is_trip = state.tours[number], number >= state.tally[0].vehicles
+        cost, customer = tour_cost(dispatcher, state, number), tour.first
+        outcomes.by_scenario[index].cost += cost
+        outcomes.by_scenario[index].completions += tour.size > 0 and not is_trip
         if not is_trip:  # the way home is the vehicle's own
             home = min(cost, dispatcher.distance[tour.start, 0])
-            ledger.routes[number].cost += home
+            outcomes.by_route[number].cost += home
             cost -= home
         while customer != END:
-            route = ledger.routes[day.waiting[customer].route]
+            route = outcomes.by_route[state.waiting[customer].route]
             route.cost += cost / tour.size
             route.reloads += is_trip / tour.size
-            customer = day.waiting[customer].next
+            customer = state.waiting[customer].next
 
 
-def _nodes_of(day: Day, tour: int) -> list[int]:
-    nodes, customer = [], day.tours[tour]["first"]
+def _nodes_of(state: RecoveryState, tour: int) -> list[int]:
+    nodes, customer = [], state.tours[tour]["first"]
     while customer != END:
-        nodes.append(int(day.waiting[customer]["node"]))
-        customer = day.waiting[customer]["next"]
+        nodes.append(int(state.waiting[customer]["node"]))
+        customer = state.waiting[customer]["next"]
     return nodes

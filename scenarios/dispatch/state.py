@@ -1,4 +1,4 @@
-"""The dispatcher's rules, the state of a day, and stage one, which leads to that state."""
+"""The dispatcher's rules, the state that stage two starts from, and stage one, which leads to it."""
 
 import math
 from typing import NamedTuple
@@ -23,7 +23,7 @@ class Dispatcher(NamedTuple):
     reload_cost: float  # per extra trip and per full load
 
 
-class Day(NamedTuple):
+class RecoveryState(NamedTuple):
     """One thread's state at the start of stage two, its recovery, and scratch arrays.
 
     A tour is a vehicle's completion or, from index `count.vehicles` on, an extra trip. Its
@@ -40,7 +40,7 @@ class Day(NamedTuple):
     tables: Floats
 
 
-def empty_day(customers: int, vehicles: int) -> Day:
+def empty_state(customers: int, vehicles: int) -> RecoveryState:
     count = records(1, vehicles=int, waiting=int, tours=int, trips=int, sets=int, full_loads=int)
     tours = records(
         vehicles + customers + 1, start=int, load=float, room=float, size=int, first=int, stage=int
@@ -52,7 +52,7 @@ def empty_day(customers: int, vehicles: int) -> Day:
     sets = records(2**most, members=int, size=int, demand=float, trip_cost=float)
     tables = np.zeros(min(_TABLE_CELLS, (vehicles + most + 3) << most))
     paths = np.zeros((2**most, most))
-    return Day(count, tours, waiting, tours.copy(), waiting.copy(), sets, paths, tables)
+    return RecoveryState(count, tours, waiting, tours.copy(), waiting.copy(), sets, paths, tables)
 
 
 @inline
@@ -73,43 +73,43 @@ def follow(dispatcher: Dispatcher, route: Stops, demands: Floats) -> tuple[float
 
 
 @inline
-def begin(day: Day) -> None:
-    count = day.tally[0]
+def begin(state: RecoveryState) -> None:
+    count = state.tally[0]
     count.vehicles = count.waiting = count.full_loads = 0
 
 
 @inline
-def add_route(dispatcher: Dispatcher, day: Day, route: Stops, demands: Floats) -> float:
-    """Play stage one. Returns its cost, with any full loads but without the way home."""
+def add_route(dispatcher: Dispatcher, state: RecoveryState, route: Stops, demands: Floats) -> float:
+    """Replay stage one. Returns its cost, with any full loads but without the way home."""
     driven, here, load, served = follow(dispatcher, route, demands)
     for position in range(served, len(route)):
-        driven += add_waiting(dispatcher, day, route[position], demands[route[position]])
-    add_vehicle(day, here, load)
+        driven += add_waiting(dispatcher, state, route[position], demands[route[position]])
+    add_vehicle(state, here, load)
     return driven
 
 
 @inline
-def add_vehicle(day: Day, place: int, load: float) -> None:
-    count = day.tally[0]
-    day.tours[count.vehicles].start, day.tours[count.vehicles].load = place, load
+def add_vehicle(state: RecoveryState, place: int, load: float) -> None:
+    count = state.tally[0]
+    state.tours[count.vehicles].start, state.tours[count.vehicles].load = place, load
     count.vehicles += 1
 
 
 @inline
-def straight_home(dispatcher: Dispatcher, day: Day) -> float:
+def straight_home(dispatcher: Dispatcher, state: RecoveryState) -> float:
     """The cost of stage two if nobody waits."""
     cost = 0.0
-    for vehicle in range(day.tally[0].vehicles):
-        cost += dispatcher.distance[day.tours[vehicle].start, 0]
+    for vehicle in range(state.tally[0].vehicles):
+        cost += dispatcher.distance[state.tours[vehicle].start, 0]
     return cost
 
 
 @inline
-def add_waiting(dispatcher: Dispatcher, day: Day, node: int, demand: float) -> float:
+def add_waiting(dispatcher: Dispatcher, state: RecoveryState, node: int, demand: float) -> float:
     """Returns the cost of the full loads that bring the demand down to the capacity."""
-    count, distance = day.tally[0], dispatcher.distance
+    count, distance = state.tally[0], dispatcher.distance
     loads = full_loads(demand, dispatcher.capacity)
-    customer = day.waiting[count.waiting]
+    customer = state.waiting[count.waiting]
     customer.node, customer.demand = node, demand - loads * dispatcher.capacity
     customer.route = count.vehicles
     count.waiting += 1
@@ -123,48 +123,48 @@ def full_loads(demand: float, capacity: float) -> int:
 
 
 @inline
-def clear_tours(dispatcher: Dispatcher, day: Day) -> None:
-    count = day.tally[0]
+def clear_tours(dispatcher: Dispatcher, state: RecoveryState) -> None:
+    count = state.tally[0]
     count.tours, count.trips = count.vehicles, 0
     for index in range(count.vehicles):
-        tour = day.tours[index]
+        tour = state.tours[index]
         tour.room, tour.size, tour.first = tour.load + TOLERANCE * dispatcher.capacity, 0, END
 
 
 @inline
-def open_trip(dispatcher: Dispatcher, day: Day) -> int:
+def open_trip(dispatcher: Dispatcher, state: RecoveryState) -> int:
     """An empty extra trip."""
-    count, index = day.tally[0], day.tally[0].vehicles
-    while index < count.tours and day.tours[index].size:
+    count, index = state.tally[0], state.tally[0].vehicles
+    while index < count.tours and state.tours[index].size:
         index += 1
     count.tours = max(count.tours, index + 1)
     count.trips += 1
-    tour = day.tours[index]
+    tour = state.tours[index]
     tour.start, tour.size, tour.first = 0, 0, END
     tour.load, tour.room = dispatcher.capacity, (1 + TOLERANCE) * dispatcher.capacity
     return index
 
 
 @inline
-def link(day: Day, customer: int, index: int, after: int) -> None:
+def link(state: RecoveryState, customer: int, index: int, after: int) -> None:
     """Put a waiting customer on a tour, after another one, or first if `after` is END."""
-    tour, entry = day.tours[index], day.waiting[customer]
+    tour, entry = state.tours[index], state.waiting[customer]
     if after == END:
         entry.next, tour.first = tour.first, customer
     else:
-        entry.next, day.waiting[after].next = day.waiting[after].next, customer
+        entry.next, state.waiting[after].next = state.waiting[after].next, customer
     entry.tour = index
     tour.room -= entry.demand
     tour.size += 1
 
 
 @inline
-def tour_cost(dispatcher: Dispatcher, day: Day, index: int) -> float:
+def tour_cost(dispatcher: Dispatcher, state: RecoveryState, index: int) -> float:
     """From where the vehicle stands to the depot."""
-    tour = day.tours[index]
+    tour = state.tours[index]
     here, customer = tour.start, tour.first
-    cost = dispatcher.reload_cost if tour.size and index >= day.tally[0].vehicles else 0.0
+    cost = dispatcher.reload_cost if tour.size and index >= state.tally[0].vehicles else 0.0
     while customer != END:
-        cost += dispatcher.distance[here, day.waiting[customer].node]
-        here, customer = day.waiting[customer].node, day.waiting[customer].next
+        cost += dispatcher.distance[here, state.waiting[customer].node]
+        here, customer = state.waiting[customer].node, state.waiting[customer].next
     return cost + dispatcher.distance[here, 0]

@@ -14,7 +14,7 @@ from spvrp.data.instance import Instance, named
 from spvrp.data.plan import PlanLike, as_plan, nodes_of
 from spvrp.errors import InputError, NoPlanError
 from spvrp.evaluation.approximations import warn_of_negative_draws
-from spvrp.evaluation.monte_carlo import Sample, daily_costs
+from spvrp.evaluation.monte_carlo import Sample, scenario_costs
 from spvrp.methods.planning import Request
 from spvrp.runtime.budget import make_budget
 from spvrp.runtime.execution import open_executor
@@ -74,22 +74,22 @@ def compare(
         tasks = [(case, kind, unit) for kind, case in product(EFFORT, cases)]
         for index, routes in executor.each(make_plan, requests, tasks, planning, wait=True):
             found[tasks[index][:2]] = routes
-        played = {}
+        tables = {}
         for index, (case, instance) in enumerate(cases.items()):
             if all((case, name) in found for name in names):
                 share = budget.part(index, len(cases)).at_least(0.05)
                 entrants = [found[case, name] for name in names]
-                days = Sample(scenarios, seed, "comparison")
-                costs = daily_costs(instance, entrants, days, executor, share)
-                played[case] = cost_tables(case, dict(zip(names, costs, strict=True)))
-    if not played:
+                sample = Sample(scenarios, seed, "comparison")
+                costs = scenario_costs(instance, entrants, sample, executor, share)
+                tables[case] = cost_tables(case, dict(zip(names, costs, strict=True)))
+    if not tables:
         raise NoPlanError("interrupted before the cluster had returned all plans of any instance")
     costs, differences = (
-        pd.concat(t, ignore_index=True) for t in zip(*played.values(), strict=True)
+        pd.concat(t, ignore_index=True) for t in zip(*tables.values(), strict=True)
     )
     routes_by_id = {
         case: {name: named(cases[case], found[case, name].to_lists()) for name in names}
-        for case in played
+        for case in tables
     }
     worth = value_of_stochastic_solution(differences, cases)
     interrupted = budget.interrupt.is_set()

@@ -14,7 +14,7 @@ from spvrp.evaluation.translation import problem_of
 from spvrp.runtime.budget import Budget
 from spvrp.runtime.execution import open_executor
 
-ESTIMATING_DAYS = 10_000
+ESTIMATING_SCENARIOS = 10_000
 
 
 def evaluate(instance: Instance, plan: PlanLike, **options: Any) -> Result:
@@ -35,5 +35,5 @@ def evaluate(instance: Instance, plan: PlanLike, **options: Any) -> Result:
     result = with_reload_rules(cost_routes(instance, problem, routes), problem)
     if instance.rules.recourse == "extended":
         with open_executor(None) as executor:
-            result = under_dispatcher(result, Sample(ESTIMATING_DAYS, 0), executor, Budget())
+            result = under_dispatcher(result, Sample(ESTIMATING_SCENARIOS, 0), executor, Budget())
     return replace(result, seconds=clock() - started)

@@ -14,8 +14,8 @@ from spvrp.data.plan import PlanLike, as_plan, nodes_of, under_plan_options
 from spvrp.errors import InputError
 from spvrp.evaluation.approximations import warn_of_negative_draws
 from spvrp.evaluation.given_days import as_days
-from spvrp.evaluation.monte_carlo import Sample, play
-from spvrp.evaluation.summary import summarise_days
+from spvrp.evaluation.monte_carlo import Sample, replay_plans
+from spvrp.evaluation.summary import summarise_outcomes
 from spvrp.runtime.budget import Budget
 from spvrp.runtime.execution import open_executor
 from spvrp.runtime.interrupts import catching_interrupts
@@ -24,9 +24,9 @@ from spvrp.runtime.progress import progress_bar
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-DEFAULT_DAYS = 10_000
-MAX_DAYS = 10**9
-MAX_KEPT_DAYS = 10**7
+DEFAULT_SCENARIOS = 10_000
+MAX_SCENARIOS = 10**9
+MAX_KEPT_SCENARIOS = 10**7
 
 
 def simulate(
@@ -62,8 +62,10 @@ def simulate(
     check_count("seed", seed, least=0)
     source: Sample | Floats
     if days is None:
-        count, labels = DEFAULT_DAYS if scenarios is None else scenarios, None
-        check_count("scenarios", count, least=2, most=MAX_KEPT_DAYS if keep_days else MAX_DAYS)
+        count, labels = DEFAULT_SCENARIOS if scenarios is None else scenarios, None
+        check_count(
+            "scenarios", count, least=2, most=MAX_KEPT_SCENARIOS if keep_days else MAX_SCENARIOS
+        )
         source = Sample(count, seed)
         warn_of_negative_draws(instance)
     elif scenarios is None:
@@ -77,9 +79,11 @@ def simulate(
         progress_bar(budget, progress) as shown,
         open_executor(workers, scheduler) as executor,
     ):
-        batches = play(instance, [routes], source, executor, budget)
+        batches = replay_plans(instance, [routes], source, executor, budget)
         kept: list[Records] | None = [] if keep_days else None
-        simulation = summarise_days(instance, (batch[0] for batch in batches), kept, shown, count)
+        simulation = summarise_outcomes(
+            instance, (batch[0] for batch in batches), kept, shown, count
+        )
     table = None if kept is None else _table(np.concatenate(kept), labels)
     seconds, interrupted = budget.seconds_used, budget.interrupt.is_set()
     return replace(simulation, seconds=seconds, interrupted=interrupted, _days=table)

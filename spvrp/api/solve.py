@@ -30,7 +30,7 @@ log = logging.getLogger("spvrp")
 
 OPTIMALITY_GAP = 1e-5
 ROUNDING_GAP = 1e-6  # by which tolerances may lift a true bound over the cost
-REPORTING_DAYS = 100_000
+REPORTING_SCENARIOS = 100_000
 
 
 def solve(
@@ -160,7 +160,7 @@ def _costed_start(job: Job) -> Result | None:
 
 def _with_estimate(result: Result, job: Job, budget: Budget) -> Result:
     """The dispatcher's cost, on days that neither the search nor the choice has seen."""
-    count = budget.days(REPORTING_DAYS)
+    count = budget.scenarios(REPORTING_SCENARIOS)
     rest = budget.at_least(0.2)
     with open_executor(job.workers) as executor:
         return under_dispatcher(result, Sample(count, job.seed, "report"), executor, rest)

@@ -50,7 +50,7 @@ def _often_negative(instance: Instance, chance: float) -> list[Id]:
 
 def warn_of_approximations(instance: Instance, problem: Problem) -> None:
     warn_of_negative_draws(instance)
-    if problem.terms.policy == RESTOCKING and problem.demand.days.shape[1] > 1:
+    if problem.terms.policy == RESTOCKING and problem.demand.scenarios.shape[1] > 1:
         log.warning(
             "Reload rules treat the customers' demands as independent. The cost is that of "
             "following them on the joint scenarios."

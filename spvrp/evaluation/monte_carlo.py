@@ -1,4 +1,4 @@
-"""Play plans through the same days, batch by batch."""
+"""Monte Carlo simulation: replay plans in the same scenarios, batch by batch."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -9,33 +9,33 @@ import numpy as np
 from columns.costing.reload_rules import reload_ranges
 from columns.routes import Routes
 from scenarios.arrays import TOLERANCE, Floats
-from scenarios.dispatch.recovery import play_days
+from scenarios.dispatch.recovery import dispatch_scenarios
 from scenarios.dispatch.state import Dispatcher
 from scenarios.distributions import Distribution
-from scenarios.driving import Drivers, drive_days
-from scenarios.outcomes import Ledger
-from scenarios.sampling import listed_days, sample_days
+from scenarios.driving import Drivers, drive_scenarios
+from scenarios.outcomes import ScenarioOutcomes
+from scenarios.sampling import listed_scenarios, sample_scenarios
 from spvrp.data.instance import Instance
 from spvrp.evaluation.translation import dispatcher_of, problem_of
 from spvrp.runtime.budget import Budget
 from spvrp.runtime.executor import Executor
 from spvrp.runtime.seeds import generator_for
 
-LEAST_DAYS = 4  # that are played even if time is up
-DISPATCHING_PACE = 1e7  # days x customers squared per second, cautiously
+LEAST_SCENARIOS = 4  # that are replayed even if time is up
+DISPATCHING_PACE = 1e7  # scenarios x customers squared per second, cautiously
 
 
 class Sample(NamedTuple):
-    """Days drawn at random. Each batch has its own seed."""
+    """Scenarios drawn at random. Each batch has its own seed."""
 
-    days: int
+    size: int
     seed: int
     purpose: str = "simulation"
 
 
-def judging_days(instance: Instance, sample: Sample, budget: Budget) -> Sample | Floats:
-    """All days, for an exact mean, if the instance lists them and time allows; else the sample."""
-    listed = listed_days(instance.demands)
+def judging_scenarios(instance: Instance, sample: Sample, budget: Budget) -> Sample | Floats:
+    """All scenarios, for an exact mean, if they are listed and time allows; else the sample."""
+    listed = listed_scenarios(instance.demands)
     if listed is None:
         return sample
     work = len(listed) * len(instance.ids) ** 2 * (instance.rules.recourse == "extended")
@@ -47,69 +47,76 @@ def judging_days(instance: Instance, sample: Sample, budget: Budget) -> Sample |
 
 
 @dataclass(frozen=True)
-class _Game:
+class _Replay:
     demands: Sequence[Distribution]
     plans: Sequence[Routes]
     rules: Dispatcher | list[Drivers]
     vehicle_cost: float
 
 
-def play(
+def replay_plans(
     instance: Instance,
     plans: Sequence[Routes],
-    days: Sample | Floats,
+    scenarios: Sample | Floats,
     executor: Executor,
     budget: Budget,
-) -> Iterator[list[Ledger]]:
-    """For each batch of days, a ledger per plan. A sample is cut short when the budget ends."""
+) -> Iterator[list[ScenarioOutcomes]]:
+    """For each batch, the outcomes of each plan. A sample is cut short when the budget ends."""
     extended = instance.rules.recourse == "extended"
     rules = dispatcher_of(instance) if extended else [_drivers(instance, plan) for plan in plans]
-    game = _Game(instance.demands, plans, rules, instance.rules.vehicle_cost)
+    replay = _Replay(instance.demands, plans, rules, instance.rules.vehicle_cost)
     customers = len(instance.ids)
     size = max(1, 2**20 // customers ** (2 if extended else 1) // 2)
-    return executor.map(_play_batch, game, _batches(days, min(size, 2**12), budget))
+    return executor.map(_replay_batch, replay, _batches(scenarios, min(size, 2**12), budget))
 
 
-def daily_costs(
+def scenario_costs(
     instance: Instance,
     plans: Sequence[Routes],
-    days: Sample | Floats,
+    scenarios: Sample | Floats,
     executor: Executor,
     budget: Budget,
 ) -> Floats:
-    """Plan x day."""
-    batches = play(instance, plans, days, executor, budget)
-    return np.hstack([[ledger.days["cost"] for ledger in batch] for batch in batches])
+    """Plan x scenario."""
+    batches = replay_plans(instance, plans, scenarios, executor, budget)
+    return np.hstack([[outcomes.by_scenario["cost"] for outcomes in batch] for batch in batches])
 
 
 def _batches(
-    days: Sample | Floats, size: int, budget: Budget
+    scenarios: Sample | Floats, size: int, budget: Budget
 ) -> Iterator[tuple[Sample, int] | Floats]:
-    if not isinstance(days, Sample):
-        yield from (days[first : first + size] for first in range(0, len(days), size))
+    if not isinstance(scenarios, Sample):
+        yield from (scenarios[first : first + size] for first in range(0, len(scenarios), size))
         return
     first = index = 0
-    while first < days.days and (first < LEAST_DAYS or not budget.over):
-        count = min(size, days.days - first, max(LEAST_DAYS // 2, first // 4))  # short ones first
-        yield days._replace(days=count), index
+    while first < scenarios.size and (first < LEAST_SCENARIOS or not budget.over):
+        count = min(
+            size, scenarios.size - first, max(LEAST_SCENARIOS // 2, first // 4)
+        )  # short ones first
+        yield scenarios._replace(size=count), index
         first, index = first + count, index + 1
 
 
-def _play_batch(game: _Game, batch: tuple[Sample, int] | Floats) -> list[Ledger]:
+def _replay_batch(replay: _Replay, batch: tuple[Sample, int] | Floats) -> list[ScenarioOutcomes]:
     if isinstance(batch, tuple):
         (count, seed, purpose), index = batch
-        days = sample_days(game.demands, count, generator_for(seed, purpose, index))
+        scenarios = sample_scenarios(replay.demands, count, generator_for(seed, purpose, index))
     else:
-        days = np.array(batch, order="C")
-    if isinstance(game.rules, Dispatcher):
-        rules = game.rules._replace(distance=_frozen(game.rules.distance))
-        ledgers = [play_days(rules, plan.stops, plan.starts, days) for plan in game.plans]
+        scenarios = np.array(batch, order="C")
+    if isinstance(replay.rules, Dispatcher):
+        rules = replay.rules._replace(distance=_frozen(replay.rules.distance))
+        by_plan = [
+            dispatch_scenarios(rules, plan.stops, plan.starts, scenarios) for plan in replay.plans
+        ]
     else:
-        ledgers = [drive_days(d._replace(distance=_frozen(d.distance)), days) for d in game.rules]
-    for ledger in ledgers:
-        ledger.days["cost"] += len(ledger.routes) * game.vehicle_cost
-        ledger.routes["cost"] += len(days) * game.vehicle_cost
-    return ledgers
+        by_plan = [
+            drive_scenarios(d._replace(distance=_frozen(d.distance)), scenarios)
+            for d in replay.rules
+        ]
+    for outcomes in by_plan:
+        outcomes.by_scenario["cost"] += len(outcomes.by_route) * replay.vehicle_cost
+        outcomes.by_route["cost"] += len(scenarios) * replay.vehicle_cost
+    return by_plan
 
 
 def _frozen(matrix: Floats) -> Floats:

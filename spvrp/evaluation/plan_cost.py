@@ -10,8 +10,8 @@ from spvrp.checks import flag
 from spvrp.data.answers.result import Result, RouteDetails
 from spvrp.data.instance import Instance, named
 from spvrp.data.plan import nodes_of
-from spvrp.evaluation.monte_carlo import Sample, judging_days, play
-from spvrp.evaluation.summary import summarise_days
+from spvrp.evaluation.monte_carlo import Sample, judging_scenarios, replay_plans
+from spvrp.evaluation.summary import summarise_outcomes
 from spvrp.runtime.budget import Budget
 from spvrp.runtime.executor import Executor
 
@@ -48,16 +48,18 @@ def with_reload_rules(result: Result, problem: Problem) -> Result:
 
 
 def under_dispatcher(result: Result, sample: Sample, executor: Executor, budget: Budget) -> Result:
-    """Replace the costs by the dispatcher's, which are exact only if all days are listed."""
+    """Replace the costs by the dispatcher's, which are exact only if all scenarios are listed."""
     instance = result.instance
-    days, routes = (
-        judging_days(instance, sample, budget),
+    scenarios, routes = (
+        judging_scenarios(instance, sample, budget),
         Routes.of(nodes_of(result.plan, instance)),
     )
-    played = summarise_days(
-        instance, (b[0] for b in play(instance, [routes], days, executor, budget))
+    simulation = summarise_outcomes(
+        instance, (b[0] for b in replay_plans(instance, [routes], scenarios, executor, budget))
     )
-    shares = zip(result.route_details, played.route_costs, played.route_reloads, strict=True)
+    shares = zip(
+        result.route_details, simulation.route_costs, simulation.route_reloads, strict=True
+    )
     details = [
         replace(
             route,
@@ -69,11 +71,11 @@ def under_dispatcher(result: Result, sample: Sample, executor: Executor, budget:
     ]
     return replace(
         result,
-        expected_cost=played.mean,
-        recourse_cost=played.mean - result.travel_cost - result.fixed_cost,
+        expected_cost=simulation.mean,
+        recourse_cost=simulation.mean - result.travel_cost - result.fixed_cost,
         route_details=details,
-        ci95=played.ci95 if days is sample else None,
-        scenarios=played.scenarios,
+        ci95=simulation.ci95 if scenarios is sample else None,
+        scenarios=simulation.scenarios,
     )
 
 

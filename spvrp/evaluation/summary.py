@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from scenarios.arrays import Records
-from scenarios.outcomes import Ledger
+from scenarios.outcomes import ScenarioOutcomes
 from scenarios.statistics import Tally
 from spvrp.data.answers.simulation import Simulation
 from spvrp.data.instance import Instance
@@ -14,24 +14,24 @@ PERCENTILES = (1, 5, 25, 50, 75, 90, 95, 99)
 _COUNTS = ("reloads", "completions", "extra_trips", "over_trip_limit", "unproven")
 
 
-def summarise_days(
+def summarise_outcomes(
     instance: Instance,
-    ledgers: Iterable[Ledger],
+    batches: Iterable[ScenarioOutcomes],
     kept: list[Records] | None = None,
     progress: Progress | None = None,
-    expected_days: int = 1,
+    expected_scenarios: int = 1,
 ) -> Simulation:
     tally = Tally()
     sums: dict[str, Any] = dict.fromkeys(_COUNTS, 0)
     by_route: dict[str, Any] = dict.fromkeys(("cost", "reloads", "failures"), 0)
-    for ledger in ledgers:
-        tally.add(ledger.days["cost"])
-        sums = {name: total + int(ledger.days[name].sum()) for name, total in sums.items()}
-        by_route = {name: total + ledger.routes[name] for name, total in by_route.items()}
+    for outcomes in batches:
+        tally.add(outcomes.by_scenario["cost"])
+        sums = {name: total + int(outcomes.by_scenario[name].sum()) for name, total in sums.items()}
+        by_route = {name: total + outcomes.by_route[name] for name, total in by_route.items()}
         if kept is not None:
-            kept.append(ledger.days)
+            kept.append(outcomes.by_scenario)
         if progress is not None:
-            progress.done = tally.count / expected_days
+            progress.done = tally.count / expected_scenarios
     counts, edges = tally.histogram(40)
     return Simulation(
         instance,

@@ -19,7 +19,7 @@ MAX_SCENARIOS = 10_000
 
 @dataclass(frozen=True)
 class Settings:
-    scenarios: int | None = None  # days in a sample that is optimised over
+    scenarios: int | None = None  # in a sample that is optimised over
     extra_trips: str = "subsets"  # the columns of SP-ER
     continuous_recourse: bool = False
     move_estimate: str | None = None  # of Or-opt, in the tour methods

@@ -12,8 +12,8 @@ from spvrp.reports.figures import ACCENT, INK, canvas, colour, label, save
 from spvrp.reports.text.formatting import number_format
 
 
-def draw_histogram(axes: Any, played: Simulation) -> None:
-    edges, counts = (np.array(played.histogram[key]) for key in ("edges", "counts"))
+def draw_histogram(axes: Any, simulation: Simulation) -> None:
+    edges, counts = (np.array(simulation.histogram[key]) for key in ("edges", "counts"))
     axes.bar(
         edges[:-1],
         counts / counts.sum(),
@@ -22,9 +22,9 @@ def draw_histogram(axes: Any, played: Simulation) -> None:
         color=ACCENT,
         edgecolor="white",
     )
-    money = number_format(played.mean)
-    axes.axvline(played.mean, color=INK, label=f"Mean {played.mean:{money}}")
-    high = played.percentiles[95]
+    money = number_format(simulation.mean)
+    axes.axvline(simulation.mean, color=INK, label=f"Mean {simulation.mean:{money}}")
+    high = simulation.percentiles[95]
     axes.axvline(high, color=INK, linestyle=":", label=f"19 days in 20 cost at most {high:{money}}")
     axes.set(xlabel="Cost of a day", ylabel="Share of days")
     axes.yaxis.set_major_formatter(PercentFormatter(1))

@@ -12,8 +12,8 @@ from scenarios.statistics import estimate_mean
 from spvrp.data.answers.result import Result
 from spvrp.data.plan import nodes_of
 from spvrp.errors import NoPlanError
-from spvrp.evaluation.monte_carlo import Sample, judging_days, play
-from spvrp.evaluation.summary import summarise_days
+from spvrp.evaluation.monte_carlo import Sample, judging_scenarios, replay_plans
+from spvrp.evaluation.summary import summarise_outcomes
 from spvrp.formats.tables.route_sheet import stop_rows
 from spvrp.methods.planning import Request, mean_value_plan
 from spvrp.reports.charts import draw_histogram
@@ -26,7 +26,7 @@ from spvrp.runtime.execution import open_executor, worker_count
 from spvrp.runtime.interrupts import catching_interrupts
 from spvrp.runtime.terminal import printable
 
-DAYS = 20_000
+SCENARIOS = 20_000
 BASELINE_SHARE = 0.2  # of the time that the plan took, for the plan on mean demands
 
 
@@ -39,7 +39,7 @@ def write_report(result: Result, path: Path) -> None:
         draw_routes(axes, result)
         picture = inline_svg(axes)
     with canvas(9, 3.4) as axes:
-        draw_histogram(axes, study["played"])
+        draw_histogram(axes, study["simulation"])
         histogram = inline_svg(axes)
 
     stops: list[list[dict[str, Any]]] = [[] for _ in result.routes]
@@ -67,7 +67,7 @@ def write_report(result: Result, path: Path) -> None:
 
 
 def _study(result: Result, budget: Budget) -> dict[str, Any]:
-    """The plan's days, and its saving on the same days over a plan made for mean demands."""
+    """The plan's simulation, and its saving in the same scenarios over a plan for mean demands."""
     instance = result.instance
     plans = [Routes.of(nodes_of(result.plan, instance))]
     try:
@@ -75,14 +75,16 @@ def _study(result: Result, budget: Budget) -> dict[str, Any]:
         plans.append(mean_value_plan(request, budget.share(0.8)))
     except NoPlanError:
         pass
-    days = judging_days(instance, Sample(DAYS, 0, "page"), budget)
+    scenarios = judging_scenarios(instance, Sample(SCENARIOS, 0, "page"), budget)
     with open_executor(None) as executor:
-        batches = list(play(instance, plans, days, executor, budget.at_least(0.4)))
-    played, *others = (summarise_days(instance, ledgers) for ledgers in zip(*batches, strict=True))
-    study = {"played": played, "sampled": isinstance(days, Sample), "baseline": None}
+        batches = list(replay_plans(instance, plans, scenarios, executor, budget.at_least(0.4)))
+    simulation, *others = (summarise_outcomes(instance, own) for own in zip(*batches, strict=True))
+    study = {"simulation": simulation, "sampled": isinstance(scenarios, Sample), "baseline": None}
     if others:
         savings = [
-            cost for ours, theirs in batches for cost in theirs.days["cost"] - ours.days["cost"]
+            cost
+            for ours, theirs in batches
+            for cost in theirs.by_scenario["cost"] - ours.by_scenario["cost"]
         ]
         study |= {"baseline": others[0], "saving": estimate_mean(np.array(savings))}
     return study

@@ -60,8 +60,8 @@ class Budget:
         """The time left, but enough for a last short step even after an interrupt."""
         return _from_now(max(seconds, self.seconds_left), None)
 
-    def days(self, most: int) -> int:
-        """How many days to cost a plan on. Few iterations ask for a quick answer."""
+    def scenarios(self, most: int) -> int:
+        """How many scenarios to cost a plan on. Few iterations ask for a quick answer."""
         return min(most, max(1_000, self.iterations or most))
 
     def __reduce__(self) -> tuple[Any, ...]:

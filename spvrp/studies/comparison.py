@@ -35,9 +35,9 @@ def make_plan(requests: dict[str, Request], task: tuple[str, str, float], budget
 
 def cost_tables(case: str, costs: dict[str, Floats]) -> tuple[pd.DataFrame, pd.DataFrame]:
     means, differences = [], []
-    for name, days in costs.items():
-        mean, interval = estimate_mean(days)
-        means.append((case, name, mean, *interval, len(days)))
+    for name, own in costs.items():
+        mean, interval = estimate_mean(own)
+        means.append((case, name, mean, *interval, len(own)))
     for baseline, name in combinations(costs, 2):
         mean, interval = estimate_mean(costs[name] - costs[baseline])
         percent = 100 * mean / (costs[baseline].mean() or np.inf)

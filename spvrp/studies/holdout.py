@@ -8,7 +8,7 @@ import numpy as np
 from scenarios.statistics import estimate_mean
 from spvrp.data.answers.result import HeldOut
 from spvrp.errors import NoPlanError
-from spvrp.evaluation.monte_carlo import Sample, daily_costs
+from spvrp.evaluation.monte_carlo import Sample, scenario_costs
 from spvrp.evaluation.plan_cost import cost_routes, under_dispatcher
 from spvrp.evaluation.translation import problem_of
 from spvrp.methods.planning import Request
@@ -44,5 +44,5 @@ def hold_out(request: Request, budget: Budget) -> HeldOut | None:
         if trial.rules.recourse == "extended":
             planned = under_dispatcher(planned, Sample(2_000, 0), executor, budget.share(0.05))
         days = np.column_stack([np.zeros(len(late)), late])
-        (costs,) = daily_costs(trial, [routes], days, executor, budget)
+        (costs,) = scenario_costs(trial, [routes], days, executor, budget)
     return HeldOut(len(early.days), planned.expected_cost, len(late), *estimate_mean(costs))

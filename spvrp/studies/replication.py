@@ -9,7 +9,7 @@ from columns.costing.cost import turn_and_price
 from columns.pool import Pool
 from columns.routes import Routes, Solution
 from scenarios.arrays import Floats
-from scenarios.sampling import latin_hypercube, sample_days
+from scenarios.sampling import latin_hypercube, sample_scenarios
 from spvrp.backends import Backend
 from spvrp.data.demand import as_distributions
 from spvrp.data.instance import Instance
@@ -20,7 +20,7 @@ from spvrp.models.partition import select_routes
 from spvrp.runtime.budget import Budget
 from spvrp.runtime.seeds import generator_for
 
-SAMPLERS = {"latin-hypercube": latin_hypercube, "random": sample_days}
+SAMPLERS = {"latin-hypercube": latin_hypercube, "random": sample_scenarios}
 
 
 @dataclass(frozen=True)
@@ -48,19 +48,21 @@ def replicate(experiment: Experiment, task: tuple[int, float], budget: Budget) -
     rng = generator_for(experiment.seed, "replication", index)
     extended = instance.rules.recourse == "extended"
     # The drivers' formula keeps negative normal draws, so a bound on its optimum must too.
-    days = SAMPLERS[experiment.sampling](instance.demands, experiment.scenarios, rng, not extended)
+    scenarios = SAMPLERS[experiment.sampling](
+        instance.demands, experiment.scenarios, rng, not extended
+    )
     solve = _with_dispatcher if extended else _with_drivers
-    plan, bound = solve(experiment, days, backend, budget.within(seconds))
+    plan, bound = solve(experiment, scenarios, backend, budget.within(seconds))
     return Replication(bound, plan.to_lists(), backend.used)
 
 
 def _with_dispatcher(
-    experiment: Experiment, days: Floats, backend: Backend, budget: Budget
+    experiment: Experiment, scenarios: Floats, backend: Backend, budget: Budget
 ) -> tuple[Routes, float]:
     instance, routes = experiment.instance, experiment.routes
     plans, bound = solve_extended(
         Candidates(dispatcher_of(instance), routes),
-        days,
+        scenarios,
         fleet_of(instance),
         instance.rules.vehicle_cost,
         backend,
@@ -71,16 +73,16 @@ def _with_dispatcher(
 
 
 def _with_drivers(
-    experiment: Experiment, days: Floats, backend: Backend, budget: Budget
+    experiment: Experiment, scenarios: Floats, backend: Backend, budget: Budget
 ) -> tuple[Routes, float]:
     """The true demands decide which routes are allowed, and the sample only what they cost."""
     lifted = dict.fromkeys(("max_load", "max_length", "max_risk", "max_duration"))
-    wanted = tuple(as_distributions(np.maximum(days[:, 1:], 0)))
+    wanted = tuple(as_distributions(np.maximum(scenarios[:, 1:], 0)))
     sampled = replace(experiment.instance, demands=wanted)
     problem = problem_of(sampled.with_options(**lifted))
-    if days.min() < 0:
-        signed = np.ascontiguousarray(problem.demand.days + np.minimum(days, 0).T)
-        problem = problem._replace(demand=problem.demand._replace(days=signed))
+    if scenarios.min() < 0:
+        signed = np.ascontiguousarray(problem.demand.scenarios + np.minimum(scenarios, 0).T)
+        problem = problem._replace(demand=problem.demand._replace(scenarios=signed))
     pool, routes = Pool(len(sampled.ids), bounded=False), experiment.routes
     priced = []
     for indices in np.array_split(np.arange(len(routes)), 1 + len(routes) // 5_000):

@@ -1,27 +1,27 @@
-"""The upper bound of `bounds`: choose a plan, and cost it on days that did not choose it."""
+"""The upper bound of `bounds`: choose a plan, and cost it on scenarios that did not choose it."""
 
 from columns.costing.cost import allowed_routes
 from columns.routes import Routes
 from scenarios.statistics import Estimate
 from spvrp.evaluation.approximations import simulation_differs
-from spvrp.evaluation.monte_carlo import Sample, daily_costs, play
+from spvrp.evaluation.monte_carlo import Sample, replay_plans, scenario_costs
 from spvrp.evaluation.plan_cost import cost_routes
-from spvrp.evaluation.summary import summarise_days
+from spvrp.evaluation.summary import summarise_outcomes
 from spvrp.methods.job import Job
 from spvrp.runtime.executor import Executor
 
-CHOOSING_DAYS, COSTING_DAYS = 20_000, 200_000
+CHOOSING_SCENARIOS, COSTING_SCENARIOS = 20_000, 200_000
 
 
 def choose_plan(job: Job, plans: list[Routes], executor: Executor) -> tuple[Routes, list[float]]:
-    """The best allowed plan, and each plan's cost: exact, or on fresh days under a dispatcher."""
+    """The best allowed plan, and each plan's cost: exact, or sampled under a dispatcher."""
     keys = [tuple(map(tuple, sorted(plan.to_lists()))) for plan in plans]
     distinct = dict(zip(keys, plans, strict=True))
     if job.instance.rules.recourse == "extended":
-        days = Sample(job.budget.days(CHOOSING_DAYS), job.seed, "choice of plan")
+        sample = Sample(job.budget.scenarios(CHOOSING_SCENARIOS), job.seed, "choice of plan")
         budget = job.budget.share(0.5).at_least(0.1)
-        daily = daily_costs(job.instance, list(distinct.values()), days, executor, budget)
-        means = daily.mean(axis=1).tolist()
+        costs = scenario_costs(job.instance, list(distinct.values()), sample, executor, budget)
+        means = costs.mean(axis=1).tolist()
     else:
         means = [_by_formula(job, plan) for plan in distinct.values()]
     cost = dict(zip(distinct, means, strict=True))
@@ -32,7 +32,7 @@ def choose_plan(job: Job, plans: list[Routes], executor: Executor) -> tuple[Rout
 
 
 def upper_bound(job: Job, plan: Routes, executor: Executor) -> tuple[Estimate, int]:
-    """The plan's cost, and the number of days behind it.
+    """The plan's cost, and the number of scenarios behind it.
 
     The formula overrules a simulation that clips wide normal demands, or that has plainly missed
     a rare and dear failure.
@@ -41,13 +41,15 @@ def upper_bound(job: Job, plan: Routes, executor: Executor) -> tuple[Estimate, i
     by_formula = Estimate(exact, (exact, exact)), 0
     if simulation_differs(job.instance):
         return by_formula
-    days = Sample(job.budget.days(COSTING_DAYS), job.seed, "upper bound")
-    batches = play(job.instance, [plan], days, executor, job.budget.at_least(0.2))
-    played = summarise_days(job.instance, (batch[0] for batch in batches))
-    missed = abs(exact - played.mean) > played.ci95[1] - played.ci95[0] + 1e-9 * abs(exact)
+    sample = Sample(job.budget.scenarios(COSTING_SCENARIOS), job.seed, "upper bound")
+    batches = replay_plans(job.instance, [plan], sample, executor, job.budget.at_least(0.2))
+    simulation = summarise_outcomes(job.instance, (batch[0] for batch in batches))
+    missed = abs(exact - simulation.mean) > simulation.ci95[1] - simulation.ci95[0] + 1e-9 * abs(
+        exact
+    )
     if missed and job.instance.rules.recourse != "extended":  # the formula is for drivers
         return by_formula
-    return Estimate(played.mean, played.ci95), played.scenarios
+    return Estimate(simulation.mean, simulation.ci95), simulation.scenarios
 
 
 def _by_formula(job: Job, plan: Routes) -> float:

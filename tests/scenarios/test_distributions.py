@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from scenarios.grid import lay_on_grid
-from scenarios.sampling import sample_days
+from scenarios.sampling import sample_scenarios
 from spvrp import Discrete, Fixed, Joint, Normal, Poisson, Triangular, Uniform
 
 KNOWN_MOMENTS = [
@@ -21,7 +21,7 @@ KNOWN_MOMENTS = [
 
 @pytest.mark.parametrize(("demand", "mean", "variance"), KNOWN_MOMENTS)
 def test_stated_and_sampled_moments(demand, mean, variance):
-    draws = sample_days([demand], 100_000, np.random.default_rng(0))[:, 1]
+    draws = sample_scenarios([demand], 100_000, np.random.default_rng(0))[:, 1]
     assert demand.moments == pytest.approx((mean, variance))
     assert (draws.mean(), draws.var()) == pytest.approx((mean, variance), rel=0.02)
 
@@ -29,17 +29,17 @@ def test_stated_and_sampled_moments(demand, mean, variance):
 def test_a_seed_fixes_the_days_however_they_are_batched():
     demands = [demand for demand, _, _ in KNOWN_MOMENTS]
     rng = np.random.default_rng(5)
-    pieces = np.vstack([sample_days(demands, count, rng) for count in (3, 7)])
-    assert np.array_equal(pieces, sample_days(demands, 10, np.random.default_rng(5)))
+    pieces = np.vstack([sample_scenarios(demands, count, rng) for count in (3, 7)])
+    assert np.array_equal(pieces, sample_scenarios(demands, 10, np.random.default_rng(5)))
 
 
 def test_joint_customers_share_the_day():
-    days = sample_days([Joint([1, 2, 3]), Joint([10, 20, 30])], 50, np.random.default_rng(0))
+    days = sample_scenarios([Joint([1, 2, 3]), Joint([10, 20, 30])], 50, np.random.default_rng(0))
     assert np.array_equal(days[:, 2], 10 * days[:, 1])
 
 
 def test_negative_normal_draws_are_clipped():
-    assert sample_days([Normal(1, 5)], 100, np.random.default_rng(0))[:, 1].min() == 0
+    assert sample_scenarios([Normal(1, 5)], 100, np.random.default_rng(0))[:, 1].min() == 0
 
 
 @pytest.mark.parametrize("mean", [0.01, 7, 12_345.6])

@@ -1,7 +1,7 @@
 """Planning for the dispatcher, under `--recourse extended`.
 
-Searches on samples of days give finalists, and the model SP-ER recombines their routes. A plan
-fits the days that it was searched on a little too well, so the winner is chosen on other days.
+Searches on samples of scenarios give finalists, and the model SP-ER recombines their routes. A plan
+fits the sample that it was searched on a little too well, so the winner is chosen on another.
 """
 
 import math
@@ -17,7 +17,7 @@ from columns.problem import customer_count
 from columns.routes import Routes
 from columns.search.dispatched import DispatchAnnealer
 from scenarios.arrays import Floats
-from scenarios.sampling import latin_hypercube, listed_days
+from scenarios.sampling import latin_hypercube, listed_scenarios
 from spvrp.evaluation.translation import dispatcher_of
 from spvrp.methods.finalists import choose_among
 from spvrp.methods.heuristic.ant_colony import send_ants, solve_by_ants
@@ -30,9 +30,9 @@ from spvrp.runtime.progress import Progress
 
 HOT, COLD = 0.1, 0.005  # in typical legs
 STAGES = 6  # of a cooling, each on a fresh and larger sample
-FIRST_DAYS, LAST_DAYS = 20, 400
+FIRST_SCENARIOS, LAST_SCENARIOS = 20, 400
 MOST_COOLINGS = 4  # per worker; more time buys larger samples
-MODEL_DAYS = 60  # as in the paper
+MODEL_SCENARIOS = 60  # as in the paper
 TINY = 8  # customers, up to which the model gets every route
 MODEL_ROUTES = 1_500
 MODEL_CUSTOMERS = 100  # beyond which the search makes better use of the time
@@ -96,7 +96,11 @@ def _search(job: Job, worker: int, starts: list[Routes], budget: Budget) -> list
             part = budget.part(cooling * STAGES + stage, count * STAGES)
             if part.over:
                 break
-            size = scale * FIRST_DAYS * (LAST_DAYS / FIRST_DAYS) ** (stage / (STAGES - 1))
+            size = (
+                scale
+                * FIRST_SCENARIOS
+                * (LAST_SCENARIOS / FIRST_SCENARIOS) ** (stage / (STAGES - 1))
+            )
             search.restart(plan, _sample(job, job.settings.scenarios or round(size), rng))
             for iterations, progress in part.batches():
                 search.run(iterations, HOT * (COLD / HOT) ** ((stage + progress) / STAGES))
@@ -108,7 +112,7 @@ def _search(job: Job, worker: int, starts: list[Routes], budget: Budget) -> list
 
 
 def _sample(job: Job, count: int, rng: np.random.Generator) -> Floats:
-    listed = listed_days(job.instance.demands)
+    listed = listed_scenarios(job.instance.demands)
     if listed is not None and len(listed) <= 2 * count:
         return listed
     return latin_hypercube(job.instance.demands, count, rng)
@@ -118,13 +122,13 @@ def _solve_model(
     job: Job, routes: Routes, finalists: list[Routes], budget: Budget, complete: bool
 ) -> Outcome:
     """`complete` says that these are all allowed routes."""
-    days = _sample(
-        job, job.settings.scenarios or MODEL_DAYS, np.random.default_rng(job.seed_for("model"))
+    scenarios = _sample(
+        job, job.settings.scenarios or MODEL_SCENARIOS, np.random.default_rng(job.seed_for("model"))
     )
     as_trips = job.settings.extra_trips == "pool"
     plans, bound = solve_extended(
         Candidates(dispatcher_of(job.instance), routes, as_trips),
-        days,
+        scenarios,
         job.fleet,
         job.problem.terms.vehicle_cost,
         job.backend,
@@ -133,12 +137,12 @@ def _solve_model(
         continuous_recourse=job.settings.continuous_recourse,
     )
     outcome = choose_among(job, finalists + plans[-3:])
-    statistics = {**outcome.statistics, "pool_routes": len(routes), "model_days": len(days)}
+    statistics = {**outcome.statistics, "pool_routes": len(routes), "model_days": len(scenarios)}
     outcome = replace(outcome, statistics=statistics, pool=routes)
     if as_trips or not 0 <= bound < math.inf:  # fewer extra trips than the dispatcher has
         return outcome
-    listed = listed_days(job.instance.demands)
-    if listed is not None and len(listed) == len(days):
+    listed = listed_scenarios(job.instance.demands)
+    if listed is not None and len(listed) == len(scenarios):
         return replace(outcome, lower_bound=bound, bound_scope="global" if complete else "pool")
     if complete:
         return replace(outcome, lower_bound=bound, bound_scope="sample")

@@ -8,7 +8,7 @@ from columns.costing.cost import turn_and_price
 from columns.cuts.separator import Recourse
 from columns.routes import Routes
 from scenarios.arrays import Floats
-from scenarios.sampling import sample_days
+from scenarios.sampling import sample_scenarios
 from spvrp.backends import Rows
 from spvrp.data.demand import as_distributions
 from spvrp.errors import InputError
@@ -30,14 +30,14 @@ def solve_by_sampled_branching(job: Job) -> Outcome:
     rng, samples = np.random.default_rng(job.seed_for("levels")), list[Floats]()
 
     def draw() -> Floats:
-        return sample_days(job.instance.demands, job.settings.scenarios or SCENARIOS, rng)
+        return sample_scenarios(job.instance.demands, job.settings.scenarios or SCENARIOS, rng)
 
     def resample(level: int, rows: list[Rows], kappa: int) -> list[Rows]:
         samples.append(draw())
         search.stochastic.swap_recourse(_recourse_on(job, samples[-1]))
         return []
 
-    search = Descents(job, edge_model(_on_days(job, draw()), "sampled-local-branching"))
+    search = Descents(job, edge_model(_on_scenarios(job, draw()), "sampled-local-branching"))
     unexplored: list[Rows] = []  # equation 20
     unvisited: list[Rows] = []  # equation 15
     given, per_phase = job.start, job.settings.descents
@@ -54,18 +54,20 @@ def solve_by_sampled_branching(job: Job) -> Outcome:
         search.offer(reference)
         given = None
         if found:
-            pooled = _on_days(job, np.vstack(samples)).problem
+            pooled = _on_scenarios(job, np.vstack(samples)).problem
             winner = found[int(turn_and_price(pooled, Routes.joined(found)).argmin())]
             search.offer(winner)
             given = winner if job.start or number % per_phase else None  # a base descent
     return search.outcome()
 
 
-def _on_days(job: Job, days: Floats) -> Job:
-    instance = replace(job.instance, demands=tuple(as_distributions(days[:, 1:])), history=None)
+def _on_scenarios(job: Job, scenarios: Floats) -> Job:
+    instance = replace(
+        job.instance, demands=tuple(as_distributions(scenarios[:, 1:])), history=None
+    )
     return replace(job, instance=instance, problem=problem_of(instance))
 
 
-def _recourse_on(job: Job, days: Floats) -> Recourse:
-    sampled = _on_days(job, days)
+def _recourse_on(job: Job, scenarios: Floats) -> Recourse:
+    sampled = _on_scenarios(job, scenarios)
     return recourse_of(sampled.instance, sampled.problem, job.fleet, job.settings.cuts)

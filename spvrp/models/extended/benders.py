@@ -1,7 +1,7 @@
-"""SP-ER with continuous recourse, decomposed by day. Its bound holds for whole recourse too.
+"""SP-ER with continuous recourse, decomposed by scenario. Its bound holds for whole recourse too.
 
-The master chooses routes x, and has one variable per day for its stage two. The duals u of that
-day's LP at any x give the cut "stage two >= u @ linking @ x". Every master's value is a valid
+The master chooses routes x, and has one variable per scenario for its stage two. The duals u of
+its LP at any x give the cut "stage two >= u @ linking @ x". Every master's value is a valid
 bound, so the work can stop at any time.
 """
 
@@ -14,7 +14,7 @@ from scipy import sparse
 
 from scenarios.arrays import Floats, Ints
 from spvrp.backends import Backend, Program, Rows
-from spvrp.models.extended.scenario_block import DayBlock
+from spvrp.models.extended.scenario_block import ScenarioBlock
 from spvrp.models.partition import NODES, SMALL_MODEL
 from spvrp.runtime.budget import Budget
 
@@ -27,20 +27,20 @@ class Benders:
     def __init__(
         self,
         routes: Program,
-        blocks: list[DayBlock],
+        blocks: list[ScenarioBlock],
         weights: Floats,
         backend: Backend,
         budget: Budget,
     ) -> None:
         self.blocks, self.weights, self.backend, self.budget = blocks, weights, backend, budget
-        self.route_costs, days = routes.costs, len(blocks)
+        self.route_costs, scenarios = routes.costs, len(blocks)
         self.master = Program(
             np.concatenate([routes.costs, weights]),
-            sparse.hstack([routes.matrix, sparse.csc_array((len(routes.lower), days))], "csc"),
+            sparse.hstack([routes.matrix, sparse.csc_array((len(routes.lower), scenarios))], "csc"),
             routes.lower,
             routes.upper,
-            np.concatenate([routes.most, np.full(days, np.inf)]),
-            np.concatenate([routes.integer, np.zeros(days, bool)]),
+            np.concatenate([routes.most, np.full(scenarios, np.inf)]),
+            np.concatenate([routes.integer, np.zeros(scenarios, bool)]),
         )
         self.plans: list[Ints] = []
         self.best = math.inf
@@ -125,17 +125,17 @@ class Benders:
         return cuts
 
     def _cuts_at(self, chosen: Floats, budget: Budget | None = None) -> tuple[Rows, float]:
-        """One cut per day, and the master's true objective at this point."""
+        """One cut per scenario, and the master's true objective at this point."""
         slopes, values = np.zeros((len(self.blocks), len(chosen))), np.zeros(len(self.blocks))
-        for day, (block, lp) in enumerate(zip(self.blocks, self.lps, strict=True)):
+        for scenario, (block, lp) in enumerate(zip(self.blocks, self.lps, strict=True)):
             if len(block.program.costs):
                 lp.set_sides(*block.sides(np.maximum(chosen, 0)))
                 answer = lp.solve(budget or self.budget)
                 if answer.duals is None:
                     raise TimeoutError
-                slopes[day] = answer.duals @ block.linking
-                values[day] = answer.objective
-        days = len(self.blocks)
-        matrix = sparse.hstack([sparse.csr_array(-slopes), sparse.eye_array(days)], "csr")
-        cuts = Rows(matrix, np.zeros(days), np.full(days, np.inf))
+                slopes[scenario] = answer.duals @ block.linking
+                values[scenario] = answer.objective
+        scenarios = len(self.blocks)
+        matrix = sparse.hstack([sparse.csr_array(-slopes), sparse.eye_array(scenarios)], "csr")
+        cuts = Rows(matrix, np.zeros(scenarios), np.full(scenarios, np.inf))
         return cuts, float(self.route_costs @ chosen + self.weights @ values)

@@ -1,6 +1,6 @@
-"""SP-ER (Novoa et al., equations 6 to 13): the routes of least mean cost over given days.
+"""SP-ER (Novoa et al., equations 6 to 13): the routes of least mean cost over given scenarios.
 
-A small model is solved whole. A large one decomposes by day, in `benders`.
+A small model is solved whole. A large one decomposes by scenario, in `benders`.
 """
 
 import math
@@ -14,12 +14,12 @@ from columns.problem import Fleet
 from columns.routes import Routes
 from columns.scaling import CEILING, MARGIN, Scale
 from scenarios.arrays import Floats, Ints
-from scenarios.dispatch.recovery import play_days
+from scenarios.dispatch.recovery import dispatch_scenarios
 from spvrp.backends import Backend, Program
 from spvrp.data.instance import Instance
 from spvrp.errors import InputError
 from spvrp.models.extended.benders import Benders
-from spvrp.models.extended.scenario_block import Candidates, DayBlock
+from spvrp.models.extended.scenario_block import Candidates, ScenarioBlock
 from spvrp.models.partition import NODES, least_shares, partition_program
 from spvrp.runtime.budget import Budget
 
@@ -28,7 +28,7 @@ WHOLE_MODEL = 6_000  # columns
 
 class Sampled(NamedTuple):
     plans: list[Routes]  # the best last, by the model's own measure
-    bound: float  # on the mean cost over the days of any plan made of the candidates
+    bound: float  # on the mean cost over the scenarios of any plan made of the candidates
 
 
 MAX_CUSTOMERS = 200
@@ -36,7 +36,7 @@ MAX_CUSTOMERS = 200
 
 def solve_extended(
     candidates: Candidates,
-    days: Floats,
+    scenarios: Floats,
     fleet: Fleet,
     vehicle_cost: float,
     backend: Backend,
@@ -45,29 +45,31 @@ def solve_extended(
     continuous_recourse: bool = False,
 ) -> Sampled:
     """`start` holds the indices of a good plan's routes."""
-    days, counts = np.unique(days, axis=0, return_counts=True)
+    scenarios, counts = np.unique(scenarios, axis=0, return_counts=True)
     weights, routes, dispatcher = counts / counts.sum(), candidates.routes, candidates.dispatcher
     planned = vehicle_cost + candidates.lengths
     guess = least_shares(routes, planned) if start is None else planned[start].sum()
     scale: Scale | None = Scale.around(guess)
     plans, best, bound = list[Routes](), math.inf, -math.inf
     while scale:
-        # A leg this long lifts the mean to the ceiling, even if it is driven on one day alone.
+        # A leg this long lifts the mean to the ceiling, even if it is driven on one scenario alone.
         scaled, blocks = candidates.scaled(scale.factor, CEILING / weights.min()), []
-        for day in days:
+        for scenario in scenarios:
             if budget.over:
                 return Sampled(plans, bound)
-            blocks.append(DayBlock(scaled, day))
+            blocks.append(ScenarioBlock(scaled, scenario))
         costs = scale.factor * vehicle_cost + weights @ np.array([b.first_stage for b in blocks])
-        program = partition_program(routes, np.minimum(costs, CEILING), days.shape[1] - 1, fleet)
+        program = partition_program(
+            routes, np.minimum(costs, CEILING), scenarios.shape[1] - 1, fleet
+        )
         found, value, proven = _solve(
             program, blocks, weights, backend, budget, start, continuous_recourse
         )
         plans += map(routes.take, found)
         cost = value / scale.factor
         if found and not MARGIN < value < 0.99 * CEILING:  # the model cannot tell what it costs
-            ledger = play_days(dispatcher, plans[-1].stops, plans[-1].starts, days)
-            cost = vehicle_cost * len(plans[-1]) + weights @ ledger.days["cost"]
+            outcomes = dispatch_scenarios(dispatcher, plans[-1].stops, plans[-1].starts, scenarios)
+            cost = vehicle_cost * len(plans[-1]) + weights @ outcomes.by_scenario["cost"]
         best = min(best, cost)
         bound = max(bound, scale.proven(proven), -math.inf if best else 0.0)
         scale = scale.refitted(best)
@@ -76,7 +78,7 @@ def solve_extended(
 
 def _solve(
     routes: Program,
-    blocks: list[DayBlock],
+    blocks: list[ScenarioBlock],
     weights: Floats,
     backend: Backend,
     budget: Budget,
@@ -100,18 +102,18 @@ def _solve(
 
 
 def _whole_program(
-    routes: Program, blocks: list[DayBlock], weights: Floats, continuous_recourse: bool
+    routes: Program, blocks: list[ScenarioBlock], weights: Floats, continuous_recourse: bool
 ) -> Program:
-    days = [
+    scenarios = [
         replace(b.program, costs=w * b.program.costs) for b, w in zip(blocks, weights, strict=True)
     ]
     if continuous_recourse:
-        days = [day.continuous() for day in days]
+        scenarios = [scenario.continuous() for scenario in scenarios]
     linking = -sparse.vstack([block.linking for block in blocks])
-    recourse = sparse.block_diag([day.matrix for day in days])
+    recourse = sparse.block_diag([scenario.matrix for scenario in scenarios])
     matrix = sparse.block_array([[routes.matrix, None], [linking, recourse]], format="csc")
     joined = {
-        name: np.concatenate([getattr(part, name) for part in (routes, *days)])
+        name: np.concatenate([getattr(part, name) for part in (routes, *scenarios)])
         for name in ("costs", "lower", "upper", "most", "integer")
     }
     return Program(matrix=matrix, **joined)

@@ -7,7 +7,7 @@ place and set of customers, and for each load L that a route may have left at a 
 
 Each customer's row says that it is served in stage two if its route left it unserved.
 
-The limit on extra trips is left out, since a day may exceed it. If there are too many sets to
+The limit on extra trips is left out, since a scenario may exceed it. If there are too many sets to
 list, each tour of the largest size listed also covers, free, every customer that is nearer to the
 depot and would fit, and distances become shortest paths. A larger tour then costs no less than
 the listed one over its farthest customers. Both changes can only lower the cost, so bounds hold.
@@ -80,9 +80,9 @@ def _joined(parts: list[_Tours]) -> _Tours:
     return _Tours(np.concatenate(costs), sparse.hstack(covers, "csc"), np.concatenate(thresholds))
 
 
-class DayBlock:
-    """Given chosen routes x, the day costs `first_stage @ x` plus the least of `program`, whose
-    rows' sides are moved up by `linking @ x`."""
+class ScenarioBlock:
+    """Given chosen routes x, the scenario costs `first_stage @ x` plus the least of `program`,
+    whose rows' sides are moved up by `linking @ x`."""
 
     def __init__(self, candidates: Candidates, demands: Floats) -> None:
         self._candidates = candidates

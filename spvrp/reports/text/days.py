@@ -7,32 +7,35 @@ from spvrp.data.answers.simulation import Simulation
 from spvrp.reports.text.formatting import counted, heading, interval, number_format, path, table
 
 
-def describe_simulation(played: Simulation) -> Iterator[str]:
-    money = number_format(played.mean)
-    yield heading(played.instance, len(played.failure_rates))
+def describe_simulation(simulation: Simulation) -> Iterator[str]:
+    money = number_format(simulation.mean)
+    yield heading(simulation.instance, len(simulation.failure_rates))
     yield (
-        f"Mean cost {played.mean:{money}} over {counted(played.scenarios, 'day')}"
-        f"{', interrupted' if played.interrupted else ''} ({interval(played.ci95, money)})"
+        f"Mean cost {simulation.mean:{money}} over {counted(simulation.scenarios, 'day')}"
+        f"{', interrupted' if simulation.interrupted else ''} ({interval(simulation.ci95, money)})"
     )
     yield (
-        f"Standard deviation {played.sd:{money}}; from {played.min:{money}} to "
-        f"{played.max:{money}}; the worst 5% of days average {played.worst_5_percent_mean:{money}}"
+        f"Standard deviation {simulation.sd:{money}}; from {simulation.min:{money}} to "
+        f"{simulation.max:{money}}; the worst 5% of days average "
+        f"{simulation.worst_5_percent_mean:{money}}"
     )
-    levels = (f"{level}%: {played.percentiles[level]:{money}}" for level in (5, 25, 50, 75, 95, 99))
+    levels = (
+        f"{level}%: {simulation.percentiles[level]:{money}}" for level in (5, 25, 50, 75, 95, 99)
+    )
     yield f"Percentiles  {'  '.join(levels)}"
-    if played.instance.rules.recourse == "extended":
+    if simulation.instance.rules.recourse == "extended":
         yield (
-            f"Per day: {played.completions_per_day:.2f} completions and "
-            f"{played.extra_trips_per_day:.2f} extra trips"
+            f"Per day: {simulation.completions_per_day:.2f} completions and "
+            f"{simulation.extra_trips_per_day:.2f} extra trips"
         )
     else:
-        yield f"Per day: {played.reloads_per_day:.2f} reloads"
-    if played.days_over_trip_limit:
-        yield f"{counted(played.days_over_trip_limit, 'day')} broke the limit on extra trips."
-    if played.unproven_days:
-        yield f"On {counted(played.unproven_days, 'day')} the recovery was not proven best."
+        yield f"Per day: {simulation.reloads_per_day:.2f} reloads"
+    if simulation.days_over_trip_limit:
+        yield f"{counted(simulation.days_over_trip_limit, 'day')} broke the limit on extra trips."
+    if simulation.unproven_days:
+        yield f"On {counted(simulation.unproven_days, 'day')} the recovery was not proven best."
     yield ""
-    routes = enumerate(zip(played.failure_rates, played.route_costs, strict=True), 1)
+    routes = enumerate(zip(simulation.failure_rates, simulation.route_costs, strict=True), 1)
     rows = [[str(number), f"{rate:.1%}", f"{cost:{money}}"] for number, (rate, cost) in routes]
     yield from table(["route", "fails", "cost"], rows, free=False)
 

@@ -83,10 +83,10 @@ def test_poisson_costs_equal_a_replay_of_every_likely_day(policy, demands):
     "family", ["fixed", "poisson", "normal", "uniform", "triangular", "table", "joint", "mixed"]
 )
 def test_costs_agree_with_sampled_days(policy, family):
-    from scenarios.sampling import sample_days
+    from scenarios.sampling import sample_scenarios
 
     instance = reference.random_instance(3, 9, family, symmetric=False, recourse=policy)
-    days = sample_days(instance.demands, 10_000, np.random.default_rng(0)).tolist()
+    days = sample_scenarios(instance.demands, 10_000, np.random.default_rng(0)).tolist()
     distances = instance.distances.tolist()
     driven = [reference.drive(distances, instance.ids, day, 11, policy)[0] for day in days]
     error = 4 * np.std(driven) / 100 + 1e-9

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import spvrp
-from scenarios.sampling import sample_days
+from scenarios.sampling import sample_scenarios
 from spvrp import Discrete, Fixed, Instance, Normal
 from spvrp.formats.tables.route_sheet import stop_rows
 from tests.reference import drive, outcomes, random_instance, recursive_figures
@@ -57,7 +57,7 @@ def test_following_the_printed_rules_gives_the_stated_cost(family, capacity):
     instance = random_instance(5, 9, family, capacity > 5, recourse="restocking", capacity=capacity)
     result = along(instance)
     words = {row["id"]: row["driver_rule"] for row in stop_rows(result)}
-    days = sample_days(instance.demands, 4_000, np.random.default_rng(0))
+    days = sample_scenarios(instance.demands, 4_000, np.random.default_rng(0))
     rule = lambda stop, load: follows(words[stop], load)  # noqa: E731
     driven = [drive(instance.distances, instance.ids, day, capacity, rule)[0] for day in days]
     error = 4 * np.std(driven) / len(days) ** 0.5 + 1e-9

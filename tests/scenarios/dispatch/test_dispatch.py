@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 import spvrp
 from scenarios.dispatch import recovery
 from scenarios.dispatch.recovery import Situation, Tours, recover_situation
-from scenarios.sampling import sample_days
+from scenarios.sampling import sample_scenarios
 from spvrp.backends import Backend
 from spvrp.evaluation.translation import dispatcher_of
 from spvrp.models.extended.restoration import solve_restoration
@@ -32,7 +32,7 @@ RULES = st.fixed_dictionaries(
 def test_simulated_and_recovered_days_cost_what_brute_force_says(seed, symmetric, family, rules):
     instance = random_instance(seed, 7, family, symmetric, recourse="extended", **rules)
     routes = [[1, 2, 3, 4], [5, 6], [7]]
-    days = sample_days(instance.demands, 3, np.random.default_rng(seed))
+    days = sample_scenarios(instance.demands, 3, np.random.default_rng(seed))
     played = spvrp.simulate(instance, routes, days=days[:, 1:], keep_days=True).to_frame()
     for day, row in zip(days, played.itertuples(), strict=True):
         driven, vehicles, waiting = dispatching.stage_one(instance, routes, day)
@@ -70,7 +70,7 @@ def test_the_dynamic_program_equals_the_restoration_model(backend, seed):
 def test_simulated_days_too_large_to_prove_are_counted_and_nearly_best():
     instance = random_instance(0, 17, "uniform", recourse="extended", capacity=9)
     routes = [list(range(1, 17)), [17]]
-    days = sample_days(instance.demands, 30, np.random.default_rng(0))
+    days = sample_scenarios(instance.demands, 30, np.random.default_rng(0))
     played = spvrp.simulate(instance, routes, days=days[:, 1:], keep_days=True).to_frame()
     answers = [spvrp.recover(instance, routes, day[1:]) for day in days]
     large = [len(answer.unserved) > recovery.SIMULATING.exact_up_to for answer in answers]

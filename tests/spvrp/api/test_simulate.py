@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import spvrp
-from scenarios.sampling import sample_days
+from scenarios.sampling import sample_scenarios
 from tests.reference import drive, random_instance
 
 ROUTES = [[1, 2, 3, 4], [5, 6, 7]]
@@ -14,7 +14,7 @@ PLAN = '{"routes": [["A", "B"], ["C"]], "options": {"capacity": 10, "recourse": 
 @pytest.mark.parametrize("policy", ["detour", "traditional"])
 def test_each_day_is_the_literal_replay_and_the_mean_is_the_exact_cost(policy):
     instance = random_instance(1, 7, "mixed", False, recourse=policy, capacity=5, reload_cost=3)
-    days = sample_days(instance.demands, 300, np.random.default_rng(0))
+    days = sample_scenarios(instance.demands, 300, np.random.default_rng(0))
     costs = spvrp.simulate(instance, ROUTES, days=days[:, 1:], keep_days=True).to_frame()["cost"]
     replays = [
         [drive(instance.distances, route, day, 5, policy) for route in ROUTES] for day in days

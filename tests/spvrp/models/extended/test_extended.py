@@ -9,7 +9,7 @@ from columns.enumeration import all_routes
 from spvrp.backends import Backend
 from spvrp.evaluation.translation import dispatcher_of, fleet_of, problem_of
 from spvrp.models.extended import model as extended
-from spvrp.models.extended import scenario_block as day_block
+from spvrp.models.extended import scenario_block
 from spvrp.models.extended.scenario_block import Candidates
 from spvrp.runtime.budget import Budget
 from tests import dispatching
@@ -105,7 +105,7 @@ def test_the_decomposition_equals_the_model_with_continuous_recourse(backend, se
 @pytest.mark.parametrize("seed", range(8))
 def test_the_bound_holds_when_recourse_columns_are_left_out(seed, monkeypatch):
     instance = tiny(seed, capacity=7, max_load=2.5, completion_size=3, vehicles=[None, 2][seed % 2])
-    monkeypatch.setattr(day_block, "MAX_SETS", [1, 15][seed // 4])
+    monkeypatch.setattr(scenario_block, "MAX_SETS", [1, 15][seed // 4])
     best = brute_force(instance)
     assert 0.5 * best < solve_model(instance).bound <= best + 1e-6
 
