@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from columns.costing.cost import turn_and_price
+from columns.costing.cost import turn_and_cost
 from columns.problem import Fleet, Problem, customer_count, most_stops
 from columns.routes import Routes, Solution
 from columns.search.screen import failures
@@ -37,7 +37,7 @@ class Sizes(NamedTuple):
 
 
 class _Trail(NamedTuple):
-    uses: Ints  # by a hash of (size, arc), which bounds the memory
+    uses: Ints  # by a hash of (size, arc), which bounds the table
     visited: Flags
     random: Random
 
@@ -47,15 +47,15 @@ def size_range(problem: Problem, demands: Sequence[Distribution], fleet: Fleet) 
 
     It is one size wide for fixed demands, so the top is at least a third above the mean size.
     """
-    customers, terms = customer_count(problem), problem.terms
-    room = terms.max_load if terms.max_load < math.inf else terms.capacity
+    customers, vehicle = customer_count(problem), problem.vehicle
+    room = vehicle.max_load if vehicle.max_load < math.inf else vehicle.capacity
     lows, highs = np.sum([demand.extremes(TAIL) for demand in demands], axis=0)
     at_mean, at_most, at_least = (
         min(customers, customers * room / total) if total else customers
         for total in (problem.nodes["mean"].sum(), highs, lows)
     )
     most = max((at_mean + at_least) // 2, math.ceil(4 / 3 * max(at_mean, customers / fleet.most)))
-    most = max(1, min(int(most), most_stops(problem, terms.max_load)))
+    most = max(1, min(int(most), most_stops(problem, vehicle.max_load)))
     return Sizes(max(1, min(int((at_mean + at_most) // 2), most)), most)
 
 
@@ -69,7 +69,7 @@ class Colony:
 
     def single_customer_routes(self) -> tuple[Routes, Floats]:
         routes = Routes.of([customer] for customer in range(1, len(self._problem.nodes)))
-        return routes, turn_and_price(self._problem, routes)
+        return routes, turn_and_cost(self._problem, routes)
 
     def send(self, ants: int) -> tuple[Routes, Floats, Solution | None]:
         """The ants' routes, their costs, and the best of their plans that keeps to all limits."""
@@ -77,7 +77,7 @@ class Colony:
         firsts = np.zeros(ants + 1, int)
         end = _send_ants(self._problem, self._sizes, self._trail, tour, firsts)
         routes = Routes.of_tour(tour[:end])
-        costs = turn_and_price(self._problem, routes)
+        costs = turn_and_cost(self._problem, routes)
 
         totals, used = np.add.reduceat(costs, firsts[:-1]), np.diff(firsts)
         totals[(used < self._fleet.least) | (used > self._fleet.most)] = np.inf
@@ -99,10 +99,10 @@ def _send_ants(problem: Problem, sizes: Sizes, trail: _Trail, tour: Stops, first
                 size = 2 + below(trail.random, sizes.least - 2)
             else:
                 size = sizes.least + below(trail.random, sizes.most - sizes.least + 1)
-            length = _walk(problem, trail, size, tour[end:])
-            _interchange_arcs(problem.distance, tour[end : end + length + 1])
-            left -= length
-            end += length + 1
+            stops = _walk(problem, trail, size, tour[end:])
+            _interchange_arcs(problem.distance, tour[end : end + stops + 1])
+            left -= stops
+            end += stops + 1
             routes += 1
         firsts[ant + 1] = routes
     return end
@@ -110,23 +110,23 @@ def _send_ants(problem: Problem, sizes: Sizes, trail: _Trail, tour: Stops, first
 
 @inner
 def _walk(problem: Problem, trail: _Trail, size: int, route: Stops) -> int:
-    """Build a route of `size` customers, or fewer if no more fit. Returns its length."""
+    """Build a route of `size` customers, or fewer if no more fit. Returns their number."""
     here = below(trail.random, len(trail.visited))
     while trail.visited[here]:
         here = below(trail.random, len(trail.visited))
-    length, load, variance, driven = 0, 0.0, 0.0, problem.distance[0, here]
+    stops, load, variance, driven = 0, 0.0, 0.0, problem.distance[0, here]
     while here:
-        route[length], trail.visited[here] = here, True
-        length += 1
+        route[stops], trail.visited[here] = here, True
+        stops += 1
         load += problem.nodes[here].mean
         variance += problem.nodes[here].variance
-        if length == size:
+        if stops == size:
             break
         following = _most_desirable(problem, trail, size, here, (load, variance, driven))
         trail.uses[_counter(size, here, following)] += 1
         driven += problem.distance[here, following]
         here = following
-    return length
+    return stops
 
 
 @inline
@@ -135,16 +135,16 @@ def _most_desirable(
 ) -> int:
     """The next customer, or 0 if no neighbour fits."""
     load, variance, driven = so_far
-    terms, chosen, highest, seen = problem.terms, 0, 0.0, 0
+    vehicle, chosen, highest, seen = problem.vehicle, 0, 0.0, 0
     for customer in problem.neighbours[here]:
         node, leg = problem.nodes[customer], problem.distance[here, customer]
         if (
             trail.visited[customer]
-            or load + node.mean > terms.max_load
-            or driven + leg + problem.distance[customer, 0] > terms.max_length
+            or load + node.mean > vehicle.max_load
+            or driven + leg + problem.distance[customer, 0] > vehicle.max_length
             or (
-                terms.max_risk < 1
-                and failures(problem, load + node.mean, variance + node.variance) > terms.max_risk
+                vehicle.max_risk < 1
+                and failures(problem, load + node.mean, variance + node.variance) > vehicle.max_risk
             )
         ):
             continue

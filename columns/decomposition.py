@@ -9,7 +9,7 @@ from columns.routes import Routes
 from scenarios.arrays import Ints, Stops
 
 
-class Part(NamedTuple):
+class Subproblem(NamedTuple):
     problem: Problem
     fleet: Fleet
     routes: Routes  # in its own node numbers
@@ -41,12 +41,12 @@ def groups_of(
     return shares
 
 
-def part_of(problem: Problem, routes: Routes, fleet: Fleet) -> Part:
+def subproblem_of(problem: Problem, routes: Routes, fleet: Fleet) -> Subproblem:
     if len(routes.stops) == customer_count(problem):  # saves a copy of all distances
-        return Part(problem, fleet, routes, np.arange(len(problem.nodes), dtype=np.uint16))
+        return Subproblem(problem, fleet, routes, np.arange(len(problem.nodes), dtype=np.uint16))
     nodes = np.insert(routes.stops, 0, 0)
     renumbered = Routes(np.arange(1, len(nodes), dtype=np.uint16), routes.starts)
-    return Part(restricted(problem, nodes), fleet, renumbered, nodes)
+    return Subproblem(restricted(problem, nodes), fleet, renumbered, nodes)
 
 
 def _bisect(

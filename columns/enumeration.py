@@ -8,7 +8,7 @@ from columns.routes import Routes
 
 def all_routes(problem: Problem, most: int) -> Routes | None:
     """Each order of each set of customers within the load limit; None if there are over `most`."""
-    means, limit = problem.nodes["mean"], problem.terms.max_load * (1 + 1e-9)
+    means, limit = problem.nodes["mean"], problem.vehicle.max_load * (1 + 1e-9)
     rows, by_size, count = np.zeros((1, 0), np.uint16), [], 0
     while len(rows):
         if len(rows) * len(means) > 50 * most:

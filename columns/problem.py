@@ -17,12 +17,11 @@ NEIGHBOURS = 100
 FAR = 100  # times the usual distance, beyond which an entry is taken for a missing road
 
 
-class Terms(NamedTuple):
-    """What a route pays and what it must keep to. A limit that is not set is infinite."""
+class VehicleType(NamedTuple):
+    """What its routes pay and must keep to. A limit that is not set is infinite."""
 
     capacity: float
-    policy: int = TRADITIONAL
-    vehicle_cost: float = 0.0
+    fixed_cost: float = 0.0  # per route
     reload_cost: float = 0.0
     max_load: float = math.inf  # a quantity, not a share of the capacity
     max_length: float = math.inf
@@ -45,7 +44,8 @@ class Problem(NamedTuple):
     nodes: Records  # mean, variance, service time, and the cost of a round trip to the depot
     demand: Demand
     loads: Loads  # only for restocking
-    terms: Terms
+    vehicle: VehicleType
+    policy: int  # what the driver does
     typical_demand: float
     typical_leg: float
     longest_leg: float
@@ -57,7 +57,8 @@ class Problem(NamedTuple):
 def build_problem(
     distance: Floats,
     demands: Sequence[Distribution],
-    terms: Terms,
+    vehicle: VehicleType,
+    policy: int,
     service: Floats | float = 0.0,
     grid: int = FINE_GRID,
 ) -> Problem:
@@ -65,7 +66,7 @@ def build_problem(
     nodes = records(len(distance), mean=float, variance=float, service=float, round_trip=float)
     nodes["service"][1:] = service
     nodes["mean"][1:], nodes["variance"][1:] = np.array([d.moments for d in demands]).T
-    nodes["round_trip"] = distance[0] + distance[:, 0] + terms.reload_cost
+    nodes["round_trip"] = distance[0] + distance[:, 0] + vehicle.reload_cost
 
     distance = _read_only(distance)
     distance_to = distance if np.array_equal(distance, distance.T) else _read_only(distance.T)
@@ -74,16 +75,17 @@ def build_problem(
     # A failure where no road leads home is so dear that the least chance of it counts.
     negligible = 0.0 if nodes["round_trip"].max() > FAR**2 * typical_leg else NEGLIGIBLE
 
-    unit, capacity, restocks = spacing(demands), terms.capacity, terms.policy == RESTOCKING
+    unit, capacity, restocks = spacing(demands), vehicle.capacity, policy == RESTOCKING
     overflow_at = (math.floor(capacity / unit + 1e-9) + 0.5) * unit if unit else capacity
     return Problem(
         distance,
         distance_to,
         neighbours,
         nodes,
-        demand_arrays(demands, grid, capacity, terms.max_load),
+        demand_arrays(demands, grid, capacity, vehicle.max_load),
         load_grid(demands, capacity, grid, negligible) if restocks else no_loads(),
-        terms,
+        vehicle,
+        policy,
         typical_demand=float(nodes["mean"][1:].mean()) or 1.0,
         typical_leg=typical_leg,
         longest_leg=float(distance.max()),
@@ -103,8 +105,10 @@ def restricted(problem: Problem, nodes: Stops) -> Problem:
         distance_to=distance_to,
         neighbours=_nearest(distance, distance_to),
         nodes=problem.nodes[nodes],
-        demand=demand._replace(parts=demand.parts[nodes], scenarios=demand.scenarios[nodes]),
-        loads=loads._replace(parts=loads.parts[nodes]) if loads.full else loads,
+        demand=demand._replace(
+            components=demand.components[nodes], scenarios=demand.scenarios[nodes]
+        ),
+        loads=loads._replace(tables=loads.tables[nodes]) if loads.full else loads,
     )
 
 

@@ -35,9 +35,9 @@ class Routes:
         return cls.of_sizes(tour[tour != 0], np.diff(ends, prepend=-1) - 1)
 
     @classmethod
-    def joined(cls, parts: Sequence["Routes"]) -> "Routes":
-        stops = np.concatenate([part.stops for part in parts])
-        return cls.of_sizes(stops, np.concatenate([part.sizes for part in parts]))
+    def joined(cls, batches: Sequence["Routes"]) -> "Routes":
+        stops = np.concatenate([batch.stops for batch in batches])
+        return cls.of_sizes(stops, np.concatenate([batch.sizes for batch in batches]))
 
     def __len__(self) -> int:
         return len(self.starts) - 1

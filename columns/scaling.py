@@ -47,7 +47,7 @@ class Scale(NamedTuple):
 
 def rough_cost(problem: Problem, fleet: Fleet) -> float:
     """A guess at a good plan's cost, for when none is known."""
-    loads = math.ceil(problem.nodes["mean"].sum() / problem.terms.capacity)
+    loads = math.ceil(problem.nodes["mean"].sum() / problem.vehicle.capacity)
     trips, routes = max(loads, fleet.least), min(max(loads, fleet.least), fleet.most)
     driving = trips * usual_round_trips(problem).mean() + len(problem.nodes) * problem.typical_leg
-    return float(driving + routes * problem.terms.vehicle_cost)
+    return float(driving + routes * problem.vehicle.fixed_cost)

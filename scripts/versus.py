@@ -17,7 +17,7 @@ from benchmark import published_cases
 from benchmark import spvrp as command
 
 import spvrp
-from columns.costing.cost import turn_and_price
+from columns.costing.cost import turn_and_cost
 from columns.routes import Routes
 from spvrp.evaluation.translation import problem_of
 from spvrp.runtime.execution import worker_count
@@ -45,7 +45,7 @@ def pyvrp_cost(path: Path, demand: str, seconds: float) -> tuple[float, float]:
             processes.submit(pyvrp_routes, path, s, seed, each) for seed, s in enumerate(shares)
         ]
     problem = problem_of(spvrp.read_instance(path, demand=demand, recourse="detour"))
-    costs = [float(turn_and_price(problem, Routes.of(run.result())).sum()) for run in runs]
+    costs = [float(turn_and_cost(problem, Routes.of(run.result())).sum()) for run in runs]
     return min(zip(costs, shares, strict=True))
 
 

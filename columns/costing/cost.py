@@ -15,7 +15,7 @@ from scenarios.jit.compiled import inline, inner, kernel
 NO_RISK = 1e-12  # keeps to a limit of 0
 
 
-class Appraisal(NamedTuple):
+class RouteEvaluation(NamedTuple):
     """A route's expected values, for one direction."""
 
     cost: float  # travel + recourse + the vehicle's fixed cost
@@ -30,11 +30,11 @@ class Appraisal(NamedTuple):
     policy: float  # that the driver follows
 
 
-def appraise_as_written(problem: Problem, routes: Routes) -> list[Appraisal]:
-    return [Appraisal(*row) for row in _appraise_all(problem, routes).tolist()]
+def evaluate_as_written(problem: Problem, routes: Routes) -> list[RouteEvaluation]:
+    return [RouteEvaluation(*row) for row in _evaluate_all(problem, routes).tolist()]
 
 
-def turn_and_price(problem: Problem, routes: Routes) -> Floats:
+def turn_and_cost(problem: Problem, routes: Routes) -> Floats:
     """Turn each route, in place, to its better direction. A forbidden one costs infinity."""
     costs = np.zeros(len(routes))
     _turn_all(problem, routes.stops, routes.starts, workspace(problem), costs)
@@ -43,17 +43,19 @@ def turn_and_price(problem: Problem, routes: Routes) -> Floats:
 
 def allowed_routes(problem: Problem, routes: Routes) -> Routes:
     """Those that keep to every limit as written."""
-    return routes.take(np.flatnonzero(Appraisal(*_appraise_all(problem, routes).T).excess == 0))
+    return routes.take(
+        np.flatnonzero(RouteEvaluation(*_evaluate_all(problem, routes).T).excess == 0)
+    )
 
 
-def broken_limits(problem: Problem, route: Appraisal) -> list[tuple[str, float, float]]:
+def broken_limits(problem: Problem, route: RouteEvaluation) -> list[tuple[str, float, float]]:
     """The name, the route's value and the limit, for each limit that the route exceeds."""
-    terms = problem.terms
+    vehicle = problem.vehicle
     checks = [
-        ("load", route.load, terms.max_load),
-        ("length", route.length, terms.max_length),
-        ("duration", route.duration, terms.max_duration),
-        ("risk", route.risk, terms.max_risk),
+        ("load", route.load, vehicle.max_load),
+        ("length", route.length, vehicle.max_length),
+        ("duration", route.duration, vehicle.max_duration),
+        ("risk", route.risk, vehicle.max_risk),
     ]
     return [
         (name, value, limit)
@@ -65,25 +67,25 @@ def broken_limits(problem: Problem, route: Appraisal) -> list[tuple[str, float, 
 @inline
 def limits_recourse(problem: Problem) -> bool:
     """Whether any limit depends on where a route fails."""
-    terms = problem.terms
-    return min(terms.max_length, terms.max_risk, terms.max_duration) < np.inf
+    vehicle = problem.vehicle
+    return min(vehicle.max_length, vehicle.max_risk, vehicle.max_duration) < np.inf
 
 
 @inline
 def overload(problem: Problem, load: float) -> float:
-    return _over(load, problem.terms.max_load, problem.typical_demand)
+    return _over(load, problem.vehicle.max_load, problem.typical_demand)
 
 
 @inline
 def excess(problem: Problem, load: float, length: float, service: float, risk: float) -> float:
     """How far a route is over its limits, roughly in customers too many."""
-    terms = problem.terms
-    typical_time = problem.typical_leg * terms.pace + problem.nodes[1].service
+    vehicle = problem.vehicle
+    typical_time = problem.typical_leg * vehicle.pace + problem.nodes[1].service
     return (
         overload(problem, load)
-        + _over(length * terms.pace + service, terms.max_duration, typical_time)
-        + _over(length, terms.max_length, problem.typical_leg)
-        + _over(risk - NO_RISK, terms.max_risk, 0.1)
+        + _over(length * vehicle.pace + service, vehicle.max_duration, typical_time)
+        + _over(length, vehicle.max_length, problem.typical_leg)
+        + _over(risk - NO_RISK, vehicle.max_risk, 0.1)
     )
 
 
@@ -94,9 +96,9 @@ def _over(value: float, limit: float, scale: float) -> float:
 
 
 @inner
-def appraise(problem: Problem, route: Stops, work: Workspace) -> Appraisal:
+def evaluate_route(problem: Problem, route: Stops, work: Workspace) -> RouteEvaluation:
     """Cost the route in the direction given."""
-    best = _under_policy(problem, route, problem.terms.policy, work)
+    best = _under_policy(problem, route, problem.policy, work)
     if best.policy == RESTOCKING and not has_best_rule(problem):
         for policy in range(DETOUR, RESTOCKING):
             other = _under_policy(problem, route, policy, work)
@@ -112,9 +114,9 @@ def has_best_rule(problem: Problem) -> bool:
 
 
 @inner
-def _under_policy(problem: Problem, route: Stops, policy: int, work: Workspace) -> Appraisal:
-    distance, terms = problem.distance, problem.terms
-    risk = expect_failures(problem.demand, route, terms.capacity, policy == TRADITIONAL, work)
+def _under_policy(problem: Problem, route: Stops, policy: int, work: Workspace) -> RouteEvaluation:
+    distance, vehicle = problem.distance, problem.vehicle
+    risk = expect_failures(problem.demand, route, vehicle.capacity, policy == TRADITIONAL, work)
     if policy == RESTOCKING:
         optimise_rule(problem, route, work, problem.demand.scenarios.shape[1] > 1)
         follow_rule(problem, route, work)
@@ -135,25 +137,27 @@ def _under_policy(problem: Problem, route: Stops, policy: int, work: Workspace) 
         reloads += work.round_trips[position] + reload
         load += problem.nodes[stop].mean
         service += problem.nodes[stop].service
-    recourse = extra + reloads * terms.reload_cost
-    cost = length + reloads * terms.reload_cost + terms.vehicle_cost
-    duration, over = length * terms.pace + service, excess(problem, load, length, service, risk)
-    return Appraisal(
+    recourse = extra + reloads * vehicle.reload_cost
+    cost = length + reloads * vehicle.reload_cost + vehicle.fixed_cost
+    duration, over = length * vehicle.pace + service, excess(problem, load, length, service, risk)
+    return RouteEvaluation(
         cost, travel, recourse, length, duration, load, risk, reloads, over, float(policy)
     )
 
 
 @inner
-def price(problem: Problem, route: Stops, work: Workspace) -> tuple[float, float]:
+def cost_and_excess(problem: Problem, route: Stops, work: Workspace) -> tuple[float, float]:
     """The cost and the excess alone, for which restocking's recursion often suffices."""
     independent = problem.demand.scenarios.shape[1] == 1
-    if problem.terms.policy != RESTOCKING or limits_recourse(problem) or not independent:
-        figures = appraise(problem, route, work)
+    if problem.policy != RESTOCKING or limits_recourse(problem) or not independent:
+        figures = evaluate_route(problem, route, work)
         return figures.cost, figures.excess
-    distance, terms = problem.distance, problem.terms
-    cost, load, here = terms.vehicle_cost, 0.0, 0
+    distance, vehicle = problem.distance, problem.vehicle
+    cost, load, here = vehicle.fixed_cost, 0.0, 0
     for stop in route:
-        cost += min(distance[here, stop], distance[here, 0] + distance[0, stop] + terms.reload_cost)
+        cost += min(
+            distance[here, stop], distance[here, 0] + distance[0, stop] + vehicle.reload_cost
+        )
         load, here = load + problem.nodes[stop].mean, stop
     cost += distance[here, 0] + optimise_rule(problem, route, work, not independent)
     return cost, overload(problem, load)
@@ -162,16 +166,16 @@ def price(problem: Problem, route: Stops, work: Workspace) -> tuple[float, float
 @inline
 def better_direction(problem: Problem, route: Stops, work: Workspace) -> tuple[float, float, bool]:
     """The cheaper allowed direction's cost and excess, and whether that is the reverse one."""
-    cost, over = price(problem, route, work)
+    cost, over = cost_and_excess(problem, route, work)
     for position in range(len(route)):
         work.reverse[position] = route[len(route) - 1 - position]
-    cost_back, over_back = price(problem, work.reverse[: len(route)], work)
+    cost_back, over_back = cost_and_excess(problem, work.reverse[: len(route)], work)
     turned = over_back < over if abs(over_back - over) > 1e-6 else cost_back < cost * (1 - 1e-12)
     return (cost_back, over_back, True) if turned else (cost, over, False)
 
 
-def _appraise_all(problem: Problem, routes: Routes) -> Floats:
-    figures = np.zeros((len(routes), len(Appraisal._fields)))
+def _evaluate_all(problem: Problem, routes: Routes) -> Floats:
+    figures = np.zeros((len(routes), len(RouteEvaluation._fields)))
     _fill_figures(problem, routes.stops, routes.starts, workspace(problem), figures)
     return figures
 
@@ -181,9 +185,9 @@ def _fill_figures(
     problem: Problem, stops: Stops, starts: Ints, work: Workspace, figures: Floats
 ) -> None:
     for index in range(len(figures)):
-        appraisal = appraise(problem, stops[starts[index] : starts[index + 1]], work)
-        for field in range(len(appraisal)):
-            figures[index, field] = appraisal[field]
+        evaluation = evaluate_route(problem, stops[starts[index] : starts[index + 1]], work)
+        for field in range(len(evaluation)):
+            figures[index, field] = evaluation[field]
 
 
 @kernel

@@ -50,18 +50,18 @@ def _add_scenario(
     reload_if_empty: bool,
     work: Workspace,
 ) -> float:
-    """Add one scenario's share, integrating over the independent parts of demand."""
+    """Add one scenario's share, integrating over the independent components of demand."""
     share = 1 / demand.scenarios.shape[1]
     constant = variance = poisson_mean = returns = at_multiple = risk = 0.0
-    row, first, end = 0, 0, 1  # the table parts' total is in work.totals[row, first:end]
+    row, first, end = 0, 0, 1  # the tables' total is in work.totals[row, first:end]
     work.totals[0, 0] = 1.0
     for position in range(len(route)):
-        part, drawn = demand.parts[route[position]], demand.scenarios[route[position], scenario]
-        constant += part.constant + drawn
-        variance += part.normal_variance
-        poisson_mean += part.poisson_mean
-        if part.cell_count:
-            table = demand.cells[part.first_cell : part.first_cell + part.cell_count]
+        own, drawn = demand.components[route[position]], demand.scenarios[route[position], scenario]
+        constant += own.constant + drawn
+        variance += own.normal_variance
+        poisson_mean += own.poisson_mean
+        if own.cell_count:
+            table = demand.cells[own.first_cell : own.first_cell + own.cell_count]
             first, end = convolve(work.totals[row, first:end], table, work.totals[1 - row])
             row = 1 - row
             constant += first * demand.step
@@ -73,7 +73,7 @@ def _add_scenario(
         )
         spared = 0.0
         if reload_if_empty:
-            zero_chance = 0.0 if abs(drawn) > TOLERANCE * capacity else part.zero_chance
+            zero_chance = 0.0 if abs(drawn) > TOLERANCE * capacity else own.zero_chance
             spared = at_multiple_before * (1 - zero_chance)
             work.reloads[position] += share * less_exactly(
                 at_multiple, at_multiple_before * zero_chance
@@ -84,7 +84,7 @@ def _add_scenario(
 
 @inline
 def less_exactly(chance: float, other: float) -> float:
-    """What cannot happen must have a chance of exactly 0, since it may be priced at 1e12."""
+    """What cannot happen must have a chance of exactly 0, since it may cost 1e12."""
     return (chance - other) * (abs(chance - other) > ROUNDING * chance)
 
 
@@ -150,7 +150,10 @@ def _replay_scenarios(
         loads[scenario] = 0.0
     per_unit = 1 / capacity
     for position in range(len(route)):
-        wanted, constant = demand.scenarios[route[position]], demand.parts[route[position]].constant
+        wanted, constant = (
+            demand.scenarios[route[position]],
+            demand.components[route[position]].constant,
+        )
         round_trips = empties = 0.0
         for scenario in range(count):
             before = loads[scenario]

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from columns.costing.cost import appraise_as_written
+from columns.costing.cost import evaluate_as_written
 from columns.costing.restocking import optimise_rule
 from columns.costing.workspace import Workspace, workspace
 from columns.problem import RESTOCKING, TRADITIONAL, Problem
@@ -19,9 +19,9 @@ def reload_ranges(problem: Problem, routes: Routes) -> list[list[tuple[float, fl
     One range from 0 is a threshold. Demands above the capacity, and distances that break the
     triangle inequality, can make the best rule something else.
     """
-    capacity, work = problem.terms.capacity, workspace(problem)
+    capacity, work = problem.vehicle.capacity, workspace(problem)
     found = []
-    for route, figures in zip(routes.to_lists(), appraise_as_written(problem, routes), strict=True):
+    for route, figures in zip(routes.to_lists(), evaluate_as_written(problem, routes), strict=True):
         if figures.policy == RESTOCKING:
             _write_rule(problem, np.array(route, np.uint16), work)
             found += [_ranges(problem, rule[::-1]) for rule in work.reloading[: len(route) - 1]]
@@ -34,7 +34,7 @@ def reload_ranges(problem: Problem, routes: Routes) -> list[list[tuple[float, fl
 
 def _ranges(problem: Problem, by_load: Flags) -> list[tuple[float, float]]:
     cells = np.flatnonzero(np.diff(by_load, prepend=False, append=False))
-    step = problem.terms.capacity / problem.loads.full
+    step = problem.vehicle.capacity / problem.loads.full
     ends = [float(f"{cell * step:.12g}") for cell in cells]
     if not problem.loads.exact:  # a load belongs to its nearest cell, and more digits mean nothing
         ends = [round(max(0.0, end - step / 2), math.ceil(-math.log10(step / 2))) for end in ends]

@@ -21,23 +21,23 @@ from scenarios.jit.compiled import inline, inner, vectorised
 def reload_premium(problem: Problem, stop: int, following: int) -> float:
     distance = problem.distance
     detour = distance[stop, 0] + distance[0, following] - distance[stop, following]
-    return detour + problem.terms.reload_cost
+    return detour + problem.vehicle.reload_cost
 
 
 @inline
 def arrive(problem: Problem, stop: int, costs: Floats, scratch: Floats, most_used: int) -> None:
     """Turn f_j into a_j in place, for u up to `most_used`."""
     loads, round_trip = problem.loads, problem.nodes[stop].round_trip
-    part, full = loads.parts[stop], loads.full
-    fitting = min(full, most_used + part.most) + 1 - part.least
-    shift(costs[part.least :], 0.0, scratch[:fitting])
-    shift(costs[1:], round_trip, scratch[fitting : most_used + part.most + 1 - part.least])
-    if part.tie and most_used + part.most >= full:
-        scratch[full - part.least] += part.tie * (round_trip + costs[0] - costs[full])
-    chances = loads.chances[part.first : part.first + part.most - part.least + 1]
-    _correlate(loads.chances[part.first :], len(chances), scratch, costs[: most_used + 1])
-    if part.whole_loads:
-        shift(costs, part.whole_loads * round_trip, costs[: most_used + 1])
+    table, full = loads.tables[stop], loads.full
+    fitting = min(full, most_used + table.most) + 1 - table.least
+    shift(costs[table.least :], 0.0, scratch[:fitting])
+    shift(costs[1:], round_trip, scratch[fitting : most_used + table.most + 1 - table.least])
+    if table.tie and most_used + table.most >= full:
+        scratch[full - table.least] += table.tie * (round_trip + costs[0] - costs[full])
+    chances = loads.chances[table.first : table.first + table.most - table.least + 1]
+    _correlate(loads.chances[table.first :], len(chances), scratch, costs[: most_used + 1])
+    if table.whole_loads:
+        shift(costs, table.whole_loads * round_trip, costs[: most_used + 1])
 
 
 @inner
@@ -49,11 +49,11 @@ def optimise_rule(problem: Problem, route: Stops, work: Workspace, all_loads: bo
     loads, costs = problem.loads, work.by_load[0]
     reach = loads.full if all_loads else 0
     for stop in route:
-        reach += loads.parts[stop].most
+        reach += loads.tables[stop].most
     for used in range(min(reach, loads.full) + 1):
         costs[used], work.reloading[len(route) - 1, used] = 0.0, False
     for position in range(len(route) - 1, -1, -1):
-        reach -= loads.parts[route[position]].most
+        reach -= loads.tables[route[position]].most
         most_used = min(reach, loads.full)
         arrive(problem, route[position], costs, work.by_load[1], most_used)
         if position:
@@ -84,9 +84,10 @@ def _replay_scenario(problem: Problem, route: Stops, scenario: int, work: Worksp
     demand, used = problem.demand, 0.0  # in full loads
     for position in range(len(route)):
         wanted = (
-            demand.scenarios[route[position], scenario] + demand.parts[route[position]].constant
+            demand.scenarios[route[position], scenario]
+            + demand.components[route[position]].constant
         )
-        used += wanted / problem.terms.capacity
+        used += wanted / problem.vehicle.capacity
         round_trips = max(0, math.ceil(used - TOLERANCE) - 1)
         used -= round_trips
         work.round_trips[position] += round_trips / demand.scenarios.shape[1]
@@ -102,23 +103,23 @@ def _add_scenario(problem: Problem, route: Stops, scenario: int, work: Workspace
     before, after, most_used = work.by_load[0], work.by_load[1], 0
     before[0] = 1.0
     for position in range(len(route)):
-        part = loads.parts[route[position]]
-        least, most, round_trips = part.least, part.most, part.whole_loads
-        if part.joint:
-            wanted = problem.demand.scenarios[route[position], scenario] / problem.terms.capacity
+        table = loads.tables[route[position]]
+        least, most, round_trips = table.least, table.most, table.whole_loads
+        if table.joint:
+            wanted = problem.demand.scenarios[route[position], scenario] / problem.vehicle.capacity
             round_trips = max(0, math.ceil(wanted - TOLERANCE) - 1)
             least = most = int((wanted - round_trips) * full + 0.5)
             shift(before, 0.0, after[: most_used + 1])
         else:
-            chances = loads.chances[part.first : part.first + most - least + 1]
+            chances = loads.chances[table.first : table.first + most - least + 1]
             convolve(before[: most_used + 1], chances, after)
         count, most_used = most_used + most - least + 1, min(full, most_used + most)
         for used in range(most_used + 1):
             before[used] = after[used - least] if least <= used < least + count else 0.0
         if most_used == full:
-            round_trips += part.tie * before[full]
-            before[0] += part.tie * before[full]
-            before[full] *= 1 - part.tie
+            round_trips += table.tie * before[full]
+            before[0] += table.tie * before[full]
+            before[full] *= 1 - table.tie
         for used in range(1, least + count - full):
             round_trips += after[used + full - least]
             before[used] += after[used + full - least]

@@ -36,7 +36,7 @@ def empty_growth(nodes: int, recourse_sets: int) -> Growth:
 
 @inline
 def vehicles_for(problem: Problem, load: float) -> int:
-    return max(1, math.ceil(load / (problem.terms.max_load * (1 + 1e-9))))
+    return max(1, math.ceil(load / (problem.vehicle.max_load * (1 + 1e-9))))
 
 
 @inner

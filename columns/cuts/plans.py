@@ -2,7 +2,7 @@
 
 from columns.costing.cost import better_direction
 from columns.cuts.growth import Growth, vehicles_for
-from columns.cuts.partial_routes import Shape, subtract_indicator
+from columns.cuts.partial_routes import PartialRoute, subtract_indicator
 from columns.cuts.recourse import Bounder, in_model, judge_chains
 from columns.cuts.round_trips import bound_fleet
 from columns.cuts.routing import place_members
@@ -58,8 +58,8 @@ def cut_routes(
     (stops, starts), cost, recourse = plan, 0.0, 0.0
     for index in range(len(starts) - 1):
         route = stops[starts[index] : starts[index + 1]]
-        price, over, _ = better_direction(problem, route, bounder.work)
-        own = bounder.scale * price - edge_costs[0, route[0]] - edge_costs[route[-1], 0]
+        route_cost, over, _ = better_direction(problem, route, bounder.work)
+        own = bounder.scale * route_cost - edge_costs[0, route[0]] - edge_costs[route[-1], 0]
         for position in range(1, len(route)):
             own -= edge_costs[route[position - 1], route[position]]
         own = min(own, CEILING)
@@ -70,7 +70,7 @@ def cut_routes(
                 problem, point, bounder, route, 1.0 if over else max(0.0, own), cuts
             )
             finish_row(point, cuts, lower, ROUTE)
-        cost, recourse = cost + (float("inf") if over else price), recourse + own
+        cost, recourse = cost + (float("inf") if over else route_cost), recourse + own
     if as_one and cost < float("inf") and recourse > least_total:
         constant = 1.0
         for index in range(len(starts) - 1):
@@ -104,12 +104,12 @@ def cut_with_functional(
         if clash or not len(members) or vehicles_for(problem, load) > 1:
             continue
         place_members(bounder.members.place, members)
-        whole = Shape(len(members), 0, len(members) - 1, True, 0.0)
+        whole = PartialRoute(len(members), 0, len(members) - 1, True, 0.0)
         _, found = judge_chains(problem, point, bounder, whole, cuts, 0.0)
         if (bound + found.bound) * (share + found.share - 1) > bound * share:
             bound, share, routes = bound + found.bound, share + found.share - 1, routes - 1
             constant += (
-                subtract_indicator(problem, point, bounder.members, found.shape, 1.0, cuts) - 1
+                subtract_indicator(problem, point, bounder.members, found.partial, 1.0, cuts) - 1
             )
             for customer in members:
                 taken[customer] = True
@@ -137,8 +137,8 @@ def _subtract_route(
 ) -> float:
     place_members(bounder.members.place, route)
     first = max(0, len(route) - 2)
-    shape = Shape(len(route), first, len(route) - 1, True, 0.0)
-    return subtract_indicator(problem, point, bounder.members, shape, times, cuts)
+    partial = PartialRoute(len(route), first, len(route) - 1, True, 0.0)
+    return subtract_indicator(problem, point, bounder.members, partial, times, cuts)
 
 
 @inner

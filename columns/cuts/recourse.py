@@ -1,7 +1,9 @@
 """Cuts on the recourse of parts of a plan: theta(S) >= a bound times an indicator.
 
-These are the path, set and edge-set cuts of Legault, Jodiawan, Côté and Coelho (2025). Shapes on
-one set with bounds P_1 < P_2 < ... share a cut: theta(S) >= sum of (P_k - P_{k-1}) indicator_k.
+These are the path, set and edge-set cuts of Legault, Jodiawan, Côté and Coelho (2025). Partial
+routes on one set with bounds P_1 < P_2 < ... share a cut:
+
+    theta(S) >= sum of (P_k - P_{k-1}) indicator_k.
 """
 
 from typing import NamedTuple
@@ -10,7 +12,7 @@ from columns.costing.workspace import Workspace
 from columns.cuts.growth import Growth, vehicles_for
 from columns.cuts.partial_routes import (
     Members,
-    Shape,
+    PartialRoute,
     free_range,
     indicator,
     lengthen,
@@ -19,7 +21,7 @@ from columns.cuts.partial_routes import (
     with_floor,
 )
 from columns.cuts.refills import bound_by_scenarios, bound_by_total, bound_restocking
-from columns.cuts.round_trips import bound_shape, bound_split
+from columns.cuts.round_trips import bound_partial_route, bound_split
 from columns.cuts.routing import place_members
 from columns.cuts.rows import (
     EDGE_SET,
@@ -39,7 +41,7 @@ from columns.scaling import CEILING
 from scenarios.arrays import Floats, Stops
 from scenarios.jit.compiled import inline, inner
 
-STEP = 0.03  # the least relative rise in a bound that earns a shape its place in a cut
+STEP = 0.03  # the least relative rise in a bound that earns a partial route its place in a cut
 DENSE = 8  # free customers from which the edges that leave them are fewer than those within
 OPEN, CLOSED, SPLIT = range(3)
 
@@ -58,7 +60,7 @@ class Bounder(NamedTuple):
 
 
 class Finding(NamedTuple):
-    shape: Shape
+    partial: PartialRoute
     bound: float
     share: float  # the indicator's value
 
@@ -115,80 +117,97 @@ def _judge(
     for position in range(size):
         order[position], load = members[position], load + problem.nodes[members[position]].mean
     place_members(bounder.members.place, order[:size])
-    shape, paths = Shape(size, 0, size - 1, way == CLOSED, 0.0), vehicles_for(problem, load)
+    partial, paths = (
+        PartialRoute(size, 0, size - 1, way == CLOSED, 0.0),
+        vehicles_for(problem, load),
+    )
     if way == SPLIT and bounder.sets and (paths > 1 or valid.scenarios):
-        found = _judge_split(problem, point, bounder, shape, paths)
+        found = _judge_split(problem, point, bounder, partial, paths)
         if violation:
-            lower = _charge(problem, point, bounder, found.shape, found.bound, cuts)
-            _finish(point, bounder, found.shape, lower + found.bound * (paths - 1), cuts)
+            lower = _charge(problem, point, bounder, found.partial, found.bound, cuts)
+            _finish(point, bounder, found.partial, lower + found.bound * (paths - 1), cuts)
         return found.bound * found.share
     wanted = valid.monotone or valid.refills if way == OPEN else valid.detour and not valid.monotone
     if way != SPLIT and wanted and paths == 1:
-        return judge_chains(problem, point, bounder, shape, cuts, violation)[0]
+        return judge_chains(problem, point, bounder, partial, cuts, violation)[0]
     return 0.0
 
 
 @inner
 def judge_chains(
-    problem: Problem, point: Point, bounder: Bounder, shape: Shape, cuts: Cuts, violation: float
+    problem: Problem,
+    point: Point,
+    bounder: Bounder,
+    partial: PartialRoute,
+    cuts: Cuts,
+    violation: float,
 ) -> tuple[float, Finding]:
     """Lengthen the chains as cheaply as possible, and take stock before each loss of flow.
 
-    Returns what the shapes ask together, and the one that asks most. A cut takes stock at each
-    step, since shorter chains cover more plans.
+    Returns what the partial routes ask together, and the one that asks most. A cut takes stock at
+    each step, since shorter chains cover more plans.
     """
     members, owed, lower = bounder.members, 0.0, 0.0
-    best = last = Finding(shape, 0.0, 0.0)
+    best = last = Finding(partial, 0.0, 0.0)
     while True:
         at_front, at_back = (
-            next_link(point, members, shape, True),
-            next_link(point, members, shape, False),
+            next_link(point, members, partial, True),
+            next_link(point, members, partial, False),
         )
-        shorter = shape.first <= shape.size - 1 - shape.last
+        shorter = partial.first <= partial.size - 1 - partial.last
         front = at_front[0] < at_back[0] + (ZERO if shorter else -ZERO)
         loss, node, following = at_front if front else at_back
-        start, end = free_range(shape)
-        plain = start == end or (bounder.sets and end - start == shape.size)
+        start, end = free_range(partial)
+        plain = start == end or (bounder.sets and end - start == partial.size)
         due = loss > ZERO or not following if bounder.edge_sets else plain
         if due or (violation and bounder.edge_sets):
-            found = _finding(problem, point, bounder, shape)
+            found = _finding(problem, point, bounder, partial)
             rise = found.bound - last.bound
             if rise > STEP * found.bound + ZERO or (due and rise * found.share > violation / 8):
                 owed, last = owed + rise * found.share, found
                 if violation:
-                    lower += _charge(problem, point, bounder, found.shape, rise, cuts)
+                    lower += _charge(problem, point, bounder, found.partial, rise, cuts)
             if found.bound * found.share > best.bound * best.share:
                 best = found
-            following *= found.share > 0 or shape.closed
+            following *= found.share > 0 or partial.closed
         if not following:
             if violation:
-                _finish(point, bounder, last.shape, lower, cuts)
+                _finish(point, bounder, last.partial, lower, cuts)
             return owed, best
-        shape = lengthen(members, shape, front, node, following)
+        partial = lengthen(members, partial, front, node, following)
 
 
 @inner
 def _charge(
-    problem: Problem, point: Point, bounder: Bounder, shape: Shape, price: float, cuts: Cuts
+    problem: Problem,
+    point: Point,
+    bounder: Bounder,
+    partial: PartialRoute,
+    amount: float,
+    cuts: Cuts,
 ) -> float:
-    lower = subtract_indicator(problem, point, bounder.members, shape, price, cuts)
-    if shape.last - shape.first < DENSE:
+    lower = subtract_indicator(problem, point, bounder.members, partial, amount, cuts)
+    if partial.last - partial.first < DENSE:
         return lower
-    all_ends = shape.closed and (shape.first == 0 or shape.last == shape.size - 1)
-    weight = -price * (3 if all_ends else 1)
+    all_ends = partial.closed and (partial.first == 0 or partial.last == partial.size - 1)
+    weight = -amount * (3 if all_ends else 1)
     return lower + subtract_degrees(
-        point, cuts, bounder.members.place, shape.first, shape.last, weight
+        point, cuts, bounder.members.place, partial.first, partial.last, weight
     )
 
 
 @inner
-def _finish(point: Point, bounder: Bounder, shape: Shape, lower: float, cuts: Cuts) -> None:
-    for customer in bounder.members.order[: shape.size]:
+def _finish(
+    point: Point, bounder: Bounder, partial: PartialRoute, lower: float, cuts: Cuts
+) -> None:
+    for customer in bounder.members.order[: partial.size]:
         cuts.row[theta(point, customer)] = 1.0
-    start, end = free_range(shape)
-    every_edge = not shape.floor or not bounder.edge_sets
-    family = PATH if start == end else SET if end - start == shape.size and every_edge else EDGE_SET
-    finish_row(point, cuts, lower, PARTIAL_ROUTE if shape.closed else family)
+    start, end = free_range(partial)
+    every_edge = not partial.floor or not bounder.edge_sets
+    family = (
+        PATH if start == end else SET if end - start == partial.size and every_edge else EDGE_SET
+    )
+    finish_row(point, cuts, lower, PARTIAL_ROUTE if partial.closed else family)
 
 
 @inline
@@ -200,32 +219,32 @@ def paid_by(point: Point, members: Stops) -> float:
 
 
 @inner
-def _finding(problem: Problem, point: Point, bounder: Bounder, shape: Shape) -> Finding:
+def _finding(problem: Problem, point: Point, bounder: Bounder, partial: PartialRoute) -> Finding:
     members, work = bounder.members, bounder.work
-    share = indicator(point, members, shape)
+    share = indicator(point, members, partial)
     if share <= 0:
-        return Finding(shape, 0.0, 0.0)
-    if shape.closed or bounder.valid.monotone:
-        bound = bound_shape(problem, bounder.valid, members.order, shape, work)
+        return Finding(partial, 0.0, 0.0)
+    if partial.closed or bounder.valid.monotone:
+        bound = bound_partial_route(problem, bounder.valid, members.order, partial, work)
     else:
-        shape = with_floor(problem, point, members, shape, bounder.edge_sets)
-        bound = bound_restocking(problem, members.order, shape, work, bounder.totals)
-    return Finding(shape, in_model(bounder, bound), share)
+        partial = with_floor(problem, point, members, partial, bounder.edge_sets)
+        bound = bound_restocking(problem, members.order, partial, work, bounder.totals)
+    return Finding(partial, in_model(bounder, bound), share)
 
 
 @inline
 def _judge_split(
-    problem: Problem, point: Point, bounder: Bounder, shape: Shape, paths: int
+    problem: Problem, point: Point, bounder: Bounder, partial: PartialRoute, paths: int
 ) -> Finding:
-    valid, members, bound = bounder.valid, bounder.members.order[: shape.size], 0.0
-    share = indicator(point, bounder.members, shape) + paths - 1
+    valid, members, bound = bounder.valid, bounder.members.order[: partial.size], 0.0
+    share = indicator(point, bounder.members, partial) + paths - 1
     if not valid.monotone and not (valid.scenarios and valid.detour):
-        shape = with_floor(problem, point, bounder.members, shape, bounder.edge_sets)
+        partial = with_floor(problem, point, bounder.members, partial, bounder.edge_sets)
     if valid.monotone:
         bound = bound_split(problem, valid, members, paths, bounder.by_spread)
     elif valid.refills:
-        bound = bound_by_total(problem, members, paths, shape.floor, bounder.totals)
+        bound = bound_by_total(problem, members, paths, partial.floor, bounder.totals)
     elif valid.scenarios:
-        bound = bound_by_scenarios(problem, valid, members, paths, shape.floor)
+        bound = bound_by_scenarios(problem, valid, members, paths, partial.floor)
     place_members(bounder.members.place, members)
-    return Finding(shape, in_model(bounder, bound), share)
+    return Finding(partial, in_model(bounder, bound), share)

@@ -5,7 +5,7 @@ import math
 from columns.costing.failures import convolve
 from columns.costing.restocking import arrive
 from columns.costing.workspace import Workspace
-from columns.cuts.partial_routes import Shape, free_range, refill_premium
+from columns.cuts.partial_routes import PartialRoute, free_range, refill_premium
 from columns.cuts.round_trips import sort_by_round_trip
 from columns.cuts.validity import Validity
 from columns.problem import Problem
@@ -15,29 +15,29 @@ from scenarios.jit.compiled import inline, inner
 
 @inner
 def bound_restocking(
-    problem: Problem, order: Stops, shape: Shape, work: Workspace, totals: Floats
+    problem: Problem, order: Stops, partial: PartialRoute, work: Workspace, totals: Floats
 ) -> float:
     """Restocking's recursion, with no reload dearer than a round trip or cheaper than nothing.
 
     The free customers count as one, at which any refill costs the least that one can among them
     and leaves the vehicle full.
     """
-    (start, end), full, costs = free_range(shape), problem.loads.full, work.by_load[0]
-    refill = _cheapest_refill(problem, order[shape.first : shape.last + 1], shape.floor)
+    (start, end), full, costs = free_range(partial), problem.loads.full, work.by_load[0]
+    refill = _cheapest_refill(problem, order[partial.first : partial.last + 1], partial.floor)
     row, first, last, offset = _add_up(problem, order[start:end], totals)
     least = math.inf
     for step in (1, -1):
         for used in range(full + 1):
             costs[used] = 0.0
-        position = 0 if step > 0 else shape.size - 1  # from the route's end towards its start
-        while 0 <= position < shape.size:
+        position = 0 if step > 0 else partial.size - 1  # from the route's end towards its start
+        while 0 <= position < partial.size:
             if start <= position < end:
                 _arrive_at_block(totals[row, first:last], offset, refill, full, work)
                 position += step * (end - start)
                 continue
             stop, position = order[position], position + step
             arrive(problem, stop, costs, work.by_load[1], full)
-            if 0 <= position < shape.size and not start <= position < end:
+            if 0 <= position < partial.size and not start <= position < end:
                 before = order[position]
                 premium = min(
                     refill_premium(problem, before, stop), problem.nodes[before].round_trip
@@ -73,8 +73,8 @@ def bound_by_scenarios(
     for scenario in range(demand.scenarios.shape[1]):
         total = 0.0
         for customer in members:
-            total += demand.scenarios[customer, scenario] + demand.parts[customer].constant
-        for rank in range(math.ceil(total / problem.terms.capacity - paths * TOLERANCE) - paths):
+            total += demand.scenarios[customer, scenario] + demand.components[customer].constant
+        for rank in range(math.ceil(total / problem.vehicle.capacity - paths * TOLERANCE) - paths):
             distinct = valid.detour and valid.lone_failures
             cost += (
                 problem.nodes[members[len(members) - 1 - rank]].round_trip if distinct else refill
@@ -95,10 +95,10 @@ def _add_up(problem: Problem, members: Stops, totals: Floats) -> tuple[int, int,
     row, first, last, offset = 0, 0, 1, 0
     totals[0, 0] = 1.0
     for customer in members:
-        part = problem.loads.parts[customer]
-        chances = problem.loads.chances[part.first : part.first + part.most - part.least + 1]
+        table = problem.loads.tables[customer]
+        chances = problem.loads.chances[table.first : table.first + table.most - table.least + 1]
         first, last = convolve(totals[row, first:last], chances, totals[1 - row])
-        row, offset = 1 - row, offset + part.least + first
+        row, offset = 1 - row, offset + table.least + first
     return row, first, last, offset
 
 

@@ -5,7 +5,7 @@ import math
 from columns.costing.failures import expect_failures
 from columns.costing.tails import normal_tail, poisson_tail
 from columns.costing.workspace import Workspace
-from columns.cuts.partial_routes import Shape, free_range
+from columns.cuts.partial_routes import PartialRoute, free_range
 from columns.cuts.validity import Validity
 from columns.problem import Problem
 from scenarios.arrays import Floats, Stops
@@ -15,21 +15,21 @@ STEPS = 400  # per capacity, in the bound L
 
 
 @inner
-def bound_shape(
-    problem: Problem, valid: Validity, order: Stops, shape: Shape, work: Workspace
+def bound_partial_route(
+    problem: Problem, valid: Validity, order: Stops, partial: PartialRoute, work: Workspace
 ) -> float:
     """The free customers fail at their cheapest round trip (Laporte et al., equation 30). Where
     failures are monotone, their best order is the one with the cheapest last."""
-    (start, end), route, least = free_range(shape), work.reverse[: shape.size], math.inf
-    for backward in range(2 if end - start < shape.size else 1):
-        for position in range(shape.size):
-            route[position] = order[shape.size - 1 - position if backward else position]
-        first = shape.size - end if backward else start
+    (start, end), route, least = free_range(partial), work.reverse[: partial.size], math.inf
+    for backward in range(2 if end - start < partial.size else 1):
+        for position in range(partial.size):
+            route[position] = order[partial.size - 1 - position if backward else position]
+        first = partial.size - end if backward else start
         free = route[first : first + end - start]
         sort_by_round_trip(problem, free)
-        expect_failures(problem.demand, route, problem.terms.capacity, False, work)
+        expect_failures(problem.demand, route, problem.vehicle.capacity, False, work)
         cost = 0.0
-        for position in range(shape.size):
+        for position in range(partial.size):
             unknown = first <= position < first + len(free) and not valid.monotone
             payer = free[len(free) - 1] if unknown else route[position]
             cost += work.round_trips[position] * problem.nodes[payer].round_trip
@@ -68,8 +68,8 @@ def bound_fleet(
     The costs are convex, so taking the spare room off step by step, each time where that saves
     most, solves their equations 16 and 26. Loads are rounded down to whole steps.
     """
-    capacity, load = min(problem.terms.max_load, problem.terms.capacity), 0.0
-    capacity = min(capacity, math.floor(problem.terms.capacity)) if valid.poisson else capacity
+    capacity, load = min(problem.vehicle.max_load, problem.vehicle.capacity), 0.0
+    capacity = min(capacity, math.floor(problem.vehicle.capacity)) if valid.poisson else capacity
     for customer in members:
         load += problem.nodes[customer].mean
     least_load, step = load - (routes - 1) * capacity, capacity / STEPS
@@ -119,7 +119,7 @@ def _least_risk(
     if valid.poisson:
         return _risk(problem, valid, load, 0.0)
     variance = _least_variance(problem, members, load, by_spread)
-    room = problem.terms.capacity - load
+    room = problem.vehicle.capacity - load
     risk = _risk(problem, valid, load, variance)
     if not risk:
         return 0.0
@@ -131,8 +131,8 @@ def _least_risk(
 @inner
 def _risk(problem: Problem, valid: Validity, load: float, variance: float) -> float:
     if valid.poisson:
-        return poisson_tail(problem.terms.capacity, load, 1e-9)[0] if load > 0 else 0.0
-    return normal_tail(problem.terms.capacity - load, variance)[0] if variance else 0.0
+        return poisson_tail(problem.vehicle.capacity, load, 1e-9)[0] if load > 0 else 0.0
+    return normal_tail(problem.vehicle.capacity - load, variance)[0] if variance else 0.0
 
 
 @inner

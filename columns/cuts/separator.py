@@ -66,7 +66,7 @@ class Separator:
 
     def __init__(self, recourse: Recourse, ends: Ints) -> None:
         problem, valid, edge_costs, scale, cuts, most_routes = recourse
-        nodes, parts = len(problem.nodes), problem.loads.parts
+        nodes, tables = len(problem.nodes), problem.loads.tables
         spread = problem.nodes["variance"] / np.maximum(problem.nodes["mean"], 1e-300)
         self._problem, self._point = problem, empty_point(ends, nodes)
         self._cuts = empty_cuts(len(self._point.values))
@@ -78,7 +78,7 @@ class Separator:
             members=Members(np.zeros(nodes, np.uint16), np.zeros(nodes, int)),
             by_spread=np.argsort(spread, kind="stable").astype(np.uint16),
             work=workspace(problem),
-            totals=np.zeros((2, (parts["most"] - parts["least"]).sum() + 1)),
+            totals=np.zeros((2, (tables["most"] - tables["least"]).sum() + 1)),
         )
         taken = np.zeros(nodes, bool)
         self.least_total = _bound_all(problem, self._bounder, taken, most_routes)

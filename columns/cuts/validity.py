@@ -21,19 +21,19 @@ class Validity(NamedTuple):
 
 def validity_of(problem: Problem, demands: Sequence[Distribution]) -> Validity:
     """`refills` needs an exact grid in `problem.loads`."""
-    terms, nodes = problem.terms, problem.nodes[1:]
+    vehicle, nodes = problem.vehicle, problem.nodes[1:]
     random = [demand for demand in demands if demand.moments[1]]
     normal = all(isinstance(demand, Normal) for demand in random)
     poisson = all(isinstance(d, Poisson) or not any(d.moments) for d in demands) and bool(random)
-    heaviest = min(terms.max_load, nodes["mean"].sum())
-    never_empty = normal and nodes["mean"][nodes["variance"] == 0].sum() < terms.capacity * (
+    heaviest = min(vehicle.max_load, nodes["mean"].sum())
+    never_empty = normal and nodes["mean"][nodes["variance"] == 0].sum() < vehicle.capacity * (
         1 - 1e-6
     )
-    detour = terms.policy == DETOUR or (terms.policy == TRADITIONAL and never_empty)
-    monotone = (poisson and heaviest <= math.floor(terms.capacity)) or (
-        normal and heaviest <= terms.capacity and np.all(nodes["variance"] <= nodes["mean"] ** 2)
+    detour = problem.policy == DETOUR or (problem.policy == TRADITIONAL and never_empty)
+    monotone = (poisson and heaviest <= math.floor(vehicle.capacity)) or (
+        normal and heaviest <= vehicle.capacity and np.all(nodes["variance"] <= nodes["mean"] ** 2)
     )
-    largest = (problem.demand.scenarios.max(axis=1) + problem.demand.parts["constant"]).max()
+    largest = (problem.demand.scenarios.max(axis=1) + problem.demand.components["constant"]).max()
     independent = problem.demand.scenarios.shape[1] == 1
     return Validity(
         detour=bool(detour),
@@ -41,7 +41,7 @@ def validity_of(problem: Problem, demands: Sequence[Distribution]) -> Validity:
         poisson=poisson,
         refills=bool(independent and problem.loads.full and problem.loads.exact),
         scenarios=problem.demand.only_scenarios,
-        lone_failures=bool(largest <= terms.capacity),
+        lone_failures=bool(largest <= vehicle.capacity),
     )
 
 
@@ -60,6 +60,6 @@ def recourse_may_fall(problem: Problem, demands: Sequence[Distribution]) -> bool
     ratios = nodes["variance"] / nodes["mean"]
     steadiest_first = nodes[np.argsort(ratios)]
     means, variances = (np.cumsum([0, *steadiest_first[name]]) for name in ("mean", "variance"))
-    loads = np.minimum(means, problem.terms.max_load)
-    over = ratios.max() * (loads - problem.terms.capacity)
+    loads = np.minimum(means, problem.vehicle.max_load)
+    over = ratios.max() * (loads - problem.vehicle.capacity)
     return bool(np.any(over > 2 * np.interp(loads, means, variances)))

@@ -18,7 +18,7 @@ COARSE_GRID = 2**13
 class Demand(NamedTuple):
     """Each demand as the sum of a constant, a normal, a Poisson, a table and a scenario's value."""
 
-    parts: Records  # per node
+    components: Records  # per node
     cells: Floats  # all tables, end to end
     scenarios: Floats  # node x scenario; one column of zeros without joint demands
     step: float  # between cells
@@ -31,45 +31,45 @@ def demand_arrays(
     demands: Sequence[Distribution], max_work: int, capacity: float, max_load: float
 ) -> Demand:
     """Arrays for the depot, node 0, and the customers."""
-    parts = records(
+    components = records(
         len(demands) + 1,
         constant=float,
         normal_variance=float,
         poisson_mean=float,
         first_cell=int,
         cell_count=int,
-        zero_chance=float,  # of all parts but the scenario's
+        zero_chance=float,  # of all components but the scenario's
     )
     scenario_count = max((len(d.days) for d in demands if isinstance(d, Joint)), default=1)
-    scenarios = np.zeros((len(parts), scenario_count))
+    scenarios = np.zeros((len(components), scenario_count))
     random = [d for d in demands if d.moments[1] and not isinstance(d, Joint)]
     closed_poisson = all(isinstance(demand, Poisson) for demand in random)
 
     tables, nothing = {}, TOLERANCE * capacity
     for node, demand in enumerate(demands, 1):
-        part, (mean, variance) = parts[node], demand.moments
+        own, (mean, variance) = components[node], demand.moments
         if isinstance(demand, Joint):
-            scenarios[node], part["zero_chance"] = demand.days, 1
+            scenarios[node], own["zero_chance"] = demand.days, 1
         elif not variance:
-            part["constant"], part["zero_chance"] = mean, mean <= nothing
+            own["constant"], own["zero_chance"] = mean, mean <= nothing
         elif isinstance(demand, Normal):
-            part["constant"], part["normal_variance"] = mean, variance
+            own["constant"], own["normal_variance"] = mean, variance
         elif closed_poisson:
-            part["poisson_mean"], part["zero_chance"] = mean, np.exp(-mean)
+            own["poisson_mean"], own["zero_chance"] = mean, np.exp(-mean)
         elif isinstance(demand, Poisson | Tabular):
             values, chances = tables[node] = demand.table()
-            part["zero_chance"] = chances[values <= nothing].sum()
+            own["zero_chance"] = chances[values <= nothing].sum()
 
     grid = lay_on_grid(list(tables.values()), max_work)
     counts = np.array([len(table) for table in grid.tables], dtype=int)
-    parts["constant"][list(tables)] = grid.origins
-    parts["cell_count"][list(tables)] = counts
-    parts["first_cell"][list(tables)] = np.cumsum(counts) - counts
+    components["constant"][list(tables)] = grid.origins
+    components["cell_count"][list(tables)] = counts
+    components["first_cell"][list(tables)] = np.cumsum(counts) - counts
     cells = np.concatenate([np.zeros(0), *grid.tables])
-    only_scenarios, means = scenario_count > 1 and not random, parts["poisson_mean"]
-    only_poisson = means.any() and not (parts["constant"].any() or scenarios.any())
+    only_scenarios, means = scenario_count > 1 and not random, components["poisson_mean"]
+    only_poisson = means.any() and not (components["constant"].any() or scenarios.any())
     by_mean = tabulate(means, capacity, max_load) if only_poisson else no_table()
-    return Demand(parts, cells, scenarios, grid.step, grid.unit, only_scenarios, by_mean)
+    return Demand(components, cells, scenarios, grid.step, grid.unit, only_scenarios, by_mean)
 
 
 def spacing(demands: Sequence[Distribution]) -> float:

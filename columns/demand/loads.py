@@ -18,14 +18,14 @@ NEGLIGIBLE = 1e-13  # a chance
 class Loads(NamedTuple):
     """A demand above the capacity first takes whole loads, so no table goes beyond `full`."""
 
-    parts: Records  # per node
+    tables: Records  # per node: where its chances are
     chances: Floats  # all tables, end to end
     full: int  # cells in a full load
     exact: bool  # every possible load is a cell
 
 
 def no_loads() -> Loads:
-    return Loads(_parts(1), np.zeros(0), 0, True)
+    return Loads(_entries(1), np.zeros(0), 0, True)
 
 
 def load_grid(
@@ -48,17 +48,17 @@ def load_grid(
         full = int(min(MAX_CELLS, max_work // BLOCK, math.sqrt(max_work / max(widest, 1e-9))))
         full -= int(full % units) if atoms and units <= full else 0  # so that atoms lie on cells
 
-    parts, folded = _parts(len(demands) + 1), []
-    for part, demand, table in zip(parts[1:], demands, tables, strict=True):
-        part["least"], chances, part["whole_loads"] = _fold(demand, table, capacity, full)
-        part["most"], part["joint"] = part["least"] + len(chances) - 1, isinstance(demand, Joint)
-        part["tie"] = max(0.0, 1 - full / units) / 2 if table[1].any() else 0.5
+    entries, folded = _entries(len(demands) + 1), []
+    for entry, demand, table in zip(entries[1:], demands, tables, strict=True):
+        entry["least"], chances, entry["whole_loads"] = _fold(demand, table, capacity, full)
+        entry["most"], entry["joint"] = entry["least"] + len(chances) - 1, isinstance(demand, Joint)
+        entry["tie"] = max(0.0, 1 - full / units) / 2 if table[1].any() else 0.5
         folded.append(np.concatenate([chances, np.zeros(-len(chances) % BLOCK)]))
-    parts["first"][1:] = np.cumsum([0, *map(len, folded[:-1])])
-    return Loads(parts, np.concatenate(folded), full, exact)
+    entries["first"][1:] = np.cumsum([0, *map(len, folded[:-1])])
+    return Loads(entries, np.concatenate(folded), full, exact)
 
 
-def _parts(nodes: int) -> Records:
+def _entries(nodes: int) -> Records:
     return records(
         nodes,
         least=int,  # cells

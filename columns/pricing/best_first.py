@@ -1,19 +1,19 @@
 """List the allowed routes below a reduced cost, most promising first, on their exact costs.
 
 The cost of what follows a partial route depends only on its set of customers and its last stop,
-for any demand. So such labels compete, and a sweep from the routes' end bounds what is left.
+for any demand. So such labels compete, and a labelling from the routes' end bounds what is left.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from columns.costing.cost import appraise, excess, overload
+from columns.costing.cost import evaluate_route, excess, overload
 from columns.costing.workspace import Workspace, workspace
 from columns.pricing.graph import Graph
-from columns.pricing.labelling import Sweep
+from columns.pricing.labelling import Labelling
 from columns.pricing.labels import Labels, pop, push, routes_of
-from columns.pricing.ng_memory import Marks, shared_penalty, visit
+from columns.pricing.ng_memory import NgMemory, shared_penalty, visit
 from columns.problem import Problem
 from columns.routes import Routes
 from scenarios.arrays import Floats, Ints, Records, Stops, records
@@ -23,8 +23,8 @@ from scenarios.jit.randomness import scramble
 
 class Query(NamedTuple):
     charges: Floats  # what the duals add to each arc
-    marks: Marks  # that forget nothing
-    endings: Sweep
+    memory: NgMemory  # that forget nothing
+    endings: Labelling
     threshold: float
 
 
@@ -78,11 +78,11 @@ def _search(problem: Problem, graph: Graph, query: Query, scratch: _Scratch) -> 
         for stop in route:
             cell, travel = cell + graph.weights[stop], travel + problem.distance[here, stop]
             here, service = stop, service + problem.nodes[stop].service
-        cost, load, empty = problem.terms.vehicle_cost, 0.0, 0.0
+        cost, load, empty = problem.vehicle.fixed_cost, 0.0, 0.0
         if label:
-            figures = appraise(problem, route, scratch.work)
+            figures = evaluate_route(problem, route, scratch.work)
             cost += travel + figures.recourse
-            length = travel + figures.recourse - figures.reloads * problem.terms.reload_cost
+            length = travel + figures.recourse - figures.reloads * problem.vehicle.reload_cost
             # A risk over a half may fall again with normal demands.
             hopeless = excess(problem, figures.load, length, service, min(figures.risk, 0.5))
             if hopeless or _is_dominated(scratch, label, cost, length):
@@ -101,11 +101,11 @@ def _search(problem: Problem, graph: Graph, query: Query, scratch: _Scratch) -> 
             arrival = cost + problem.distance[last, node] + empty * graph.via_depot[last, node]
             promise = _best_ending(query, labels, label, after, node, arrival + charged)
             if promise < query.threshold:
-                before, members = labels.bits[label], query.marks.members[node]
+                before, members = labels.bits[label], query.memory.members[node]
                 new = labels.table[count]
-                new.reduced = charged + shared_penalty(query.marks, before, members, np.inf)
+                new.reduced = charged + shared_penalty(query.memory, before, members, np.inf)
                 new.parent, new.node = label, node
-                visit(query.marks, node, before, labels.bits[count])
+                visit(query.memory, node, before, labels.bits[count])
                 size, count = push(labels.heap, size, promise, count), count + 1
     return found, query.threshold
 
@@ -132,7 +132,7 @@ def _best_ending(
         total = so_far + endings.labels.table[ending].reduced
         if total >= best:
             break
-        total += shared_penalty(query.marks, bits, endings.labels.bits[ending], best - total)
+        total += shared_penalty(query.memory, bits, endings.labels.bits[ending], best - total)
         best = min(best, total)
     return best
 

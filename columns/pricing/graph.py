@@ -31,22 +31,22 @@ class Graph(NamedTuple):
 
 
 def graph_of(problem: Problem) -> Graph:
-    terms, distance, parts = problem.terms, problem.distance, problem.demand.parts
+    vehicle, distance, components = problem.vehicle, problem.distance, problem.demand.components
     weights, cells, step = _load_grid(problem)
     travel = distance.copy()
-    travel[0] += terms.vehicle_cost
-    via_depot = distance[:, :1] + distance[0] - distance + terms.reload_cost
+    travel[0] += vehicle.fixed_cost
+    via_depot = distance[:, :1] + distance[0] - distance + vehicle.reload_cost
     via_depot[0] = via_depot[:, 0] = 0
-    via_depot *= terms.policy == TRADITIONAL
+    via_depot *= problem.policy == TRADITIONAL
     trips, empties = np.zeros((2, cells + 1, len(weights)))
 
-    poisson = np.array_equal(parts["poisson_mean"], problem.nodes["mean"])
+    poisson = np.array_equal(components["poisson_mean"], problem.nodes["mean"])
     exact = bool(step and (poisson or problem.certain))
     if exact:
         trips, empties = _by_load(problem, weights, step * np.arange(cells + 1.0), poisson)
     else:
         travel += np.minimum(via_depot, 0)
-        if _is_normal(problem) and terms.max_load <= terms.capacity:
+        if _is_normal(problem) and vehicle.max_load <= vehicle.capacity:
             trips = _least_for_normal(problem, weights, cells)
     return Graph(weights, travel, via_depot, trips * problem.nodes["round_trip"], empties, exact)
 
@@ -54,7 +54,7 @@ def graph_of(problem: Problem) -> Graph:
 def _load_grid(problem: Problem) -> tuple[Ints, int, float]:
     """Each node's weight, the most that a route can weigh, and the cells' size if it is exact."""
     means = problem.nodes["mean"]
-    limit = min(problem.terms.max_load, means.sum()) * (1 + TOLERANCE)
+    limit = min(problem.vehicle.max_load, means.sum()) * (1 + TOLERANCE)
     most = min(MOST_CELLS, MOST_ARCS // len(means) ** 2)
     step = common_unit(means)
     if step and np.rint(means[1:] / step).all() and limit / step <= most:
@@ -70,28 +70,28 @@ def _by_load(
     problem: Problem, weights: Ints, means: Floats, poisson: bool
 ) -> tuple[Floats, Floats]:
     """Round trips and reloads by the formulas in `columns.costing.failures`."""
-    capacity = problem.terms.capacity
+    capacity = problem.vehicle.capacity
     if poisson:
         returns, at_multiple, _ = poisson_crossings(means, capacity).T
     else:
         loads = means / capacity
         returns = np.maximum(np.ceil(loads - TOLERANCE) - 1, 0)
         at_multiple = 1.0 * (np.floor(loads + TOLERANCE) > returns)
-    at_multiple *= problem.terms.policy == TRADITIONAL
+    at_multiple *= problem.policy == TRADITIONAL
     before = np.maximum(np.arange(len(means))[:, None] - weights, 0)
-    zero_chance = poisson * problem.demand.parts["zero_chance"]
+    zero_chance = poisson * problem.demand.components["zero_chance"]
     less = less_exactly.py_func  # type: ignore[attr-defined]
     trips = less(returns[:, None], returns[before] + at_multiple[before] * (1 - zero_chance))
     return trips, less(at_multiple[:, None], at_multiple[before] * zero_chance)
 
 
 def _is_normal(problem: Problem) -> bool:
-    return bool(np.all(problem.demand.parts["normal_variance"][1:] > 0))
+    return bool(np.all(problem.demand.components["normal_variance"][1:] > 0))
 
 
 def _least_for_normal(problem: Problem, weights: Ints, cells: int) -> Floats:
     """Up to the capacity, the chance of passing it grows with both the mean and the variance."""
-    capacity, nodes = problem.terms.capacity, problem.nodes
+    capacity, nodes = problem.vehicle.capacity, problem.nodes
     lightest, heaviest = _ranges(nodes["mean"], weights, cells)
     variances = np.linspace(*_ranges(nodes["variance"], weights, cells), PIECES + 1)
 

@@ -1,6 +1,6 @@
 """Labelling on the load graph, from the routes' start or from their end.
 
-Labels compete only at the same vertex, where they share all that lies ahead but their marks. So
+Labels compete only at the same vertex, where they share all that lies ahead but their ng-memory. So
 dominance needs no assumption on how costs grow with the load.
 """
 
@@ -10,14 +10,14 @@ import numpy as np
 
 from columns.pricing.graph import Graph
 from columns.pricing.labels import Labels, pop, push
-from columns.pricing.ng_memory import Marks, extra_penalty, shared_penalty, visit
+from columns.pricing.ng_memory import NgMemory, extra_penalty, shared_penalty, visit
 from scenarios.arrays import Floats, Ints
 from scenarios.jit.compiled import inline, kernel
 
 UNLIMITED = 2**62
 
 
-class Sweep(NamedTuple):
+class Labelling(NamedTuple):
     """A label's reduced cost includes its own stop. A vertex's labels are cheapest first."""
 
     labels: Labels
@@ -25,27 +25,27 @@ class Sweep(NamedTuple):
     least: Floats  # cell x node
 
 
-class Task(NamedTuple):
+class LabellingTask(NamedTuple):
     forward: bool
     arcs: Floats  # reduced costs, origin x destination
-    marks: Marks
-    beyond: Floats  # cell x node: `least` of a sweep in the other direction
+    memory: NgMemory
+    beyond: Floats  # cell x node: `least` of a labelling in the other direction
     threshold: float  # only routes of lower reduced cost matter
     width: int = UNLIMITED  # labels per vertex
 
 
-def sweep(graph: Graph, task: Task, labels: Labels) -> Sweep | None:
+def run_labelling(graph: Graph, task: LabellingTask, labels: Labels) -> Labelling | None:
     """None if the labels do not fit, or on a halt."""
     shape = graph.trips.shape
-    result = Sweep(labels, np.zeros((*shape, 2), int), np.full(shape, np.inf))
+    result = Labelling(labels, np.zeros((*shape, 2), int), np.full(shape, np.inf))
     if task.forward:  # a vertex scans one row for its neighbours
         task = task._replace(arcs=task.arcs.T.copy())
         graph = graph._replace(via_depot=graph.via_depot.T.copy())
-    return result if _sweep(graph, task, result) else None
+    return result if _label(graph, task, result) else None
 
 
 @kernel
-def _sweep(graph: Graph, task: Task, result: Sweep) -> bool:
+def _label(graph: Graph, task: LabellingTask, result: Labelling) -> bool:
     cells, count = len(graph.trips), 1
     for step in range(1, cells):
         cell = step if task.forward else cells - step
@@ -63,7 +63,7 @@ def _sweep(graph: Graph, task: Task, result: Sweep) -> bool:
 
 
 @inline
-def _gather(graph: Graph, task: Task, result: Sweep, cell: int, node: int) -> int:
+def _gather(graph: Graph, task: LabellingTask, result: Labelling, cell: int, node: int) -> int:
     """Heap the labels that may go on to this vertex. Returns their number, or -1 if too many."""
     labels, size, here = result.labels, 0, graph.trips[cell, node]
     ceiling = task.threshold - task.beyond[cell, node] + here
@@ -83,8 +83,8 @@ def _gather(graph: Graph, task: Task, result: Sweep, cell: int, node: int) -> in
             reduced = labels.table[label].reduced + step
             if reduced >= ceiling:
                 break
-            members = task.marks.members[node]
-            reduced += shared_penalty(task.marks, labels.bits[label], members, ceiling - reduced)
+            members = task.memory.members[node]
+            reduced += shared_penalty(task.memory, labels.bits[label], members, ceiling - reduced)
             if reduced < ceiling:
                 if size == len(labels.heap):
                     return -1
@@ -93,17 +93,17 @@ def _gather(graph: Graph, task: Task, result: Sweep, cell: int, node: int) -> in
 
 
 @inline
-def _keep_undominated(task: Task, labels: Labels, size: int, node: int, first: int) -> int:
+def _keep_undominated(task: LabellingTask, labels: Labels, size: int, node: int, first: int) -> int:
     """Turn the heap into labels from `first` on. Returns their end, or -1 if they do not fit."""
     end = first
     while size > 0 and end - first < task.width:
         if end == len(labels.table) or labels.halt[0]:
             return -1
         reduced, parent, size = pop(labels.heap, size)
-        visit(task.marks, node, labels.bits[parent], labels.bits[end])
+        visit(task.memory, node, labels.bits[parent], labels.bits[end])
         for rival in range(first, end):
             lead = reduced - labels.table[rival].reduced
-            if extra_penalty(task.marks, labels.bits[rival], labels.bits[end], lead) <= lead:
+            if extra_penalty(task.memory, labels.bits[rival], labels.bits[end], lead) <= lead:
                 break
         else:
             new = labels.table[end]

@@ -26,7 +26,7 @@ def empty_labels(most: int, words: int, halt: Flags) -> Labels:
 
 
 def with_words(labels: Labels, words: int) -> Labels:
-    """The same memory, laid out for fewer marks."""
+    """The same arrays, laid out for fewer bits."""
     most = len(labels.table)
     bits = labels.bits.reshape(-1)[: most * words].reshape(most, words)
     bits[0] = 0

@@ -1,9 +1,10 @@
-"""What a partial route remembers, as bits.
+"""The ng-memory: what a label remembers, as bits.
 
-A mark has members, and a memory that includes them. Visiting a member sets the mark, or clears it
-and pays its penalty. Visiting a node outside the memory clears it for free. That is a subset-row
-cut with limited memory (Pecin et al., 2017). With one member and an infinite penalty, it is the
-ban on a second visit in an ng-route (Baldacci, Mingozzi and Roberti, 2011).
+A bit has members, and is remembered at a set of nodes that includes them. Visiting a member sets
+the bit, or clears it and pays its penalty. Visiting a node outside the set clears it for free. With
+one member and an infinite penalty, that is the ban on a second visit in an ng-route (Baldacci,
+Mingozzi and Roberti, 2011). With three it is a subset-row cut with limited memory (Pecin et al.,
+2017).
 """
 
 from typing import Any, NamedTuple
@@ -19,38 +20,38 @@ from scenarios.jit.compiled import inline
 Bits = NDArray[np.uint64]
 
 
-class Marks(NamedTuple):
+class NgMemory(NamedTuple):
     members: Bits  # node x word
-    memory: Bits
+    remembered_at: Bits
     penalties: Floats  # per bit
 
 
-def marks_of(members: Flags, memory: Flags, penalties: Floats) -> Marks:
-    """From a row per mark and a column per node."""
-    return Marks(_packed(members), _packed(memory), penalties)
+def memory_of(members: Flags, remembered_at: Flags, penalties: Floats) -> NgMemory:
+    """From a row per bit and a column per node."""
+    return NgMemory(_packed(members), _packed(remembered_at), penalties)
 
 
 @inline
-def visit(marks: Marks, node: int, before: Bits, after: Bits) -> None:
+def visit(memory: NgMemory, node: int, before: Bits, after: Bits) -> None:
     for word in range(len(before)):
-        after[word] = (before[word] & marks.memory[node, word]) ^ marks.members[node, word]
+        after[word] = (before[word] & memory.remembered_at[node, word]) ^ memory.members[node, word]
 
 
 @inline
-def shared_penalty(marks: Marks, one: Bits, other: Bits, enough: float) -> float:
-    """For the marks that both have. The sum stops once it is over `enough`."""
+def shared_penalty(memory: NgMemory, one: Bits, other: Bits, enough: float) -> float:
+    """For the bits that both have. The sum stops once it is over `enough`."""
     total = 0.0
     for word in range(len(one)):
-        total = _add_penalties(marks, word, one[word] & other[word], total, enough)
+        total = _add_penalties(memory, word, one[word] & other[word], total, enough)
     return total
 
 
 @inline
-def extra_penalty(marks: Marks, one: Bits, other: Bits, enough: float) -> float:
-    """For the marks that only the first has."""
+def extra_penalty(memory: NgMemory, one: Bits, other: Bits, enough: float) -> float:
+    """For the bits that only the first has."""
     total = 0.0
     for word in range(len(one)):
-        total = _add_penalties(marks, word, one[word] & ~other[word], total, enough)
+        total = _add_penalties(memory, word, one[word] & ~other[word], total, enough)
         if total > enough:
             break
     return total
@@ -70,9 +71,11 @@ def _trailing_zeros(typing_context: Any, bits: Any) -> Any:
 
 
 @inline
-def _add_penalties(marks: Marks, word: int, bits: np.uint64, total: float, enough: float) -> float:
+def _add_penalties(
+    memory: NgMemory, word: int, bits: np.uint64, total: float, enough: float
+) -> float:
     while bits and total <= enough:
-        total += marks.penalties[lowest_bit(word, bits)]
+        total += memory.penalties[lowest_bit(word, bits)]
         bits &= bits - np.uint64(1)
     return total
 

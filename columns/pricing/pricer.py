@@ -8,9 +8,9 @@ import numpy as np
 from columns.costing.cost import limits_recourse
 from columns.pricing.best_first import Listing, Query, best_first
 from columns.pricing.graph import graph_of
-from columns.pricing.labelling import UNLIMITED, Sweep, Task, sweep
+from columns.pricing.labelling import UNLIMITED, Labelling, LabellingTask, run_labelling
 from columns.pricing.labels import Labels, empty_labels, routes_of, with_words
-from columns.pricing.ng_memory import Marks, marks_of
+from columns.pricing.ng_memory import NgMemory, memory_of
 from columns.pricing.subset_rows import SubsetRows
 from columns.problem import Problem
 from columns.routes import Routes
@@ -63,9 +63,9 @@ class Pricer:
         return self._price(duals, -tolerance, "visits", roughly or not self.elementary)
 
     def _price(self, duals: Duals, threshold: float, kind: str, on_graph: bool) -> Priced:
-        """`kind` is what the sweep that bounds the routes' ends remembers."""
+        """`kind` is what the labelling that bounds the routes' ends remembers."""
         best = Priced(Routes.of([]), np.zeros(0), -math.inf)
-        rough = self._sweep(True, duals, "nothing", None, threshold)
+        rough = self._label(True, duals, "nothing", None, threshold)
         endings = rough and self._endings_for(duals, kind, rough, threshold)
         if rough is None or endings is None:
             return best
@@ -78,7 +78,7 @@ class Pricer:
             return Priced(listing.routes, listing.costs, deficit)
 
         for width in WIDTHS[: 1 if kind == "nothing" else None]:
-            starts = self._sweep(True, duals, "cuts", endings, threshold, width)
+            starts = self._label(True, duals, "cuts", endings, threshold, width)
             if starts is None:
                 break
             best = self._cheapest(duals, starts, threshold)
@@ -125,59 +125,65 @@ class Pricer:
         bans = SubsetRows(np.eye(len(self._remembered), dtype=bool), self._remembered)
         return bans.matrix(routes).sum(axis=0) == 0
 
-    def _both_ways(self, duals: Duals, gap: float) -> tuple[Sweep | None, Sweep | None]:
-        starts = self._sweep(True, duals, "nothing", None, gap)
+    def _both_ways(self, duals: Duals, gap: float) -> tuple[Labelling | None, Labelling | None]:
+        starts = self._label(True, duals, "nothing", None, gap)
         endings = starts and self._endings_for(duals, "visits", starts, gap)
-        starts = endings and (self._sweep(True, duals, "cuts", endings, gap) or starts)
+        starts = endings and (self._label(True, duals, "cuts", endings, gap) or starts)
         return starts, starts and self._endings_for(duals, "cuts", starts, gap)
 
-    def _endings_for(self, duals: Duals, kind: str, starts: Sweep, gap: float) -> Sweep | None:
+    def _endings_for(
+        self, duals: Duals, kind: str, starts: Labelling, gap: float
+    ) -> Labelling | None:
         """With less to remember if the labels run out."""
         for simpler in _KINDS[_KINDS.index(kind) :]:
-            if endings := self._sweep(False, duals, simpler, starts, gap):
+            if endings := self._label(False, duals, simpler, starts, gap):
                 return endings
         return None
 
-    def _sweep(
+    def _label(
         self,
         forward: bool,
         duals: Duals,
         kind: str,
-        other_way: Sweep | None,
+        other_way: Labelling | None,
         threshold: float,
         width: int = UNLIMITED,
-    ) -> Sweep | None:
-        marks = self._marks(duals, kind)
+    ) -> Labelling | None:
+        memory = self._memory(duals, kind)
         beyond = other_way.least if other_way else np.full(self.graph.trips.shape, -np.inf)
         width = 1 if kind == "nothing" else width
-        task = Task(forward, self._arcs(duals), marks, beyond, threshold, width)
-        return sweep(self.graph, task, _fitted(self._starts if forward else self._endings, marks))
+        task = LabellingTask(forward, self._arcs(duals), memory, beyond, threshold, width)
+        return run_labelling(
+            self.graph, task, _fitted(self._starts if forward else self._endings, memory)
+        )
 
-    def _best_first(self, duals: Duals, endings: Sweep, threshold: float, most: int) -> Listing:
-        marks = self._marks(duals, "cuts")
-        marks = marks._replace(memory=~np.zeros_like(marks.memory))
-        query = Query(duals.charges, marks, endings, threshold)
-        return best_first(self.problem, self.graph, query, _fitted(self._starts, marks), most)
+    def _best_first(self, duals: Duals, endings: Labelling, threshold: float, most: int) -> Listing:
+        memory = self._memory(duals, "cuts")
+        memory = memory._replace(remembered_at=~np.zeros_like(memory.remembered_at))
+        query = Query(duals.charges, memory, endings, threshold)
+        return best_first(self.problem, self.graph, query, _fitted(self._starts, memory), most)
 
-    def _marks(self, duals: Duals, kind: str) -> Marks:
+    def _memory(self, duals: Duals, kind: str) -> NgMemory:
         """Each kind has the same layout: a bit per node, then one per cut."""
         nodes = len(self._remembered)
         members = np.vstack([np.eye(nodes, dtype=bool), duals.subsets.members])
         members[{"cuts": len(members), "visits": nodes, "nothing": 0}[kind] :] = False
-        memory = np.vstack([self._remembered, duals.subsets.memory])
-        return marks_of(members, memory, np.concatenate([np.full(nodes, np.inf), duals.penalties]))
+        remembered_at = np.vstack([self._remembered, duals.subsets.remembered_at])
+        return memory_of(
+            members, remembered_at, np.concatenate([np.full(nodes, np.inf), duals.penalties])
+        )
 
     def _arcs(self, duals: Duals) -> Floats:
         return self.graph.travel + duals.charges
 
-    def _deficit(self, duals: Duals, starts: Sweep, threshold: float) -> float:
+    def _deficit(self, duals: Duals, starts: Labelling, threshold: float) -> float:
         """A plan has so many routes at most, and their weights add up to that of all customers."""
         by_weight = (starts.least + self._arcs(duals)[:, 0]).min(axis=1)[1:]
         per_cell = (by_weight / np.arange(1, len(by_weight) + 1)).min(initial=0)
         spread = per_cell * self.graph.weights.sum() + self._most_routes * threshold
         return max(self._most_routes * by_weight.min(initial=threshold), spread)
 
-    def _cheapest(self, duals: Duals, starts: Sweep, threshold: float) -> Priced:
+    def _cheapest(self, duals: Duals, starts: Labelling, threshold: float) -> Priced:
         graph, closed = self.graph, (starts.least + self._arcs(duals)[:, 0]).ravel()
         vertices = np.flatnonzero(closed < threshold)
         vertices = vertices[np.argsort(closed[vertices], kind="stable")[:ROUTES]]
@@ -196,5 +202,5 @@ class Pricer:
 _KINDS = ("cuts", "visits", "nothing")  # what labels remember
 
 
-def _fitted(labels: Labels, marks: Marks) -> Labels:
-    return with_words(labels, marks.members.shape[1])
+def _fitted(labels: Labels, memory: NgMemory) -> Labels:
+    return with_words(labels, memory.members.shape[1])

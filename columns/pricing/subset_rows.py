@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from columns.pricing.ng_memory import Marks, lowest_bit, marks_of
+from columns.pricing.ng_memory import NgMemory, lowest_bit, memory_of
 from columns.routes import Routes
 from scenarios.arrays import Flags, Floats, Ints, Stops
 from scenarios.jit.compiled import kernel
@@ -16,31 +16,33 @@ PER_CUSTOMER = 5  # new cuts in a round
 
 
 class SubsetRows(NamedTuple):
-    """A row per cut and a column per node. `marks` says what the memory means."""
+    """A row per cut and a column per node. `ng_memory` says what they mean."""
 
     members: Flags
-    memory: Flags
+    remembered_at: Flags
 
     @classmethod
     def none(cls, nodes: int) -> "SubsetRows":
         return cls(*np.zeros((2, 0, nodes), bool))
 
     def take(self, rows: Flags | Ints) -> "SubsetRows":
-        return SubsetRows(self.members[rows], self.memory[rows])
+        return SubsetRows(self.members[rows], self.remembered_at[rows])
 
     def forgetting_nothing(self) -> "SubsetRows":
-        return SubsetRows(self.members, np.ones_like(self.memory))
+        return SubsetRows(self.members, np.ones_like(self.remembered_at))
 
     def joined(self, other: "SubsetRows") -> "SubsetRows":
         """Cuts on the same customers become one, with both memories."""
         members, rows = np.unique(np.vstack([self[0], other[0]]), axis=0, return_inverse=True)
-        memory = np.zeros_like(members)
-        np.logical_or.at(memory, rows.ravel(), np.vstack([self.memory, other.memory]))
-        return SubsetRows(members, memory)
+        remembered_at = np.zeros_like(members)
+        np.logical_or.at(
+            remembered_at, rows.ravel(), np.vstack([self.remembered_at, other.remembered_at])
+        )
+        return SubsetRows(members, remembered_at)
 
     def matrix(self, routes: Routes) -> sparse.csr_array:
         counts = np.zeros((len(self.members), len(routes)), np.uint8)
-        _count(marks_of(*self, np.zeros(0)), routes.stops, routes.starts, counts)
+        _count(memory_of(*self, np.zeros(0)), routes.stops, routes.starts, counts)
         return sparse.csr_array(counts).astype(float)
 
 
@@ -66,29 +68,29 @@ def violated_subsets(routes: Routes, values: Floats, nodes: int, most: int) -> S
             uses[triple] += 1
             members.append(np.isin(np.arange(nodes), triple))
     lists = routes.to_lists()
-    memory = [
+    remembered_at = [
         _least_memory(row, [lists[i] for i in np.flatnonzero(serves @ row > 1)]) for row in members
     ]
-    return SubsetRows(*np.array([members, memory], bool).reshape(2, -1, nodes))
+    return SubsetRows(*np.array([members, remembered_at], bool).reshape(2, -1, nodes))
 
 
 def _least_memory(members: Flags, routes: list[list[int]]) -> Flags:
-    memory = members.copy()
+    remembered_at = members.copy()
     for route in routes:
         visits = np.flatnonzero(members[route])
         for first, second in zip(visits[::2], visits[1::2], strict=False):
-            memory[route[first:second]] = True
-    return memory
+            remembered_at[route[first:second]] = True
+    return remembered_at
 
 
 @kernel
-def _count(marks: Marks, stops: Stops, starts: Ints, counts: NDArray[np.uint8]) -> None:
+def _count(memory: NgMemory, stops: Stops, starts: Ints, counts: NDArray[np.uint8]) -> None:
     for route in range(len(starts) - 1):
-        for word in range(marks.members.shape[1]):
+        for word in range(memory.members.shape[1]):
             bits = np.uint64(0)
             for stop in stops[starts[route] : starts[route + 1]]:
-                paid = bits & marks.members[stop, word]
-                bits = (bits & marks.memory[stop, word]) ^ marks.members[stop, word]
+                paid = bits & memory.members[stop, word]
+                bits = (bits & memory.remembered_at[stop, word]) ^ memory.members[stop, word]
                 while paid:
                     counts[lowest_bit(word, paid), route] += 1
                     paid &= paid - np.uint64(1)

@@ -9,18 +9,19 @@ from columns.costing.cost import limits_recourse, overload
 from columns.problem import Fleet, Problem, usual_round_trips
 from columns.routes import Routes, Solution
 from columns.search.recreate import Weights, recreate
-from columns.search.route_cache import Memory, drain_log, empty_memory, log_route, price_exactly
+from columns.search.route_cache import RouteCache, cost_exactly, drain_log, empty_cache, log_route
 from columns.search.ruin import ruin
-from columns.search.screen import route_cost
+from columns.search.screen import estimated_cost
 from columns.search.working_solution import (
     NOWHERE,
-    Draft,
-    accepted,
+    WorkingSolution,
+    commit,
+    committed,
     current_routes,
-    empty_draft,
+    empty_solution,
     place_routes,
     reset,
-    settle,
+    rollback,
     write_tour,
 )
 from scenarios.arrays import Floats, Ints, Records, Stops, records
@@ -33,8 +34,8 @@ PENALTY_PACE = 0.1  # its relative change in as many iterations as there are cus
 
 
 class State(NamedTuple):
-    draft: Draft
-    memory: Memory
+    solution: WorkingSolution
+    cache: RouteCache
     random: Random
     best_tour: Stops
     score: Records  # one record
@@ -58,35 +59,37 @@ class Annealer:
             most_penalty=float,
             screen_error=float,  # the running mean of |exact change - estimated change|
         )
-        terms, round_trips, leg = problem.terms, usual_round_trips(problem), problem.typical_leg
-        score["penalty"] = penalty or round_trips.max() + terms.vehicle_cost + leg
+        vehicle, round_trips, leg = problem.vehicle, usual_round_trips(problem), problem.typical_leg
+        score["penalty"] = penalty or round_trips.max() + vehicle.fixed_cost + leg
         # Below a customer's share of a route, overloading pays, and routes merge and split wildly.
-        share = (round_trips.mean() + terms.vehicle_cost) * problem.typical_demand / terms.capacity
+        share = (
+            (round_trips.mean() + vehicle.fixed_cost) * problem.typical_demand / vehicle.capacity
+        )
         score["least_penalty"] = max(0.1 * leg, 2 * share)
         # To keep a limit must be worth any road, even one that is marked as missing.
         score["most_penalty"] = max(
-            1e4 * (leg + terms.vehicle_cost), 100 * (problem.longest_leg + terms.reload_cost)
+            1e4 * (leg + vehicle.fixed_cost), 100 * (problem.longest_leg + vehicle.reload_cost)
         )
         tour = np.zeros(2 * len(problem.nodes), np.uint16)
-        draft = empty_draft(problem, fleet)
-        self.state = State(draft, empty_memory(problem), random_state(seed), tour, score)
+        solution = empty_solution(problem, fleet)
+        self.state = State(solution, empty_cache(problem), random_state(seed), tour, score)
 
     def restart(self, routes: Routes | None = None) -> None:
         """Go on from these routes, and insert whoever they leave out. Forgets the best plan."""
-        draft = self.state.draft
+        solution = self.state.solution
         routes = routes or Routes.of([])
-        fitting = np.flatnonzero(routes.sizes <= draft.stops.shape[1] - 2)[: draft.fleet.most]
+        fitting = np.flatnonzero(routes.sizes <= solution.stops.shape[1] - 2)[: solution.fleet.most]
         routes = routes.take(fitting)
-        if len(routes) < draft.fleet.least:
+        if len(routes) < solution.fleet.least:
             routes = Routes.of([])
-        reset(draft)
+        reset(solution)
         _start(self.problem, self.state, routes.stops, routes.starts)
 
     def keep_at_least(self, routes: int) -> None:
         """Change the least number of routes. To raise it takes a restart."""
-        draft = self.state.draft
-        draft = draft._replace(fleet=draft.fleet._replace(least=routes))
-        self.state = self.state._replace(draft=draft)
+        solution = self.state.solution
+        solution = solution._replace(fleet=solution.fleet._replace(least=routes))
+        self.state = self.state._replace(solution=solution)
 
     def run(self, iterations: int, temperature: float) -> None:
         """`temperature` is in units of a typical leg."""
@@ -108,23 +111,23 @@ class Annealer:
         return Solution(Routes.of_tour(tour), self.best_cost)
 
     def current(self) -> Routes:
-        return current_routes(self.state.draft)
+        return current_routes(self.state.solution)
 
     def new_routes(self) -> tuple[Routes, Floats]:
         """Routes of good plans met since the last call, and their costs."""
-        return drain_log(self.state.memory)
+        return drain_log(self.state.cache)
 
 
 @kernel
 def _start(problem: Problem, state: State, stops: Stops, starts: Ints) -> None:
-    draft, score = state.draft, state.score[0]
-    place_routes(problem, draft, stops, starts)
-    tally = draft.tally[0]
+    solution, score = state.solution, state.score[0]
+    place_routes(problem, solution, stops, starts)
+    tally = solution.tally[0]
     for customer in range(1, len(problem.nodes)):
-        if draft.slot_of[customer] == NOWHERE:
-            draft.unplaced[tally.unplaced] = customer
+        if solution.slot_of[customer] == NOWHERE:
+            solution.unplaced[tally.unplaced] = customer
             tally.unplaced += 1
-    recreate(problem, draft, Weights(1.0, 1e6 * score.penalty), state.random)
+    recreate(problem, solution, Weights(1.0, 1e6 * score.penalty), state.random)
     score.cost, score.broken, score.best = 0.0, 0, math.inf
     _estimate_change(problem, state)
     _exact_change(problem, state)
@@ -133,24 +136,24 @@ def _start(problem: Problem, state: State, stops: Stops, starts: Ints) -> None:
 
 @kernel
 def _anneal(problem: Problem, state: State, iterations: int, temperature: float) -> None:
-    draft, score, random = state.draft, state.score[0], state.random
+    solution, score, random = state.solution, state.score[0], state.random
     for _ in range(iterations):
-        ruin(problem, draft, MEAN_REMOVED, random)
+        ruin(problem, solution, MEAN_REMOVED, random)
         # Estimates may take an allowed route for a forbidden one, so sometimes heed them less.
         heed = uniform(random) ** 3 if limits_recourse(problem) and uniform(random) < 0.3 else 1.0
-        recreate(problem, draft, Weights(0.5 + uniform(random), heed * score.penalty), random)
+        recreate(problem, solution, Weights(0.5 + uniform(random), heed * score.penalty), random)
         allowance = -temperature * math.log(1 - uniform(random))
         if is_acceptable(problem, state, allowance):
             accept(state)
         else:
-            settle(draft, False)
+            rollback(solution)
         _adapt_penalty(problem, state)
 
 
 @inline
 def is_acceptable(problem: Problem, state: State, allowance: float) -> bool:
-    draft, score = state.draft, state.score[0]
-    if draft.tally[0].used < draft.fleet.least:
+    solution, score = state.solution, state.score[0]
+    if solution.tally[0].used < solution.fleet.least:
         return False
     estimate, least_penalty = _estimate_change(problem, state)
     if estimate + least_penalty > allowance + 3 * score.screen_error:
@@ -165,10 +168,10 @@ def is_acceptable(problem: Problem, state: State, allowance: float) -> bool:
 @inner
 def _estimate_change(problem: Problem, state: State) -> tuple[float, float]:
     """The estimated change in cost, and the least possible change in penalty."""
-    draft, change, over = state.draft, 0.0, 0.0
-    for slot in draft.edited[: draft.tally[0].edited]:
-        route, before = draft.slots[slot], draft.slots[accepted(draft, slot)]
-        route.estimate = route_cost(problem, draft, slot, 1.0)
+    solution, change, over = state.solution, 0.0, 0.0
+    for slot in solution.edited[: solution.tally[0].edited]:
+        route, before = solution.slots[slot], solution.slots[committed(solution, slot)]
+        route.estimate = estimated_cost(problem, solution, slot, 1.0)
         change += route.estimate - before.estimate
         over += overload(problem, route.load) - before.excess
     return change, over * state.score[0].penalty
@@ -177,34 +180,34 @@ def _estimate_change(problem: Problem, state: State) -> tuple[float, float]:
 @inner
 def _exact_change(problem: Problem, state: State) -> tuple[float, float]:
     """The changes in cost and in penalty. The routes of a good plan go to the pool."""
-    draft, score, change, over = state.draft, state.score[0], 0.0, 0.0
-    edited = draft.edited[: draft.tally[0].edited]
+    solution, score, change, over = state.solution, state.score[0], 0.0, 0.0
+    edited = solution.edited[: solution.tally[0].edited]
     for slot in edited:
-        price_exactly(problem, draft, slot, state.memory)
-        route, before = draft.slots[slot], draft.slots[accepted(draft, slot)]
+        cost_exactly(problem, solution, slot, state.cache)
+        route, before = solution.slots[slot], solution.slots[committed(solution, slot)]
         change += route.cost - before.cost
         over += route.excess - before.excess
     if score.cost + change <= score.best * (1 + POOL_MARGIN):
         for slot in edited:
-            log_route(draft, slot, state.memory)
+            log_route(solution, slot, state.cache)
     return change, over * score.penalty
 
 
 @inner
 def accept(state: State) -> None:
-    draft, score = state.draft, state.score[0]
+    solution, score = state.solution, state.score[0]
     previous = score.cost
-    for slot in draft.edited[: draft.tally[0].edited]:
-        route, before = draft.slots[slot], draft.slots[accepted(draft, slot)]
+    for slot in solution.edited[: solution.tally[0].edited]:
+        route, before = solution.slots[slot], solution.slots[committed(solution, slot)]
         score.cost += route.cost - before.cost
         score.broken += int(route.excess > 0) - int(before.excess > 0)
-    settle(draft, True)
+    commit(solution)
     if score.cost < previous / 2:  # a missing road has gone, and its rounding error must go too
         score.cost = score.screen_error = 0.0
-        for slot in range(draft.tally[0].end):
-            score.cost += draft.slots[slot].cost
+        for slot in range(solution.tally[0].end):
+            score.cost += solution.slots[slot].cost
     if not score.broken and score.cost < score.best * (1 - 1e-10):
-        score.best, score.best_end = score.cost, write_tour(draft, state.best_tour)
+        score.best, score.best_end = score.cost, write_tour(solution, state.best_tour)
 
 
 @inline

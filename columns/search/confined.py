@@ -10,7 +10,7 @@ from columns.search.anneal import Annealer, State, accept, is_acceptable
 from columns.search.recreate import Weights, recreate
 from columns.search.ruin import reconnect, ruin
 from columns.search.shuffle import shuffle
-from columns.search.working_solution import Draft, settle
+from columns.search.working_solution import WorkingSolution, rollback
 from scenarios.arrays import Floats
 from scenarios.jit.compiled import inline, kernel
 from scenarios.jit.randomness import below, uniform
@@ -39,32 +39,32 @@ def walk_from(
 
 @kernel
 def _walk(problem: Problem, state: State, confines: Confines, first: int, end: int) -> None:
-    draft, random = state.draft, state.random
+    solution, random = state.solution, state.random
     for step in range(first, end):
         draw = uniform(random)
         if draw < 0.1:
-            ruin(problem, draft, MEAN_REMOVED, random)
-            recreate(problem, draft, Weights(1.0, state.score[0].penalty), random)
+            ruin(problem, solution, MEAN_REMOVED, random)
+            recreate(problem, solution, Weights(1.0, state.score[0].penalty), random)
         elif draw < 0.4:
-            shuffle(problem, draft, random)
+            shuffle(problem, solution, random)
         else:
             for _ in range(1 + below(random, 2)):
-                reconnect(problem, draft, 1 + below(random, len(problem.nodes) - 1), random)
+                reconnect(problem, solution, 1 + below(random, len(problem.nodes) - 1), random)
         heat = problem.typical_leg * HOT * (COLD / HOT) ** (step / STEPS)
         allowance = -heat * math.log(1 - uniform(random))
-        if _is_within(draft, confines) and is_acceptable(problem, state, allowance):
+        if _is_within(solution, confines) and is_acceptable(problem, state, allowance):
             accept(state)
         else:
-            settle(draft, False)
+            rollback(solution)
 
 
 @inline
-def _is_within(draft: Draft, confines: Confines) -> bool:
+def _is_within(solution: WorkingSolution, confines: Confines) -> bool:
     for limit in range(len(confines.lower) - 1, -1, -1):  # the newest is the tightest
         total, weights = 0.0, confines.weights[limit]
-        for slot in range(draft.tally[0].end):
-            for position in range(draft.slots[slot].length + 1):
-                total += weights[draft.stops[slot, position], draft.stops[slot, position + 1]]
+        for slot in range(solution.tally[0].end):
+            for position in range(solution.slots[slot].size + 1):
+                total += weights[solution.stops[slot, position], solution.stops[slot, position + 1]]
         if not confines.lower[limit] <= total <= confines.upper[limit]:
             return False
     return True

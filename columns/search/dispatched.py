@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from columns.costing.cost import appraise, limits_recourse, overload
+from columns.costing.cost import evaluate_route, limits_recourse, overload
 from columns.costing.workspace import Workspace, workspace
 from columns.problem import Fleet, Problem
 from columns.routes import Routes
@@ -19,13 +19,14 @@ from columns.search.ruin import ruin
 from columns.search.screen import recourse
 from columns.search.shuffle import shuffle
 from columns.search.working_solution import (
-    Draft,
+    WorkingSolution,
+    commit,
     current_routes,
-    empty_draft,
+    empty_solution,
     place_routes,
     reset,
     reverse,
-    settle,
+    rollback,
     write_tour,
 )
 from scenarios.arrays import Floats, Ints, Records, Stops, records
@@ -58,7 +59,7 @@ class Race(NamedTuple):
 
 
 class State(NamedTuple):
-    draft: Draft
+    solution: WorkingSolution
     work: Workspace
     random: Random
     best_tour: Stops
@@ -74,8 +75,8 @@ class DispatchAnnealer:
         self.problem = problem
         score = records(1, cost=float, key=np.uint64, best=float, best_end=int, first_scenario=int)
         tour = np.zeros(2 * len(problem.nodes), np.uint16)
-        draft = empty_draft(problem, fleet)
-        self.state = State(draft, workspace(problem), random_state(seed), tour, score)
+        solution = empty_solution(problem, fleet)
+        self.state = State(solution, workspace(problem), random_state(seed), tour, score)
         recovery = empty_state(len(problem.nodes), fleet.most)
         verdicts = records(_VERDICTS, key=np.uint64, least=float)
         self.race = Race(dispatcher, np.zeros((0, 0)), np.zeros((0, 0)), recovery, verdicts)
@@ -84,7 +85,7 @@ class DispatchAnnealer:
         """Go on from an allowed plan, judging by these scenarios. Forgets the best plan."""
         self.race = self.race._replace(scenarios=scenarios, costs=np.zeros((2, len(scenarios))))
         self.race.verdicts.fill(0)
-        reset(self.state.draft)
+        reset(self.state.solution)
         _start(self.problem, self.state, self.race, routes.stops, routes.starts)
 
     def run(self, iterations: int, temperature: float) -> None:
@@ -100,12 +101,12 @@ class DispatchAnnealer:
         return Routes.of_tour(self.state.best_tour[: self.state.score[0]["best_end"]])
 
     def current(self) -> Routes:
-        return current_routes(self.state.draft)
+        return current_routes(self.state.solution)
 
 
 @kernel
 def _start(problem: Problem, state: State, race: Race, stops: Stops, starts: Ints) -> None:
-    place_routes(problem, state.draft, stops, starts)
+    place_routes(problem, state.solution, stops, starts)
     state.score[0].best, state.score[0].first_scenario = math.inf, 0
     _run_race(problem, state, race, math.inf)
     _accept(state, race)
@@ -113,11 +114,11 @@ def _start(problem: Problem, state: State, race: Race, stops: Stops, starts: Int
 
 @kernel
 def _anneal(problem: Problem, state: State, race: Race, iterations: int, heat: float) -> None:
-    draft, score, random = state.draft, state.score[0], state.random
+    solution, score, random = state.solution, state.score[0], state.random
     for _ in range(iterations):
-        _change(problem, draft, random)
+        _change(problem, solution, random)
         allowance = -heat * math.log(1 - uniform(random))
-        change, key = math.inf, _plan_key(draft)
+        change, key = math.inf, _plan_key(solution)
         verdict = race.verdicts[key % np.uint64(_VERDICTS)]
         lost_before = verdict.key == key and verdict.least > score.cost + allowance
         if key != score.key and not lost_before and _is_allowed(problem, state):
@@ -126,44 +127,44 @@ def _anneal(problem: Problem, state: State, race: Race, iterations: int, heat: f
         if change <= allowance:
             _accept(state, race)
         else:
-            settle(draft, False)
+            rollback(solution)
 
 
 @inline
-def _change(problem: Problem, draft: Draft, random: Random) -> None:
+def _change(problem: Problem, solution: WorkingSolution, random: Random) -> None:
     if uniform(random) < 0.5:
-        shuffle(problem, draft, random)
+        shuffle(problem, solution, random)
         return
-    ruin(problem, draft, MEAN_REMOVED, random)
+    ruin(problem, solution, MEAN_REMOVED, random)
     recreate(
         problem,
-        draft,
+        solution,
         Weights(uniform(random), 1e6 * (problem.typical_leg + problem.longest_leg)),
         random,
     )
-    for slot in draft.edited[: draft.tally[0].edited]:
+    for slot in solution.edited[: solution.tally[0].edited]:
         forward, backward = (
-            recourse(problem, draft, slot, False),
-            recourse(problem, draft, slot, True),
+            recourse(problem, solution, slot, False),
+            recourse(problem, solution, slot, True),
         )
         if backward < forward and uniform(random) < 0.5:
-            reverse(problem, draft, slot, 1, draft.slots[slot].length)
+            reverse(problem, solution, slot, 1, solution.slots[slot].size)
 
 
 @inline
 def _is_allowed(problem: Problem, state: State) -> bool:
-    draft = state.draft
-    for slot in draft.edited[: draft.tally[0].edited]:
-        route = draft.slots[slot]
+    solution = state.solution
+    for slot in solution.edited[: solution.tally[0].edited]:
+        route = solution.slots[slot]
         if overload(problem, route.load):
             return False
-        limited = route.length > 0 and limits_recourse(problem)
+        limited = route.size > 0 and limits_recourse(problem)
         if (
             limited
-            and appraise(problem, draft.stops[slot, 1 : route.length + 1], state.work).excess
+            and evaluate_route(problem, solution.stops[slot, 1 : route.size + 1], state.work).excess
         ):
             return False
-    return draft.tally[0].used >= draft.fleet.least
+    return solution.tally[0].used >= solution.fleet.least
 
 
 @inner
@@ -190,12 +191,12 @@ def _run_race(problem: Problem, state: State, race: Race, allowance: float) -> f
 
 @inline
 def _scenario_cost(problem: Problem, state: State, race: Race, index: int) -> float:
-    draft, recovery = state.draft, race.recovery
-    cost = draft.tally[0].used * problem.terms.vehicle_cost
+    solution, recovery = state.solution, race.recovery
+    cost = solution.tally[0].used * problem.vehicle.fixed_cost
     begin(recovery)
-    for slot in range(draft.tally[0].end):
-        if draft.slots[slot].length:
-            route = draft.stops[slot, 1 : draft.slots[slot].length + 1]
+    for slot in range(solution.tally[0].end):
+        if solution.slots[slot].size:
+            route = solution.stops[slot, 1 : solution.slots[slot].size + 1]
             cost += add_route(race.dispatcher, recovery, route, race.scenarios[index])
     if not recovery.tally[0].waiting:
         return cost + straight_home(race.dispatcher, recovery)
@@ -207,19 +208,19 @@ def _scenario_cost(problem: Problem, state: State, race: Race, index: int) -> fl
 @inner
 def _accept(state: State, race: Race) -> None:
     score = state.score[0]
-    settle(state.draft, True)
-    score.cost, score.key = 0.0, _plan_key(state.draft)
+    commit(state.solution)
+    score.cost, score.key = 0.0, _plan_key(state.solution)
     for index in range(len(race.scenarios)):
         race.costs[0, index] = race.costs[1, index]
         score.cost += race.costs[0, index] / len(race.scenarios)
     if score.cost < score.best * (1 - 1e-10):
-        score.best, score.best_end = score.cost, write_tour(state.draft, state.best_tour)
+        score.best, score.best_end = score.cost, write_tour(state.solution, state.best_tour)
 
 
 @inner
-def _plan_key(draft: Draft) -> np.uint64:
+def _plan_key(solution: WorkingSolution) -> np.uint64:
     key = np.uint64(0)
-    for slot in range(draft.tally[0].end):
-        if draft.slots[slot].length:
-            key += route_key(draft.stops[slot, 1 : draft.slots[slot].length + 1])
+    for slot in range(solution.tally[0].end):
+        if solution.slots[slot].size:
+            key += route_key(solution.stops[slot, 1 : solution.slots[slot].size + 1])
     return key

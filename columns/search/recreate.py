@@ -6,7 +6,7 @@ from typing import NamedTuple
 from columns.costing.cost import excess, limits_recourse, overload
 from columns.problem import Problem
 from columns.search.screen import failures, ignores_recourse, recourse
-from columns.search.working_solution import NOWHERE, Draft, insert, max_stops, spare_slot
+from columns.search.working_solution import NOWHERE, WorkingSolution, insert, max_stops, spare_slot
 from scenarios.jit.compiled import inline, inner
 from scenarios.jit.randomness import Random, below
 
@@ -21,24 +21,24 @@ class Weights(NamedTuple):
 
 
 @inner
-def recreate(problem: Problem, draft: Draft, weights: Weights, random: Random) -> None:
-    tally = draft.tally[0]
-    _order_unplaced(problem, draft, random)
+def recreate(problem: Problem, solution: WorkingSolution, weights: Weights, random: Random) -> None:
+    tally = solution.tally[0]
+    _order_unplaced(problem, solution, random)
     while tally.unplaced:
-        must_open_route = tally.unplaced <= draft.fleet.least - tally.used
+        must_open_route = tally.unplaced <= solution.fleet.least - tally.used
         tally.unplaced -= 1
-        customer = draft.unplaced[tally.unplaced]
+        customer = solution.unplaced[tally.unplaced]
         if must_open_route:
-            slot, after = spare_slot(draft), 0
+            slot, after = spare_slot(solution), 0
         else:
-            slot, after = _best_place(problem, draft, customer, weights, random)
-        insert(problem, draft, customer, slot, after)
+            slot, after = _best_place(problem, solution, customer, weights, random)
+        insert(problem, solution, customer, slot, after)
 
 
 @inline
-def _order_unplaced(problem: Problem, draft: Draft, random: Random) -> None:
+def _order_unplaced(problem: Problem, solution: WorkingSolution, random: Random) -> None:
     """At random, or so that the largest, the farthest or the nearest customer goes first."""
-    waiting = draft.unplaced[: draft.tally[0].unplaced]
+    waiting = solution.unplaced[: solution.tally[0].unplaced]
     for index in range(len(waiting)):
         other = below(random, index + 1)
         waiting[index], waiting[other] = waiting[other], waiting[index]
@@ -57,29 +57,29 @@ def _order_unplaced(problem: Problem, draft: Draft, random: Random) -> None:
 
 @inline
 def _best_place(
-    problem: Problem, draft: Draft, customer: int, weights: Weights, random: Random
+    problem: Problem, solution: WorkingSolution, customer: int, weights: Weights, random: Random
 ) -> tuple[int, int]:
     """Try the routes nearby, the edited ones and an empty one; all others if none of them fits."""
-    tally = draft.tally[0]
+    tally = solution.tally[0]
     tally.scans += 1
     near = 0 if tally.used <= FEW_ROUTES else min(NEAR_CUSTOMERS, problem.neighbours.shape[1])
     likely = near + tally.edited + 1
     best, best_slot, best_after, fits = math.inf, NOWHERE, 0, False
     for index in range(likely + tally.end):
         if index < near:
-            slot = draft.slot_of[problem.neighbours[customer, index]]
+            slot = solution.slot_of[problem.neighbours[customer, index]]
         elif index < likely - 1:
-            slot = draft.edited[index - near]
+            slot = solution.edited[index - near]
         elif index == likely - 1:
-            slot = spare_slot(draft)
+            slot = spare_slot(solution)
         elif near and fits:
             break
         else:
             slot = index - likely
-        if slot == NOWHERE or draft.slots[slot].scanned_at == tally.scans:
+        if slot == NOWHERE or solution.slots[slot].scanned_at == tally.scans:
             continue
-        draft.slots[slot].scanned_at = tally.scans
-        rise, after, over = _try_route(problem, draft, customer, slot, weights, best, random)
+        solution.slots[slot].scanned_at = tally.scans
+        rise, after, over = _try_route(problem, solution, customer, slot, weights, best, random)
         fits = fits or not over
         if rise < best:
             best, best_slot, best_after = rise, slot, after
@@ -89,7 +89,7 @@ def _best_place(
 @inline
 def _try_route(
     problem: Problem,
-    draft: Draft,
+    solution: WorkingSolution,
     customer: int,
     slot: int,
     weights: Weights,
@@ -97,10 +97,10 @@ def _try_route(
     random: Random,
 ) -> tuple[float, int, float]:
     """The least rise in penalised cost, the position to follow, and the rise in excess."""
-    route, node, terms = draft.slots[slot], problem.nodes[customer], problem.terms
+    route, node, vehicle = solution.slots[slot], problem.nodes[customer], problem.vehicle
     load = route.load + node.mean
     over = overload(problem, load) - overload(problem, route.load)
-    if route.length == max_stops(draft):
+    if route.size == max_stops(solution):
         return math.inf, 0, 1.0
     to_beat -= weights.excess * over
     risk = added = 0.0
@@ -111,13 +111,13 @@ def _try_route(
     if to_beat <= 0:
         return math.inf, 0, over
 
-    rise, after = _least_detour(problem, draft, customer, slot, random)
+    rise, after = _least_detour(problem, solution, customer, slot, random)
     if rise >= to_beat:
         return math.inf, 0, over
     if risk:
-        rise, after = _least_rise(problem, draft, customer, slot, weights.recourse, risk, random)
+        rise, after = _least_rise(problem, solution, customer, slot, weights.recourse, risk, random)
     if limits_recourse(problem):
-        length = route.travel + weights.recourse * recourse(problem, draft, slot, False)
+        length = route.travel + weights.recourse * recourse(problem, solution, slot, False)
         before = excess(
             problem,
             route.load,
@@ -127,19 +127,19 @@ def _try_route(
         )
         service = route.service + node.service
         over = max(0.0, excess(problem, load, length + rise, service, risk) - before)
-    return rise + weights.excess * over + (0 if route.length else terms.vehicle_cost), after, over
+    return rise + weights.excess * over + (0 if route.size else vehicle.fixed_cost), after, over
 
 
 @inline
 def _least_detour(
-    problem: Problem, draft: Draft, customer: int, slot: int, random: Random
+    problem: Problem, solution: WorkingSolution, customer: int, slot: int, random: Random
 ) -> tuple[float, int]:
     """The best position by distance alone."""
     inward, outward = problem.distance_to[customer], problem.distance[customer]
-    stops, legs = draft.stops[slot], draft.legs[slot]
+    stops, legs = solution.stops[slot], solution.legs[slot]
     least, best = math.inf, 0
-    blind = _blink(draft, slot, random)
-    for after in range(draft.slots[slot].length + 1):
+    blind = _blink(solution, slot, random)
+    for after in range(solution.slots[slot].size + 1):
         detour = inward[stops[after]] + outward[stops[after + 1]] - legs[after]
         if detour < least and after != blind:
             least, best = detour, after
@@ -149,7 +149,7 @@ def _least_detour(
 @inline
 def _least_rise(
     problem: Problem,
-    draft: Draft,
+    solution: WorkingSolution,
     customer: int,
     slot: int,
     weight: float,
@@ -162,14 +162,14 @@ def _least_rise(
     cost. At the end it adds D_n w_c, and moving it before stop j adds (w_j - w_c)(D_j - D_{j-1}).
     """
     inward, outward = problem.distance_to[customer], problem.distance[customer]
-    route, node = draft.slots[slot], problem.nodes[customer]
-    stops, legs = draft.stops[slot], draft.legs[slot]
+    route, node = solution.slots[slot], problem.nodes[customer]
+    stops, legs = solution.stops[slot], solution.legs[slot]
     mean, variance = route.load, route.variance
     added = risk - failures(problem, mean, variance)
     extra = added * node.round_trip
     least, best = math.inf, 0
-    blind = _blink(draft, slot, random)
-    for after in range(route.length, -1, -1):
+    blind = _blink(solution, slot, random)
+    for after in range(route.size, -1, -1):
         rise = inward[stops[after]] + outward[stops[after + 1]] - legs[after] + weight * extra
         if rise < least and after != blind:
             least, best = rise, after
@@ -185,7 +185,7 @@ def _least_rise(
 
 
 @inline
-def _blink(draft: Draft, slot: int, random: Random) -> int:
+def _blink(solution: WorkingSolution, slot: int, random: Random) -> int:
     """The one position to overlook; mostly one beyond the route's end."""
-    length = draft.slots[slot].length
-    return below(random, max(length + 1, int(1 / BLINK_CHANCE))) if length else NOWHERE
+    size = solution.slots[slot].size
+    return below(random, max(size + 1, int(1 / BLINK_CHANCE))) if size else NOWHERE

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from columns.problem import Problem
-from columns.search.working_solution import Draft
+from columns.search.working_solution import WorkingSolution
 from scenarios.jit.compiled import inline
 
 _REACH = 4.0  # standard deviations beyond which nothing fails
@@ -36,26 +36,26 @@ def failures(problem: Problem, mean: float, variance: float) -> float:
         point = max(0.0, room * per_sd + _REACH) * _POINTS_PER_SD
         index = int(point)
         count += _TAIL[index] + (point - index) * (_TAIL[index + 1] - _TAIL[index])
-        room += problem.terms.capacity
+        room += problem.vehicle.capacity
     return count
 
 
 @inline
 def ignores_recourse(problem: Problem) -> bool:
     """With known demands only forbidden routes fail, and the search penalises those anyway."""
-    return problem.certain and problem.terms.max_load <= problem.terms.capacity
+    return problem.certain and problem.vehicle.max_load <= problem.vehicle.capacity
 
 
 @inline
-def recourse(problem: Problem, draft: Draft, slot: int, backward: bool) -> float:
+def recourse(problem: Problem, solution: WorkingSolution, slot: int, backward: bool) -> float:
     """Walk from the route's end towards its start, until failure is out of reach."""
-    route = draft.slots[slot]
+    route = solution.slots[slot]
     mean, variance, cost = route.load, route.variance, 0.0
     after = 0.0 if ignores_recourse(problem) else failures(problem, mean, variance)
-    for step in range(route.length):
+    for step in range(route.size):
         if not after:
             break
-        node = problem.nodes[draft.stops[slot, step + 1 if backward else route.length - step]]
+        node = problem.nodes[solution.stops[slot, step + 1 if backward else route.size - step]]
         mean -= node.mean
         variance -= node.variance
         before = failures(problem, mean, variance)
@@ -65,19 +65,19 @@ def recourse(problem: Problem, draft: Draft, slot: int, backward: bool) -> float
 
 
 @inline
-def route_cost(problem: Problem, draft: Draft, slot: int, weight: float) -> float:
+def estimated_cost(problem: Problem, solution: WorkingSolution, slot: int, weight: float) -> float:
     """The estimated cost in the better direction, with the recourse scaled by `weight`."""
-    route = draft.slots[slot]
-    if not route.length:
+    route = solution.slots[slot]
+    if not route.size:
         return 0.0
     travel_back = route.travel
     if not problem.symmetric:
         travel_back = 0.0
-        for position in range(route.length + 1):
-            stop, following = draft.stops[slot, position], draft.stops[slot, position + 1]
+        for position in range(route.size + 1):
+            stop, following = solution.stops[slot, position], solution.stops[slot, position + 1]
             travel_back += problem.distance_to[stop, following]
     cost = math.inf
     for backward in (False, True):
         travel = travel_back if backward else route.travel
-        cost = min(cost, travel + weight * recourse(problem, draft, slot, backward))
-    return cost + problem.terms.vehicle_cost
+        cost = min(cost, travel + weight * recourse(problem, solution, slot, backward))
+    return cost + problem.vehicle.fixed_cost

@@ -3,7 +3,7 @@
 from columns.problem import Problem
 from columns.search.working_solution import (
     NOWHERE,
-    Draft,
+    WorkingSolution,
     insert,
     max_stops,
     position_of,
@@ -18,37 +18,37 @@ NEAR = 15
 
 
 @inner
-def shuffle(problem: Problem, draft: Draft, random: Random) -> None:
+def shuffle(problem: Problem, solution: WorkingSolution, random: Random) -> None:
     """Turn a route, or move a customer next to a near one, or swap the two."""
     customer = 1 + below(random, len(problem.nodes) - 1)
     near = problem.neighbours[customer, below(random, min(NEAR, problem.neighbours.shape[1]))]
-    slot, other, draw = draft.slot_of[customer], draft.slot_of[near], uniform(random)
+    slot, other, draw = solution.slot_of[customer], solution.slot_of[near], uniform(random)
     if draw < 0.1:
-        reverse(problem, draft, slot, 1, draft.slots[slot].length)
+        reverse(problem, solution, slot, 1, solution.slots[slot].size)
         return
     if near == customer:
-        other = spare_slot(draft)
+        other = spare_slot(solution)
         if other != NOWHERE:
-            _take_out(problem, draft, customer)
-            insert(problem, draft, customer, other, 0)
+            _take_out(problem, solution, customer)
+            insert(problem, solution, customer, other, 0)
         return
-    if draw < 0.55 or draft.slots[other].length == max_stops(draft):
-        here, there = position_of(draft, customer), position_of(draft, near)
-        draft.stops[slot, here], draft.stops[other, there] = near, customer
-        rewrite(problem, draft, slot, draft.slots[slot].length)
-        rewrite(problem, draft, other, draft.slots[other].length)
+    if draw < 0.55 or solution.slots[other].size == max_stops(solution):
+        here, there = position_of(solution, customer), position_of(solution, near)
+        solution.stops[slot, here], solution.stops[other, there] = near, customer
+        rewrite(problem, solution, slot, solution.slots[slot].size)
+        rewrite(problem, solution, other, solution.slots[other].size)
     else:
-        _take_out(problem, draft, customer)
-        insert(problem, draft, customer, other, position_of(draft, near) - below(random, 2))
+        _take_out(problem, solution, customer)
+        insert(problem, solution, customer, other, position_of(solution, near) - below(random, 2))
     for changed in (slot, other):
         if uniform(random) < 0.2:
-            reverse(problem, draft, changed, 1, draft.slots[changed].length)
+            reverse(problem, solution, changed, 1, solution.slots[changed].size)
 
 
 @inline
-def _take_out(problem: Problem, draft: Draft, customer: int) -> None:
-    slot = draft.slot_of[customer]
-    length = draft.slots[slot].length
-    for position in range(position_of(draft, customer), length):
-        draft.stops[slot, position] = draft.stops[slot, position + 1]
-    rewrite(problem, draft, slot, length - 1)
+def _take_out(problem: Problem, solution: WorkingSolution, customer: int) -> None:
+    slot = solution.slot_of[customer]
+    size = solution.slots[slot].size
+    for position in range(position_of(solution, customer), size):
+        solution.stops[slot, position] = solution.stops[slot, position + 1]
+    rewrite(problem, solution, slot, size - 1)

@@ -10,7 +10,7 @@ import math
 import numpy as np
 from scipy import special
 
-from columns.costing.cost import appraise_as_written
+from columns.costing.cost import evaluate_as_written
 from columns.problem import Fleet, Problem, usual_round_trips
 from columns.routes import Routes
 
@@ -22,16 +22,16 @@ def promising_size(problem: Problem, plan: Routes, fleet: Fleet) -> int:
     """Weigh the mean round trip against the plan's recourse, scaled by the chance of failing."""
     nodes, count = problem.nodes, len(plan)
     load, variance = nodes["mean"].sum(), nodes["variance"].sum()
-    figures = appraise_as_written(problem, plan)
+    figures = evaluate_as_written(problem, plan)
     failures = sum(route.risk for route in figures)
     if not failures or not variance:
         return fleet.least
     per_failure = sum(route.recourse for route in figures) / failures
-    per_route = usual_round_trips(problem) @ nodes["mean"][1:] / load - problem.terms.reload_cost
-    fewest = max(fleet.least, min(fleet.most, math.ceil(load / problem.terms.max_load)))
+    per_route = usual_round_trips(problem) @ nodes["mean"][1:] / load - problem.vehicle.reload_cost
+    fewest = max(fleet.least, min(fleet.most, math.ceil(load / problem.vehicle.max_load)))
     sizes = np.arange(fewest, max(fewest, min(fleet.most, int(MOST_GROWTH * count))) + 1)
     risks = special.ndtr((load / sizes - problem.overflow_at) / np.sqrt(variance / sizes))
-    costs = sizes * (per_route + problem.terms.vehicle_cost + per_failure * risks)
+    costs = sizes * (per_route + problem.vehicle.fixed_cost + per_failure * risks)
     return int(sizes[costs.argmin()])
 
 

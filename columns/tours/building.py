@@ -15,8 +15,8 @@ def farthest_insertion(distance: Floats, first: int) -> Stops:
 
 
 def double_bridge(stops: Stops, rng: np.random.Generator) -> Stops:
-    head, *parts, tail = np.split(stops, np.sort(rng.integers(1, len(stops), 4)))
-    return np.concatenate([head, *parts[::-1], tail])
+    head, *segments, tail = np.split(stops, np.sort(rng.integers(1, len(stops), 4)))
+    return np.concatenate([head, *segments[::-1], tail])
 
 
 def ant_walk(trails: Floats, random: Random) -> Stops:

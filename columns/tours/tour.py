@@ -31,12 +31,12 @@ def step_back(problem: Problem, stop: int, following: int, scratch: Floats) -> N
     if following:
         arrive(problem, following, costs, scratch[1], full)
     reloaded = costs[0] + distance[0, following]
-    reloaded += distance[stop, 0] + problem.terms.reload_cost if stop else 0.0
+    reloaded += distance[stop, 0] + problem.vehicle.reload_cost if stop else 0.0
     shift(costs, distance[stop, following], costs[: full + 1])
-    if following and (problem.terms.policy == RESTOCKING or not stop):
+    if following and (problem.policy == RESTOCKING or not stop):
         for used in range(full + 1):
             costs[used] = min(costs[used], reloaded) if stop else reloaded
-    elif following and problem.terms.policy == TRADITIONAL and problem.loads.exact:
+    elif following and problem.policy == TRADITIONAL and problem.loads.exact:
         costs[full] = reloaded
 
 

@@ -44,7 +44,7 @@ def improve(dispatcher: Dispatcher, state: RecoveryState, rounds: int, random: R
         tours, trips = count.tours, count.trips
         _copy(state.tours, state.saved_tours, tours)
         _copy(state.waiting, state.saved_waiting, count.waiting)
-        change = _rebuild_part(dispatcher, state, random)
+        change = _ruin_and_recreate(dispatcher, state, random)
         more_excess = max(count.trips, dispatcher.most_trips) - max(trips, dispatcher.most_trips)
         allowance = -heat * max(0.0, 1 - 1.2 * step / rounds) * math.log(1 - uniform(random))
         if more_excess > 0 or (more_excess == 0 and change > allowance):
@@ -69,7 +69,7 @@ def _typical_detour(dispatcher: Dispatcher, state: RecoveryState) -> float:
 
 
 @inline
-def _rebuild_part(dispatcher: Dispatcher, state: RecoveryState, random: Random) -> float:
+def _ruin_and_recreate(dispatcher: Dispatcher, state: RecoveryState, random: Random) -> float:
     """Take out customers near a random one, and put them back in any order."""
     count, waiting = state.tally[0], state.waiting
     centre = waiting[below(random, count.waiting)]
@@ -90,16 +90,16 @@ def _rebuild_part(dispatcher: Dispatcher, state: RecoveryState, random: Random) 
 
 
 @inline
-def _queue_by_key(state: RecoveryState, length: int) -> None:
+def _queue_by_key(state: RecoveryState, count: int) -> None:
     """Queue the customers of least key, in order."""
     waiting = state.waiting
     for customer in range(state.tally[0].waiting):
-        place = min(customer, length)
+        place = min(customer, count)
         while place and waiting[waiting[place - 1].queue].key > waiting[customer].key:
-            if place < length:
+            if place < count:
                 waiting[place].queue = waiting[place - 1].queue
             place -= 1
-        if place < length:
+        if place < count:
             waiting[place].queue = customer
 
 

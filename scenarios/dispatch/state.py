@@ -1,4 +1,4 @@
-"""The dispatcher's rules, the state that stage two starts from, and stage one, which leads to it."""
+"""The dispatcher's rules, the state at the start of stage two, and how stage one leads to it."""
 
 import math
 from typing import NamedTuple

@@ -77,7 +77,7 @@ def compare(
         tables = {}
         for index, (case, instance) in enumerate(cases.items()):
             if all((case, name) in found for name in names):
-                share = budget.part(index, len(cases)).at_least(0.05)
+                share = budget.equal_share(index, len(cases)).at_least(0.05)
                 entrants = [found[case, name] for name in names]
                 sample = Sample(scenarios, seed, "comparison")
                 costs = scenario_costs(instance, entrants, sample, executor, share)

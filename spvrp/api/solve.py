@@ -4,7 +4,7 @@ import logging
 from dataclasses import replace
 from typing import Any
 
-from columns.costing.cost import turn_and_price
+from columns.costing.cost import turn_and_cost
 from columns.routes import Routes
 from spvrp.api.time_limits import PROVE_SECONDS, SOLVE_SECONDS
 from spvrp.checks import check_choice, check_count, flag
@@ -149,7 +149,7 @@ def _costed_start(job: Job) -> Result | None:
     if job.start is None:
         return None
     routes = Routes.of(job.start.to_lists())
-    turn_and_price(job.problem, routes)
+    turn_and_cost(job.problem, routes)
     result = cost_routes(job.instance, job.problem, routes.to_lists())
     if result.violations:
         log.warning(

@@ -33,8 +33,8 @@ class Rows(NamedTuple):
     upper: Floats
 
     @classmethod
-    def stacked(cls, parts: Sequence["Rows"]) -> "Rows":
-        matrices, lowers, uppers = zip(*parts, strict=True)
+    def stacked(cls, blocks: Sequence["Rows"]) -> "Rows":
+        matrices, lowers, uppers = zip(*blocks, strict=True)
         return cls(sparse.vstack(matrices, "csr"), np.concatenate(lowers), np.concatenate(uppers))
 
     def take(self, rows: Ints | Flags) -> "Rows":

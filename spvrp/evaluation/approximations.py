@@ -17,7 +17,7 @@ VISIBLE_DRAWS = 1e-4  # 0.27; fewer move a simulated mean by less than its inter
 
 def is_exact(problem: Problem) -> bool:
     """False if costs rest on a grid that is too coarse, or on reload rules not proven best."""
-    best_rules = problem.terms.policy != RESTOCKING or has_best_rule.py_func(problem)  # type: ignore[attr-defined]
+    best_rules = problem.policy != RESTOCKING or has_best_rule.py_func(problem)  # type: ignore[attr-defined]
     return bool(problem.demand.step <= problem.demand.unit and best_rules)
 
 
@@ -50,13 +50,13 @@ def _often_negative(instance: Instance, chance: float) -> list[Id]:
 
 def warn_of_approximations(instance: Instance, problem: Problem) -> None:
     warn_of_negative_draws(instance)
-    if problem.terms.policy == RESTOCKING and problem.demand.scenarios.shape[1] > 1:
+    if problem.policy == RESTOCKING and problem.demand.scenarios.shape[1] > 1:
         log.warning(
             "Reload rules treat the customers' demands as independent. The cost is that of "
             "following them on the joint scenarios."
         )
     if not problem.loads.exact:
-        step = problem.terms.capacity / problem.loads.full
+        step = problem.vehicle.capacity / problem.loads.full
         log.info(f"Reload rules and their costs are computed on a grid of step {step:.4g}.")
     elif problem.demand.step > problem.demand.unit:
         log.warning(

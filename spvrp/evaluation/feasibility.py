@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from columns.costing.cost import appraise_as_written, broken_limits
+from columns.costing.cost import broken_limits, evaluate_as_written
 from columns.problem import Problem
 from columns.routes import Routes
 from scenarios.arrays import Floats
@@ -23,7 +23,7 @@ def _fleet_cause(instance: Instance, problem: Problem) -> str | None:
         return None
     if instance.rules.exact_fleet and vehicles > customers:
         return f"{customers} customers cannot fill exactly {vehicles} routes; drop --exact-fleet"
-    total, limit = problem.nodes["mean"].sum(), problem.terms.max_load
+    total, limit = problem.nodes["mean"].sum(), problem.vehicle.max_load
     if total > vehicles * limit * (1 + 1e-9):
         return (
             f"{vehicles} vehicles with a load limit of {limit:g} cannot carry the total expected "
@@ -35,7 +35,7 @@ def _fleet_cause(instance: Instance, problem: Problem) -> str | None:
 
 def _customer_cause(instance: Instance, problem: Problem) -> str | None:
     """More customers on a route raise its load and its risk, so a lone customer decides those."""
-    alone = appraise_as_written(problem, Routes.of([n] for n in range(1, len(problem.nodes))))
+    alone = evaluate_as_written(problem, Routes.of([n] for n in range(1, len(problem.nodes))))
     shortest = None
     for node, (customer, route) in enumerate(zip(instance.ids, alone, strict=True), 1):
         for name, value, limit in broken_limits(problem, route):
@@ -54,7 +54,7 @@ def _customer_cause(instance: Instance, problem: Problem) -> str | None:
                 shortest = _from_depot(problem.distance) + _from_depot(problem.distance_to)
             least = shortest[node]
             if name == "duration":
-                least = least * problem.terms.pace + problem.nodes[node]["service"]
+                least = least * problem.vehicle.pace + problem.nodes[node]["service"]
             if least > limit * (1 + 1e-9):
                 return (
                     f"a route to customer {customer} and back has a {name} of at least {least:g}, "

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from columns.costing.cost import Appraisal, appraise_as_written, broken_limits
+from columns.costing.cost import RouteEvaluation, broken_limits, evaluate_as_written
 from columns.costing.reload_rules import reload_ranges
 from columns.problem import Problem
 from columns.routes import Routes
@@ -25,17 +25,17 @@ _QUANTITIES = {
 
 def cost_routes(instance: Instance, problem: Problem, routes: list[list[int]]) -> Result:
     """`routes` holds node numbers. Under extended recourse, `under_dispatcher` must follow."""
-    appraisals = appraise_as_written(problem, Routes.of(routes))
-    violations = _violations(instance, problem, appraisals)
+    evaluations = evaluate_as_written(problem, Routes.of(routes))
+    violations = _violations(instance, problem, evaluations)
     return Result(
         instance,
         status="infeasible" if violations else "feasible",
         routes=named(instance, routes),
-        expected_cost=sum(route.cost for route in appraisals),
-        travel_cost=sum(route.travel for route in appraisals),
-        recourse_cost=sum(route.recourse for route in appraisals),
-        fixed_cost=len(routes) * problem.terms.vehicle_cost,
-        route_details=[_details(route) for route in appraisals],
+        expected_cost=sum(route.cost for route in evaluations),
+        travel_cost=sum(route.travel for route in evaluations),
+        recourse_cost=sum(route.recourse for route in evaluations),
+        fixed_cost=len(routes) * problem.vehicle.fixed_cost,
+        route_details=[_details(route) for route in evaluations],
         violations=violations,
     )
 
@@ -79,7 +79,7 @@ def under_dispatcher(result: Result, sample: Sample, executor: Executor, budget:
     )
 
 
-def _details(route: Appraisal) -> RouteDetails:
+def _details(route: RouteEvaluation) -> RouteDetails:
     return RouteDetails(
         length=route.travel,
         expected_length=route.length,
@@ -92,14 +92,16 @@ def _details(route: Appraisal) -> RouteDetails:
     )
 
 
-def _violations(instance: Instance, problem: Problem, appraisals: list[Appraisal]) -> list[str]:
+def _violations(
+    instance: Instance, problem: Problem, evaluations: list[RouteEvaluation]
+) -> list[str]:
     found = [
         f"route {number} has {_QUANTITIES[name]} of {value:.6g}, "
         f"over the limit of {limit:.6g} ({flag('max_' + name)})"
-        for number, route in enumerate(appraisals, 1)
+        for number, route in enumerate(evaluations, 1)
         for name, value, limit in broken_limits(problem, route)
     ]
-    rules, used = instance.rules, len(appraisals)
+    rules, used = instance.rules, len(evaluations)
     if rules.vehicles and (used > rules.vehicles or (rules.exact_fleet and used < rules.vehicles)):
         how_many = "exactly" if rules.exact_fleet else "at most"
         found.append(f"there are {used} routes for {how_many} {rules.vehicles} vehicles")

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from columns.demand.arrays import FINE_GRID
-from columns.problem import POLICIES, Fleet, Problem, Terms, build_problem
+from columns.problem import POLICIES, Fleet, Problem, VehicleType, build_problem
 from scenarios.dispatch.state import Dispatcher
 from spvrp.data.instance import Instance
 from spvrp.data.rules import drivers_policy
@@ -14,11 +14,9 @@ from spvrp.errors import InputError
 
 def problem_of(instance: Instance, grid: int = FINE_GRID) -> Problem:
     rules = instance.rules
-    terms = Terms(
+    vehicle = VehicleType(
         capacity=float(rules.capacity),
-        # Under a dispatcher, limits judge a route as if its driver had to cope alone.
-        policy=POLICIES[drivers_policy(rules)],
-        vehicle_cost=float(rules.vehicle_cost),
+        fixed_cost=float(rules.vehicle_cost),
         reload_cost=float(rules.reload_cost),
         max_load=_limit(rules.max_load) * rules.capacity,
         max_length=_limit(rules.max_length),
@@ -31,7 +29,9 @@ def problem_of(instance: Instance, grid: int = FINE_GRID) -> Problem:
         raise InputError("distances are kilometres, so --max-duration needs --speed in km/h")
     own = instance.service_times or [None] * len(instance.ids)
     service = np.array([rules.service_time if time is None else time for time in own], float)
-    return build_problem(instance.distances, instance.demands, terms, service, grid)
+    # Under a dispatcher, limits judge a route as if its driver had to cope alone.
+    policy = POLICIES[drivers_policy(rules)]
+    return build_problem(instance.distances, instance.demands, vehicle, policy, service, grid)
 
 
 def fleet_of(instance: Instance) -> Fleet:

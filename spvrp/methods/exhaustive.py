@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from columns.costing.cost import turn_and_price
+from columns.costing.cost import turn_and_cost
 from columns.enumeration import all_routes
 from columns.pool import Pool
 from columns.problem import Problem, customer_count
@@ -59,6 +59,6 @@ def complete_pool(problem: Problem, budget: Budget) -> Pool | None:
         if budget.over:
             return None
         batch = routes.take(indices)
-        found.append((batch, turn_and_price(problem, batch)))
+        found.append((batch, turn_and_cost(problem, batch)))
     pool.add(*found)
     return pool

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
-from columns.costing.cost import turn_and_price
+from columns.costing.cost import turn_and_cost
 from columns.routes import Routes
 from spvrp.backends import Backend
 from spvrp.checks import check_count
@@ -81,7 +81,7 @@ def mean_value_plan(request: Request, budget: Budget) -> Routes:
     policy = drivers_policy(instance.rules)
     certain = instance.with_options(demand="fixed", recourse=policy, max_risk=None)
     routes = replace(request, instance=certain, method="pool", start=None).plan(budget)
-    turn_and_price(problem_of(instance), routes)
+    turn_and_cost(problem_of(instance), routes)
     return routes
 
 

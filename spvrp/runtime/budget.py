@@ -47,7 +47,7 @@ class Budget:
             return replace(self, iterations=math.ceil(fraction * self.iterations), started=clock())
         return replace(self, deadline=clock() + fraction * self.seconds_left, started=clock())
 
-    def part(self, index: int, count: int) -> "Budget":
+    def equal_share(self, index: int, count: int) -> "Budget":
         """The budget of one of `count` equal pieces of work, when those before it are done."""
         return self.share(1 / count if self.repeatable else 1 / (count - index))
 

@@ -1,4 +1,4 @@
-"""The finished parts of a long run, saved as they arrive."""
+"""The finished work of a long run, saved as it arrives."""
 
 import hashlib
 import json
@@ -16,12 +16,12 @@ from spvrp.formats.json_text import check_format, load_json
 
 
 class Checkpoint:
-    """Parts by name, for one instance and one set of settings. Without a path nothing is saved."""
+    """Entries by name, for one instance and its settings. Without a path nothing is saved."""
 
     def __init__(
         self, path: str | PathLike[str] | None, instance: Instance, *settings: Any
     ) -> None:
-        self._path, self.parts = None if path is None else Path(path), dict[str, Any]()
+        self._path, self.entries = None if path is None else Path(path), dict[str, Any]()
         if self._path is None:
             return
         rules = {k: float(v) if type(v) is int else v for k, v in asdict(instance.rules).items()}
@@ -31,12 +31,12 @@ class Checkpoint:
         if self._path.exists():
             self._load(self._path)
 
-    def put(self, name: str, part: Any) -> None:
-        self.parts[name] = part
+    def put(self, name: str, entry: Any) -> None:
+        self.entries[name] = entry
         if self._path is not None:
-            content = {"format": FORMAT, "run": self._run, "parts": self.parts}
+            content = {"format": FORMAT, "run": self._run, "parts": self.entries}
             with atomic_path(self._path) as temporary:
-                temporary.write_text(json.dumps({**content, "sum": _digest(self.parts)}), "utf-8")
+                temporary.write_text(json.dumps({**content, "sum": _digest(self.entries)}), "utf-8")
 
     def _load(self, path: Path) -> None:
         with located(path):
@@ -48,9 +48,9 @@ class Checkpoint:
                 raise InputError(
                     "this checkpoint is from another instance or other options; name another file"
                 )
-        self.parts = content["parts"]
+        self.entries = content["parts"]
         logging.getLogger("spvrp").info(f"Resuming from {path}.")
 
 
-def _digest(parts: Any) -> str:
-    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
+def _digest(entries: Any) -> str:
+    return hashlib.sha256(json.dumps(entries).encode()).hexdigest()

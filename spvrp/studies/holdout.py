@@ -28,10 +28,10 @@ def hold_out(request: Request, budget: Budget) -> HeldOut | None:
         f"With only {len(history.days)} days of history the plan may overfit: new days may cost "
         "more than stated."
     )
-    parts = history.split(np.array([demand.moments[0] for demand in instance.demands]))
-    if parts is None:
+    split = history.split(np.array([demand.moments[0] for demand in instance.demands]))
+    if split is None:
         return None
-    early, late = parts
+    early, late = split
     trial = replace(instance, demands=tuple(early.applied_to(instance.demands)[0]), history=None)
     try:
         routes = replace(request, instance=trial, method="pool", start=None).plan(

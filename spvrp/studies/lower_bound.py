@@ -27,7 +27,7 @@ def candidate_routes(
     """A good plan, the routes to choose from, and whether those are all that are allowed."""
     extended = job.instance.rules.recourse == "extended"
     every = all_routes(job.problem, ROUTES_FOR_DISPATCHER if extended else ROUTES_FOR_DRIVERS)
-    search = saved.parts.get("search")
+    search = saved.entries.get("search")
     if search is None:
         budget = job.budget.share(0.04 if every else 0.2)
         outcome = search_apart(request, replace(job, budget=budget), SEARCHES, executor)
@@ -44,11 +44,11 @@ def replicate_all(
     experiment: Experiment, count: int, job: Job, executor: Executor, saved: Checkpoint
 ) -> list[Replication]:
     names = _names_in_checkpoint(job, count, saved)
-    left = [index for index in range(count) if names[index] not in saved.parts]
+    left = [index for index in range(count) if names[index] not in saved.entries]
     budget = job.budget.share(1 if job.budget.repeatable else 0.95)
     seconds = executor.seconds_each(budget.seconds_left, len(left))
     tasks = [(index, seconds) for index in left]
-    found = {i: Replication(*saved.parts[names[i]]) for i in range(count) if i not in left}
+    found = {i: Replication(*saved.entries[names[i]]) for i in range(count) if i not in left}
     for task, replication in executor.each(replicate, experiment, tasks, budget):
         found[left[task]] = replication
         if replication.bound:  # or a longer run should try again
@@ -67,13 +67,14 @@ def _names_in_checkpoint(job: Job, count: int, saved: Checkpoint) -> list[str]:
     """A replication under a bare number may come from an unscaled model and from samples without
     negative draws. Its bound can be trusted only on ordinary numbers."""
     problem, plain = job.problem, [str(index) for index in range(count)]
-    dearest = max(problem.longest_leg, problem.terms.reload_cost, problem.terms.vehicle_cost)
+    dearest = max(problem.longest_leg, problem.vehicle.reload_cost, problem.vehicle.fixed_cost)
     ordinary = problem.typical_leg >= 0.01 and dearest <= min(1e7, 1e4 * problem.typical_leg)
     if ordinary and not simulation_differs(job.instance):
         return plain
     names = [f"{name} checked" for name in plain]
     if any(
-        old in saved.parts and new not in saved.parts for old, new in zip(plain, names, strict=True)
+        old in saved.entries and new not in saved.entries
+        for old, new in zip(plain, names, strict=True)
     ):
         logging.getLogger("spvrp").warning(
             "The checkpoint's replications are from a release whose bounds could be false on "

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from columns.costing.cost import turn_and_price
+from columns.costing.cost import turn_and_cost
 from columns.pool import Pool
 from columns.routes import Routes, Solution
 from scenarios.arrays import Floats
@@ -84,13 +84,13 @@ def _with_drivers(
         signed = np.ascontiguousarray(problem.demand.scenarios + np.minimum(scenarios, 0).T)
         problem = problem._replace(demand=problem.demand._replace(scenarios=signed))
     pool, routes = Pool(len(sampled.ids), bounded=False), experiment.routes
-    priced = []
+    costed = []
     for indices in np.array_split(np.arange(len(routes)), 1 + len(routes) // 5_000):
         if budget.over:
             return experiment.start, 0.0
         batch = routes.take(indices)
-        priced.append((batch, turn_and_price(problem, batch)))
-    pool.add(*priced)
+        costed.append((batch, turn_and_cost(problem, batch)))
+    pool.add(*costed)
     start = Solution(experiment.start, np.inf)
     best, bound = select_routes(pool, fleet_of(sampled), start, backend, budget)
     return best.routes, bound or 0.0

@@ -34,7 +34,7 @@ def solve_with_proof(job: Job) -> Outcome:
 def _has_short_routes(job: Job) -> bool:
     problem = job.problem
     loads = math.ceil(
-        problem.nodes["mean"].sum() / min(problem.terms.capacity, problem.terms.max_load)
+        problem.nodes["mean"].sum() / min(problem.vehicle.capacity, problem.vehicle.max_load)
     )
     routes = min(max(loads, job.fleet.least), job.fleet.most)
     return len(job.instance.ids) <= routes * SHORT_ROUTE[graph_of(problem).exact]

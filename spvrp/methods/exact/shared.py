@@ -24,7 +24,7 @@ def against_edges(job: Job) -> str | None:
 
 
 def against_pricing(job: Job) -> str | None:
-    return "restocking" if job.problem.terms.policy == RESTOCKING else _against_both(job)
+    return "restocking" if job.problem.policy == RESTOCKING else _against_both(job)
 
 
 def _against_both(job: Job) -> str | None:

@@ -1,7 +1,7 @@
 """`--method ant-colony`: the route generator and the model SP-TR of Novoa et al."""
 
 from columns.ants import Colony, size_range
-from columns.costing.cost import turn_and_price
+from columns.costing.cost import turn_and_cost
 from columns.pool import Pool
 from columns.problem import customer_count
 from columns.routes import Routes, Solution, cheapest
@@ -19,12 +19,12 @@ def solve_by_ants(job: Job) -> Outcome:
     generation = job.budget if job.budget.repeatable else job.budget.share(0.3)
     best = send_ants(job, pool, generation, None if job.budget.repeatable else PAPER_ROUTES)
     if job.start is not None:
-        pool.add((job.start, turn_and_price(job.problem, job.start)))
+        pool.add((job.start, turn_and_cost(job.problem, job.start)))
     if best is None:
         best, attempt = _any_plan(job)
         if best is None:
             return Outcome(attempt)
-        pool.add((best.routes, turn_and_price(job.problem, best.routes)))
+        pool.add((best.routes, turn_and_cost(job.problem, best.routes)))
     job.progress.found(best.cost)
     selection = select_routes(pool, job.fleet, best, job.backend, job.budget, job.workers)
     return Outcome(selection.best.routes, selection.bound, "pool", {"pool_routes": len(pool)})

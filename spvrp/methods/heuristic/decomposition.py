@@ -1,4 +1,4 @@
-"""The default method on a large problem: one cooling, shared among the workers.
+"""Decomposition, for a large problem: one cooling, shared among the workers.
 
 The plan is cut into groups of routes again and again, each time along other lines. A group's
 search works on a small table of distances, so its speed does not depend on the problem's size.
@@ -13,8 +13,8 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from columns.costing.cost import turn_and_price
-from columns.decomposition import Part, groups_of, part_of
+from columns.costing.cost import turn_and_cost
+from columns.decomposition import Subproblem, groups_of, subproblem_of
 from columns.pool import Pool
 from columns.problem import Fleet, customer_count
 from columns.routes import Routes, Solution, cheapest, cost_of
@@ -30,9 +30,9 @@ Value = TypeVar("Value")
 HOT, WARM, COLD = 2.0, 0.4, 0.03  # in typical legs
 POOLED = 0.6  # the share of the cooling after which routes go to the pool
 MODEL_SHARE = 0.1  # of the time
-PART_CUSTOMERS, PART_ROUTES = 200, 10  # at least, unless that would leave a worker idle
+GROUP_CUSTOMERS, GROUP_ROUTES = 200, 10  # at least, unless that would leave a worker idle
 FEWEST_ROUTES = 4  # in any case
-SLICE_SECONDS, SLICE_ITERATIONS = 0.25, 10_000  # on one part
+SLICE_SECONDS, SLICE_ITERATIONS = 0.25, 10_000  # on one subproblem
 FEWEST_CUTS = 20
 MODEL_CUTS = 3
 
@@ -45,7 +45,7 @@ class _Slice(NamedTuple):
     penalty: float
 
 
-class PartSearch:
+class Decomposition:
     def __init__(self, job: Job, best: Solution | None, penalty: float) -> None:
         self.job, self.best, self._penalty = job, best, penalty
         self.pool, self.iterations = Pool(customer_count(job.problem)), 0
@@ -60,8 +60,8 @@ class PartSearch:
         for cut in range(MODEL_CUTS):
             if self.best is None or job.budget.over:
                 break
-            budget = job.budget.part(cut, MODEL_CUTS)
-            plans = self._on_parts(self._recombine, self.best.routes, job.fleet, budget)
+            budget = job.budget.equal_share(cut, MODEL_CUTS)
+            plans = self._on_subproblems(self._recombine, self.best.routes, job.fleet, budget)
             self._offer([min(copies, key=cost_of) for copies in plans])
         statistics = {"iterations": self.iterations, "pool_routes": len(self.pool)}
         routes = self.best.routes if self.best else last
@@ -83,7 +83,7 @@ class PartSearch:
             progress = self.job.progress.done = (cut + 1) / cuts
             fleet = self.job.fleet._replace(least=size) if progress < SIZE_HELD else self.job.fleet
             anneal = partial(self._anneal, hot * (COLD / hot) ** progress)
-            tries = self._on_parts(anneal, routes, fleet, budget.part(cut, cuts))
+            tries = self._on_subproblems(anneal, routes, fleet, budget.equal_share(cut, cuts))
             done = [min(copies, key=lambda piece: cost_of(piece.best)) for copies in tries]
             routes = Routes.joined([piece.current for piece in done])
             self.iterations += sum(piece.iterations for copies in tries for piece in copies)
@@ -97,18 +97,18 @@ class PartSearch:
         return routes
 
     def _each(self, routes: Routes) -> int:
-        """Parts per worker."""
-        parts = min(len(routes.stops) / PART_CUSTOMERS, len(routes) / PART_ROUTES)
-        return max(1, int(parts / self.job.workers))
+        """Subproblems per worker."""
+        subproblems = min(len(routes.stops) / GROUP_CUSTOMERS, len(routes) / GROUP_ROUTES)
+        return max(1, int(subproblems / self.job.workers))
 
-    def _on_parts(
+    def _on_subproblems(
         self,
-        task: Callable[[Part, Budget, np.random.SeedSequence], Value],
+        task: Callable[[Subproblem, Budget, np.random.SeedSequence], Value],
         routes: Routes,
         fleet: Fleet,
         budget: Budget,
     ) -> list[list[Value]]:
-        """For each part, the answer of each worker that had it: several if parts are few."""
+        """For each subproblem, the answer of each worker that had it: several if they are few."""
         problem, workers = self.job.problem, self.job.workers
         count = min(self._each(routes) * workers, max(1, len(routes) // FEWEST_ROUTES))
         groups = groups_of(problem, routes, fleet, count, self._rng)
@@ -119,33 +119,38 @@ class PartSearch:
         def work(worker: int) -> None:
             own = range(worker, turns, workers)
             for index, turn in enumerate(own):
-                part = part_of(problem, *groups[turn % len(groups)])
-                values[turn] = task(part, budget.part(index, len(own)), seeds[turn])
+                subproblem = subproblem_of(problem, *groups[turn % len(groups)])
+                values[turn] = task(subproblem, budget.equal_share(index, len(own)), seeds[turn])
 
         with ThreadPoolExecutor(workers) as threads:
             list(threads.map(work, range(workers)))
         return [[values[t] for t in range(g, turns, len(groups))] for g in range(len(groups))]
 
     def _anneal(
-        self, heat: float, part: Part, budget: Budget, seed: np.random.SeedSequence
+        self, heat: float, subproblem: Subproblem, budget: Budget, seed: np.random.SeedSequence
     ) -> _Slice:
-        search, done = Annealer(part.problem, part.fleet, seed, self._penalty), 0
-        search.restart(part.routes)
+        search, done = Annealer(subproblem.problem, subproblem.fleet, seed, self._penalty), 0
+        search.restart(subproblem.routes)
         for iterations, _ in budget.batches():
             search.run(iterations, heat)
             done += iterations
         best, (routes, costs) = search.best(), search.new_routes()
-        best = best and Solution(part.in_whole(best.routes), best.cost)
-        met = part.in_whole(routes), costs
-        return _Slice(part.in_whole(search.current()), best, met, done, search.penalty)
+        best = best and Solution(subproblem.in_whole(best.routes), best.cost)
+        met = subproblem.in_whole(routes), costs
+        return _Slice(subproblem.in_whole(search.current()), best, met, done, search.penalty)
 
-    def _recombine(self, part: Part, budget: Budget, _: np.random.SeedSequence) -> Solution:
-        pool, own = Pool(customer_count(part.problem)), turn_and_price(part.problem, part.routes)
-        inside, indices = part.of_whole(self.pool.routes)
-        pool.add((inside, self.pool.costs[indices]), (part.routes, own))
-        given = Solution(part.routes, float(own.sum()))
-        best = select_routes(pool, part.fleet, given, self.job.backend, budget).best
-        return Solution(part.in_whole(best.routes), best.cost)
+    def _recombine(
+        self, subproblem: Subproblem, budget: Budget, _: np.random.SeedSequence
+    ) -> Solution:
+        pool, own = (
+            Pool(customer_count(subproblem.problem)),
+            turn_and_cost(subproblem.problem, subproblem.routes),
+        )
+        inside, indices = subproblem.of_whole(self.pool.routes)
+        pool.add((inside, self.pool.costs[indices]), (subproblem.routes, own))
+        given = Solution(subproblem.routes, float(own.sum()))
+        best = select_routes(pool, subproblem.fleet, given, self.job.backend, budget).best
+        return Solution(subproblem.in_whole(best.routes), best.cost)
 
     def _offer(self, plans: "list[Solution] | list[Solution | None]") -> None:
         if len(found := [plan for plan in plans if plan]) == len(plans):

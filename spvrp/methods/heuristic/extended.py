@@ -93,8 +93,8 @@ def _search(job: Job, worker: int, starts: list[Routes], budget: Budget) -> list
     for cooling in range(count):
         plan, stages = starts[(worker + cooling) % len(starts)], []
         for stage in range(STAGES):
-            part = budget.part(cooling * STAGES + stage, count * STAGES)
-            if part.over:
+            share = budget.equal_share(cooling * STAGES + stage, count * STAGES)
+            if share.over:
                 break
             size = (
                 scale
@@ -102,7 +102,7 @@ def _search(job: Job, worker: int, starts: list[Routes], budget: Budget) -> list
                 * (LAST_SCENARIOS / FIRST_SCENARIOS) ** (stage / (STAGES - 1))
             )
             search.restart(plan, _sample(job, job.settings.scenarios or round(size), rng))
-            for iterations, progress in part.batches():
+            for iterations, progress in share.batches():
                 search.run(iterations, HOT * (COLD / HOT) ** ((stage + progress) / STAGES))
             plan = search.current()
             stages.append(search.best())
@@ -130,7 +130,7 @@ def _solve_model(
         Candidates(dispatcher_of(job.instance), routes, as_trips),
         scenarios,
         job.fleet,
-        job.problem.terms.vehicle_cost,
+        job.problem.vehicle.fixed_cost,
         job.backend,
         budget,
         start=routes.find(finalists[-1]),

@@ -2,14 +2,14 @@
 
 The run is cut into rounds of one cooling each. The first worker solves the model and anneals from
 its answer while the others anneal afresh, so no core waits for the solver. A problem that is too
-large for several coolings is searched in parts.
+large for several coolings is decomposed.
 """
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import NamedTuple
 
-from columns.costing.cost import limits_recourse, turn_and_price
+from columns.costing.cost import limits_recourse, turn_and_cost
 from columns.demand.arrays import COARSE_GRID
 from columns.pool import Pool
 from columns.problem import RESTOCKING, TRADITIONAL, customer_count
@@ -21,7 +21,7 @@ from spvrp.evaluation.approximations import is_exact
 from spvrp.evaluation.translation import problem_of
 from spvrp.methods.exhaustive import solve_exhaustively
 from spvrp.methods.heuristic.ant_colony import send_ants
-from spvrp.methods.heuristic.decomposition import PartSearch
+from spvrp.methods.heuristic.decomposition import Decomposition
 from spvrp.methods.job import Job, Outcome, allowed_plan
 from spvrp.methods.tours.default import is_long_tour, solve_long_tour
 from spvrp.models.partition import select_routes
@@ -50,20 +50,19 @@ def solve_by_pool(job: Job) -> Outcome:
     if is_long_tour(job):
         return solve_long_tour(job)
     job = _with_affordable_grid(job)
-    if job.problem.terms.policy == RESTOCKING and customer_count(job.problem) > SMALL:
+    if job.problem.policy == RESTOCKING and customer_count(job.problem) > SMALL:
         return _outline_then_restock(job)
     return PoolSearch(job).run()
 
 
 def _outline_then_restock(job: Job) -> Outcome:
     """Restocking is dear to cost, and `traditional` likes similar plans."""
-    problem = job.problem
-    cheaper = problem._replace(terms=problem.terms._replace(policy=TRADITIONAL))
+    cheaper = job.problem._replace(policy=TRADITIONAL)
     outline = PoolSearch(
         replace(job, problem=cheaper, budget=job.budget.share(OUTLINE_SHARE))
     ).run()
     rest = job.budget.share(1 - OUTLINE_SHARE) if job.budget.repeatable else job.budget
-    search = PartSearch(replace(job, budget=rest), allowed_plan(job, outline.routes), 0.0)
+    search = Decomposition(replace(job, budget=rest), allowed_plan(job, outline.routes), 0.0)
     search.iterations = outline.statistics["iterations"]
     return search.run(outline.routes, warm=True)
 
@@ -90,7 +89,7 @@ class PoolSearch:
         # The iterations that a cooling needs grow with about the cube of the customers.
         coolings = self._affordable_iterations() / max(2_000, self.pool.customers**3 / 15)
         if self.pool.customers > SMALL and coolings < ENOUGH_COOLINGS:
-            return PartSearch(job, self.best, self.searches[0].penalty).run(self.origin)
+            return Decomposition(job, self.best, self.searches[0].penalty).run(self.origin)
         rounds, left = _schedule(coolings, self.pool.customers, job.workers), 1.0
         with ThreadPoolExecutor(job.workers) as threads:
             for this in rounds:
@@ -148,7 +147,7 @@ class PoolSearch:
         found = [search.new_routes() for search in searches]
         self.best = cheapest(self.best, *(search.best() for search in searches))
         if self.best is not None:  # last, so that a full pool keeps it
-            found.append((self.best.routes, turn_and_price(self.job.problem, self.best.routes)))
+            found.append((self.best.routes, turn_and_cost(self.job.problem, self.best.routes)))
         self.pool.add(*found)
         self.origin = self.searches[0].current() if self.best is None else self.best.routes
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from columns.costing.cost import turn_and_price
+from columns.costing.cost import turn_and_cost
 from columns.cuts.separator import Recourse
 from columns.routes import Routes
 from scenarios.arrays import Floats
@@ -55,7 +55,7 @@ def solve_by_sampled_branching(job: Job) -> Outcome:
         given = None
         if found:
             pooled = _on_scenarios(job, np.vstack(samples)).problem
-            winner = found[int(turn_and_price(pooled, Routes.joined(found)).argmin())]
+            winner = found[int(turn_and_cost(pooled, Routes.joined(found)).argmin())]
             search.offer(winner)
             given = winner if job.start or number % per_phase else None  # a base descent
     return search.outcome()

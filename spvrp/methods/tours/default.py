@@ -17,12 +17,12 @@ OUTLINE_HEAT, HOT, COLD = 0.4, 0.1, 0.01  # in typical legs
 
 
 def is_long_tour(job: Job) -> bool:
-    terms, load = job.problem.terms, job.problem.nodes["mean"].sum()
+    vehicle, load = job.problem.vehicle, job.problem.nodes["mean"].sum()
     return (
-        terms.policy == RESTOCKING
+        job.problem.policy == RESTOCKING
         and job.fleet.least == 1
-        and (job.fleet.most == 1 or terms.reload_cost <= terms.vehicle_cost)
-        and 2 * job.fleet.most * terms.capacity < load <= terms.max_load
+        and (job.fleet.most == 1 or vehicle.reload_cost <= vehicle.fixed_cost)
+        and 2 * job.fleet.most * vehicle.capacity < load <= vehicle.max_load
         and not limits_recourse.py_func(job.problem)  # type: ignore[attr-defined]
     )
 

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from columns.costing.cost import turn_and_price
+from columns.costing.cost import turn_and_cost
 from columns.demand.arrays import COARSE_GRID
 from columns.demand.loads import load_grid
 from columns.problem import Problem, customer_count
@@ -125,7 +125,7 @@ def tour_method(
 
 
 def with_loads(job: Job) -> Problem:
-    loads = load_grid(job.instance.demands, job.problem.terms.capacity, COARSE_GRID)
+    loads = load_grid(job.instance.demands, job.problem.vehicle.capacity, COARSE_GRID)
     return job.problem._replace(loads=loads)
 
 
@@ -136,5 +136,5 @@ def closed(routes: Routes) -> Stops:
 
 def outcome_of(job: Job, stops: Stops, iterations: int) -> Outcome:
     routes = Routes.of_tour(stops[1:])
-    turn_and_price(job.problem, routes)
+    turn_and_cost(job.problem, routes)
     return Outcome(routes, statistics={"iterations": iterations})

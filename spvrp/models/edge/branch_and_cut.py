@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from columns.costing.cost import turn_and_price
+from columns.costing.cost import turn_and_cost
 from columns.cuts.rows import FAMILIES, TWO_MATCHING
 from columns.cuts.separator import INTEGRAL, NODE, ROOT, Found, Recourse, Separator
 from columns.problem import Fleet
@@ -72,7 +72,7 @@ class BranchAndCut:
             bound = max(bound, proven)
             scale = None if budget.over else scale.refitted(cost_of(best))
         if best is not None:
-            turn_and_price(self.recourse.problem, best.routes)
+            turn_and_cost(self.recourse.problem, best.routes)
         return Solved(best, bound)
 
     def rescale(self, scale: Scale) -> None:

@@ -14,7 +14,7 @@ from columns.cuts.separator import Recourse
 from columns.cuts.validity import Validity, validity_of
 from columns.demand.arrays import COARSE_GRID
 from columns.demand.loads import load_grid
-from columns.problem import DETOUR, RESTOCKING, Fleet, Problem, Terms, build_problem
+from columns.problem import DETOUR, RESTOCKING, Fleet, Problem, VehicleType, build_problem
 from columns.routes import Routes
 from columns.scaling import Scale, rough_cost
 from columns.search.confined import Confines
@@ -26,8 +26,8 @@ from spvrp.data.instance import Instance
 
 def recourse_of(instance: Instance, problem: Problem, fleet: Fleet, cuts: str) -> Recourse:
     valid = validity_of(problem, instance.demands)
-    if problem.terms.policy != RESTOCKING and not valid.monotone:
-        loads = load_grid(instance.demands, problem.terms.capacity, COARSE_GRID)
+    if problem.policy != RESTOCKING and not valid.monotone:
+        loads = load_grid(instance.demands, problem.vehicle.capacity, COARSE_GRID)
         problem = problem._replace(loads=loads) if loads.exact else problem
         valid = validity_of(problem, instance.demands)
     return _scaled(problem, valid, cuts, fleet)
@@ -35,10 +35,10 @@ def recourse_of(instance: Instance, problem: Problem, fleet: Fleet, cuts: str) -
 
 def without_recourse(problem: Problem, fleet: Fleet) -> Recourse:
     """Mean demands in a vehicle that never runs short, within the same load limit."""
-    terms, means = problem.terms, problem.nodes["mean"][1:]
-    roomy = Terms(float(2 * means.sum() + 1), DETOUR, terms.vehicle_cost, max_load=terms.max_load)
+    vehicle, means = problem.vehicle, problem.nodes["mean"][1:]
+    roomy = VehicleType(float(2 * means.sum() + 1), vehicle.fixed_cost, max_load=vehicle.max_load)
     demands = [Fixed(mean) for mean in means.tolist()]
-    certain = build_problem(problem.distance, demands, roomy)
+    certain = build_problem(problem.distance, demands, roomy, DETOUR)
     return _scaled(certain, validity_of(certain, demands), "paths", fleet)
 
 
@@ -58,8 +58,8 @@ def _edge_costs(problem: Problem, valid: Validity) -> Floats:
     """A reload that is shorter than the edge is paid to the edge, so no recourse is negative."""
     costs, to_depot = problem.distance.copy(), problem.distance[0]
     if not valid.detour:
-        costs = np.minimum(costs, to_depot + to_depot[:, None] + problem.terms.reload_cost)
-    costs[0] = costs[:, 0] = to_depot + problem.terms.vehicle_cost / 2
+        costs = np.minimum(costs, to_depot + to_depot[:, None] + problem.vehicle.reload_cost)
+    costs[0] = costs[:, 0] = to_depot + problem.vehicle.fixed_cost / 2
     return costs
 
 

@@ -113,7 +113,7 @@ def _whole_program(
     recourse = sparse.block_diag([scenario.matrix for scenario in scenarios])
     matrix = sparse.block_array([[routes.matrix, None], [linking, recourse]], format="csc")
     joined = {
-        name: np.concatenate([getattr(part, name) for part in (routes, *scenarios)])
+        name: np.concatenate([getattr(program, name) for program in (routes, *scenarios)])
         for name in ("costs", "lower", "upper", "most", "integer")
     }
     return Program(matrix=matrix, **joined)

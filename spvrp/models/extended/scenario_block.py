@@ -75,8 +75,8 @@ class _Tours(NamedTuple):
         return cls(np.zeros(0), sparse.csc_array((nodes, 0)), np.zeros(0, int))
 
 
-def _joined(parts: list[_Tours]) -> _Tours:
-    costs, covers, thresholds = zip(*parts, strict=True)
+def _joined(kinds: list[_Tours]) -> _Tours:
+    costs, covers, thresholds = zip(*kinds, strict=True)
     return _Tours(np.concatenate(costs), sparse.hstack(covers, "csc"), np.concatenate(thresholds))
 
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from columns.costing.cost import turn_and_price
+from columns.costing.cost import turn_and_cost
 from columns.cuts.capacity import capacity_cuts
 from columns.pool import Pool
 from columns.pricing.pricer import MOST_SUBSET_ROWS, Pricer
@@ -234,18 +234,18 @@ class BranchAndPrice:
     def _offer(self, routes: Routes) -> None:
         serves_all = np.array_equal(np.sort(routes.stops), np.arange(1, len(self.problem.nodes)))
         if serves_all and self.fleet.least <= len(routes) <= self.fleet.most:
-            cost = float(turn_and_price(self.problem, routes).sum())
+            cost = float(turn_and_cost(self.problem, routes).sum())
             self.best = cheapest(self.best, Solution(routes, cost) if cost < math.inf else None)
 
     def _allowed(self, routes: Routes) -> Columns:
         routes = routes.take(np.arange(len(routes)))  # a copy, to turn
-        costs = turn_and_price(self.problem, routes)
+        costs = turn_and_cost(self.problem, routes)
         return Columns(routes, costs).take(np.flatnonzero(np.isfinite(costs)))
 
 
 def _dearest_plan(problem: Problem) -> float:
     """More than any plan costs. A route reloads less often than its demand in loads, plus 1."""
-    terms, nodes = problem.terms, problem.nodes
-    loads = (nodes["mean"] + np.sqrt(nodes["variance"])).sum() / terms.capacity
-    per_trip = 2 * problem.longest_leg + terms.reload_cost + terms.vehicle_cost
+    vehicle, nodes = problem.vehicle, problem.nodes
+    loads = (nodes["mean"] + np.sqrt(nodes["variance"])).sum() / vehicle.capacity
+    per_trip = 2 * problem.longest_leg + vehicle.reload_cost + vehicle.fixed_cost
     return float(per_trip * (2 * len(nodes) + loads)) or 1.0

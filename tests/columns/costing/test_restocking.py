@@ -86,7 +86,7 @@ def test_a_rule_that_is_no_threshold_is_not_printed_as_one():
 
 
 def test_the_grid_for_normal_demands_is_close_to_a_much_finer_one():
-    from columns.costing.cost import appraise_as_written
+    from columns.costing.cost import evaluate_as_written
     from columns.routes import Routes
     from spvrp.evaluation.translation import problem_of
 
@@ -94,7 +94,7 @@ def test_the_grid_for_normal_demands_is_close_to_a_much_finer_one():
     demands = [Normal(mean, 0.3 * mean) for mean in range(3, 15)]
     instance = Instance.from_arrays(demands, capacity=45, coordinates=points, recourse="restocking")
     recourses = [
-        appraise_as_written(problem_of(instance, 2**size), Routes.of([instance.ids]))[0].recourse
+        evaluate_as_written(problem_of(instance, 2**size), Routes.of([instance.ids]))[0].recourse
         for size in (13, 21, 27)
     ]
     for (rough, finer), error in zip(pairwise(recourses), (5e-3, 2e-5), strict=True):

@@ -5,7 +5,7 @@ from itertools import pairwise, product
 import numpy as np
 import pytest
 
-from columns.costing.cost import appraise_as_written
+from columns.costing.cost import evaluate_as_written
 from columns.enumeration import all_routes
 from columns.pricing.pricer import Duals, Pricer
 from columns.pricing.subset_rows import SubsetRows, violated_subsets
@@ -55,7 +55,7 @@ def reduced_cost(duals, route, cost):
 def every_route(problem, duals):
     """Each allowed route's cost and reduced cost."""
     routes = all_routes(problem, 10**5)
-    figures = zip(routes.to_lists(), appraise_as_written(problem, routes), strict=True)
+    figures = zip(routes.to_lists(), evaluate_as_written(problem, routes), strict=True)
     return {
         tuple(route): (it.cost, reduced_cost(duals, route, it.cost))
         for route, it in figures

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import spvrp
 from columns.ants import Colony, size_range
-from columns.costing.cost import appraise_as_written
+from columns.costing.cost import evaluate_as_written
 from columns.pool import Pool
 from columns.routes import Routes
 from columns.search.anneal import Annealer
@@ -52,9 +52,9 @@ def test_the_search_keeps_true_costs_and_every_customer(seed, customers, family,
         checked = spvrp.evaluate(instance, best.routes.to_lists())
         assert (checked.expected_cost, checked.violations) == (pytest.approx(best.cost), [])
     routes, costs = search.new_routes()
-    appraisals = appraise_as_written(search.problem, routes)
-    assert costs == pytest.approx([route.cost for route in appraisals])
-    assert not any(route.excess for route in appraisals)
+    evaluations = evaluate_as_written(search.problem, routes)
+    assert costs == pytest.approx([route.cost for route in evaluations])
+    assert not any(route.excess for route in evaluations)
 
 
 def test_the_pool_keeps_the_cheapest_order_of_each_set():

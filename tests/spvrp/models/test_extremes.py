@@ -9,7 +9,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import spvrp
-from columns.costing.cost import turn_and_price
+from columns.costing.cost import turn_and_cost
 from columns.cuts.separator import INTEGRAL, Separator
 from columns.enumeration import all_routes
 from columns.pool import Pool
@@ -95,7 +95,7 @@ def test_the_pools_model_finds_the_optimum_from_the_worst_plan(case):
     if not plans:
         return
     pool, routes = Pool(case.customers), all_routes(problem, 999)
-    pool.add((routes, turn_and_price(problem, routes)))
+    pool.add((routes, turn_and_cost(problem, routes)))
     worst = max(plans, key=lambda plan: pool.costs[pool.find(plan)].sum())
     optimum = case.optimum()
     for name in BACKENDS:

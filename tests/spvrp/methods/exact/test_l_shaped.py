@@ -6,7 +6,7 @@ import pytest
 from scipy import optimize, sparse
 
 import spvrp
-from columns.costing.cost import turn_and_price
+from columns.costing.cost import turn_and_cost
 from columns.cuts.rows import FAMILIES
 from columns.cuts.separator import INTEGRAL, NODE, ROOT, Separator
 from columns.routes import Routes
@@ -39,13 +39,13 @@ def small(seed, kind, fleet, customers=6):
     return spvrp.Instance.from_arrays(base.demands, distances=distances, **options)
 
 
-def priced_plans(instance):
+def costed_plans(instance):
     """Each allowed plan once, whatever its directions, with its routes' costs."""
     problem = problem_of(instance)
     for plan in all_plans(instance):
         if all(route[0] <= route[-1] for route in plan):
             routes = Routes.of(plan)
-            if np.isfinite(costs := turn_and_price(problem, routes)).all():
+            if np.isfinite(costs := turn_and_cost(problem, routes)).all():
                 yield routes, costs
 
 
@@ -83,7 +83,7 @@ def assert_no_plan_is_cut_off(edges, recourse, plans, matrix, lower):
 def test_no_cut_removes_a_plan_at_its_true_recourse(kind, fleet):
     seed = KINDS.index(kind) + list(FLEETS).index(fleet)
     instance = small(seed, kind, fleet)
-    edges, plans = Edges(6), list(priced_plans(instance))
+    edges, plans = Edges(6), list(costed_plans(instance))
     free = small(seed, kind, "overloaded").with_options(vehicles=None)
     anything = [Routes.of(plan) for plan in list(all_plans(free))[::7]]
     points = np.array(
@@ -118,7 +118,7 @@ def test_every_family_of_cuts_occurs_and_holds_in_real_runs(monkeypatch):
         families |= {family for family, count in counts.items() if count}
         recourse = recourse_of(instance, problem_of(instance), fleet_of(instance), cuts)
         matrix, lower, _ = spvrp.backends.Rows.stacked(seen)
-        assert_no_plan_is_cut_off(Edges(7), recourse, list(priced_plans(instance)), matrix, lower)
+        assert_no_plan_is_cut_off(Edges(7), recourse, list(costed_plans(instance)), matrix, lower)
     assert families == set(FAMILIES)
 
 
@@ -131,7 +131,7 @@ def test_without_a_start_it_equals_brute_force(backend, kind, fleet):
     )
     result = spvrp.solve(instance, method="l-shaped", backend=backend, cuts=cuts, cold_start=True)
     assert result.status == "optimal"
-    assert result.expected_cost == pytest.approx(min(c.sum() for _, c in priced_plans(instance)))
+    assert result.expected_cost == pytest.approx(min(c.sum() for _, c in costed_plans(instance)))
 
 
 @pytest.mark.parametrize("limit", [{"max_risk": 0.1}, {"max_length": 230}])
@@ -139,7 +139,7 @@ def test_limits_on_a_route_are_kept(backend, limit):
     instance = small(2, ("poisson", "detour"), "free").with_options(**limit)
     result = spvrp.solve(instance, method="l-shaped", backend=backend, cold_start=True)
     assert result.status == "optimal"
-    assert result.expected_cost == pytest.approx(min(c.sum() for _, c in priced_plans(instance)))
+    assert result.expected_cost == pytest.approx(min(c.sum() for _, c in costed_plans(instance)))
 
 
 def test_a_run_that_is_cut_short_has_a_global_bound_and_counts(backend):

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import spvrp
-from columns.costing.cost import appraise_as_written
-from columns.decomposition import groups_of, part_of
+from columns.costing.cost import evaluate_as_written
+from columns.decomposition import groups_of, subproblem_of
 from columns.problem import Fleet
 from columns.routes import Routes
 from columns.search.sizing import promising_size, with_size
@@ -27,14 +27,16 @@ def test_groups_share_out_the_routes_and_the_fleet(count, fleet):
 
 @pytest.mark.parametrize("family", ["poisson", "mixed", "table"])
 @pytest.mark.parametrize("recourse", ["traditional", "restocking"])
-def test_a_route_costs_the_same_in_its_part(family, recourse):
+def test_a_route_costs_the_same_in_its_subproblem(family, recourse):
     problem = problem_of(random_instance(1, 60, family, symmetric=False, recourse=recourse))
     some = PLAN.take(np.array([7, 2, 15]))
-    part = part_of(problem, some, Fleet(1, 3))
-    assert appraise_as_written(part.problem, part.routes) == appraise_as_written(problem, some)
-    inside, indices = part.of_whole(Routes.joined([PLAN, Routes.of([[7, 1]])]))
+    subproblem = subproblem_of(problem, some, Fleet(1, 3))
+    assert evaluate_as_written(subproblem.problem, subproblem.routes) == evaluate_as_written(
+        problem, some
+    )
+    inside, indices = subproblem.of_whole(Routes.joined([PLAN, Routes.of([[7, 1]])]))
     assert indices.tolist() == [2, 7, 15]
-    assert part.in_whole(inside).to_lists() == sorted(some.to_lists())
+    assert subproblem.in_whole(inside).to_lists() == sorted(some.to_lists())
 
 
 def test_far_customers_with_full_vehicles_are_promised_more_routes():

@@ -14,7 +14,7 @@ from spvrp.methods.planning import Request
 from spvrp.models.edge.model import Edges
 from spvrp.runtime.budget import Budget
 from tests.reference import random_instance
-from tests.spvrp.methods.exact.test_l_shaped import priced_plans, small
+from tests.spvrp.methods.exact.test_l_shaped import costed_plans, small
 
 
 def legs(routes):
@@ -35,7 +35,7 @@ def job_for(instance, backend="auto", **settings):
 def test_the_distance_counts_edges_also_on_one_customer_routes():
     edges, plans = (
         Edges(5),
-        [r for r, _ in priced_plans(small(0, ("poisson", "detour"), "free", 5))],
+        [r for r, _ in costed_plans(small(0, ("poisson", "detour"), "free", 5))],
     )
     alone = Routes.of([[1], [2], [3], [4], [5]])
     assert apart(alone, Routes.of([[1, 2], [3], [4], [5]])) == 3
@@ -48,7 +48,7 @@ def test_the_distance_counts_edges_also_on_one_customer_routes():
 @pytest.mark.parametrize("kind", [("normal", "detour"), ("joint", "traditional")], ids=str)
 def test_each_level_is_the_best_plan_near_the_last_and_outside_all_before(backend, kind, fleet):
     instance, kappa = small(2, kind, fleet), 4
-    plans = [(routes, costs.sum()) for routes, costs in priced_plans(instance)]
+    plans = [(routes, costs.sum()) for routes, costs in costed_plans(instance)]
     job = job_for(instance, backend, kappa=kappa)
     search = Descents(job, edge_model(job, ""))
     reference, behind = max(plans, key=lambda plan: plan[1])[0], []
@@ -69,7 +69,7 @@ def test_each_level_is_the_best_plan_near_the_last_and_outside_all_before(backen
 @pytest.mark.parametrize("fleet", ["free", "exact"])
 def test_the_solver_alone_keeps_out_of_excluded_regions_until_none_is_left(backend, fleet):
     instance = small(3, ("poisson", "detour"), fleet)
-    left = [(routes, costs.sum()) for routes, costs in priced_plans(instance)]
+    left = [(routes, costs.sum()) for routes, costs in costed_plans(instance)]
     model, rows = edge_model(job_for(instance, backend), ""), list[Rows]()
     while left:
         best = model.solve(Budget(), rows).best
@@ -90,7 +90,7 @@ def test_diversification_asks_for_an_edge_between_routes():
 def test_each_variant_finds_a_small_optimum_and_claims_no_bound(variant):
     instance = small(4, ("poisson", "detour"), "exact", 7)
     result = spvrp.solve(instance, method="local-branching", variant=variant, iterations=15)
-    assert result.expected_cost == pytest.approx(min(c.sum() for _, c in priced_plans(instance)))
+    assert result.expected_cost == pytest.approx(min(c.sum() for _, c in costed_plans(instance)))
     assert (result.status, result.lower_bound) == ("feasible", None)
     kinds = [entry["kind"] for entry in result.statistics["subproblems"]]
     assert kinds[0] == "start" and ("intensification" in kinds) == ("I" in variant)
@@ -119,7 +119,7 @@ def test_a_start_is_polished_and_runs_repeat(method):
 def test_the_sampled_method_comes_close_to_a_small_optimum(backend):
     instance = small(4, ("poisson", "detour"), "overloaded", 7)
     result = spvrp.solve(instance, method="sampled-local-branching", backend=backend, iterations=12)
-    assert result.expected_cost <= 1.002 * np.min([c.sum() for _, c in priced_plans(instance)])
+    assert result.expected_cost <= 1.002 * np.min([c.sum() for _, c in costed_plans(instance)])
     assert result.lower_bound is None
 
 
