@@ -8,11 +8,11 @@ import numpy as np
 
 from columns.demand.arrays import FINE_GRID, Demand, demand_arrays, spacing
 from columns.demand.loads import NEGLIGIBLE, Loads, load_grid, no_loads
+from columns.policies import RESTOCKING
 from scenarios.arrays import Floats, Records, Stops, records
 from scenarios.distributions import Distribution
+from scenarios.reloading import DEPOT, round_trip_cost
 
-DETOUR, TRADITIONAL, RESTOCKING = range(3)
-POLICIES = {"detour": DETOUR, "traditional": TRADITIONAL, "restocking": RESTOCKING}
 NEIGHBOURS = 100
 FAR = 100  # times the usual distance, beyond which an entry is taken for a missing road
 
@@ -23,6 +23,7 @@ class VehicleType(NamedTuple):
     capacity: float
     fixed_cost: float = 0.0  # per route
     reload_cost: float = 0.0
+    reload_site: int = DEPOT
     max_load: float = math.inf  # a quantity, not a share of the capacity
     max_length: float = math.inf
     max_risk: float = math.inf
@@ -41,7 +42,7 @@ class Problem(NamedTuple):
     distance: Floats  # [origin, destination]
     distance_to: Floats  # [destination, origin]: columns as rows, which are faster to scan
     neighbours: Stops  # per customer: itself, then the nearest other customers
-    nodes: Records  # mean, variance, service time, and the cost of a round trip to the depot
+    nodes: Records  # mean, variance, service time, and the cost of a round trip to reload
     demand: Demand
     loads: Loads  # only for restocking
     vehicle: VehicleType
@@ -66,7 +67,8 @@ def build_problem(
     nodes = records(len(distance), mean=float, variance=float, service=float, round_trip=float)
     nodes["service"][1:] = service
     nodes["mean"][1:], nodes["variance"][1:] = np.array([d.moments for d in demands]).T
-    nodes["round_trip"] = distance[0] + distance[:, 0] + vehicle.reload_cost
+    every = np.arange(len(distance))
+    nodes["round_trip"] = round_trip_cost(distance, every, vehicle.reload_site, vehicle.reload_cost)
 
     distance = _read_only(distance)
     distance_to = distance if np.array_equal(distance, distance.T) else _read_only(distance.T)
@@ -96,7 +98,7 @@ def build_problem(
 
 
 def restricted(problem: Problem, nodes: Stops) -> Problem:
-    """The problem of these nodes alone, of which the depot is the first."""
+    """The problem of these nodes alone, of which the depot, the reload site, is the first."""
     distance = _read_only(problem.distance.take(nodes, 0).take(nodes, 1))
     distance_to = distance if problem.symmetric else _read_only(distance.T)
     demand, loads = problem.demand, problem.loads

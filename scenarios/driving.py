@@ -1,25 +1,28 @@
-"""Play routes through scenarios where each driver copes alone."""
+"""What routes cost in each scenario, where each driver copes alone."""
 
-import math
 from typing import NamedTuple
 
 from scenarios.arrays import TOLERANCE, Floats, Ints, Stops
-from scenarios.jit.compiled import kernel
+from scenarios.driver import visit
+from scenarios.jit.compiled import inline, kernel
 from scenarios.outcomes import ScenarioOutcomes, empty_outcomes
+from scenarios.reloading import reload_legs, reload_length
 
 
 class Drivers(NamedTuple):
     """Route i is `stops[starts[i]:starts[i + 1]]`.
 
-    After stop j a driver reloads if an odd number of `switches[j]` exceed the load. So a single
-    switch is a threshold, and minus infinity pads a row.
+    After stop j a driver also reloads if an odd number of `switches[j]` exceed the load. So a
+    single switch is a threshold, and minus infinity pads a row.
     """
 
     distance: Floats
     stops: Stops
     starts: Ints
     switches: Floats
+    reload_if_empty: bool
     capacity: float
+    reload_site: int
     reload_cost: float
 
 
@@ -31,34 +34,34 @@ def drive_scenarios(drivers: Drivers, scenarios: Floats) -> ScenarioOutcomes:
 
 @kernel
 def _drive_scenarios(drivers: Drivers, scenarios: Floats, outcomes: ScenarioOutcomes) -> None:
-    distance, capacity = drivers.distance, drivers.capacity
     for index in range(len(scenarios)):
         for number in range(len(outcomes.by_route)):
-            here, load, driven, reloads, total = 0, capacity, 0.0, 0, 0.0
-            for position in range(drivers.starts[number], drivers.starts[number + 1]):
-                stop = int(drivers.stops[position])
-                reload = False
-                if here:
-                    for switch in drivers.switches[position - 1]:
-                        reload ^= load < switch
-                if reload:
-                    here, load, driven, reloads = (
-                        0,
-                        capacity,
-                        driven + distance[here, 0],
-                        reloads + 1,
-                    )
-                wanted = scenarios[index, stop]
-                returns = max(0, math.ceil((wanted - load) / capacity - TOLERANCE))
-                driven += distance[here, stop] + returns * (distance[stop, 0] + distance[0, stop])
-                here, load = stop, load + returns * capacity - wanted
-                reloads, total = reloads + returns, total + wanted
-            cost = driven + distance[here, 0] + reloads * drivers.reload_cost
-            failed = total > capacity * (1 + TOLERANCE)
+            cost, reloads, failed = _drive_route(drivers, number, scenarios[index])
             own, route = outcomes.by_scenario[index], outcomes.by_route[number]
             own.cost, route.cost = own.cost + cost, route.cost + cost
             own.reloads, route.reloads = own.reloads + reloads, route.reloads + reloads
-            own.failed_routes, route.failures = (
-                own.failed_routes + failed,
-                route.failures + failed,
-            )
+            own.failed_routes += failed
+            route.failures += failed
+
+
+@inline
+def _drive_route(drivers: Drivers, number: int, demands: Floats) -> tuple[float, int, bool]:
+    """The cost, the reloads, and whether the demand exceeded the capacity."""
+    distance, capacity, site = drivers.distance, drivers.capacity, drivers.reload_site
+    here, reloads, reloading = 0, 0, False
+    driven = used = total = 0.0
+    for position in range(drivers.starts[number], drivers.starts[number + 1]):
+        stop = int(drivers.stops[position])
+        leg = distance[here, stop]
+        if reloading:
+            there, leg = reload_legs(distance, here, site, stop)
+            driven, used, reloads = driven + there, 0.0, reloads + 1
+        after = used + demands[stop] / capacity
+        round_trips, empty = visit(used, after, drivers.reload_if_empty)
+        driven += leg + round_trips * reload_length(distance, stop, site, stop)
+        here, used, total = stop, after - round_trips, total + demands[stop]
+        reloads, reloading = reloads + int(round_trips), empty > 0
+        for switch in drivers.switches[position]:
+            reloading ^= (1 - used) * capacity < switch
+    cost = driven + distance[here, 0] + reloads * drivers.reload_cost
+    return cost, reloads, total > capacity * (1 + TOLERANCE)

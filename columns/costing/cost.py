@@ -7,10 +7,12 @@ import numpy as np
 from columns.costing.failures import expect_failures
 from columns.costing.restocking import follow_rule, optimise_rule
 from columns.costing.workspace import Workspace, workspace
-from columns.problem import DETOUR, RESTOCKING, TRADITIONAL, Problem
+from columns.policies import DETOUR, RESTOCKING, TRADITIONAL
+from columns.problem import Problem
 from columns.routes import Routes
 from scenarios.arrays import ROUNDING, Floats, Ints, Stops
-from scenarios.jit.compiled import inline, inner, kernel
+from scenarios.jit.compiled import dual, inline, inner, kernel
+from scenarios.reloading import reload_length
 
 NO_RISK = 1e-12  # keeps to a limit of 0
 
@@ -60,11 +62,11 @@ def broken_limits(problem: Problem, route: RouteEvaluation) -> list[tuple[str, f
     return [
         (name, value, limit)
         for name, value, limit in checks
-        if _over.py_func(value - NO_RISK * (name == "risk"), limit, 1.0)  # type: ignore[attr-defined]
+        if _over(value - NO_RISK * (name == "risk"), limit, 1.0)
     ]
 
 
-@inline
+@dual
 def limits_recourse(problem: Problem) -> bool:
     """Whether any limit depends on where a route fails."""
     vehicle = problem.vehicle
@@ -89,7 +91,7 @@ def excess(problem: Problem, load: float, length: float, service: float, risk: f
     )
 
 
-@inline
+@dual
 def _over(value: float, limit: float, scale: float) -> float:
     # The step at the limit keeps the search from settling just beyond it.
     return 0.1 + (value - limit) / scale if value > limit * (1 + 1e-9) else 0.0
@@ -107,7 +109,7 @@ def evaluate_route(problem: Problem, route: Stops, work: Workspace) -> RouteEval
     return best
 
 
-@inline
+@dual
 def has_best_rule(problem: Problem) -> bool:
     """A reload rule is the best only on an exact grid, and for independent demands."""
     return problem.loads.exact and problem.demand.scenarios.shape[1] == 1
@@ -115,7 +117,7 @@ def has_best_rule(problem: Problem) -> bool:
 
 @inner
 def _under_policy(problem: Problem, route: Stops, policy: int, work: Workspace) -> RouteEvaluation:
-    distance, vehicle = problem.distance, problem.vehicle
+    distance, vehicle, site = problem.distance, problem.vehicle, problem.vehicle.reload_site
     risk = expect_failures(problem.demand, route, vehicle.capacity, policy == TRADITIONAL, work)
     if policy == RESTOCKING:
         optimise_rule(problem, route, work, problem.demand.scenarios.shape[1] > 1)
@@ -127,13 +129,13 @@ def _under_policy(problem: Problem, route: Stops, policy: int, work: Workspace) 
     for position in range(len(route)):
         stop = route[position]
         following = route[position + 1] if position + 1 < len(route) else 0
-        leg, via_depot = distance[stop, following], distance[stop, 0] + distance[0, following]
+        leg, via_site = distance[stop, following], reload_length(distance, stop, site, following)
         reload = work.reloads[position] if following else 0.0
         reload = 1.0 if reload > 1 - ROUNDING else reload
-        round_trips = work.round_trips[position] * (distance[stop, 0] + distance[0, stop])
+        round_trips = work.round_trips[position] * reload_length(distance, stop, site, stop)
         travel += leg
-        length += round_trips + reload * via_depot + (1 - reload) * leg
-        extra += round_trips + reload * (via_depot - leg)
+        length += round_trips + reload * via_site + (1 - reload) * leg
+        extra += round_trips + reload * (via_site - leg)
         reloads += work.round_trips[position] + reload
         load += problem.nodes[stop].mean
         service += problem.nodes[stop].service
@@ -155,9 +157,8 @@ def cost_and_excess(problem: Problem, route: Stops, work: Workspace) -> tuple[fl
     distance, vehicle = problem.distance, problem.vehicle
     cost, load, here = vehicle.fixed_cost, 0.0, 0
     for stop in route:
-        cost += min(
-            distance[here, stop], distance[here, 0] + distance[0, stop] + vehicle.reload_cost
-        )
+        reloading = reload_length(distance, here, vehicle.reload_site, stop) + vehicle.reload_cost
+        cost += min(distance[here, stop], reloading) if here else distance[here, stop]
         load, here = load + problem.nodes[stop].mean, stop
     cost += distance[here, 0] + optimise_rule(problem, route, work, not independent)
     return cost, overload(problem, load)

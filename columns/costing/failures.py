@@ -11,7 +11,7 @@ nothing:
 With all z_j = 0 this is equation 5 of Novoa et al.
 """
 
-import numpy as np
+from typing import Any
 
 from columns.costing.tails import (
     coarse_table_tail,
@@ -23,7 +23,8 @@ from columns.costing.tails import (
 from columns.costing.workspace import Workspace
 from columns.demand.arrays import Demand
 from scenarios.arrays import ROUNDING, TOLERANCE, Floats, Stops
-from scenarios.jit.compiled import inline, inner, vectorised
+from scenarios.driver import visit
+from scenarios.jit.compiled import dual, inline, inner, vectorised
 
 
 @inner
@@ -82,8 +83,8 @@ def _add_scenario(
     return risk
 
 
-@inline
-def less_exactly(chance: float, other: float) -> float:
+@dual
+def less_exactly(chance: Any, other: Any) -> Any:
     """What cannot happen must have a chance of exactly 0, since it may cost 1e12."""
     return (chance - other) * (abs(chance - other) > ROUNDING * chance)
 
@@ -142,8 +143,7 @@ def convolve(cells: Floats, table: Floats, out: Floats) -> tuple[int, int]:
 def _replay_scenarios(
     demand: Demand, route: Stops, capacity: float, reload_if_empty: bool, work: Workspace
 ) -> float:
-    """The same counts where only the scenario is random, for all at once. As in the formula, a
-    negative draw takes a failure back."""
+    """The same counts where only the scenario is random, for all at once."""
     count = demand.scenarios.shape[1]
     loads = work.totals[0]  # each scenario's demand so far, in vehicle loads
     for scenario in range(count):
@@ -158,13 +158,8 @@ def _replay_scenarios(
         for scenario in range(count):
             before = loads[scenario]
             after = loads[scenario] = before + (wanted[scenario] + constant) * per_unit
-            needed = max(1.0, np.ceil(after - TOLERANCE))
-            had = max(1.0, np.ceil(before - TOLERANCE))
-            round_trips += needed - had
-            if reload_if_empty:
-                moved = (after > before + 2 * TOLERANCE) | (after < before) | (needed > had)
-                round_trips -= moved & (before + TOLERANCE >= had)
-                empties += moved & (after + TOLERANCE >= needed)
+            trips, empty = visit(before, after, reload_if_empty)
+            round_trips, empties = round_trips + trips, empties + empty
         work.round_trips[position] = round_trips / count
         work.reloads[position] = empties / count
     failed = 0.0

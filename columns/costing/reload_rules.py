@@ -7,7 +7,8 @@ import numpy as np
 from columns.costing.cost import evaluate_as_written
 from columns.costing.restocking import optimise_rule
 from columns.costing.workspace import Workspace, workspace
-from columns.problem import RESTOCKING, TRADITIONAL, Problem
+from columns.policies import RESTOCKING, TRADITIONAL
+from columns.problem import Problem
 from columns.routes import Routes
 from scenarios.arrays import TOLERANCE, Flags, Stops
 from scenarios.jit.compiled import kernel

@@ -1,7 +1,7 @@
 """Preventive restocking (Bianchi et al., equations 1 to 3, with demand 0 included).
 
 The state is the number of cells u of a load that are used up. With f_j(u) the recourse still to
-come after stop j, w a round trip's cost and r_j the cost of going on by way of the depot:
+come after stop j, w a round trip's cost and r_j the cost of going on by way of a reload:
 
     arriving:  a_j(u) = sum over k of p_k g(u + k),  g(v) = f_j(v) if v fits, else w_j + g(v - full)
     leaving:   f_j(u) = min(a_{j+1}(u), r_j + a_{j+1}(0))
@@ -14,14 +14,9 @@ from columns.costing.workspace import Workspace
 from columns.demand.loads import BLOCK
 from columns.problem import Problem
 from scenarios.arrays import TOLERANCE, Floats, Stops
+from scenarios.driver import visit
 from scenarios.jit.compiled import inline, inner, vectorised
-
-
-@inline
-def reload_premium(problem: Problem, stop: int, following: int) -> float:
-    distance = problem.distance
-    detour = distance[stop, 0] + distance[0, following] - distance[stop, following]
-    return detour + problem.vehicle.reload_cost
+from scenarios.reloading import reload_premium
 
 
 @inline
@@ -47,6 +42,7 @@ def optimise_rule(problem: Problem, route: Stops, work: Workspace, all_loads: bo
     Returns the cost beyond the cheaper way between each two stops, direct or with a reload.
     """
     loads, costs = problem.loads, work.by_load[0]
+    site, charge = problem.vehicle.reload_site, problem.vehicle.reload_cost
     reach = loads.full if all_loads else 0
     for stop in route:
         reach += loads.tables[stop].most
@@ -57,7 +53,8 @@ def optimise_rule(problem: Problem, route: Stops, work: Workspace, all_loads: bo
         most_used = min(reach, loads.full)
         arrive(problem, route[position], costs, work.by_load[1], most_used)
         if position:
-            premium = reload_premium(problem, route[position - 1], route[position])
+            stop, following = route[position - 1], route[position]
+            premium = reload_premium(problem.distance, stop, site, following, charge)
             reloaded, direct = costs[0] + max(premium, 0.0), max(-premium, 0.0)
             clearly_more = reloaded + 1e-12 * problem.typical_leg
             rule = work.reloading[position - 1]
@@ -87,9 +84,9 @@ def _replay_scenario(problem: Problem, route: Stops, scenario: int, work: Worksp
             demand.scenarios[route[position], scenario]
             + demand.components[route[position]].constant
         )
-        used += wanted / problem.vehicle.capacity
-        round_trips = max(0, math.ceil(used - TOLERANCE) - 1)
-        used -= round_trips
+        after = used + wanted / problem.vehicle.capacity
+        round_trips, _ = visit(used, after, False)
+        used = after - round_trips
         work.round_trips[position] += round_trips / demand.scenarios.shape[1]
         if work.reloading[position, int(used * problem.loads.full + 0.5)]:
             work.reloads[position] += 1 / demand.scenarios.shape[1]

@@ -11,7 +11,7 @@ from scenarios.arrays import Flags, Floats, Stops
 
 class Workspace(NamedTuple):
     round_trips: Floats  # per stop
-    reloads: Floats  # per stop: the chance of going on by way of the depot
+    reloads: Floats  # per stop: the chance of going on by way of a reload
     totals: Floats  # two rows: a total's distribution before and after a stop, or one per scenario
     reverse: Stops
     by_load: Floats  # two rows, each with a value per cell of two full loads

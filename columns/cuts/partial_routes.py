@@ -8,11 +8,11 @@ without free customers a path. A closed one starts and ends at the depot, as in 
 import math
 from typing import NamedTuple
 
-from columns.costing.restocking import reload_premium
 from columns.cuts.rows import Cuts, Point
 from columns.problem import Problem
 from scenarios.arrays import Ints, Stops
 from scenarios.jit.compiled import inline, inner
+from scenarios.reloading import reload_premium
 
 
 class Members(NamedTuple):
@@ -40,7 +40,8 @@ def free_range(partial: PartialRoute) -> tuple[int, int]:
 
 @inline
 def refill_premium(problem: Problem, stop: int, following: int) -> float:
-    return max(0.0, reload_premium(problem, stop, following))
+    site, charge = problem.vehicle.reload_site, problem.vehicle.reload_cost
+    return max(0.0, reload_premium(problem.distance, stop, site, following, charge))
 
 
 @inner

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from columns.problem import DETOUR, TRADITIONAL, Problem
+from columns.policies import DETOUR, TRADITIONAL
+from columns.problem import Problem
 from scenarios.distributions import Distribution, Normal, Poisson
 
 

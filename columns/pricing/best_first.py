@@ -98,7 +98,7 @@ def _search(problem: Problem, graph: Graph, query: Query, scratch: _Scratch) -> 
             after = cell + graph.weights[node]
             if after >= len(graph.trips) or overload(problem, load + problem.nodes[node].mean):
                 continue
-            arrival = cost + problem.distance[last, node] + empty * graph.via_depot[last, node]
+            arrival = cost + problem.distance[last, node] + empty * graph.premiums[last, node]
             promise = _best_ending(query, labels, label, after, node, arrival + charged)
             if promise < query.threshold:
                 before, members = labels.bits[label], query.memory.members[node]

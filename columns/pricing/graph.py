@@ -12,9 +12,11 @@ from scipy import special
 
 from columns.costing.failures import less_exactly
 from columns.demand.by_mean import poisson_crossings
-from columns.problem import TRADITIONAL, Problem
+from columns.policies import TRADITIONAL
+from columns.problem import Problem
 from scenarios.arrays import TOLERANCE, Floats, Ints
 from scenarios.grid import common_unit
+from scenarios.reloading import reload_premium
 
 MOST_ARCS = 20_000_000  # between vertices
 MOST_CELLS, COARSE_CELLS = 3_000, 400
@@ -24,7 +26,7 @@ PIECES = 8  # into which a range of variances is cut
 class Graph(NamedTuple):
     weights: Ints  # per node, in cells
     travel: Floats  # origin x destination, with the vehicle's cost on the way out
-    via_depot: Floats  # origin x destination: what a reload on the way adds
+    premiums: Floats  # origin x destination: what a reload on the way adds
     trips: Floats  # cell x node: the expected cost of round trips there
     empties: Floats  # cell x node: the chance of reloading on the way from there
     exact: bool
@@ -35,9 +37,12 @@ def graph_of(problem: Problem) -> Graph:
     weights, cells, step = _load_grid(problem)
     travel = distance.copy()
     travel[0] += vehicle.fixed_cost
-    via_depot = distance[:, :1] + distance[0] - distance + vehicle.reload_cost
-    via_depot[0] = via_depot[:, 0] = 0
-    via_depot *= problem.policy == TRADITIONAL
+    every = np.arange(len(distance))
+    premiums = reload_premium(
+        distance, every[:, None], vehicle.reload_site, every, vehicle.reload_cost
+    )
+    premiums[0] = premiums[:, 0] = 0
+    premiums *= problem.policy == TRADITIONAL
     trips, empties = np.zeros((2, cells + 1, len(weights)))
 
     poisson = np.array_equal(components["poisson_mean"], problem.nodes["mean"])
@@ -45,10 +50,10 @@ def graph_of(problem: Problem) -> Graph:
     if exact:
         trips, empties = _by_load(problem, weights, step * np.arange(cells + 1.0), poisson)
     else:
-        travel += np.minimum(via_depot, 0)
+        travel += np.minimum(premiums, 0)
         if _is_normal(problem) and vehicle.max_load <= vehicle.capacity:
             trips = _least_for_normal(problem, weights, cells)
-    return Graph(weights, travel, via_depot, trips * problem.nodes["round_trip"], empties, exact)
+    return Graph(weights, travel, premiums, trips * problem.nodes["round_trip"], empties, exact)
 
 
 def _load_grid(problem: Problem) -> tuple[Ints, int, float]:
@@ -80,9 +85,10 @@ def _by_load(
     at_multiple *= problem.policy == TRADITIONAL
     before = np.maximum(np.arange(len(means))[:, None] - weights, 0)
     zero_chance = poisson * problem.demand.components["zero_chance"]
-    less = less_exactly.py_func  # type: ignore[attr-defined]
-    trips = less(returns[:, None], returns[before] + at_multiple[before] * (1 - zero_chance))
-    return trips, less(at_multiple[:, None], at_multiple[before] * zero_chance)
+    trips = less_exactly(
+        returns[:, None], returns[before] + at_multiple[before] * (1 - zero_chance)
+    )
+    return trips, less_exactly(at_multiple[:, None], at_multiple[before] * zero_chance)
 
 
 def _is_normal(problem: Problem) -> bool:

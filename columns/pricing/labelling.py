@@ -40,7 +40,7 @@ def run_labelling(graph: Graph, task: LabellingTask, labels: Labels) -> Labellin
     result = Labelling(labels, np.zeros((*shape, 2), int), np.full(shape, np.inf))
     if task.forward:  # a vertex scans one row for its neighbours
         task = task._replace(arcs=task.arcs.T.copy())
-        graph = graph._replace(via_depot=graph.via_depot.T.copy())
+        graph = graph._replace(premiums=graph.premiums.T.copy())
     return result if _label(graph, task, result) else None
 
 
@@ -75,10 +75,10 @@ def _gather(graph: Graph, task: LabellingTask, result: Labelling, cell: int, nod
         if source >= len(graph.trips):
             continue
         step = task.arcs[node, other] + here
-        if result.least[source, other] + step >= ceiling + abs(graph.via_depot[node, other]):
+        if result.least[source, other] + step >= ceiling + abs(graph.premiums[node, other]):
             continue
         empty = graph.empties[source, other] if task.forward else graph.empties[cell, node]
-        step += empty * graph.via_depot[node, other]
+        step += empty * graph.premiums[node, other]
         for label in range(result.spans[source, other, 0], result.spans[source, other, 1]):
             reduced = labels.table[label].reduced + step
             if reduced >= ceiling:

@@ -42,7 +42,7 @@ class Pricer:
 
     def __init__(self, problem: Problem, most_routes: int, most_labels: int = MOST_LABELS) -> None:
         self.problem, self.graph, self._most_routes = problem, graph_of(problem), most_routes
-        self.elementary = not self.graph.exact or limits_recourse.py_func(problem)  # type: ignore[attr-defined]
+        self.elementary = not self.graph.exact or limits_recourse(problem)
         self.halt, self._calls = np.zeros(1, bool), 0
         nodes = len(problem.nodes)
         self._remembered = np.zeros((nodes, nodes), bool)  # customer x where
@@ -99,7 +99,7 @@ class Pricer:
         so_far[0, 0] = 0
         least[:, 0] = so_far.min(axis=0)
         for node, weight in enumerate(graph.weights[1:], 1):
-            reloads = graph.empties[: cells - weight] * graph.via_depot[:, node]
+            reloads = graph.empties[: cells - weight] * graph.premiums[:, node]
             totals = so_far[: cells - weight] + reloads + endings.least[weight:, [node]]
             least[:, node] = totals.min(axis=0)
         return least + arcs < gap
@@ -192,7 +192,7 @@ class Pricer:
         running = np.cumsum(graph.weights[stops])
         cells = running - np.repeat((running - graph.weights[stops])[firsts], routes.sizes)
         reloads = (
-            graph.empties[cells - graph.weights[stops], origins] * graph.via_depot[origins, stops]
+            graph.empties[cells - graph.weights[stops], origins] * graph.premiums[origins, stops]
         )
         arrivals = graph.travel[origins, stops] + reloads + graph.trips[cells, stops]
         home = graph.travel[stops[routes.starts[1:] - 1], 0]

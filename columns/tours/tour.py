@@ -6,9 +6,11 @@ import numpy as np
 
 from columns.costing.restocking import arrive, shift
 from columns.costing.workspace import workspace
-from columns.problem import RESTOCKING, TRADITIONAL, Problem
+from columns.policies import RESTOCKING, TRADITIONAL
+from columns.problem import Problem
 from scenarios.arrays import Floats, Stops
 from scenarios.jit.compiled import inline, inner, kernel
+from scenarios.reloading import reload_legs
 
 
 class Tour(NamedTuple):
@@ -30,8 +32,11 @@ def step_back(problem: Problem, stop: int, following: int, scratch: Floats) -> N
     full, costs, distance = problem.loads.full, scratch[0], problem.distance
     if following:
         arrive(problem, following, costs, scratch[1], full)
-    reloaded = costs[0] + distance[0, following]
-    reloaded += distance[stop, 0] + problem.vehicle.reload_cost if stop else 0.0
+    if stop:
+        there, onwards = reload_legs(distance, stop, problem.vehicle.reload_site, following)
+        reloaded = costs[0] + onwards + (there + problem.vehicle.reload_cost)
+    else:  # the vehicle starts full
+        reloaded = costs[0] + distance[stop, following]
     shift(costs, distance[stop, following], costs[: full + 1])
     if following and (problem.policy == RESTOCKING or not stop):
         for used in range(full + 1):

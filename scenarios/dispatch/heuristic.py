@@ -14,6 +14,7 @@ from scenarios.dispatch.state import (
 )
 from scenarios.jit.compiled import inline, inner
 from scenarios.jit.randomness import Random, below, uniform
+from scenarios.reloading import DEPOT, round_trip_cost
 
 _NEW_TRIP = -1
 _MOST_REMOVED = 8
@@ -110,7 +111,7 @@ def _insert(
     """Put a customer where that costs least, and return the cost."""
     count, distance = state.tally[0], dispatcher.distance
     node, demand = state.waiting[customer].node, state.waiting[customer].demand
-    alone = distance[0, node] + distance[node, 0] + dispatcher.reload_cost
+    alone = round_trip_cost(distance, node, DEPOT, dispatcher.reload_cost)
     least = alone if count.trips < dispatcher.most_trips else math.inf
     best, best_after = _NEW_TRIP, END
     for index in range(count.tours):

@@ -79,7 +79,7 @@ def recover_situation(dispatcher: Dispatcher, situation: Situation) -> tuple[Tou
 
 def split_demands(demands: Sequence[float] | Floats, capacity: float) -> tuple[Ints, Floats]:
     """The full loads that go out and back first, and what is left of each demand."""
-    loads = np.array([full_loads.py_func(d, capacity) for d in demands], np.int64)  # type: ignore[attr-defined]
+    loads = np.array([full_loads(d, capacity) for d in demands], np.int64)
     return loads, np.asarray(demands) - loads * capacity
 
 

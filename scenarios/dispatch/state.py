@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from scenarios.arrays import TOLERANCE, Floats, Records, Stops, records
-from scenarios.jit.compiled import inline
+from scenarios.jit.compiled import dual, inline
+from scenarios.reloading import DEPOT, round_trip_cost
 
 END = -1
 MAX_EXACT = 16  # unserved customers that the dynamic program has room for
@@ -107,17 +108,17 @@ def straight_home(dispatcher: Dispatcher, state: RecoveryState) -> float:
 @inline
 def add_waiting(dispatcher: Dispatcher, state: RecoveryState, node: int, demand: float) -> float:
     """Returns the cost of the full loads that bring the demand down to the capacity."""
-    count, distance = state.tally[0], dispatcher.distance
+    count = state.tally[0]
     loads = full_loads(demand, dispatcher.capacity)
     customer = state.waiting[count.waiting]
     customer.node, customer.demand = node, demand - loads * dispatcher.capacity
     customer.route = count.vehicles
     count.waiting += 1
     count.full_loads += loads
-    return loads * (distance[0, node] + distance[node, 0] + dispatcher.reload_cost)
+    return loads * round_trip_cost(dispatcher.distance, node, DEPOT, dispatcher.reload_cost)
 
 
-@inline
+@dual
 def full_loads(demand: float, capacity: float) -> int:
     return math.ceil(demand / capacity - TOLERANCE) - 1 if demand > capacity else 0
 

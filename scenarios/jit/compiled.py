@@ -19,6 +19,7 @@ from typing import Any, TypeVar
 
 import numba
 from numba.core import event
+from numba.extending import register_jitable
 
 from scenarios.jit.linking import LinkOnly
 
@@ -54,6 +55,11 @@ def inner(function: Function) -> Function:
 def inline(function: Function) -> Function:
     """As `inner`, for hot functions: a real call would copy every array's header."""
     return numba.njit(forceinline=True, **_INNER)(function)
+
+
+def dual(function: Function) -> Function:
+    """As `inline`, but Python may call it too, uncompiled, and so with whole arrays."""
+    return register_jitable(forceinline=True, **_INNER)(function)
 
 
 def vectorised(function: Function) -> Function:

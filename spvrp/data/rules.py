@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass, fields
 
+from columns.policies import POLICIES
 from spvrp.checks import check_choice, check_count, check_number
 from spvrp.errors import InputError
 
-RECOURSES = ("detour", "traditional", "restocking", "extended")
+RECOURSES = (*POLICIES, "extended")
 HISTORY_MODELS = ("days", "fitted")
 
 

@@ -3,7 +3,8 @@
 import logging
 
 from columns.costing.cost import has_best_rule
-from columns.problem import RESTOCKING, Problem
+from columns.policies import RESTOCKING
+from columns.problem import Problem
 from scenarios.distributions import Normal
 from spvrp.data.ids import Id
 from spvrp.data.instance import Instance
@@ -17,7 +18,7 @@ VISIBLE_DRAWS = 1e-4  # 0.27; fewer move a simulated mean by less than its inter
 
 def is_exact(problem: Problem) -> bool:
     """False if costs rest on a grid that is too coarse, or on reload rules not proven best."""
-    best_rules = problem.policy != RESTOCKING or has_best_rule.py_func(problem)  # type: ignore[attr-defined]
+    best_rules = problem.policy != RESTOCKING or has_best_rule(problem)
     return bool(problem.demand.step <= problem.demand.unit and best_rules)
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from columns.costing.reload_rules import reload_ranges
+from columns.policies import DETOUR, POLICIES, TRADITIONAL
 from columns.routes import Routes
 from scenarios.arrays import TOLERANCE, Floats
 from scenarios.dispatch.recovery import dispatch_scenarios
@@ -16,7 +17,7 @@ from scenarios.driving import Drivers, drive_scenarios
 from scenarios.outcomes import ScenarioOutcomes
 from scenarios.sampling import listed_scenarios, sample_scenarios
 from spvrp.data.instance import Instance
-from spvrp.evaluation.translation import dispatcher_of, problem_of
+from spvrp.evaluation.translation import dispatcher_of, problem_of, vehicle_of
 from spvrp.runtime.budget import Budget
 from spvrp.runtime.executor import Executor
 from spvrp.runtime.seeds import generator_for
@@ -126,14 +127,20 @@ def _frozen(matrix: Floats) -> Floats:
 
 
 def _drivers(instance: Instance, plan: Routes) -> Drivers:
-    rules, tolerance = instance.rules, TOLERANCE * instance.rules.capacity
-    if rules.recourse == "restocking":
+    vehicle, policy = vehicle_of(instance), POLICIES[instance.rules.recourse]
+    switches = np.zeros((len(plan.stops), 0))
+    if policy not in (DETOUR, TRADITIONAL):  # which need no rule, and so no `Problem`
         by_stop = [np.ravel(ranges) for ranges in reload_ranges(problem_of(instance), plan)]
         switches = np.full((len(by_stop), max(map(len, by_stop))), -np.inf)
         for row, own in zip(switches, by_stop, strict=True):
-            row[: len(own)] = own - tolerance
-    else:
-        threshold = tolerance if rules.recourse == "traditional" else -np.inf
-        switches = np.full((len(plan.stops), 1), threshold)
-    capacity, reload_cost = float(rules.capacity), float(rules.reload_cost)
-    return Drivers(instance.distances, plan.stops, plan.starts, switches, capacity, reload_cost)
+            row[: len(own)] = own - TOLERANCE * vehicle.capacity
+    return Drivers(
+        instance.distances,
+        plan.stops,
+        plan.starts,
+        switches,
+        reload_if_empty=policy == TRADITIONAL,
+        capacity=vehicle.capacity,
+        reload_site=vehicle.reload_site,
+        reload_cost=vehicle.reload_cost,
+    )

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from columns.demand.arrays import FINE_GRID
-from columns.problem import POLICIES, Fleet, Problem, VehicleType, build_problem
+from columns.policies import POLICIES
+from columns.problem import Fleet, Problem, VehicleType, build_problem
 from scenarios.dispatch.state import Dispatcher
 from spvrp.data.instance import Instance
 from spvrp.data.rules import drivers_policy
@@ -14,7 +15,21 @@ from spvrp.errors import InputError
 
 def problem_of(instance: Instance, grid: int = FINE_GRID) -> Problem:
     rules = instance.rules
-    vehicle = VehicleType(
+    in_kilometres = instance.geographic and "matrix" not in instance.options
+    if in_kilometres and rules.max_duration and not rules.speed:
+        raise InputError("distances are kilometres, so --max-duration needs --speed in km/h")
+    own = instance.service_times or [None] * len(instance.ids)
+    service = np.array([rules.service_time if time is None else time for time in own], float)
+    # Under a dispatcher, limits judge a route as if its driver had to cope alone.
+    policy = POLICIES[drivers_policy(rules)]
+    return build_problem(
+        instance.distances, instance.demands, vehicle_of(instance), policy, service, grid
+    )
+
+
+def vehicle_of(instance: Instance) -> VehicleType:
+    rules = instance.rules
+    return VehicleType(
         capacity=float(rules.capacity),
         fixed_cost=float(rules.vehicle_cost),
         reload_cost=float(rules.reload_cost),
@@ -24,14 +39,6 @@ def problem_of(instance: Instance, grid: int = FINE_GRID) -> Problem:
         max_duration=_limit(rules.max_duration),
         pace=60 / rules.speed if rules.speed else 1.0,
     )
-    in_kilometres = instance.geographic and "matrix" not in instance.options
-    if in_kilometres and rules.max_duration and not rules.speed:
-        raise InputError("distances are kilometres, so --max-duration needs --speed in km/h")
-    own = instance.service_times or [None] * len(instance.ids)
-    service = np.array([rules.service_time if time is None else time for time in own], float)
-    # Under a dispatcher, limits judge a route as if its driver had to cope alone.
-    policy = POLICIES[drivers_policy(rules)]
-    return build_problem(instance.distances, instance.demands, vehicle, policy, service, grid)
 
 
 def fleet_of(instance: Instance) -> Fleet:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from columns.cuts.validity import recourse_may_fall
-from columns.problem import RESTOCKING
+from columns.policies import RESTOCKING
 from columns.routes import Routes, Solution
 from spvrp.errors import InputError, NoPlanError
 from spvrp.evaluation.approximations import is_exact

@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 from columns.costing.cost import limits_recourse, turn_and_cost
 from columns.demand.arrays import COARSE_GRID
+from columns.policies import RESTOCKING, TRADITIONAL
 from columns.pool import Pool
-from columns.problem import RESTOCKING, TRADITIONAL, customer_count
+from columns.problem import customer_count
 from columns.routes import Routes, Solution, cheapest
 from columns.search.anneal import Annealer
 from columns.search.sizing import SIZE_HELD, promising_size
@@ -166,6 +167,6 @@ def _schedule(coolings: float, customers: int, workers: int) -> list[Round]:
 def _with_affordable_grid(job: Job) -> Job:
     """Search on a coarser grid if tables are wide, unless a limit could be misjudged on it."""
     uses_grid = len(job.problem.demand.cells) or job.problem.loads.full
-    if not uses_grid or limits_recourse.py_func(job.problem):  # type: ignore[attr-defined]
+    if not uses_grid or limits_recourse(job.problem):
         return job
     return replace(job, problem=problem_of(job.instance, COARSE_GRID))

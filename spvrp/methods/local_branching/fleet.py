@@ -26,7 +26,7 @@ def solve_by_local_branching(job: Job) -> Outcome:
         return [edges.distance_from(shortest, most=kappa)]
 
     given = job.start
-    if given is None and limits_recourse.py_func(job.problem):  # type: ignore[attr-defined]
+    if given is None and limits_recourse(job.problem):
         given = first_plan(job)[1].routes or None  # a shortest plan would ignore those limits
     for _ in search.rounds():
         reference = given or search.shortest(unexplored)

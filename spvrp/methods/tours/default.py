@@ -6,7 +6,7 @@ expected cost fits it to the places where loads run out.
 """
 
 from columns.costing.cost import limits_recourse
-from columns.problem import RESTOCKING
+from columns.policies import RESTOCKING
 from columns.tours.building import double_bridge
 from columns.tours.polish import Polisher
 from spvrp.methods.job import Job
@@ -23,7 +23,7 @@ def is_long_tour(job: Job) -> bool:
         and job.fleet.least == 1
         and (job.fleet.most == 1 or vehicle.reload_cost <= vehicle.fixed_cost)
         and 2 * job.fleet.most * vehicle.capacity < load <= vehicle.max_load
-        and not limits_recourse.py_func(job.problem)  # type: ignore[attr-defined]
+        and not limits_recourse(job.problem)
     )
 
 

@@ -14,12 +14,14 @@ from columns.cuts.separator import Recourse
 from columns.cuts.validity import Validity, validity_of
 from columns.demand.arrays import COARSE_GRID
 from columns.demand.loads import load_grid
-from columns.problem import DETOUR, RESTOCKING, Fleet, Problem, VehicleType, build_problem
+from columns.policies import DETOUR, RESTOCKING
+from columns.problem import Fleet, Problem, VehicleType, build_problem
 from columns.routes import Routes
 from columns.scaling import Scale, rough_cost
 from columns.search.confined import Confines
 from scenarios.arrays import Floats
 from scenarios.distributions import Fixed
+from scenarios.reloading import reload_length
 from spvrp.backends import Program, Rows
 from spvrp.data.instance import Instance
 
@@ -58,7 +60,9 @@ def _edge_costs(problem: Problem, valid: Validity) -> Floats:
     """A reload that is shorter than the edge is paid to the edge, so no recourse is negative."""
     costs, to_depot = problem.distance.copy(), problem.distance[0]
     if not valid.detour:
-        costs = np.minimum(costs, to_depot + to_depot[:, None] + problem.vehicle.reload_cost)
+        every, vehicle = np.arange(len(costs)), problem.vehicle
+        via_site = reload_length(costs, every[:, None], vehicle.reload_site, every)
+        costs = np.minimum(costs, via_site + vehicle.reload_cost)
     costs[0] = costs[:, 0] = to_depot + problem.vehicle.fixed_cost / 2
     return costs
 

@@ -24,6 +24,7 @@ from scenarios.arrays import TOLERANCE, Flags, Floats, Ints
 from scenarios.dispatch.candidates import Level, fitting_subsets, stage_one, ways_home
 from scenarios.dispatch.recovery import split_demands
 from scenarios.dispatch.state import Dispatcher
+from scenarios.reloading import DEPOT, round_trip_cost
 from spvrp.backends import Program
 
 MAX_SETS = 3_000
@@ -92,8 +93,10 @@ class ScenarioBlock:
         waiting = candidates.position >= ends["served"][candidates.route_of]
         unserved = candidates.incidence(waiting)
         loads, self._demands = split_demands(demands, dispatcher.capacity)
-        out_and_back = distance[0] + distance[:, 0] + dispatcher.reload_cost
-        self.first_stage: Floats = ends["driven"] + (loads * out_and_back) @ unserved
+        round_trips = round_trip_cost(
+            distance, np.arange(len(distance)), DEPOT, dispatcher.reload_cost
+        )
+        self.first_stage: Floats = ends["driven"] + (loads * round_trips) @ unserved
 
         self._nodes = np.unique(routes.stops[waiting]).astype(int)
         largest = max(dispatcher.trip_size, dispatcher.completion_size)

@@ -1,0 +1,35 @@
+"""The one place that decides what a reload costs.
+
+A vehicle reloads at `site`, and pays `charge` each time. Outside kernels, stops may be arrays.
+"""
+
+from typing import Any
+
+from scenarios.arrays import Floats
+from scenarios.jit.compiled import dual
+
+DEPOT = 0
+
+
+@dual
+def reload_legs(distance: Floats, stop: Any, site: int, following: Any) -> tuple[Any, Any]:
+    """From a stop to the site, and from there to the following one."""
+    return distance[stop, site], distance[site, following]
+
+
+@dual
+def reload_length(distance: Floats, stop: Any, site: int, following: Any) -> Any:
+    there, onwards = reload_legs(distance, stop, site, following)
+    return there + onwards
+
+
+@dual
+def round_trip_cost(distance: Floats, stop: Any, site: int, charge: float) -> Any:
+    """Of fetching one more load to a stop."""
+    return reload_length(distance, stop, site, stop) + charge
+
+
+@dual
+def reload_premium(distance: Floats, stop: Any, site: int, following: Any, charge: float) -> Any:
+    """What a reload between two stops adds to driving straight on. It can be negative."""
+    return reload_length(distance, stop, site, following) - distance[stop, following] + charge
