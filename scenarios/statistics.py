@@ -24,19 +24,10 @@ def estimate_mean(values: Floats) -> Estimate:
 
 
 def _estimate(mean: float, sd: float, count: int) -> Estimate:
-    half = t_quantile(0.975, max(1, count - 1)) * sd / math.sqrt(count)
-    return Estimate(mean, (mean - half, mean + half))
-
-
-def t_quantile(level: float, degrees: float) -> float:
-    if degrees > 1e3:  # spares the import; the first correction leaves an error below 1e-5
-        from statistics import NormalDist
-
-        z = NormalDist().inv_cdf(level)
-        return z + (z**3 + z) / (4 * degrees)
     from scipy.special import stdtrit
 
-    return float(stdtrit(degrees, level))
+    half = float(stdtrit(max(1, count - 1), 0.975)) * sd / math.sqrt(count)
+    return Estimate(mean, (mean - half, mean + half))
 
 
 class Tally:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scenarios.arrays import TOLERANCE, Flags, Floats, Ints, Records, Stops, records
+from scenarios.dispatch.held_karp import way_home
 from scenarios.dispatch.state import Dispatcher, follow
 from scenarios.jit.compiled import kernel
 
@@ -52,15 +53,14 @@ def fitting_subsets(
         order = np.argsort(keys)
         others = numbers[members].sum(axis=1, keepdims=True) - numbers[members]
         rest = order[np.searchsorted(keys, others, sorter=order)]
-        paths = (distance[members[:, :, None], last.members[rest]] + last.paths[rest]).min(axis=2)
+        paths = ways_home(distance, members.ravel(), last, rest.ravel()).reshape(members.shape)
         levels.append(Level(members, last.demand[parents] + demands[nodes[added]], paths))
     return Subsets(levels, complete=True)
 
 
 def ways_home(distance: Floats, start: Ints | int, level: Level, sets: Ints | Flags) -> Floats:
     """The shortest way from a start, or from one start per set, through each set to the depot."""
-    first_legs = distance[np.reshape(start, (-1, 1)), level.members[sets]]
-    return (first_legs + level.paths[sets]).min(axis=1)
+    return _ways(distance, start, level, sets)["length"].copy()
 
 
 def path_length(distance: Floats, start: int, nodes: list[int]) -> float:
@@ -73,9 +73,27 @@ def best_order(distance: Floats, start: int, members: Sequence[int], subsets: Su
     order, left = [start], sorted(members)
     while left:
         level = subsets.levels[len(left) - 1]
-        (index,) = np.flatnonzero((level.members == left).all(axis=1))
-        order.append(left.pop(int(np.argmin(distance[order[-1], left] + level.paths[index]))))
+        (way,) = _ways(distance, order[-1], level, (level.members == left).all(axis=1))
+        order.append(left.pop(way["first"]))
     return order[1:]
+
+
+def _ways(distance: Floats, start: Ints | int, level: Level, sets: Ints | Flags) -> Records:
+    members = level.members[sets]
+    ways = records(len(members), start=int, length=float, first=int)
+    ways["start"] = start
+    _fill_ways(distance, members, level.paths[sets], ways)
+    return ways
+
+
+@kernel
+def _fill_ways(distance: Floats, members: Ints, paths: Floats, ways: Records) -> None:
+    everyone = (1 << members.shape[1]) - 1
+    for index in range(len(ways)):
+        way = ways[index]
+        way.length, way.first = way_home(
+            distance, way.start, members[index], everyone, paths[index]
+        )
 
 
 @kernel

@@ -7,6 +7,7 @@ serving it by completions, with one stage per vehicle. The answer is the best sp
 import math
 
 from scenarios.arrays import TOLERANCE, Floats
+from scenarios.dispatch.held_karp import way_home
 from scenarios.dispatch.state import END, Dispatcher, RecoveryState, clear_tours, link, open_trip
 from scenarios.jit.compiled import inline, inner, vectorised
 
@@ -76,19 +77,9 @@ def _list_sets(dispatcher: Dispatcher, state: RecoveryState) -> None:
 def _way_home(
     dispatcher: Dispatcher, state: RecoveryState, start: int, members: int
 ) -> tuple[float, int]:
-    """The shortest way from a node through a set to the depot, and its first customer."""
-    if not members:
-        return dispatcher.distance[start, 0], END
-    least, best, first = math.inf, END, 0
-    while members >> first:
-        if members >> first & 1:
-            way = (
-                dispatcher.distance[start, state.waiting[first].node] + state.paths[members, first]
-            )
-            if way < least:
-                least, best = way, first
-        first += 1
-    return least, best
+    return way_home(
+        dispatcher.distance, start, state.waiting["node"], members, state.paths[members]
+    )
 
 
 @inline

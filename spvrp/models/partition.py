@@ -16,6 +16,7 @@ from columns.routes import Routes, Solution
 from columns.scaling import Scale
 from scenarios.arrays import Floats, Ints
 from spvrp.backends import Backend, LicenceError, Program
+from spvrp.models.core import Cores
 from spvrp.runtime.budget import Budget
 
 SMALL_MODEL = 2_000  # columns; Gurobi's bundled licence allows this many
@@ -74,10 +75,9 @@ def _widen(
     bound = -math.inf
     try:
         bound, reduced = _price(program, chosen, backend, budget)
-        relaxed, order = bound, np.argsort(reduced, kind="stable")
-        size = FIRST_CORE
+        cores, size = Cores(bound, reduced), FIRST_CORE
         while not budget.over and (cost := program.costs[chosen].sum()) > bound + 1e-7 * cost:
-            useful = order[reduced[order] <= cost - relaxed + 1e-7 * cost]
+            useful = cores.useful(cost + 1e-7 * cost)
             core = np.union1d(chosen, useful[: max(0, size - len(chosen))])
             answer = backend.solve_mip(
                 program.with_columns(core),
@@ -88,8 +88,7 @@ def _widen(
             )
             if answer.values is not None and answer.objective < cost:
                 chosen = core[answer.values > 0.5]
-            beyond = (relaxed + np.delete(reduced, core)).min(initial=math.inf)
-            bound = max(bound, min(answer.bound, beyond))
+            bound = max(bound, cores.bound(core, answer.bound))
             if size >= len(useful) + len(chosen) or (budget.repeatable and size >= SMALL_MODEL):
                 break
             size *= 2

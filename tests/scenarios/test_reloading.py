@@ -1,5 +1,6 @@
 """A reload site other than the depot, against a replay that walks every leg."""
 
+import math
 from itertools import product
 
 import numpy as np
@@ -63,16 +64,23 @@ def test_costing_and_simulation_reload_at_the_site(seed, policy, joint):
 @pytest.mark.parametrize("seed", range(4))
 def test_the_restocking_rule_is_the_best_for_the_site(seed):
     problem, routes = problem_with_site(seed, "restocking", joint=False), Routes.of([ROUTE])
-    loads = (0, 2, 4, 6, 1, 3, 5)
+    distance = problem.distance
 
-    def cost(rule):
-        return np.mean([walked(problem.distance, d, lambda *at: at in rule) for d in SCENARIOS])
+    def onwards(here, load, stops):
+        if not stops:
+            return distance[here, 0]
+        direct = distance[here, stops[0]] + arriving(load, stops)
+        reloaded = distance[here, SITE] + CHARGE + distance[SITE, stops[0]]
+        return min(direct, reloaded + arriving(CAPACITY, stops)) if here else direct
 
-    rule = set()
-    for at in product((1, 0), loads):  # backwards, each choice on its own
-        rule = min(rule, rule | {at}, key=cost)
-    forwards, backwards = (
-        evaluate_as_written(problem, r)[0].cost for r in (routes, routes.turned())
-    )
-    assert forwards <= cost(rule) + 1e-9
+    def arriving(load, stops):
+        stop, costs = stops[0], []
+        for demand in VALUES:
+            trips = max(0, math.ceil((demand - load) / CAPACITY))
+            rest = onwards(stop, load + trips * CAPACITY - demand, stops[1:])
+            costs.append(trips * (distance[stop, SITE] + CHARGE + distance[SITE, stop]) + rest)
+        return np.mean(costs)
+
+    forwards, backwards = onwards(0, CAPACITY, ROUTE), onwards(0, CAPACITY, ROUTE[::-1])
+    assert evaluate_as_written(problem, routes)[0].cost == pytest.approx(forwards)
     assert turn_and_cost(problem, routes)[0] == pytest.approx(min(forwards, backwards))

@@ -20,6 +20,7 @@ from columns.routes import Solution, cheapest, cost_of
 from columns.scaling import Scale
 from scenarios.arrays import Floats, Ints
 from spvrp.backends import Backend, Program, Rows
+from spvrp.models.core import Cores
 from spvrp.models.edge.model import Edges, rescaled
 from spvrp.models.solved import GAP, Solved
 from spvrp.runtime.budget import Budget
@@ -86,15 +87,13 @@ class BranchAndCut:
         program = program.with_rows(Rows.stacked(rows)) if rows else program
         root = self._solve_root(program, budget, scale.factor * cost_of(best))
         bound, self.root_bound = root.bound, scale.proven(root.bound)
-        order = np.argsort(root.reduced[:edges], kind="stable")
-        size = FIRST_CORE * self.edges.customers
+        cores, size = Cores(root.bound, root.reduced[:edges]), FIRST_CORE * self.edges.customers
         while bound < (wanted := scale.factor * (1 - GAP) * cost_of(best)) and not budget.over:
-            useful = order[root.reduced[order] <= wanted - root.bound]
+            useful = cores.useful(wanted)
             core = np.sort(useful if best else useful[:size])
             found, proven = self._branch(root.program, core, budget, wanted)
             best = cheapest(best, found)
-            beyond = (root.bound + np.delete(root.reduced[:edges], core)).min(initial=math.inf)
-            bound, size = max(bound, min(proven, beyond)), 3 * size
+            bound, size = max(bound, cores.bound(core, proven)), 3 * size
             if len(core) == len(useful) or (budget.repeatable and proven < wanted and not found):
                 break
             if best and not scale.suits(best.cost):

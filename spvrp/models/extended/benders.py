@@ -14,8 +14,9 @@ from scipy import sparse
 
 from scenarios.arrays import Floats, Ints
 from spvrp.backends import Backend, Program, Rows
+from spvrp.models.core import Cores
 from spvrp.models.extended.scenario_block import ScenarioBlock
-from spvrp.models.partition import NODES, SMALL_MODEL
+from spvrp.models.partition import FIRST_CORE, NODES, SMALL_MODEL
 from spvrp.runtime.budget import Budget
 
 ROOT_GAP = 1e-4
@@ -91,11 +92,9 @@ class Benders:
         return cuts, reduced
 
     def _branch(self, cuts: Rows, reduced: Floats) -> None:
-        count, relaxed = len(self.route_costs), self.bound
-        order = np.argsort(reduced[:count], kind="stable")[
-            : max(500, SMALL_MODEL - len(self.blocks))
-        ]
-        core = np.sort(order[reduced[order] <= self.best - relaxed])
+        count = len(self.route_costs)
+        cores, size = Cores(self.bound, reduced[:count]), SMALL_MODEL - len(self.blocks)
+        core = np.sort(cores.useful(self.best)[: max(FIRST_CORE, size)])
         columns = np.concatenate([core, count + np.arange(len(self.blocks))])
 
         def separate(values: Floats, integral: bool) -> Rows | None:
@@ -113,8 +112,7 @@ class Benders:
             cut_nodes=0,
             nodes=NODES if self.budget.repeatable else None,
         )
-        least_left_out = np.delete(reduced[:count], core).min(initial=math.inf)
-        self.bound = max(relaxed, min(answer.bound, relaxed + least_left_out))
+        self.bound = cores.bound(core, answer.bound)
 
     def _try_plan(self, chosen: Floats) -> Rows:
         # Past the deadline too: a callback that gives up loses the solver's bound.

@@ -60,9 +60,11 @@ class Candidates:
 
     @cached_property
     def shortest(self) -> Floats:
-        distance = self.dispatcher.distance.copy()
-        for via in range(len(distance)):
-            np.minimum(distance, distance[:, via, None] + distance[via], out=distance)
+        from scipy.sparse.csgraph import csgraph_from_dense, floyd_warshall
+
+        roads = csgraph_from_dense(self.dispatcher.distance, null_value=np.inf)  # 0 is a road too
+        distance = np.ascontiguousarray(floyd_warshall(roads))
+        distance.flags.writeable = False
         return distance
 
 
