@@ -28,6 +28,7 @@ from scenarios.jit.randomness import Random, below, random_state, scramble, unif
 SHORT_SHARE = 0.1  # of routes, with 2 to `least - 1` customers
 TAIL = 0.01  # cut off to get a least and a greatest value of an unbounded demand
 CANDIDATES = 12  # unvisited neighbours that an ant chooses among
+EPSILON = 0.1  # in typical legs; keeps a leg of 0 from always winning
 _COUNTERS = 2**20
 
 
@@ -149,7 +150,7 @@ def _most_desirable(
         ):
             continue
         worn = math.sqrt(1 + trail.uses[_counter(size, here, customer)])
-        desire = (1 - uniform(trail.random)) / ((leg + 0.1 * problem.typical_leg) ** 2 * worn)
+        desire = (1 - uniform(trail.random)) / ((leg + EPSILON * problem.typical_leg) ** 2 * worn)
         if desire > highest:
             chosen, highest = customer, desire
         seen += 1

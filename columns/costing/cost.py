@@ -15,6 +15,8 @@ from scenarios.jit.compiled import dual, inline, inner, kernel
 from scenarios.reloading import reload_length
 
 NO_RISK = 1e-12  # keeps to a limit of 0
+TYPICAL_RISK = 0.1  # what one customer too many adds
+LEAST_EXCESS = 0.1  # a step at each limit, which keeps the search from settling just beyond it
 
 
 class RouteEvaluation(NamedTuple):
@@ -87,14 +89,13 @@ def excess(problem: Problem, load: float, length: float, service: float, risk: f
         overload(problem, load)
         + _over(length * vehicle.pace + service, vehicle.max_duration, typical_time)
         + _over(length, vehicle.max_length, problem.typical_leg)
-        + _over(risk - NO_RISK, vehicle.max_risk, 0.1)
+        + _over(risk - NO_RISK, vehicle.max_risk, TYPICAL_RISK)
     )
 
 
 @dual
 def _over(value: float, limit: float, scale: float) -> float:
-    # The step at the limit keeps the search from settling just beyond it.
-    return 0.1 + (value - limit) / scale if value > limit * (1 + 1e-9) else 0.0
+    return LEAST_EXCESS + (value - limit) / scale if value > limit * (1 + 1e-9) else 0.0
 
 
 @inner

@@ -10,6 +10,7 @@ from scenarios.arrays import TOLERANCE, Floats
 from scenarios.grid import common_unit
 
 MOST_CELLS, COARSE_CELLS = 2**15, 2**12
+MOST_OVERLOAD = 1.5  # times the load limit: the heaviest routes that a search passes through
 LOADS = 3  # that the table covers, if the load limit allows routes that heavy
 
 
@@ -24,7 +25,10 @@ def no_table() -> ByMean:
 
 
 def tabulate(means: Floats, capacity: float, max_load: float) -> ByMean:
-    heaviest, unit = min(1.5 * max_load, LOADS * capacity, means.sum()), common_unit(means)
+    heaviest, unit = (
+        min(MOST_OVERLOAD * max_load, LOADS * capacity, means.sum()),
+        common_unit(means),
+    )
     exact = bool(unit and heaviest <= unit * MOST_CELLS)
     step = unit if exact else heaviest / COARSE_CELLS
     totals = step * np.arange(math.ceil(heaviest / step) + 1.0)

@@ -8,7 +8,7 @@ import numpy as np
 from columns.costing.cost import limits_recourse, overload
 from columns.problem import Fleet, Problem, usual_round_trips
 from columns.routes import Routes, Solution
-from columns.search.recreate import Weights, recreate
+from columns.search.recreate import OVERRIDING, Weights, recreate
 from columns.search.route_cache import RouteCache, cost_exactly, drain_log, empty_cache, log_route
 from columns.search.ruin import ruin
 from columns.search.screen import estimated_cost
@@ -31,6 +31,11 @@ from scenarios.jit.randomness import Random, random_state, uniform
 MEAN_REMOVED = 10
 POOL_MARGIN = 0.02  # plans this close to the best give their routes to the pool
 PENALTY_PACE = 0.1  # its relative change in as many iterations as there are customers
+LEAST_LEGS, LEAST_SHARES = 0.1, 2  # the penalty stays above both; see `Annealer`
+MOST_LEGS, MOST_LONGEST_LEGS = 1e4, 100  # and below the greater of these
+DOUBT_CHANCE = 0.3  # that an iteration heeds the estimated limits less
+SCREEN_MARGIN = 3  # mean errors by which an estimate must lose, for a change to go uncosted
+ERROR_PACE = 0.01  # the weight of the newest error in that mean
 
 
 class State(NamedTuple):
@@ -65,10 +70,11 @@ class Annealer:
         share = (
             (round_trips.mean() + vehicle.fixed_cost) * problem.typical_demand / vehicle.capacity
         )
-        score["least_penalty"] = max(0.1 * leg, 2 * share)
+        score["least_penalty"] = max(LEAST_LEGS * leg, LEAST_SHARES * share)
         # To keep a limit must be worth any road, even one that is marked as missing.
         score["most_penalty"] = max(
-            1e4 * (leg + vehicle.fixed_cost), 100 * (problem.longest_leg + vehicle.reload_cost)
+            MOST_LEGS * (leg + vehicle.fixed_cost),
+            MOST_LONGEST_LEGS * (problem.longest_leg + vehicle.reload_cost),
         )
         tour = np.zeros(2 * len(problem.nodes), np.uint16)
         solution = empty_solution(problem, fleet)
@@ -127,7 +133,7 @@ def _start(problem: Problem, state: State, stops: Stops, starts: Ints) -> None:
         if solution.slot_of[customer] == NOWHERE:
             solution.unplaced[tally.unplaced] = customer
             tally.unplaced += 1
-    recreate(problem, solution, Weights(1.0, 1e6 * score.penalty), state.random)
+    recreate(problem, solution, Weights(1.0, OVERRIDING * score.penalty), state.random)
     score.cost, score.broken, score.best = 0.0, 0, math.inf
     _estimate_change(problem, state)
     _exact_change(problem, state)
@@ -140,8 +146,10 @@ def _anneal(problem: Problem, state: State, iterations: int, temperature: float)
     for _ in range(iterations):
         ruin(problem, solution, MEAN_REMOVED, random)
         # Estimates may take an allowed route for a forbidden one, so sometimes heed them less.
-        heed = uniform(random) ** 3 if limits_recourse(problem) and uniform(random) < 0.3 else 1.0
-        recreate(problem, solution, Weights(0.5 + uniform(random), heed * score.penalty), random)
+        doubts = limits_recourse(problem) and uniform(random) < DOUBT_CHANCE
+        heed = uniform(random) ** 3 if doubts else 1.0  # cubed, so mostly near 0
+        weight = 0.5 + uniform(random)  # of the estimated recourse: about 1, and varied
+        recreate(problem, solution, Weights(weight, heed * score.penalty), random)
         allowance = -temperature * math.log(1 - uniform(random))
         if is_acceptable(problem, state, allowance):
             accept(state)
@@ -156,12 +164,12 @@ def is_acceptable(problem: Problem, state: State, allowance: float) -> bool:
     if solution.tally[0].used < solution.fleet.least:
         return False
     estimate, least_penalty = _estimate_change(problem, state)
-    if estimate + least_penalty > allowance + 3 * score.screen_error:
+    if estimate + least_penalty > allowance + SCREEN_MARGIN * score.screen_error:
         return False
     change, penalty = _exact_change(problem, state)
     if estimate:
         error = min(abs(change - estimate), score.cost)
-        score.screen_error += 0.01 * (error - score.screen_error)
+        score.screen_error += ERROR_PACE * (error - score.screen_error)
     return change + penalty <= allowance
 
 

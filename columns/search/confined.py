@@ -17,6 +17,7 @@ from scenarios.jit.randomness import below, uniform
 
 MEAN_REMOVED, STEPS = 2, 1_000
 HOT, COLD = 1.0, 0.05  # in typical legs
+RUIN_UP_TO, SHUFFLE_UP_TO = 0.1, 0.4  # of a uniform draw; a higher one reconnects once or twice
 
 
 class Confines(NamedTuple):
@@ -42,10 +43,10 @@ def _walk(problem: Problem, state: State, confines: Confines, first: int, end: i
     solution, random = state.solution, state.random
     for step in range(first, end):
         draw = uniform(random)
-        if draw < 0.1:
+        if draw < RUIN_UP_TO:
             ruin(problem, solution, MEAN_REMOVED, random)
             recreate(problem, solution, Weights(1.0, state.score[0].penalty), random)
-        elif draw < 0.4:
+        elif draw < SHUFFLE_UP_TO:
             shuffle(problem, solution, random)
         else:
             for _ in range(1 + below(random, 2)):

@@ -13,7 +13,7 @@ from columns.costing.cost import evaluate_route, limits_recourse, overload
 from columns.costing.workspace import Workspace, workspace
 from columns.problem import Fleet, Problem
 from columns.routes import Routes
-from columns.search.recreate import Weights, recreate
+from columns.search.recreate import OVERRIDING, Weights, recreate
 from columns.search.route_cache import route_key
 from columns.search.ruin import ruin
 from columns.search.screen import recourse
@@ -41,7 +41,7 @@ from scenarios.dispatch.state import (
     straight_home,
 )
 from scenarios.jit.compiled import inline, inner, kernel
-from scenarios.jit.randomness import Random, random_state, uniform
+from scenarios.jit.randomness import Random, heads, random_state, uniform
 
 EXACT_UP_TO = 8  # waiting customers; larger scenarios are recovered greedily
 FIRST_LOOK = 8  # scenarios
@@ -132,14 +132,14 @@ def _anneal(problem: Problem, state: State, race: Race, iterations: int, heat: f
 
 @inline
 def _change(problem: Problem, solution: WorkingSolution, random: Random) -> None:
-    if uniform(random) < 0.5:
+    if heads(random):
         shuffle(problem, solution, random)
         return
     ruin(problem, solution, MEAN_REMOVED, random)
     recreate(
         problem,
         solution,
-        Weights(uniform(random), 1e6 * (problem.typical_leg + problem.longest_leg)),
+        Weights(uniform(random), OVERRIDING * (problem.typical_leg + problem.longest_leg)),
         random,
     )
     for slot in solution.edited[: solution.tally[0].edited]:
@@ -147,7 +147,7 @@ def _change(problem: Problem, solution: WorkingSolution, random: Random) -> None
             recourse(problem, solution, slot, False),
             recourse(problem, solution, slot, True),
         )
-        if backward < forward and uniform(random) < 0.5:
+        if backward < forward and heads(random):
             reverse(problem, solution, slot, 1, solution.slots[slot].size)
 
 

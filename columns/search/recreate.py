@@ -13,6 +13,9 @@ from scenarios.jit.randomness import Random, below
 BLINK_CHANCE = 0.02  # of overlooking a position, so that one ruin can end in many ways
 NEAR_CUSTOMERS = 30  # whose routes are tried
 FEW_ROUTES = 12  # up to which all are tried
+OVERRIDING = 1e6  # times a weight of excess, which then outweighs any cost
+# How often customers go back in each order (Christiaens and Vanden Berghe, 2020):
+AT_RANDOM, LARGEST_FIRST, FARTHEST_FIRST, NEAREST_FIRST = 4, 4, 2, 1
 
 
 class Weights(NamedTuple):
@@ -42,10 +45,11 @@ def _order_unplaced(problem: Problem, solution: WorkingSolution, random: Random)
     for index in range(len(waiting)):
         other = below(random, index + 1)
         waiting[index], waiting[other] = waiting[other], waiting[index]
-    draw = below(random, 11)
-    if draw < 4:
+    draw = below(random, AT_RANDOM + LARGEST_FIRST + FARTHEST_FIRST + NEAREST_FIRST) - AT_RANDOM
+    if draw < 0:
         return
-    by_size, by_distance = (1, 0) if draw < 8 else (0, 1) if draw < 10 else (0, -1)
+    by_size = int(draw < LARGEST_FIRST)
+    by_distance = 0 if by_size else 1 if draw < LARGEST_FIRST + FARTHEST_FIRST else -1
     for index in range(1, len(waiting)):
         for place in range(index, 0, -1):
             left, right = problem.nodes[waiting[place - 1]], problem.nodes[waiting[place]]

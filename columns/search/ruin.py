@@ -11,11 +11,12 @@ from columns.search.working_solution import (
     spare_slot,
 )
 from scenarios.jit.compiled import inline, inner
-from scenarios.jit.randomness import Random, below, uniform
+from scenarios.jit.randomness import Random, below, heads, uniform
 
 LONGEST_STRING = 10
 RECONNECT_CHANCE = 0.2
 TURN_CHANCE = 0.1
+NEAR = 12  # customers that one may be reconnected to
 
 
 @inner
@@ -29,10 +30,11 @@ def ruin(problem: Problem, solution: WorkingSolution, mean_removed: int, random:
     centre = 1 + below(random, customers)
     if uniform(random) < RECONNECT_CHANCE:
         reconnect(problem, solution, centre, random)
-        if uniform(random) < 0.5:
+        if heads(random):
             centre = _end_of_edited_route(solution, centre, random)
 
     longest = min(LONGEST_STRING, mean_removed, customers / solution.tally[0].used)
+    # Their equation for the most strings, with which `mean_removed` customers go on average.
     strings = 1 + int(uniform(random) * (4 * mean_removed / (1 + longest) - 1))
     solution.tally[0].scans += 1
     for customer in problem.neighbours[centre]:
@@ -40,7 +42,7 @@ def ruin(problem: Problem, solution: WorkingSolution, mean_removed: int, random:
         if slot == NOWHERE or solution.slots[slot].scanned_at == solution.tally[0].scans:
             continue
         # With few routes a second string from the same route has to stand in for another route's.
-        if solution.tally[0].used > 2 or uniform(random) < 0.5:
+        if solution.tally[0].used > 2 or heads(random):
             solution.slots[slot].scanned_at = solution.tally[0].scans
         _remove_string(problem, solution, customer, longest, random)
         if uniform(random) < TURN_CHANCE:
@@ -54,7 +56,7 @@ def ruin(problem: Problem, solution: WorkingSolution, mean_removed: int, random:
 def _end_of_edited_route(solution: WorkingSolution, customer: int, random: Random) -> int:
     """The first or the last customer of this customer's route."""
     slot = solution.slot_of[customer]
-    return solution.stops[slot, 1 if uniform(random) < 0.5 else solution.slots[slot].size]
+    return solution.stops[slot, 1 if heads(random) else solution.slots[slot].size]
 
 
 @inline
@@ -66,7 +68,7 @@ def _remove_string(
     stops, size = solution.stops[slot], solution.slots[slot].size
     removed = min(size, 1 + int(uniform(random) * min(size, longest)))
     spared = 0
-    if 1 < removed < size and uniform(random) < 0.5:
+    if 1 < removed < size and heads(random):
         spared = 1 + below(random, size - removed)
     span, position = removed + spared, position_of(solution, customer)
     earliest, latest = max(1, position - span + 1), min(position, size - span + 1)
@@ -89,10 +91,10 @@ def _remove_string(
 def reconnect(problem: Problem, solution: WorkingSolution, customer: int, random: Random) -> None:
     """Make a near customer, or the depot, this customer's successor."""
     slot = solution.slot_of[customer]
-    if uniform(random) < 0.5:
+    if heads(random):
         reverse(problem, solution, slot, 1, solution.slots[slot].size)
     cut = position_of(solution, customer)
-    near = problem.neighbours[customer, below(random, min(12, problem.neighbours.shape[1]))]
+    near = problem.neighbours[customer, below(random, min(NEAR, problem.neighbours.shape[1]))]
     if near == customer:
         if spare_slot(solution) != NOWHERE:
             _swap_tails(problem, solution, slot, cut, spare_slot(solution), 0)
@@ -103,7 +105,7 @@ def reconnect(problem: Problem, solution: WorkingSolution, customer: int, random
         reverse(problem, solution, slot, min(cut, other_cut) + 1, max(cut, other_cut))
     else:
         other = solution.slot_of[near]
-        if uniform(random) < 0.5:
+        if heads(random):
             reverse(problem, solution, other, 1, solution.slots[other].size)
         _swap_tails(problem, solution, slot, cut, other, position_of(solution, near) - 1)
 

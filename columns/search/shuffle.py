@@ -15,6 +15,8 @@ from scenarios.jit.compiled import inline, inner
 from scenarios.jit.randomness import Random, below, uniform
 
 NEAR = 15
+TURN_UP_TO, SWAP_UP_TO = 0.1, 0.55  # of a uniform draw; a higher one moves the customer
+TURN_AFTER_CHANCE = 0.2  # per changed route
 
 
 @inner
@@ -23,7 +25,7 @@ def shuffle(problem: Problem, solution: WorkingSolution, random: Random) -> None
     customer = 1 + below(random, len(problem.nodes) - 1)
     near = problem.neighbours[customer, below(random, min(NEAR, problem.neighbours.shape[1]))]
     slot, other, draw = solution.slot_of[customer], solution.slot_of[near], uniform(random)
-    if draw < 0.1:
+    if draw < TURN_UP_TO:
         reverse(problem, solution, slot, 1, solution.slots[slot].size)
         return
     if near == customer:
@@ -32,7 +34,7 @@ def shuffle(problem: Problem, solution: WorkingSolution, random: Random) -> None
             _take_out(problem, solution, customer)
             insert(problem, solution, customer, other, 0)
         return
-    if draw < 0.55 or solution.slots[other].size == max_stops(solution):
+    if draw < SWAP_UP_TO or solution.slots[other].size == max_stops(solution):
         here, there = position_of(solution, customer), position_of(solution, near)
         solution.stops[slot, here], solution.stops[other, there] = near, customer
         rewrite(problem, solution, slot, solution.slots[slot].size)
@@ -41,7 +43,7 @@ def shuffle(problem: Problem, solution: WorkingSolution, random: Random) -> None
         _take_out(problem, solution, customer)
         insert(problem, solution, customer, other, position_of(solution, near) - below(random, 2))
     for changed in (slot, other):
-        if uniform(random) < 0.2:
+        if uniform(random) < TURN_AFTER_CHANCE:
             reverse(problem, solution, changed, 1, solution.slots[changed].size)
 
 

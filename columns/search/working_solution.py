@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from columns.demand.by_mean import MOST_OVERLOAD
 from columns.problem import Fleet, Problem, customer_count, most_stops
 from columns.routes import Routes
 from scenarios.arrays import Floats, Ints, Records, Stops, records
@@ -28,7 +29,10 @@ class WorkingSolution(NamedTuple):
 def empty_solution(problem: Problem, fleet: Fleet) -> WorkingSolution:
     customers = customer_count(problem)
     # Routes may pass the load limit for a while, and the slots must be able to hold everyone.
-    longest = max(most_stops(problem, 1.5 * problem.vehicle.max_load), customers // fleet.most) + 2
+    longest = (
+        max(most_stops(problem, MOST_OVERLOAD * problem.vehicle.max_load), customers // fleet.most)
+        + 2
+    )
     shape = (2 * fleet.most, min(customers, longest) + 2)
     slots = records(
         2 * fleet.most,

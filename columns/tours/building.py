@@ -6,6 +6,8 @@ from scenarios.arrays import Floats, Ints, Stops
 from scenarios.jit.compiled import kernel
 from scenarios.jit.randomness import Random, below, uniform
 
+SHARED_EDGE = 10  # outweighs a node's four links, so that an edge of both parents goes first
+
 
 def farthest_insertion(distance: Floats, first: int) -> Stops:
     """Grow a cycle from `first`: the farthest node joins next, where it adds least."""
@@ -77,7 +79,7 @@ def _follow_edges(links: Ints, child: Stops, free: Ints, random: Random) -> None
         for node in links[here]:
             key = uniform(random)
             for side in range(4):
-                key += free[links[node, side]] - 10 * (links[here, side] == node)
+                key += free[links[node, side]] - SHARED_EDGE * (links[here, side] == node)
             if free[node] and key < least:
                 least, best = key, node
         while not free[best]:

@@ -22,10 +22,12 @@ from columns.tours.tour import (
 )
 from scenarios.arrays import Floats, Ints, Stops
 from scenarios.jit.compiled import inline, inner, kernel
-from scenarios.jit.randomness import Random, below, uniform
+from scenarios.jit.randomness import Random, below, heads, uniform
 
 NEAR = 12
-LONGEST_STRING, LONGEST_FLIP = 12, 30
+SHORT_STRING, LONGEST_STRING, LONGEST_FLIP = 3, 12, 30
+# The change that a uniform draw picks. From FLIP_UP_TO on, a string moves.
+SWAP_UP_TO, FLIP_UP_TO, SHORT_STRING_UP_TO = 0.15, 0.3, 0.65
 CONSTANT = 0.1  # a difference that varies by less, in typical legs
 
 
@@ -86,19 +88,19 @@ def _change(problem: Problem, state: State) -> tuple[int, int]:
         flip(trial, here, there)
         return here, there
     first, last = min(here, there), max(here, there)
-    if draw < 0.15:
+    if draw < SWAP_UP_TO:
         trial[here], trial[there] = trial[there], trial[here]
         return first, last
-    if draw < 0.3 and last - first < LONGEST_FLIP:
+    if draw < FLIP_UP_TO and last - first < LONGEST_FLIP:
         side = below(random, 2)
         flip(trial, first + 1 - side, last - side)
         return first, last
-    size = 1 + below(random, 3 if draw < 0.65 else LONGEST_STRING)
-    first = max(1, here - size + 1) if uniform(random) < 0.5 else here
+    size = 1 + below(random, SHORT_STRING if draw < SHORT_STRING_UP_TO else LONGEST_STRING)
+    first = max(1, here - size + 1) if heads(random) else here
     last = min(customers, first + size - 1) if first == here else here
     if first <= there <= last:
         return here, here
-    behind = uniform(random) < 0.5
+    behind = heads(random)
     if behind != (first == here):
         flip(trial, first, last)
     after = there if behind else there - 1

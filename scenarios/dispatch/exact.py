@@ -12,6 +12,7 @@ from scenarios.dispatch.state import END, Dispatcher, RecoveryState, clear_tours
 from scenarios.jit.compiled import inline, inner, vectorised
 
 _TRIP = -1  # in place of a vehicle
+_LEAST_RUN = 16  # entries from which a SIMD loop pays
 
 
 @inline
@@ -177,7 +178,7 @@ def _add_stage(dispatcher: Dispatcher, state: RecoveryState, vehicle: int, befor
 def _extend(old: Floats, new: Floats, members: int, cost: float) -> None:
     """Add a tour to each set that lacks its members."""
     run = members & -members  # sets come in runs this long, which differ below the first member
-    run = run if run >= 16 else 1
+    run = run if run >= _LEAST_RUN else 1
     others = free = (len(old) - 1) & ~members & -run
     while True:
         if run == 1:

@@ -20,6 +20,9 @@ _NEW_TRIP = -1
 _MOST_REMOVED = 8
 _FAR = 1_000  # times the shortest tour
 _BLINK_CHANCE = 0.1  # of overlooking a place
+_HOT = 0.1  # in typical detours
+_COOLING = 1.2  # so that the last sixth of the rounds only descends
+_SAME_TOUR = 0.2  # times the distance, so that customers of one tour tend to go together
 
 
 @inner
@@ -40,14 +43,14 @@ def recover_greedily(dispatcher: Dispatcher, state: RecoveryState, random: Rando
 def improve(dispatcher: Dispatcher, state: RecoveryState, rounds: int, random: Random) -> float:
     """Anneal the recovery in hand. Returns the cost of stage two."""
     count = state.tally[0]
-    heat = 0.1 * _typical_detour(dispatcher, state)
+    heat = _HOT * _typical_detour(dispatcher, state)
     for step in range(rounds):
         tours, trips = count.tours, count.trips
         _copy(state.tours, state.saved_tours, tours)
         _copy(state.waiting, state.saved_waiting, count.waiting)
         change = _ruin_and_recreate(dispatcher, state, random)
         more_excess = max(count.trips, dispatcher.most_trips) - max(trips, dispatcher.most_trips)
-        allowance = -heat * max(0.0, 1 - 1.2 * step / rounds) * math.log(1 - uniform(random))
+        allowance = -heat * max(0.0, 1 - _COOLING * step / rounds) * math.log(1 - uniform(random))
         if more_excess > 0 or (more_excess == 0 and change > allowance):
             count.tours, count.trips = tours, trips
             _copy(state.saved_tours, state.tours, tours)
@@ -77,7 +80,7 @@ def _ruin_and_recreate(dispatcher: Dispatcher, state: RecoveryState, random: Ran
     for customer in range(count.waiting):
         entry = waiting[customer]
         nearness = dispatcher.distance[centre.node, entry.node] * uniform(random)
-        entry.key = nearness * (0.2 if entry.tour == centre.tour else 1.0)
+        entry.key = nearness * (_SAME_TOUR if entry.tour == centre.tour else 1.0)
     removed = min(count.waiting, 2 + below(random, _MOST_REMOVED - 1))
     _queue_by_key(state, removed)
     change = 0.0

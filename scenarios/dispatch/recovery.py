@@ -35,6 +35,7 @@ class Effort(NamedTuple):
 
 SIMULATING = Effort(13, 20, 40)
 DISPATCHING = Effort(MAX_EXACT, 1_000, 0)
+MOST_COUNTED = 100  # waiting customers; more get no further rounds
 
 
 class Situation(NamedTuple):
@@ -95,7 +96,7 @@ def _recover(dispatcher: Dispatcher, state: RecoveryState, effort: Effort, rando
         improve(
             dispatcher,
             state,
-            effort.rounds * min(max(state.tally[0].waiting, effort.least), 100),
+            effort.rounds * min(max(state.tally[0].waiting, effort.least), MOST_COUNTED),
             random,
         )
         return False

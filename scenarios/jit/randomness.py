@@ -30,6 +30,12 @@ def uniform(random: Random) -> float:
 
 
 @inline
+def heads(random: Random) -> bool:
+    """A fair coin."""
+    return uniform(random) < 0.5
+
+
+@inline
 def below(random: Random, end: int) -> int:
     """A whole number in [0, end)."""
     return int(uniform(random) * end)

@@ -15,6 +15,8 @@ from spvrp.models.partition import least_shares, partition_program
 from spvrp.runtime.budget import Budget
 
 MAX_CUSTOMERS, MAX_ROUTES = 8, 120_000
+BATCH = 256  # routes between two looks at the clock
+COSTING_SHARE = 0.6  # of the time; if that is too little, a search gets the rest
 NO_SPLIT = (
     "no feasible plan exists: every way to split the customers among the vehicles breaks "
     "a limit; add vehicles, or relax the limits on a route"
@@ -25,7 +27,7 @@ def solve_exhaustively(job: Job) -> Outcome | None:
     """None if the problem is too large, time runs out or the solver fails."""
     if customer_count(job.problem) > MAX_CUSTOMERS or not is_exact(job.problem):
         return None
-    pool = complete_pool(job.problem, job.budget.share(0.6))
+    pool = complete_pool(job.problem, job.budget.share(COSTING_SHARE))
     if pool is None:
         return None
     if not len(pool):
@@ -55,7 +57,7 @@ def complete_pool(problem: Problem, budget: Budget) -> Pool | None:
         routes.stops[routes.starts[:-1]] <= routes.stops[routes.starts[1:] - 1]
     )
     pool, found = Pool(customer_count(problem)), []
-    for indices in np.array_split(one_way, 1 + len(one_way) // 256):
+    for indices in np.array_split(one_way, 1 + len(one_way) // BATCH):
         if budget.over:
             return None
         batch = routes.take(indices)

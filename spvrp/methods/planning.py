@@ -22,6 +22,8 @@ from spvrp.runtime.executor import Executor
 from spvrp.runtime.progress import Progress
 from spvrp.runtime.seeds import seed_for
 
+SEARCH_SHARE = 0.9  # of the time, under a dispatcher; the rest chooses among the searches' plans
+
 
 @dataclass(frozen=True)
 class Request:
@@ -90,7 +92,9 @@ def search_apart(request: Request, job: Job, searches: int | None, executor: Exe
     count = executor.slots if searches is None else searches
     check_count("searches", count, most=10_000)
     extended = job.instance.rules.recourse == "extended"
-    seconds = executor.seconds_each(job.budget.seconds_left * (0.9 if extended else 1), count)
+    seconds = executor.seconds_each(
+        job.budget.seconds_left * (SEARCH_SHARE if extended else 1), count
+    )
     tasks = [(index, seconds) for index in range(count)]
     answers = dict(
         executor.each(_search, replace(request, workers=1), tasks, job.budget, wait=True)

@@ -15,7 +15,7 @@ from spvrp.methods.job import Job, Outcome, allowed_plan
 
 MAX_CUSTOMERS = 300
 SEARCH_SHARE = 0.15
-SEARCH_SECONDS = 0.0005  # times the customers squared, at most
+SEARCH_SECONDS, SECONDS_PER_PAIR = 0.2, 0.0005  # at most; the second per pair of customers
 
 
 def against_edges(job: Job) -> str | None:
@@ -58,7 +58,7 @@ def without_solver(job: Job) -> Outcome:
 
 
 def _search_seconds(job: Job) -> float:
-    return 0.2 + SEARCH_SECONDS * len(job.instance.ids) ** 2
+    return SEARCH_SECONDS + SECONDS_PER_PAIR * len(job.instance.ids) ** 2
 
 
 def proven(

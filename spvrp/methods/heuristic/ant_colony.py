@@ -11,12 +11,14 @@ from spvrp.models.partition import select_routes
 from spvrp.runtime.budget import Budget
 
 PAPER_ROUTES = 30_000  # its largest pool had 27,714
+ANT_SHARE = 0.3  # of the time; the model gets the rest
+REPAIR_BATCHES, REPAIR_ITERATIONS, REPAIR_HEAT = 2_000, 100, 0.3
 
 
 def solve_by_ants(job: Job) -> Outcome:
     """An iteration is one ant, which serves every customer once."""
     pool = Pool(customer_count(job.problem))
-    generation = job.budget if job.budget.repeatable else job.budget.share(0.3)
+    generation = job.budget if job.budget.repeatable else job.budget.share(ANT_SHARE)
     best = send_ants(job, pool, generation, None if job.budget.repeatable else PAPER_ROUTES)
     if job.start is not None:
         pool.add((job.start, turn_and_cost(job.problem, job.start)))
@@ -49,8 +51,8 @@ def _any_plan(job: Job) -> tuple[Solution | None, Routes]:
     """Ants ignore the size of the fleet. If none met it, search until a first plan does."""
     search = Annealer(job.problem, job.fleet, job.seed_for("repair"))
     search.restart(job.start)
-    for _ in range(2_000):
+    for _ in range(REPAIR_BATCHES):
         if search.best() or job.budget.over:
             break
-        search.run(100, temperature=0.3)
+        search.run(REPAIR_ITERATIONS, REPAIR_HEAT)
     return search.best(), search.current()

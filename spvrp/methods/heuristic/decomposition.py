@@ -33,7 +33,8 @@ MODEL_SHARE = 0.1  # of the time
 GROUP_CUSTOMERS, GROUP_ROUTES = 200, 10  # at least, unless that would leave a worker idle
 FEWEST_ROUTES = 4  # in any case
 SLICE_SECONDS, SLICE_ITERATIONS = 0.25, 10_000  # on one subproblem
-FEWEST_CUTS = 20
+FEWEST_CUTS, CUTS_PER_SLICE = 20, 4  # a short run shortens its slices to have so many
+POOL_BATCH = 100_000  # routes; adding fewer at a time would sort the pool too often
 MODEL_CUTS = 3
 
 
@@ -75,7 +76,9 @@ class Decomposition:
             if budget.iterations
             else budget.seconds_left / SLICE_SECONDS
         )
-        cuts = max(min(FEWEST_CUTS, math.ceil(4 * slices)), round(slices / self._each(routes)))
+        cuts = max(
+            min(FEWEST_CUTS, math.ceil(CUTS_PER_SLICE * slices)), round(slices / self._each(routes))
+        )
         met = []
         for cut in range(cuts):
             if budget.over:
@@ -90,7 +93,7 @@ class Decomposition:
             self._penalty = float(np.median([piece.penalty for piece in done]))
             self._offer([piece.best for piece in done])
             met += [piece.met for piece in done if progress > POOLED]
-            if sum(len(costs) for _, costs in met) > 100_000:
+            if sum(len(costs) for _, costs in met) > POOL_BATCH:
                 self.pool.add(*met)
                 met.clear()
         self.pool.add(*met)

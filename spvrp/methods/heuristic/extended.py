@@ -36,16 +36,27 @@ MODEL_SCENARIOS = 60  # as in the paper
 TINY = 8  # customers, up to which the model gets every route
 MODEL_ROUTES = 1_500
 MODEL_CUSTOMERS = 100  # beyond which the search makes better use of the time
+# A cooling of so many customers settles in about so many iterations, or seconds. That grows with
+# the cube of the customers, and hardly falls below the fewest.
+USUAL_CUSTOMERS, USUAL_ITERATIONS, USUAL_SECONDS, FEWEST_CUSTOMERS = 30, 100_000, 2, 20
+LEAST_SCALE, MOST_SCALE = 0.5, 8.0  # of the samples' sizes
+LAST_PLANS = 3  # of the model, which join the finalists
+
+# Shares of the time that is left at each step:
+START_SHARE, SEARCH_SHARE, TINY_SEARCH_SHARE, MODEL_SHARE = 0.1, 0.8, 0.25, 0.6
+ANT_START_SHARE, ANT_SHARE, ANT_MODEL_SHARE = 0.15, 0.05, 0.85
 
 
 def search_for_dispatcher(job: Job) -> Outcome:
     """`--method pool`."""
-    traditional = solve_by_pool(replace(job, budget=job.budget.share(0.1), progress=Progress()))
+    traditional = solve_by_pool(
+        replace(job, budget=job.budget.share(START_SHARE), progress=Progress())
+    )
     finalists = _allowed(job, job.start, traditional.routes)
     if not finalists:
         return Outcome(traditional.routes)
     customers = customer_count(job.problem)
-    budget = job.budget.share(0.25 if customers <= TINY else 0.8)
+    budget = job.budget.share(TINY_SEARCH_SHARE if customers <= TINY else SEARCH_SHARE)
     with ThreadPoolExecutor(job.workers) as threads:
         runs = threads.map(lambda w: _search(job, w, finalists, budget), range(job.workers))
         coolings = [stages for run in runs for stages in run]
@@ -56,21 +67,23 @@ def search_for_dispatcher(job: Job) -> Outcome:
     routes = Routes.joined(met).distinct() if every is None else allowed_routes(job.problem, every)
     if customers > MODEL_CUSTOMERS:
         return replace(choose_among(job, finalists), pool=routes)
-    return _solve_model(job, routes, finalists, job.budget.share(0.6), every is not None)
+    return _solve_model(job, routes, finalists, job.budget.share(MODEL_SHARE), every is not None)
 
 
 def ants_for_dispatcher(job: Job) -> Outcome:
     """`--method ant-colony`: the paper's routes, each in both directions, and its model."""
     check_model_size(job.instance, "--method ant-colony")
-    traditional = solve_by_ants(replace(job, budget=job.budget.share(0.15), progress=Progress()))
+    traditional = solve_by_ants(
+        replace(job, budget=job.budget.share(ANT_START_SHARE), progress=Progress())
+    )
     finalists = _allowed(job, job.start, traditional.routes)
     if not finalists:
         return Outcome(traditional.routes)
     pool = Pool(customer_count(job.problem))
-    send_ants(job, pool, job.budget.share(0.05), 2 * MODEL_ROUTES)
+    send_ants(job, pool, job.budget.share(ANT_SHARE), 2 * MODEL_ROUTES)
     some = Routes.joined([*finalists, pool.routes.take(np.arange(len(pool))[: MODEL_ROUTES // 2])])
     routes = allowed_routes(job.problem, Routes.joined([some, some.turned()]).distinct())
-    return _solve_model(job, routes, finalists, job.budget.share(0.85), complete=False)
+    return _solve_model(job, routes, finalists, job.budget.share(ANT_MODEL_SHARE), complete=False)
 
 
 def _allowed(job: Job, *plans: Routes | None) -> list[Routes]:
@@ -84,11 +97,10 @@ def _search(job: Job, worker: int, starts: list[Routes], budget: Budget) -> list
         job.problem, dispatcher_of(job.instance), job.fleet, job.seed_for("dispatch", worker)
     )
     rng = np.random.default_rng(job.seed_for("days", worker))
-    # One cooling of 30 customers settles in about 100,000 iterations, or two seconds.
-    work = budget.iterations / 100_000 if budget.iterations else budget.seconds_left / 2
-    work /= (max(20, customer_count(job.problem)) / 30) ** 3
+    work = (budget.iterations or 0) / USUAL_ITERATIONS or budget.seconds_left / USUAL_SECONDS
+    work /= (max(FEWEST_CUSTOMERS, customer_count(job.problem)) / USUAL_CUSTOMERS) ** 3
     count = min(MOST_COOLINGS, max(1, int(work)))
-    scale = min(8.0, max(0.5, math.sqrt(work / count)))
+    scale = min(MOST_SCALE, max(LEAST_SCALE, math.sqrt(work / count)))
     coolings = []
     for cooling in range(count):
         plan, stages = starts[(worker + cooling) % len(starts)], []
@@ -136,7 +148,7 @@ def _solve_model(
         start=routes.find(finalists[-1]),
         continuous_recourse=job.settings.continuous_recourse,
     )
-    outcome = choose_among(job, finalists + plans[-3:])
+    outcome = choose_among(job, finalists + plans[-LAST_PLANS:])
     statistics = {**outcome.statistics, "pool_routes": len(routes), "model_days": len(scenarios)}
     outcome = replace(outcome, statistics=statistics, pool=routes)
     if as_trips or not 0 <= bound < math.inf:  # fewer extra trips than the dispatcher has

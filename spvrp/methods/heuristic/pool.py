@@ -28,12 +28,19 @@ from spvrp.methods.tours.default import is_long_tour, solve_long_tour
 from spvrp.models.partition import select_routes
 from spvrp.runtime.budget import Budget
 
-HOT = 1.5  # temperatures are in typical legs
+HOT, COOL, COLDEST = 1.5, 0.1, 0.02  # temperatures are in typical legs
+COLD_LEGS = 5  # over the customers: where a cooling ends, within those last two
 MOST_ROUNDS = 60
-LAST_ROUND = 0.1  # the share of the time that is kept for the last model
 ANT_ROUTES = 2_000
 SMALL, ENOUGH_COOLINGS = 100, 6  # either keeps a problem in one piece
+LEAST_COOLING, CUBE_PER_ITERATION = 2_000, 15  # see `_iterations_per_cooling`
+PROBE_SECONDS, PROBE_ITERATIONS = 0.03, 5_000  # the least and the most, to measure the speed
+
+# Shares of the budget:
+ANT_SHARE = PROBE_SHARE = 0.02
 OUTLINE_SHARE = 0.5
+LAST_ROUND = 0.1  # kept for the last model
+MODEL_SHARE, LAST_MODEL_SHARE = 0.4, 0.9  # of a round
 
 
 class Round(NamedTuple):
@@ -85,10 +92,9 @@ class PoolSearch:
         job = self.job
         self.searches[0].restart(job.start)
         self._collect(self.searches[:1])
-        ants = job.budget.share(0.02)
+        ants = job.budget.share(ANT_SHARE)
         self.best = cheapest(self.best, send_ants(job, self.pool, ants, ANT_ROUTES))
-        # The iterations that a cooling needs grow with about the cube of the customers.
-        coolings = self._affordable_iterations() / max(2_000, self.pool.customers**3 / 15)
+        coolings = self._affordable_iterations() / _iterations_per_cooling(self.pool.customers)
         if self.pool.customers > SMALL and coolings < ENOUGH_COOLINGS:
             return Decomposition(job, self.best, self.searches[0].penalty).run(self.origin)
         rounds, left = _schedule(coolings, self.pool.customers, job.workers), 1.0
@@ -112,9 +118,9 @@ class PoolSearch:
         """What one worker can do in the time left, judged by a first short descent."""
         if self.job.budget.iterations is not None:
             return self.job.budget.iterations
-        self.searches[0].run(1, 0.1)  # loads the kernel
-        began, budget = clock(), self.job.budget.share(0.02).at_least(0.03)
-        done = self._cool(self.searches[0], budget, 0.1, 0.1, most=5_000)
+        self.searches[0].run(1, COOL)  # loads the kernel
+        began, budget = clock(), self.job.budget.share(PROBE_SHARE).at_least(PROBE_SECONDS)
+        done = self._cool(self.searches[0], budget, COOL, COOL, most=PROBE_ITERATIONS)
         self._collect(self.searches[:1])
         return done * self.job.budget.seconds_left / max(1e-9, clock() - began)
 
@@ -153,15 +159,23 @@ class PoolSearch:
         self.origin = self.searches[0].current() if self.best is None else self.best.routes
 
 
+def _iterations_per_cooling(customers: int) -> float:
+    """What a cooling needs to settle grows with about the cube of the customers."""
+    return max(LEAST_COOLING, customers**3 / CUBE_PER_ITERATION)
+
+
 def _schedule(coolings: float, customers: int, workers: int) -> list[Round]:
-    count, cold = min(MOST_ROUNDS, max(1, round(coolings))), min(0.1, max(0.02, 5 / customers))
+    count = min(MOST_ROUNDS, max(1, round(coolings)))
+    cold = min(COOL, max(COLDEST, COLD_LEGS / customers))
     rounds = []
     for index in range(count):
         # A lone worker takes turns at the two jobs.
-        model_share = 0.4 if index and (workers > 1 or index % 2 == 0) else 0.0
-        afresh, sized = index > 0, index % 4 in (1, 2)
+        model_share = MODEL_SHARE if index and (workers > 1 or index % 2 == 0) else 0.0
+        afresh, sized = index > 0, index % 4 in (1, 2)  # every other odd and even round
         rounds.append(Round((1 - LAST_ROUND) / count, HOT, cold, model_share, afresh, sized))
-    return [*rounds, Round(LAST_ROUND, 2 * cold, cold / 4, 0.9, afresh=False, sized=False)]
+    # The last round stays near the end of a cooling, so that it only polishes.
+    last = Round(LAST_ROUND, 2 * cold, cold / 4, LAST_MODEL_SHARE, afresh=False, sized=False)
+    return [*rounds, last]
 
 
 def _with_affordable_grid(job: Job) -> Job:

@@ -23,6 +23,9 @@ PLANNED_DESCENTS = 2
 MOST_SHARE = 0.01  # of the time for one subproblem; more mostly goes into proving its first plan
 NODES = 2_000  # per subproblem of a repeatable run, where an iteration is a subproblem
 WALKS = 2  # per customer, in search of a first plan
+WALK_SHARE = 0.7  # of a subproblem's time, at most
+LEAST_SECONDS = 0.5  # to which MOST_SHARE may cut a subproblem
+RETRY_FACTOR = 3  # on the time, while no start is found
 LEAST_DISTANCE = 4  # between two plans with as many routes
 
 
@@ -37,7 +40,7 @@ class Descents:
         self.best: Solution | None = None
         self.last = job.start or Routes.of([])
         self.number, self._seconds = 0, 0.0
-        self._most_seconds = max(0.5, MOST_SHARE * job.budget.seconds_left)
+        self._most_seconds = max(LEAST_SECONDS, MOST_SHARE * job.budget.seconds_left)
 
     def rounds(self) -> Iterator[int]:
         """One per descent. The time left is shared among the subproblems that are still planned."""
@@ -52,7 +55,7 @@ class Descents:
         """The plan of least travel, with all the time there is if it takes that to find one."""
         planned = self._seconds
         for tries in count(1):
-            self._seconds = planned * 3**tries
+            self._seconds = planned * RETRY_FACTOR**tries
             solved = self._solve(self.certain, "start", rows)
             if solved.best or solved.finished or self._is_over() or self.job.backend.failures:
                 break
@@ -121,7 +124,7 @@ class Descents:
         near: Routes | None = None,
     ) -> Solved:
         budget = self.job.budget.within(self._seconds)
-        start = near and self._first_plan(near, Rows.stacked(rows), budget.share(0.7))
+        start = near and self._first_plan(near, Rows.stacked(rows), budget.share(WALK_SHARE))
         solved = model.solve(
             replace(budget, iterations=NODES) if budget.repeatable else budget, rows, start or None
         )

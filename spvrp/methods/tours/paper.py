@@ -16,6 +16,9 @@ LocalSearch: TypeAlias = Callable[[Stops], tuple[float, Stops]]
 FIRST_HEAT, COOLING, STALE_LEVELS = 0.05, 0.98, 20
 ANTS, FIRST_TRAIL, WEAR, EVAPORATION, DEPOSIT, FIRST_UPDATES = 5, 0.5, 0.3, 0.1, 1e7, 100
 POPULATION, TOURNAMENT, MUTATION_CHANCE = 10, 3, 0.5
+HEAT_SAMPLE = 100  # tours, whose mean cost sets the first temperature
+CUSTOMERS_PER_SLACK = 10  # a perturbed tour may cost 1 more for so many
+CYCLE_SHARE = 0.9  # of the budget; the rest tries the places to enter
 
 
 @tour_method()
@@ -28,7 +31,9 @@ def restart(kit: Toolkit) -> None:
 @tour_method("cost-to-go")
 def annealing(kit: Toolkit) -> None:
     """An iteration is one move. Each temperature lasts for as many as there are customers."""
-    sample = [kit.cost(kit.start()) for index in range(100) if not (index and kit.budget.over)]
+    sample = [
+        kit.cost(kit.start()) for index in range(HEAT_SAMPLE) if not (index and kit.budget.over)
+    ]
     heat = first_heat = FIRST_HEAT * sum(sample) / len(sample)
     record, record_at = kit.cost(kit.best), 0
     for iteration in kit.iterations():
@@ -58,7 +63,7 @@ def iterated(kit: Toolkit) -> None:
 
 def _perturbed(kit: Toolkit) -> Stops:
     """The first of n random 2-opt neighbours that is nearly as good as the best, or their best."""
-    origin, enough = kit.best, kit.best_cost + kit.customers / 10
+    origin, enough = kit.best, kit.best_cost + kit.customers / CUSTOMERS_PER_SLACK
     least, chosen = math.inf, origin
     for first, last in np.sort(kit.rng.integers(1, len(origin) - 1, (kit.customers, 2))).tolist():
         trial = np.concatenate([origin[:first], origin[last : first - 1 : -1], origin[last + 1 :]])
@@ -125,7 +130,7 @@ def travelling_salesman(kit: Toolkit) -> None:
 @tour_method()
 def cyclic(kit: Toolkit) -> None:
     """Bertsimas's heuristic: enter the shortest tour's cycle of customers at the best place."""
-    customers = _shortest(kit, 0.9)[1:-1]
+    customers = _shortest(kit, CYCLE_SHARE)[1:-1]
     for entry in range(len(customers)):
         kit.better_way(np.pad(np.roll(customers, -entry), 1))
         if kit.budget.over:

@@ -22,6 +22,7 @@ from spvrp.methods.exhaustive import solve_exhaustively
 from spvrp.methods.job import Job, Outcome
 
 TOO_FEW_TO_MOVE = 4  # customers
+OR_OPT_WORK, THREE_OPT_MOVES = 1_000, 500  # between two looks at the clock; work is moves x stops
 
 
 class Toolkit:
@@ -74,7 +75,7 @@ class Toolkit:
     def or_opt(self, stops: Stops) -> tuple[float, Stops]:
         """Estimates can go round in circles, so each size gets at most a move per customer."""
         self.cost(stops)
-        moves = self.customers if self.by_length else max(1, 1_000 // self.customers)
+        moves = self.customers if self.by_length else max(1, OR_OPT_WORK // self.customers)
         for size in range(LONGEST, 0, -1):
             for _ in range(0, self.customers, moves):
                 arguments = self.problem, self.tour, size, self.by_length, moves, self.random
@@ -84,7 +85,7 @@ class Toolkit:
 
     def shortened(self, stops: Stops) -> Stops:
         stops = stops.copy()
-        while shorten(self._cycle, stops, 500) and not self.budget.over:
+        while shorten(self._cycle, stops, THREE_OPT_MOVES) and not self.budget.over:
             pass
         return stops
 
