@@ -13,8 +13,8 @@ from scenarios.arrays import TOLERANCE, Floats
 from scenarios.dispatch.recovery import dispatch_scenarios
 from scenarios.dispatch.state import Dispatcher
 from scenarios.distributions import Distribution
-from scenarios.driving import Drivers, drive_scenarios
 from scenarios.outcomes import ScenarioOutcomes
+from scenarios.replay import Drivers, drive_scenarios
 from scenarios.sampling import listed_scenarios, sample_scenarios
 from spvrp.data.instance import Instance
 from spvrp.evaluation.translation import dispatcher_of, problem_of, vehicle_of

@@ -12,7 +12,7 @@ from columns.costing.reload_rules import reload_ranges
 from columns.policies import POLICIES
 from columns.problem import VehicleType, build_problem
 from columns.routes import Routes
-from scenarios.driving import Drivers, drive_scenarios
+from scenarios.replay import Drivers, drive_scenarios
 
 ROUTE, SITE, CAPACITY, CHARGE = [2, 1, 3], 4, 6.0, 1.5
 VALUES = (0, 2, 4, 9)
