@@ -1,12 +1,32 @@
-"""What routes cost in each scenario, where each driver copes alone."""
+"""The one place that replays a driver who copes alone.
+
+Simulation drives whole routes here. Exact costs on joint scenarios count the same `visit`s by stop.
+"""
 
 from typing import NamedTuple
 
+import numpy as np
+
 from scenarios.arrays import TOLERANCE, Floats, Ints, Stops
-from scenarios.driver import visit
 from scenarios.jit.compiled import inline, kernel
 from scenarios.outcomes import ScenarioOutcomes, empty_outcomes
 from scenarios.reloading import reload_legs, reload_length
+
+
+@inline
+def visit(before: float, after: float, reload_if_empty: bool) -> tuple[float, float]:
+    """The round trips at a stop, and 1 if the driver then reloads for being exactly empty.
+
+    `before` and `after` are the demand met so far, in full loads. A caller may take whole loads off
+    that, and sets it to 0 when its own rule calls for a reload. Where it keeps the whole total, a
+    negative demand takes a failure back, as in the formula of Laporte et al. (equation 10).
+    """
+    had, needed = max(1.0, np.ceil(before - TOLERANCE)), max(1.0, np.ceil(after - TOLERANCE))
+    # Without branches, so that a loop over scenarios can use SIMD.
+    moved = (after > before + 2 * TOLERANCE) | (after < before) | (needed > had)
+    reloaded = reload_if_empty & moved & (before + TOLERANCE >= had)
+    empty = reload_if_empty & moved & (after + TOLERANCE >= needed)
+    return needed - had - reloaded, 1.0 * empty
 
 
 class Drivers(NamedTuple):

@@ -23,8 +23,8 @@ from columns.costing.tails import (
 from columns.costing.workspace import Workspace
 from columns.demand.arrays import Demand
 from scenarios.arrays import ROUNDING, TOLERANCE, Floats, Stops
-from scenarios.driver import visit
 from scenarios.jit.compiled import dual, inline, inner, vectorised
+from scenarios.replay import visit
 
 
 @inner

@@ -14,9 +14,9 @@ from columns.costing.workspace import Workspace
 from columns.demand.loads import BLOCK
 from columns.problem import Problem
 from scenarios.arrays import TOLERANCE, Floats, Stops
-from scenarios.driver import visit
 from scenarios.jit.compiled import inline, inner, vectorised
 from scenarios.reloading import reload_premium
+from scenarios.replay import visit
 
 
 @inline
