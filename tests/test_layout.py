@@ -56,3 +56,10 @@ def test_the_tests_folders_mirror_the_source():
     }
     assert folders
     assert folders <= {source.parent for source in SOURCES}
+
+
+def test_the_files_that_the_manual_names_exist():
+    pages = "".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs").glob("*.md"))
+    paths = re.findall(r"`((?:spvrp|columns|scenarios|scripts|tests)/[\w./]*)`", pages)
+    assert paths
+    assert not [path for path in paths if not (ROOT / path).exists()]

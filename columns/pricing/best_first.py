@@ -23,7 +23,7 @@ from scenarios.jit.randomness import scramble
 
 class Query(NamedTuple):
     charges: Floats  # what the duals add to each arc
-    memory: NgMemory  # that forget nothing
+    memory: NgMemory  # that forgets nothing
     endings: Labelling
     threshold: float
 

@@ -16,7 +16,7 @@ PER_CUSTOMER = 5  # new cuts in a round
 
 
 class SubsetRows(NamedTuple):
-    """A row per cut and a column per node. `ng_memory` says what they mean."""
+    """A row per cut and a column per node. `ng_memory` explains the two fields."""
 
     members: Flags
     remembered_at: Flags
