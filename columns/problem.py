@@ -98,7 +98,8 @@ def build_problem(
 
 
 def restricted(problem: Problem, nodes: Stops) -> Problem:
-    """The problem of these nodes alone, of which the depot, the reload site, is the first."""
+    """The problem of these nodes alone, of which the depot is the first."""
+    assert problem.vehicle.reload_site == DEPOT  # any other would need a new number
     distance = _read_only(problem.distance.take(nodes, 0).take(nodes, 1))
     distance_to = distance if problem.symmetric else _read_only(distance.T)
     demand, loads = problem.demand, problem.loads

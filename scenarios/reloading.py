@@ -24,9 +24,16 @@ def reload_length(distance: Floats, stop: Any, site: int, following: Any) -> Any
 
 
 @dual
+def cost_with_reload(distance: Floats, stop: Any, site: int, following: Any, charge: float) -> Any:
+    """Of the whole way from a stop to the following one."""
+    there, onwards = reload_legs(distance, stop, site, following)
+    return there + onwards + charge
+
+
+@dual
 def round_trip_cost(distance: Floats, stop: Any, site: int, charge: float) -> Any:
     """Of fetching one more load to a stop."""
-    return reload_length(distance, stop, site, stop) + charge
+    return cost_with_reload(distance, stop, site, stop, charge)
 
 
 @dual

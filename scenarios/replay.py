@@ -1,6 +1,7 @@
-"""The one place that replays a driver who copes alone.
+"""A driver who copes alone, replayed in given scenarios.
 
-Simulation drives whole routes here. Exact costs on joint scenarios count the same `visit`s by stop.
+`visit` alone decides what happens at a stop. Simulation adds that up by scenario, here, and exact
+costs on joint scenarios add it up by stop.
 """
 
 from typing import NamedTuple

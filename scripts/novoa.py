@@ -38,10 +38,10 @@ def compare_plans(instance: spvrp.Instance, seconds: float) -> dict[str, Any]:
         name: spvrp.simulate(dispatched, plan.routes, scenarios=100_000, seed=1, keep_days=True)
         for name, plan in plans.items()
     }
-    costs = {name: played.to_frame()["cost"].to_numpy() for name, played in days.items()}
+    costs = {name: simulation.to_frame()["cost"].to_numpy() for name, simulation in days.items()}
     low, high = estimate_mean(costs["ER"] - costs["TR"]).ci95
     row = {"case": instance.name, "n": len(instance.ids), "Q": instance.rules.capacity}
-    row |= {name: round(played.mean, 3) for name, played in days.items()}
+    row |= {name: round(simulation.mean, 3) for name, simulation in days.items()}
     row |= {
         "low": round(low, 4),
         "high": round(high, 4),

@@ -51,7 +51,7 @@ def run_extended(folder: Path, seconds: float) -> None:
         for recourse in ("traditional", "extended")
     ]
     days = [spvrp.simulate(instance, p.routes, scenarios=5_000, keep_days=True) for p in plans]
-    alone, helped = (played.to_frame()["cost"].to_numpy() for played in days)
+    alone, helped = (simulation.to_frame()["cost"].to_numpy() for simulation in days)
     low, high = 100 * np.array(estimate_mean(helped - alone).ci95) / alone.mean()
     print(
         f"SP-TR {alone.mean():.2f}, extended {helped.mean():.2f}: {low:+.2f}% to {high:+.2f}%; "

@@ -12,7 +12,7 @@ from columns.problem import Problem
 from columns.routes import Routes
 from scenarios.arrays import ROUNDING, Floats, Ints, Stops
 from scenarios.jit.compiled import dual, inline, inner, kernel
-from scenarios.reloading import reload_length
+from scenarios.reloading import cost_with_reload, reload_length
 
 NO_RISK = 1e-12  # keeps to a limit of 0
 TYPICAL_RISK = 0.1  # what one customer too many adds
@@ -158,7 +158,7 @@ def cost_and_excess(problem: Problem, route: Stops, work: Workspace) -> tuple[fl
     distance, vehicle = problem.distance, problem.vehicle
     cost, load, here = vehicle.fixed_cost, 0.0, 0
     for stop in route:
-        reloading = reload_length(distance, here, vehicle.reload_site, stop) + vehicle.reload_cost
+        reloading = cost_with_reload(distance, here, vehicle.reload_site, stop, vehicle.reload_cost)
         cost += min(distance[here, stop], reloading) if here else distance[here, stop]
         load, here = load + problem.nodes[stop].mean, stop
     cost += distance[here, 0] + optimise_rule(problem, route, work, not independent)

@@ -53,7 +53,7 @@ _VERDICTS = 2**18
 class Race(NamedTuple):
     dispatcher: Dispatcher
     scenarios: Floats
-    costs: Floats  # two rows: the current plan's cost on each scenario, and the challenger's
+    costs: Floats  # two rows: the current plan's cost in each scenario, and the challenger's
     recovery: RecoveryState
     verdicts: Records  # by a hash of the plan: the least that its mean cost is likely to be
 

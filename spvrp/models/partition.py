@@ -21,6 +21,7 @@ from spvrp.runtime.budget import Budget
 
 SMALL_MODEL = 2_000  # columns; Gurobi's bundled licence allows this many
 FIRST_CORE = 500
+ENTERING, LEAST_ROOM = 3, 4  # columns per row: in one round of pricing, and in one LP
 NODES = 200  # of a MIP in a repeatable run, where the clock must not decide
 
 
@@ -106,7 +107,7 @@ def _price(program: Program, start: Ints, backend: Backend, budget: Budget) -> t
     active, bound, reduced = start, -math.inf, np.zeros(len(program.costs))
     while not budget.over:
         with backend.open_lp(program.with_columns(active).relaxed()) as lp:
-            room = max(SMALL_MODEL - len(active), 4 * rows)
+            room = max(SMALL_MODEL - len(active), LEAST_ROOM * rows)
             while room > 0:
                 answer = lp.solve(budget)
                 if answer.duals is None:
@@ -118,11 +119,11 @@ def _price(program: Program, start: Ints, backend: Backend, budget: Budget) -> t
                 if not len(entering):
                     return bound, reduced
                 entering = entering[
-                    np.argsort(prices[entering], kind="stable")[: min(room, 3 * rows)]
+                    np.argsort(prices[entering], kind="stable")[: min(room, ENTERING * rows)]
                 ]
                 lp.add_columns(program.with_columns(entering).relaxed())
                 active, room = np.concatenate([active, entering]), room - len(entering)
         # Start over with the better half, so that the LP stays small.
-        keep = np.argsort(prices[active], kind="stable")[: max(SMALL_MODEL // 2, 4 * rows)]
+        keep = np.argsort(prices[active], kind="stable")[: max(SMALL_MODEL // 2, LEAST_ROOM * rows)]
         active = np.union1d(start, active[keep])
     return bound, reduced

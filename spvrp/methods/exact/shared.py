@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from columns.cuts.validity import recourse_may_fall
-from columns.policies import RESTOCKING
+from columns.policies import DETOUR, TRADITIONAL
 from columns.routes import Routes, Solution
 from spvrp.errors import InputError, NoPlanError
 from spvrp.evaluation.approximations import is_exact
@@ -24,7 +24,8 @@ def against_edges(job: Job) -> str | None:
 
 
 def against_pricing(job: Job) -> str | None:
-    return "restocking" if job.problem.policy == RESTOCKING else _against_both(job)
+    known = job.problem.policy in (DETOUR, TRADITIONAL)  # to the graph that pricing walks
+    return _against_both(job) if known else job.instance.rules.recourse
 
 
 def _against_both(job: Job) -> str | None:

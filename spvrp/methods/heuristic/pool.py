@@ -29,12 +29,12 @@ from spvrp.models.partition import select_routes
 from spvrp.runtime.budget import Budget
 
 HOT, COOL, COLDEST = 1.5, 0.1, 0.02  # temperatures are in typical legs
-COLD_LEGS = 5  # over the customers: where a cooling ends, within those last two
+COLD_LEGS = 5  # a cooling ends at this over the number of customers, between COLDEST and COOL
 MOST_ROUNDS = 60
 ANT_ROUTES = 2_000
 SMALL, ENOUGH_COOLINGS = 100, 6  # either keeps a problem in one piece
 LEAST_COOLING, CUBE_PER_ITERATION = 2_000, 15  # see `_iterations_per_cooling`
-PROBE_SECONDS, PROBE_ITERATIONS = 0.03, 5_000  # the least and the most, to measure the speed
+PROBE_SECONDS, PROBE_ITERATIONS = 0.03, 5_000  # the probe of the speed ends at either
 
 # Shares of the budget:
 ANT_SHARE = PROBE_SHARE = 0.02
@@ -171,7 +171,7 @@ def _schedule(coolings: float, customers: int, workers: int) -> list[Round]:
     for index in range(count):
         # A lone worker takes turns at the two jobs.
         model_share = MODEL_SHARE if index and (workers > 1 or index % 2 == 0) else 0.0
-        afresh, sized = index > 0, index % 4 in (1, 2)  # every other odd and even round
+        afresh, sized = index > 0, index % 4 in (1, 2)  # half of the odd rounds, half of the even
         rounds.append(Round((1 - LAST_ROUND) / count, HOT, cold, model_share, afresh, sized))
     # The last round stays near the end of a cooling, so that it only polishes.
     last = Round(LAST_ROUND, 2 * cold, cold / 4, LAST_MODEL_SHARE, afresh=False, sized=False)

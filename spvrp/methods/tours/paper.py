@@ -17,7 +17,7 @@ FIRST_HEAT, COOLING, STALE_LEVELS = 0.05, 0.98, 20
 ANTS, FIRST_TRAIL, WEAR, EVAPORATION, DEPOSIT, FIRST_UPDATES = 5, 0.5, 0.3, 0.1, 1e7, 100
 POPULATION, TOURNAMENT, MUTATION_CHANCE = 10, 3, 0.5
 HEAT_SAMPLE = 100  # tours, whose mean cost sets the first temperature
-CUSTOMERS_PER_SLACK = 10  # a perturbed tour may cost 1 more for so many
+CUSTOMERS_PER_SLACK = 10  # the paper's epsilon is n / 10
 CYCLE_SHARE = 0.9  # of the budget; the rest tries the places to enter
 
 

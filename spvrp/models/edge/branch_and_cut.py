@@ -27,6 +27,8 @@ from spvrp.runtime.budget import Budget
 
 NEAREST = 6  # edges per customer in the first LP
 FIRST_CORE = 5  # and in the first MIP, while no plan is known
+GROWTH = 3  # of the core, from one MIP to the next
+ENTERING = 100  # edges per round of the root
 ROUNDS = 10  # between two purges of slack cuts
 STALL = 2e-5  # the gain over so many rounds at which the root is left
 
@@ -93,7 +95,7 @@ class BranchAndCut:
             core = np.sort(useful if best else useful[:size])
             found, proven = self._branch(root.program, core, budget, wanted)
             best = cheapest(best, found)
-            bound, size = max(bound, cores.bound(core, proven)), 3 * size
+            bound, size = max(bound, cores.bound(core, proven)), GROWTH * size
             if len(core) == len(useful) or (budget.repeatable and proven < wanted and not found):
                 break
             if best and not scale.suits(best.cost):
@@ -119,7 +121,7 @@ class BranchAndCut:
                     if proven > bound:
                         bound, reduced = proven, prices
                     entering = np.setdiff1d(np.flatnonzero(prices < -1e-7), self._active)
-                    entering = entering[np.argsort(prices[entering], kind="stable")[:100]]
+                    entering = entering[np.argsort(prices[entering], kind="stable")[:ENTERING]]
                     new = self._pooled(self._separator(values, ROOT))
                     settled = bound >= cutoff or not (len(entering) or len(new.lower))
                     if settled:

@@ -21,7 +21,7 @@ from columns.scaling import Scale, rough_cost
 from columns.search.confined import Confines
 from scenarios.arrays import Floats
 from scenarios.distributions import Fixed
-from scenarios.reloading import reload_length
+from scenarios.reloading import cost_with_reload
 from spvrp.backends import Program, Rows
 from spvrp.data.instance import Instance
 
@@ -61,8 +61,8 @@ def _edge_costs(problem: Problem, valid: Validity) -> Floats:
     costs, to_depot = problem.distance.copy(), problem.distance[0]
     if not valid.detour:
         every, vehicle = np.arange(len(costs)), problem.vehicle
-        via_site = reload_length(costs, every[:, None], vehicle.reload_site, every)
-        costs = np.minimum(costs, via_site + vehicle.reload_cost)
+        site, charge = vehicle.reload_site, vehicle.reload_cost
+        costs = np.minimum(costs, cost_with_reload(costs, every[:, None], site, every, charge))
     costs[0] = costs[:, 0] = to_depot + problem.vehicle.fixed_cost / 2
     return costs
 

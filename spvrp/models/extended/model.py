@@ -52,7 +52,7 @@ def solve_extended(
     scale: Scale | None = Scale.around(guess)
     plans, best, bound = list[Routes](), math.inf, -math.inf
     while scale:
-        # A leg this long lifts the mean to the ceiling, even if it is driven on one scenario alone.
+        # A leg this long lifts the mean to the ceiling, even if it is driven in one scenario alone.
         scaled, blocks = candidates.scaled(scale.factor, CEILING / weights.min()), []
         for scenario in scenarios:
             if budget.over:

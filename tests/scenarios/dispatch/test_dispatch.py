@@ -33,8 +33,8 @@ def test_simulated_and_recovered_days_cost_what_brute_force_says(seed, symmetric
     instance = random_instance(seed, 7, family, symmetric, recourse="extended", **rules)
     routes = [[1, 2, 3, 4], [5, 6], [7]]
     days = sample_scenarios(instance.demands, 3, np.random.default_rng(seed))
-    played = spvrp.simulate(instance, routes, days=days[:, 1:], keep_days=True).to_frame()
-    for day, row in zip(days, played.itertuples(), strict=True):
+    simulation = spvrp.simulate(instance, routes, days=days[:, 1:], keep_days=True).to_frame()
+    for day, row in zip(days, simulation.itertuples(), strict=True):
         driven, vehicles, waiting = dispatching.stage_one(instance, routes, day)
         demands = {node: day[node] for node in waiting}
         over, cost = dispatching.stage_two(instance, vehicles, demands)
@@ -71,11 +71,11 @@ def test_simulated_days_too_large_to_prove_are_counted_and_nearly_best():
     instance = random_instance(0, 17, "uniform", recourse="extended", capacity=9)
     routes = [list(range(1, 17)), [17]]
     days = sample_scenarios(instance.demands, 30, np.random.default_rng(0))
-    played = spvrp.simulate(instance, routes, days=days[:, 1:], keep_days=True).to_frame()
+    simulation = spvrp.simulate(instance, routes, days=days[:, 1:], keep_days=True).to_frame()
     answers = [spvrp.recover(instance, routes, day[1:]) for day in days]
     large = [len(answer.unserved) > recovery.SIMULATING.exact_up_to for answer in answers]
-    assert played["unproven"].tolist() == large and any(large)
-    excess = played["cost"] / [answer.cost for answer in answers] - 1
+    assert simulation["unproven"].tolist() == large and any(large)
+    excess = simulation["cost"] / [answer.cost for answer in answers] - 1
     assert excess.min() > -1e-12 and excess.mean() < 0.005
 
 

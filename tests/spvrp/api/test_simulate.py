@@ -21,13 +21,15 @@ def test_each_day_is_the_literal_replay_and_the_mean_is_the_exact_cost(policy):
     ]
     assert costs.tolist() == pytest.approx([sum(d + 3 * n for d, n in day) for day in replays])
 
-    played, exact = (
+    simulation, exact = (
         spvrp.simulate(instance, ROUTES, scenarios=50_000),
         spvrp.evaluate(instance, ROUTES),
     )
-    assert played.mean == pytest.approx(exact.expected_cost, abs=played.ci95[1] - played.ci95[0])
+    assert simulation.mean == pytest.approx(
+        exact.expected_cost, abs=simulation.ci95[1] - simulation.ci95[0]
+    )
     risks = [route.failure_probability for route in exact.route_details]
-    assert played.failure_rates == pytest.approx(risks, abs=0.01)
+    assert simulation.failure_rates == pytest.approx(risks, abs=0.01)
 
 
 def test_the_answer_does_not_depend_on_the_workers():
