@@ -35,6 +35,14 @@ def test_late_imports_exist_and_run_down_the_folders():
         assert here in (there, "__init__") or depth[here] < depth[there], f"{source}: {name}"
 
 
+def test_late_imports_are_all_written_so_that_the_test_above_sees_them():
+    texts = {source: (ROOT / source).read_text(encoding="utf-8") for source in SOURCES}
+    assert not [source for source, text in texts.items() if "import_module" in text]
+    written = {name for text in texts.values() for name in re.findall(r'"spvrp[.:][^"]*"', text)}
+    unseen = written - {f'"{name}"' for _, name in late_imports()}
+    assert unseen == {'"spvrp.backends.{name}:"'}  # a solver, from within its own folder
+
+
 def test_no_function_imports_our_own_modules_by_a_statement():
     found = [
         f"{source}: {ast.unparse(statement)}"

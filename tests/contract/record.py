@@ -5,7 +5,6 @@ PYTHONPATH=RELEASE_CHECKOUT python tests/contract/record.py tests/contract/COMMI
 The tests take the same observations of today's code, so this uses only what every release has.
 """
 
-import csv
 import dataclasses
 import inspect
 import io
@@ -14,7 +13,10 @@ import re
 import sys
 import tempfile
 from contextlib import chdir, redirect_stdout
+from functools import cached_property
 from pathlib import Path
+
+import pandas as pd
 
 import spvrp
 from spvrp.cli import main
@@ -54,21 +56,28 @@ CHECKPOINTS = {
 # Between them they fill every key that can be null or empty.
 COMMANDS = {
     "solve": f"solve {PROBLEM} {QUICK} --recourse restocking --history history.csv"
-    " -o solve.csv -o solve.geojson",
+    " -o solve.json -o solve.csv -o solve.xlsx -o solve.sol -o solve.geojson",
+    "draw": f"evaluate {PROBLEM} plan.sol -o map.png -o map.svg -o page.html",
     "prove": f"solve {PROBLEM} --prove",
     "evaluate": f"evaluate {PROBLEM} plan.sol --recourse extended --max-risk 0",
-    "simulate": f"simulate {PROBLEM} plan.sol --scenarios 20 -o simulate.csv",
+    "simulate": f"simulate {PROBLEM} plan.sol --scenarios 20 -o simulate.csv -o simulate.xlsx",
     "recover": "recover customers.csv plan.sol day.csv --capacity 12",
     "recover from a state": f"recover {PROBLEM} --state state.csv",
-    "bounds": f"bounds {PROBLEM} {SAMPLED} {QUICK} -o bounds.csv",
-    "compare": f"compare {PROBLEM} --scenarios 20 {QUICK} -o compare.csv",
+    "bounds": f"bounds {PROBLEM} {SAMPLED} {QUICK} -o bounds.csv -o bounds.xlsx",
+    "compare": f"compare {PROBLEM} --scenarios 20 {QUICK} -o compare.csv -o compare.xlsx"
+    " -o profiles.png -o profiles.svg",
     "generate": "generate novoa-1 -o made.json",
+    **{
+        f"demand {family}": f"simulate {PROBLEM} plan.sol --scenarios 2 --demand {family}"
+        for family in ("fixed", "poisson", "normal:0.1", "uniform:1", "triangular:1")
+    },
 }
 # docs/python.md calls an instance's other attributes, and its constructor, internal.
 ATTRIBUTES = {
     "Instance": ["ids", "demands", "distances", "coordinates", "name", "rules"],
     "Plan": ["routes", "options"],
 }
+PROPERTIES = ("moments", "options", "plan")
 
 
 def run(command):
@@ -87,6 +96,10 @@ def parameters(function):
     return found
 
 
+def _is_property(member):
+    return isinstance(member, property | cached_property)
+
+
 def public_name(name):
     value = getattr(spvrp, name)
     if not inspect.isclass(value):
@@ -94,6 +107,7 @@ def public_name(name):
     if issubclass(value, Exception):
         return {"bases": [base.__name__ for base in value.__mro__]}
     fields = [field.name for field in dataclasses.fields(value) if field.name[0] != "_"]
+    fields += [key for key, _ in inspect.getmembers(value, _is_property) if key in PROPERTIES]
     found = {"attributes": ATTRIBUTES.get(name, fields)}
     assert set(found["attributes"]) <= set(fields)
     if hasattr(value, "moments") or name == "Plan":
@@ -104,18 +118,19 @@ def public_name(name):
 
 def flags():
     """By command. Each flag has the keyword that it stands for, and its choices."""
-    (commands,) = (action.choices for action in build_parser()._actions if action.choices)
+    top = build_parser()
+    (commands,) = (action.choices for action in top._actions if action.choices)
     return {
         command: {
             flag: {
                 "keyword": action.dest,
                 "values": action.nargs,
-                "choices": [*(action.choices or ())],
+                "choices": action.choices and list(action.choices),
             }
             for action in parser._actions
             for flag in action.option_strings or [action.metavar]
         }
-        for command, parser in commands.items()
+        for command, parser in {"spvrp": top, **commands}.items()
     }
 
 
@@ -135,15 +150,22 @@ def brief(paths):
     return sorted(set(paths) - implied)
 
 
+def file_layout(path):
+    """The keys, the headings with their places, or how the file starts."""
+    if path.suffix in (".json", ".geojson"):
+        return sorted(key_paths(json.loads(path.read_bytes())))
+    if path.suffix in (".csv", ".xlsx"):
+        is_text = path.suffix == ".csv"
+        sheets = {"": pd.read_csv(path)} if is_text else pd.read_excel(path, sheet_name=None)
+        return {name: {key: at for at, key in enumerate(table)} for name, table in sheets.items()}
+    return repr(path.read_bytes()[:5].lower())
+
+
 def outputs(command):
-    """The keys of a command's JSON, and the keys or the headings of each file that it saves."""
-    found, words = {"json": sorted(key_paths(run(command)))}, command.split()
-    for path in (Path(words[index + 1]) for index, word in enumerate(words) if word == "-o"):
-        text = path.read_text(encoding="utf-8-sig")
-        is_table = path.suffix == ".csv"
-        keys = next(csv.reader(text.splitlines())) if is_table else key_paths(json.loads(text))
-        found[path.suffix] = sorted(keys)
-    return found
+    """The keys of a command's JSON, and the layout of each file that it saves."""
+    keys, words = sorted(key_paths(run(command))), command.split()
+    paths = [Path(words[index + 1]) for index, word in enumerate(words) if word == "-o"]
+    return {"json": keys, **{path.suffix: file_layout(path) for path in paths}}
 
 
 def instance_contents(path):
@@ -211,7 +233,10 @@ def record(folder):
     with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
         save_files()
         promises["outputs"] = {
-            name: {kind: brief(keys) for kind, keys in outputs(command).items()}
+            name: {
+                kind: brief(keys) if isinstance(keys, list) else keys
+                for kind, keys in outputs(command).items()
+            }
             for name, command in COMMANDS.items()
         }
     (folder / "promises.json").write_text(_by_line(promises, depth=3) + "\n", encoding="utf-8")

@@ -52,12 +52,13 @@ KEYWORDS = {
 ONLY_FLAGS = {"help", "json", "output", "report", "instance", "instances"}
 
 
-def promised(part):
+def promised(part, but=None):
     """Run a test on each entry of this part of each release's record, in a copy of its folder."""
     cases = [
         pytest.param(folder, name, entry, id=f"{folder.name}-{name}")
         for folder, promises in RELEASES.items()
         for name, entry in promises[part].items()
+        if name != but
     ]
     assert cases
     return pytest.mark.parametrize(("release", "name", "entry"), cases, indirect=["release"])
@@ -103,7 +104,7 @@ def test_commands_keep_their_flags_and_choices(release, name, entry):
     assert not broken(entry, record.flags()[name])
 
 
-@promised("flags")
+@promised("flags", but="spvrp")
 def test_each_flag_is_still_a_keyword(release, name, entry):
     keywords = {flag["keyword"] for flag in entry.values()} - ONLY_FLAGS
     if name == "generate":
@@ -116,7 +117,7 @@ def test_each_flag_is_still_a_keyword(release, name, entry):
         for family, parameters in families.items():
             assert len(spvrp.generate(family=family, seed=1, **parameters).ids) == 5
         return
-    assert keywords <= {*RULES, *READING, *KEYWORDS[name]}
+    assert keywords <= {*RULES, *READING, *KEYWORDS[name]}, "give the new keyword a value above"
     instance = spvrp.read_instance("customers.csv", capacity=12, **READING)
     answer = getattr(spvrp, name)(instance, **{**RULES, **KEYWORDS[name]})
     assert answer.to_dict()["seconds"] > 0

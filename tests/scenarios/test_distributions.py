@@ -26,14 +26,14 @@ def test_stated_and_sampled_moments(demand, mean, variance):
     assert (draws.mean(), draws.var()) == pytest.approx((mean, variance), rel=0.02)
 
 
-def test_a_seed_fixes_the_days_however_they_are_batched():
+def test_a_seed_fixes_the_scenarios_however_they_are_batched():
     demands = [demand for demand, _, _ in KNOWN_MOMENTS]
     rng = np.random.default_rng(5)
     pieces = np.vstack([sample_scenarios(demands, count, rng) for count in (3, 7)])
     assert np.array_equal(pieces, sample_scenarios(demands, 10, np.random.default_rng(5)))
 
 
-def test_joint_customers_share_the_day():
+def test_joint_customers_share_the_scenario():
     days = sample_scenarios([Joint([1, 2, 3]), Joint([10, 20, 30])], 50, np.random.default_rng(0))
     assert np.array_equal(days[:, 2], 10 * days[:, 1])
 

@@ -46,7 +46,7 @@ def test_costs_worked_by_hand(first, policy, cost):
     ),
     capacity=st.sampled_from([0.3, 1, 2.5, 4]),
 )
-def test_costs_equal_a_replay_of_every_possible_day(policy, demands, capacity):
+def test_costs_equal_a_replay_of_every_possible_scenario(policy, demands, capacity):
     distances = np.random.default_rng(1).uniform(1, 50, (len(demands) + 1,) * 2)
     instance = Instance.from_arrays(
         demands,
@@ -70,7 +70,7 @@ def test_costs_equal_a_replay_of_every_possible_day(policy, demands, capacity):
         [Poisson(1), Uniform(0, 2), Joint([0, 3]), Poisson(2)],
     ],
 )
-def test_poisson_costs_equal_a_replay_of_every_likely_day(policy, demands):
+def test_poisson_costs_equal_a_replay_of_every_likely_scenario(policy, demands):
     distances = np.random.default_rng(2).uniform(1, 50, (len(demands) + 1,) * 2)
     instance = Instance.from_arrays(demands, capacity=3, distances=distances, recourse=policy)
     cost, _, risk = reference.expected(instance, instance.ids)
@@ -82,7 +82,7 @@ def test_poisson_costs_equal_a_replay_of_every_likely_day(policy, demands):
 @pytest.mark.parametrize(
     "family", ["fixed", "poisson", "normal", "uniform", "triangular", "table", "joint", "mixed"]
 )
-def test_costs_agree_with_sampled_days(policy, family):
+def test_costs_agree_with_sampled_scenarios(policy, family):
     from scenarios.sampling import sample_scenarios
 
     instance = reference.random_instance(3, 9, family, symmetric=False, recourse=policy)

@@ -29,7 +29,9 @@ RULES = st.fixed_dictionaries(
 
 @settings(max_examples=150)
 @given(st.integers(0, 999), st.booleans(), st.sampled_from(["table", "joint", "uniform"]), RULES)
-def test_simulated_and_recovered_days_cost_what_brute_force_says(seed, symmetric, family, rules):
+def test_simulated_and_recovered_scenarios_cost_what_brute_force_says(
+    seed, symmetric, family, rules
+):
     instance = random_instance(seed, 7, family, symmetric, recourse="extended", **rules)
     routes = [[1, 2, 3, 4], [5, 6], [7]]
     days = sample_scenarios(instance.demands, 3, np.random.default_rng(seed))
@@ -67,7 +69,7 @@ def test_the_dynamic_program_equals_the_restoration_model(backend, seed):
     )
 
 
-def test_simulated_days_too_large_to_prove_are_counted_and_nearly_best():
+def test_simulated_scenarios_too_large_to_prove_are_counted_and_nearly_best():
     instance = random_instance(0, 17, "uniform", recourse="extended", capacity=9)
     routes = [list(range(1, 17)), [17]]
     days = sample_scenarios(instance.demands, 30, np.random.default_rng(0))

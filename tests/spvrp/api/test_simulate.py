@@ -12,7 +12,7 @@ PLAN = '{"routes": [["A", "B"], ["C"]], "options": {"capacity": 10, "recourse": 
 
 
 @pytest.mark.parametrize("policy", ["detour", "traditional"])
-def test_each_day_is_the_literal_replay_and_the_mean_is_the_exact_cost(policy):
+def test_each_scenario_is_the_literal_replay_and_the_mean_is_the_exact_cost(policy):
     instance = random_instance(1, 7, "mixed", False, recourse=policy, capacity=5, reload_cost=3)
     days = sample_scenarios(instance.demands, 300, np.random.default_rng(0))
     costs = spvrp.simulate(instance, ROUTES, days=days[:, 1:], keep_days=True).to_frame()["cost"]

@@ -196,7 +196,7 @@ def test_dear_reloads_keep_a_fleet_from_becoming_one_tour():
     assert len(spvrp.solve(instance, iterations=500).routes) == 3
 
 
-def test_reload_rules_on_joint_days_are_never_called_optimal():
+def test_reload_rules_on_joint_scenarios_are_never_called_optimal():
     result = spvrp.solve(
         reference.random_instance(0, 3, "joint", recourse="restocking"), iterations=9
     )

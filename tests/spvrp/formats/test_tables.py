@@ -187,7 +187,7 @@ LONG = "Date,Customer,Qty\n2025-01-03,1,2\n2025-01-02 08:00,1,1\n2025-01-02,2,2\
         "id,Jan 2,Jan 3,total\n1,1,6,7\n2,2,0,2\n",
     ],
 )
-def test_long_and_wide_histories_become_joint_days(write, content):
+def test_long_and_wide_histories_become_joint_scenarios(write, content):
     instance = spvrp.read_instance(write("t.csv", STOPS), capacity=9, history=write("h", content))
     assert instance.demands == (spvrp.Joint([1, 6]), spvrp.Joint([2, 0]))
 

@@ -101,7 +101,7 @@ def test_a_cluster_gives_the_local_numbers_even_when_it_loses_a_worker(tmp_path)
         spvrp.simulate(instance, local, scheduler=address)
 
 
-def test_compared_plans_meet_the_same_days(tmp_path):
+def test_compared_plans_meet_the_same_scenarios(tmp_path):
     instance = spvrp.generate("novoa-2", customers=12, capacity=18)
     alone = [[customer] for customer in instance.ids]
     answer = spvrp.compare(instance, plans={"alone": alone, "=again": alone}, iterations=3_000)

@@ -116,7 +116,7 @@ def test_extra_trips_along_the_routes_cost_no_less_than_all_subsets():
 
 
 @pytest.mark.parametrize("method", ["pool", "ant-colony"])
-def test_solve_finds_the_optimum_over_listed_days(method):
+def test_solve_finds_the_optimum_over_listed_scenarios(method):
     instance = tiny(2, customers=6)
     result = spvrp.solve(instance, method=method, iterations=2_000, workers=2)
     assert result.expected_cost == pytest.approx(mean_cost(instance, result.routes))
