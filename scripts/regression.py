@@ -12,7 +12,9 @@ import os
 import subprocess
 import sys
 import tempfile
+from collections import Counter
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -21,7 +23,8 @@ from benchmark import published_cases
 
 HERE = Path(__file__).resolve().parent.parent
 SETS = ("christiansen", "jabali", "restocking", "louveaux", "scenarios", "novoa", "large", "matrix")
-PATTERNS = {"novoa": "set2-20r1"}  # the set's first file is too small to need a search
+# A set's first case is taken, unless it needs no search or takes too long to price.
+PATTERNS = {"novoa": "set2-20r1", "scenarios": "A-n32-k5-scen-L"}
 TOURS = "annealing tabu ils aco ea restart ils-3opt ea-3opt tsp cyclic"
 ITERATIONS = {
     "pool": 5_000,
@@ -31,6 +34,11 @@ ITERATIONS = {
     "local-branching": 2,
     "sampled-local-branching": 2,
     **{f"tour-{name}": 40 for name in TOURS.split()},
+}
+# These would take many minutes. Under a limit, local branching starts from the search's plan.
+SHORTCUTS = {
+    "large local-branching": ["--max-length", "1e9"],
+    "large sampled-local-branching": ["--iterations", "1"],
 }
 TIMED_SECONDS = 5
 # Prints the seconds that a command spends compiling, for which spvrp's own clock stands still.
@@ -70,19 +78,28 @@ def plan_cases(data: Path) -> Iterator[tuple[str, list[str]]]:
     for name in SETS:
         for method, count in ITERATIONS.items():
             repeatable = ["--iterations", str(count), "--seed", "1", "--workers", "2"]
-            yield f"{name} {method}", first_case(data, name, method) + repeatable
+            label = f"{name} {method}"
+            yield label, first_case(data, name, method) + repeatable + SHORTCUTS.get(label, [])
+
+
+def verdict(before: Any, after: Any) -> str:
+    if isinstance(before, str) or isinstance(after, str):
+        return "same refusal" if before == after else "DIFFERENT"
+    changed = [key for key in before if before[key] != after.get(key)]
+    if "routes" in changed:
+        return "DIFFERENT"
+    return f"same plan, other {', '.join(changed)}" if changed else "same answer"
 
 
 def compare_plans(other: Path, data: Path) -> None:
-    verdicts = []
+    counts: Counter[str] = Counter()
     for label, arguments in plan_cases(data):
-        before, after = answer(other, arguments), answer(HERE, arguments)
-        verdicts.append(
-            "DIFFERENT" if before != after else "refused" if isinstance(after, str) else "same"
-        )
-        print(f"{label:40} {verdicts[-1]}", flush=True)
-    print({verdict: verdicts.count(verdict) for verdict in sorted(set(verdicts))})
-    sys.exit("DIFFERENT" in verdicts)
+        with ThreadPoolExecutor(2) as threads:
+            found = verdict(*threads.map(answer, (other, HERE), [arguments] * 2))
+        counts[found] += 1
+        print(f"{label:40} {found}", flush=True)
+    print(dict(counts))
+    sys.exit("DIFFERENT" in counts)
 
 
 def in_turn(label: str, measure: Callable[[Path], float], other: Path, repeats: int) -> None:
