@@ -23,10 +23,11 @@ def visit(before: float, after: float, reload_if_empty: bool) -> tuple[float, fl
     negative demand takes a failure back, as in the formula of Laporte et al. (equation 10).
     """
     had, needed = max(1.0, np.ceil(before - TOLERANCE)), max(1.0, np.ceil(after - TOLERANCE))
-    # Without branches, so that a loop over scenarios can use SIMD.
+    if not reload_if_empty:
+        return needed - had, 0.0
+    # No further branches, so that a loop over scenarios can use SIMD.
     moved = (after > before + 2 * TOLERANCE) | (after < before) | (needed > had)
-    reloaded = reload_if_empty & moved & (before + TOLERANCE >= had)
-    empty = reload_if_empty & moved & (after + TOLERANCE >= needed)
+    reloaded, empty = moved & (before + TOLERANCE >= had), moved & (after + TOLERANCE >= needed)
     return needed - had - reloaded, 1.0 * empty
 
 
