@@ -3,7 +3,6 @@
 git worktree add ../before HEAD
 python scripts/regression.py plans ../before DATA
 python scripts/regression.py speed ../before DATA
-python scripts/regression.py compile ../before DATA
 """
 
 import argparse
@@ -11,17 +10,18 @@ import json
 import os
 import subprocess
 import sys
-import tempfile
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from statistics import median
+from tempfile import TemporaryDirectory
 from typing import Any
 
+import numpy as np
 from benchmark import published_cases
 
 HERE = Path(__file__).resolve().parent.parent
+SPVRP = (sys.executable, "-m", "spvrp")  # the one in the working directory
 SETS = ("christiansen", "jabali", "restocking", "louveaux", "scenarios", "novoa", "large", "matrix")
 # A set's first case is taken, unless it needs no search or takes too long to price.
 PATTERNS = {"novoa": "set2-20r1", "scenarios": "A-n32-k5-scen-L"}
@@ -40,16 +40,14 @@ SHORTCUTS = {
     "large local-branching": ["--max-length", "1e9"],
     "large sampled-local-branching": ["--iterations", "1"],
 }
-TIMED_SECONDS = 5
-# Prints the seconds that a command spends compiling, for which spvrp's own clock stands still.
-COMPILING = """
-import contextlib, io, json, sys, time
-from spvrp.cli import main
-with contextlib.redirect_stdout(io.StringIO()) as answer:
-    began = time.monotonic()
-    main(sys.argv[1:])
-print(time.monotonic() - began - json.loads(answer.getvalue())["seconds"])
-"""
+# A set, a method and its iterations. Without those, only the compile time is measured.
+TIMED = [
+    *((name, "pool", 400_000) for name in SETS if name not in ("novoa", "matrix")),
+    ("novoa", "pool", 100_000),
+    ("restocking", "tour-annealing", 100_000),
+    ("christiansen", "l-shaped", None),
+    ("christiansen", "branch-and-price", None),
+]
 
 
 def first_case(data: Path, name: str, method: str = "pool") -> list[str]:
@@ -60,15 +58,9 @@ def first_case(data: Path, name: str, method: str = "pool") -> list[str]:
     return ["solve", str(data / case["file"]), *options, "--method", method, "--json"]
 
 
-def python(checkout: Path, *arguments: str, **variables: str) -> subprocess.CompletedProcess[str]:
-    environment = {**os.environ, **variables}
-    command = [sys.executable, *arguments]
-    return subprocess.run(command, cwd=checkout, env=environment, capture_output=True, text=True)
-
-
 def answer(checkout: Path, arguments: list[str]) -> Any:
     """The JSON without its timings, or the message with which the command refused."""
-    done = python(checkout, "-m", "spvrp", *arguments)
+    done = subprocess.run([*SPVRP, *arguments], cwd=checkout, capture_output=True, text=True)
     if done.returncode:
         return done.stderr.splitlines()[-1]
     return json.loads(done.stdout, object_hook=lambda fields: {**fields, "seconds": None})
@@ -102,55 +94,55 @@ def compare_plans(other: Path, data: Path) -> None:
     sys.exit("DIFFERENT" in counts)
 
 
-def in_turn(label: str, measure: Callable[[Path], float], other: Path, repeats: int) -> None:
-    """The checkouts take turns, so that a machine that slows down slows both."""
-    figures: dict[Path, list[float]] = {other: [], HERE: []}
-    for repeat in range(repeats):
-        for checkout in (other, HERE)[:: 1 if repeat % 2 else -1]:
-            figures[checkout].append(measure(checkout))
-    before, after = map(median, figures.values())
-    print(f"{label:32} {before:12,.1f} {after:12,.1f} {after / before - 1:+7.1%}", flush=True)
+def cpu_seconds(caches: dict[Path, str], arguments: list[str]) -> list[float]:
+    """Of the same command in each checkout. They run at once and take turns on one core, since a
+    shared machine's speed drifts by more than the differences that matter."""
+    runs = [
+        subprocess.Popen(
+            [*SPVRP, *arguments, "--workers", "1"],
+            cwd=checkout,
+            env={**os.environ, "NUMBA_CACHE_DIR": cache},
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+        )
+        for checkout, cache in caches.items()
+    ]
+    seconds = []
+    for run in runs:
+        _, run.returncode, usage = os.wait4(run.pid, 0)
+        if run.returncode:
+            sys.exit(f"spvrp {' '.join(arguments)} failed")
+        seconds.append(usage.ru_utime + usage.ru_stime)
+    return seconds
 
 
-def compare_speed(other: Path, data: Path, repeats: int) -> None:
-    """Iterations per second."""
-    cases = [(name, "pool") for name in SETS if name not in ("matrix", "novoa")]
-    for name, method in [*cases, ("restocking", "tour-annealing")]:
-        command = [*first_case(data, name, method), "--workers", "1"]
+def compare_speed(other: Path, data: Path) -> None:
+    """Each case starts from empty caches, because the order of compiling moves a kernel's speed."""
+    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+    for name, method, iterations in TIMED:
+        command = [*first_case(data, name, method), "--iterations"]
+        with TemporaryDirectory() as theirs, TemporaryDirectory() as ours:
+            cold, warm, idle = (
+                np.array(cpu_seconds({other: theirs, HERE: ours}, [*command, str(count or 1)]))
+                for count in (iterations, iterations, 1)
+            )
+        report(f"{name} {method}: compiling, seconds", *(cold - warm))
+        if iterations:
+            report(f"{name} {method}: iterations a second", *(iterations / (warm - idle)))
 
-        def rate(checkout: Path, command: list[str] = command) -> float:
-            found = answer(checkout, [*command, "--time-limit", str(TIMED_SECONDS)])
-            return found["statistics"]["iterations"] / TIMED_SECONDS
 
-        in_turn(f"{name} {method}", rate, other, repeats)
-
-
-def compare_compiling(other: Path, data: Path, repeats: int) -> None:
-    """Seconds, from an empty cache."""
-    methods = ("pool", "l-shaped", "branch-and-price", "tour-ils")
-    for name, method in [*(("christiansen", method) for method in methods), ("novoa", "pool")]:
-        command = [*first_case(data, name, method), "--workers", "1", "--time-limit", "2"]
-
-        def seconds(checkout: Path, command: list[str] = command) -> float:
-            with tempfile.TemporaryDirectory() as cache:
-                done = python(checkout, "-c", COMPILING, *command, NUMBA_CACHE_DIR=cache)
-            return float(done.stdout)
-
-        in_turn(f"{name} {method}", seconds, other, repeats)
+def report(label: str, before: float, after: float) -> None:
+    print(f"{label:50} {before:10,.1f} {after:10,.1f} {after / before - 1:+7.1%}", flush=True)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
-    parser.add_argument("what", choices=("plans", "speed", "compile"))
+    parser.add_argument("what", choices=("plans", "speed"))
     parser.add_argument("other", type=Path, help="the other checkout")
     parser.add_argument("data", type=Path, help="the folder that holds published.csv")
-    parser.add_argument("--repeats", type=int, default=3, help="of each timing")
     given = parser.parse_args()
-    other, data = given.other.resolve(), given.data.resolve()
-    if given.what == "plans":
-        compare_plans(other, data)
-    else:
-        (compare_speed if given.what == "speed" else compare_compiling)(other, data, given.repeats)
+    compare = compare_plans if given.what == "plans" else compare_speed
+    compare(given.other.resolve(), given.data.resolve())
 
 
 if __name__ == "__main__":
