@@ -133,7 +133,7 @@ def test_subset_rows_cut_off_three_half_routes():
     routes = Routes.of([[1, 4, 2], [2, 3], [3, 1], [5, 4], [5]])
     cuts = violated_subsets(routes, np.full(5, 0.5), 6, most=1)
     assert np.flatnonzero(cuts.members[0]).tolist() == [1, 2, 3]
-    assert np.flatnonzero(cuts.memory[0]).tolist() == [1, 2, 3, 4]
+    assert np.flatnonzero(cuts.remembered_at[0]).tolist() == [1, 2, 3, 4]
     assert cuts.matrix(Routes.of([[1, 4, 2], [1, 5, 2], [1, 2, 3]])).toarray().tolist() == [
         [1, 0, 1]
     ]

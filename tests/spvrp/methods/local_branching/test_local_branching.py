@@ -12,6 +12,7 @@ from spvrp.methods.exact.l_shaped import edge_model
 from spvrp.methods.local_branching.descent import Descents
 from spvrp.methods.planning import Request
 from spvrp.models.edge.model import Edges
+from spvrp.models.solved import Solved
 from spvrp.runtime.budget import Budget
 from tests.reference import random_instance
 from tests.spvrp.methods.exact.test_l_shaped import costed_plans, small
@@ -99,7 +100,7 @@ def test_each_variant_finds_a_small_optimum_and_claims_no_bound(variant):
 def test_a_subproblem_without_an_answer_halves_the_radius(monkeypatch):
     job = job_for(small(0, ("poisson", "detour"), "exact"), kappa=16)
     search, radii = Descents(job, edge_model(job, "")), []
-    unanswered = spvrp.models.branch_and_cut.Solved(None, 0.0)
+    unanswered = Solved(None, 0.0)
     monkeypatch.setattr(search.stochastic, "solve", lambda *_: unanswered)
     start = Routes.of([[1, 2, 3], [4, 5, 6]])
     assert not list(search.descend(start, [], lambda level, rows, kappa: radii.append(kappa) or []))
