@@ -25,10 +25,8 @@ def no_table() -> ByMean:
 
 
 def tabulate(means: Floats, capacity: float, max_load: float) -> ByMean:
-    heaviest, unit = (
-        min(MOST_OVERLOAD * max_load, LOADS * capacity, means.sum()),
-        common_unit(means),
-    )
+    heaviest = min(MOST_OVERLOAD * max_load, LOADS * capacity, means.sum())
+    unit = common_unit(means)
     exact = bool(unit and heaviest <= unit * MOST_CELLS)
     step = unit if exact else heaviest / COARSE_CELLS
     totals = step * np.arange(math.ceil(heaviest / step) + 1.0)

@@ -58,10 +58,8 @@ def dispatch_scenarios(
     dispatcher: Dispatcher, stops: Stops, starts: Ints, scenarios: Floats
 ) -> ScenarioOutcomes:
     """Route i is `stops[starts[i]:starts[i + 1]]`. A tour's cost is shared among its customers."""
-    outcomes, state = (
-        empty_outcomes(len(scenarios), len(starts) - 1),
-        empty_state(len(stops), len(starts) - 1),
-    )
+    outcomes = empty_outcomes(len(scenarios), len(starts) - 1)
+    state = empty_state(len(stops), len(starts) - 1)
     _dispatch_scenarios(
         dispatcher, stops, starts, scenarios, state, outcomes, np.zeros(1, np.uint64)
     )

@@ -91,9 +91,8 @@ def _batches(
         return
     first = index = 0
     while first < scenarios.size and (first < LEAST_SCENARIOS or not budget.over):
-        count = min(
-            size, scenarios.size - first, max(LEAST_SCENARIOS // 2, first // 4)
-        )  # short ones first
+        growing = max(LEAST_SCENARIOS // 2, first // 4)  # short batches first
+        count = min(size, scenarios.size - first, growing)
         yield scenarios._replace(size=count), index
         first, index = first + count, index + 1
 

@@ -44,9 +44,8 @@ def upper_bound(job: Job, plan: Routes, executor: Executor) -> tuple[Estimate, i
     sample = Sample(job.budget.scenarios(COSTING_SCENARIOS), job.seed, "upper bound")
     batches = replay_plans(job.instance, [plan], sample, executor, job.budget.at_least(0.2))
     simulation = summarise_outcomes(job.instance, (batch[0] for batch in batches))
-    missed = abs(exact - simulation.mean) > simulation.ci95[1] - simulation.ci95[0] + 1e-9 * abs(
-        exact
-    )
+    low, high = simulation.ci95
+    missed = abs(exact - simulation.mean) > high - low + 1e-9 * abs(exact)
     if missed and job.instance.rules.recourse != "extended":  # the formula is for drivers
         return by_formula
     return Estimate(simulation.mean, simulation.ci95), simulation.scenarios

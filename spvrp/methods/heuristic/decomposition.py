@@ -145,10 +145,8 @@ class Decomposition:
     def _recombine(
         self, subproblem: Subproblem, budget: Budget, _: np.random.SeedSequence
     ) -> Solution:
-        pool, own = (
-            Pool(customer_count(subproblem.problem)),
-            turn_and_cost(subproblem.problem, subproblem.routes),
-        )
+        pool = Pool(customer_count(subproblem.problem))
+        own = turn_and_cost(subproblem.problem, subproblem.routes)
         inside, indices = subproblem.of_whole(self.pool.routes)
         pool.add((inside, self.pool.costs[indices]), (subproblem.routes, own))
         given = Solution(subproblem.routes, float(own.sum()))

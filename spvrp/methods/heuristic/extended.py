@@ -97,7 +97,10 @@ def _search(job: Job, worker: int, starts: list[Routes], budget: Budget) -> list
         job.problem, dispatcher_of(job.instance), job.fleet, job.seed_for("dispatch", worker)
     )
     rng = np.random.default_rng(job.seed_for("days", worker))
-    work = (budget.iterations or 0) / USUAL_ITERATIONS or budget.seconds_left / USUAL_SECONDS
+    if budget.iterations:
+        work = budget.iterations / USUAL_ITERATIONS
+    else:
+        work = budget.seconds_left / USUAL_SECONDS
     work /= (max(FEWEST_CUSTOMERS, customer_count(job.problem)) / USUAL_CUSTOMERS) ** 3
     count = min(MOST_COOLINGS, max(1, int(work)))
     scale = min(MOST_SCALE, max(LEAST_SCALE, math.sqrt(work / count)))

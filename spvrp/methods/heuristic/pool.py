@@ -34,7 +34,7 @@ MOST_ROUNDS = 60
 ANT_ROUTES = 2_000
 SMALL, ENOUGH_COOLINGS = 100, 6  # either keeps a problem in one piece
 LEAST_COOLING, CUBE_PER_ITERATION = 2_000, 15  # see `_iterations_per_cooling`
-PROBE_SECONDS, PROBE_ITERATIONS = 0.03, 5_000  # the probe of the speed ends at either
+PROBE_SECONDS, PROBE_ITERATIONS = 0.03, 5_000  # the probe's least time, and its most work
 
 # Shares of the budget:
 ANT_SHARE = PROBE_SHARE = 0.02

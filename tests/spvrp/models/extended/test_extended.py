@@ -6,6 +6,7 @@ from scipy import optimize
 
 import spvrp
 from columns.enumeration import all_routes
+from columns.routes import Routes
 from spvrp.backends import Backend
 from spvrp.evaluation.translation import dispatcher_of, fleet_of, problem_of
 from spvrp.models.extended import model as extended
@@ -134,3 +135,10 @@ def test_the_dispatchers_plan_repeats_keeps_limits_and_beats_the_traditional_one
     assert sum(r.expected_cost for r in first.route_details) == pytest.approx(first.expected_cost)
     traditional = spvrp.solve(instance, recourse="traditional", iterations=20_000)
     assert first.ci95[1] < spvrp.evaluate(instance, traditional.routes).ci95[0]
+
+
+def test_shortest_paths_take_a_road_of_no_length():
+    distances = [[0, 5, 9], [5, 0, 0], [9, 7, 0]]
+    instance = spvrp.Instance.from_arrays([1, 1], capacity=2, distances=distances)
+    shortest = Candidates(dispatcher_of(instance), Routes.of([[1, 2]])).shortest
+    assert shortest.tolist() == [[0, 5, 5], [5, 0, 0], [9, 7, 0]]
