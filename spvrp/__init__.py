@@ -10,6 +10,7 @@ from spvrp.runtime.shadowing import check_sibling_packages
 if TYPE_CHECKING:
     from scenarios.distributions import Discrete, Fixed, Joint, Normal, Poisson, Triangular, Uniform
     from spvrp.api.bounds import bounds
+    from spvrp.api.check import check
     from spvrp.api.compare import compare
     from spvrp.api.evaluate import evaluate
     from spvrp.api.generate import generate
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from spvrp.api.simulate import simulate
     from spvrp.api.solve import solve
     from spvrp.data.answers.bounds import Bounds
+    from spvrp.data.answers.check import Check
     from spvrp.data.answers.comparison import Comparison
     from spvrp.data.answers.recovery import Recovery
     from spvrp.data.answers.result import Result
@@ -28,6 +30,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Bounds",
+    "Check",
     "Comparison",
     "Discrete",
     "Fixed",
@@ -45,6 +48,7 @@ __all__ = [
     "Triangular",
     "Uniform",
     "bounds",
+    "check",
     "compare",
     "evaluate",
     "generate",
@@ -67,6 +71,7 @@ _HOMES = {
         "scenarios.distributions:Triangular",
         "scenarios.distributions:Uniform",
         "spvrp.api.bounds:bounds",
+        "spvrp.api.check:check",
         "spvrp.api.compare:compare",
         "spvrp.api.evaluate:evaluate",
         "spvrp.api.generate:generate",
@@ -74,6 +79,7 @@ _HOMES = {
         "spvrp.api.simulate:simulate",
         "spvrp.api.solve:solve",
         "spvrp.data.answers.bounds:Bounds",
+        "spvrp.data.answers.check:Check",
         "spvrp.data.answers.comparison:Comparison",
         "spvrp.data.answers.recovery:Recovery",
         "spvrp.data.answers.result:Result",

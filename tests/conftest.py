@@ -6,6 +6,7 @@ from types import SimpleNamespace
 import pytest
 from hypothesis import HealthCheck, settings
 
+import spvrp
 from spvrp.cli import main
 
 settings.register_profile(
@@ -82,5 +83,23 @@ def cli(capsys):
         out, err = capsys.readouterr()
         answer = json.loads(out) if "--json" in arguments and status == 0 else None
         return SimpleNamespace(status=status, out=out, err=err, json=answer)
+
+    return run
+
+
+@pytest.fixture
+def check(write):
+    """What `check` makes of a customer table, and of a history or a matrix, each given as text."""
+
+    def run(customers, **options):
+        files = {k: write(f"{k}.csv", v) for k, v in options.items() if k in ("history", "matrix")}
+        found = spvrp.check(
+            write("customers.csv", customers), **{"capacity": 900, **options, **files}
+        )
+        return SimpleNamespace(
+            **{**vars(found), "doubts": " ".join(found.doubts), "notes": " ".join(found.notes)},
+            means={demand.id: round(demand.mean, 9) for demand in found.demands},
+            columns=found.tables[-1].columns if found.tables else {},
+        )
 
     return run

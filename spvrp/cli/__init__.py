@@ -19,11 +19,24 @@ class _Notes(logging.Handler):
         print(f"{clear_bar}note: {printable(record.getMessage())}", file=sys.stderr)
 
 
+def _joined(arguments: Sequence[str]) -> list[str]:
+    """argparse would take a place such as -33.9,151.2 for an option."""
+    words: list[str] = []
+    for word in arguments:
+        if words[-1:] == ["--depot-at"] and not word.startswith("--"):
+            words[-1] += f"={word}"
+        else:
+            words.append(word)
+    return words
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Exit status: 0 with an answer, 1 without a feasible plan, 2 for bad input."""
     # The time limit counts from the start of the process, which has been computing ever since.
     started = time.monotonic() - (time.process_time() if arguments is None else 0)
-    options = vars(build_parser().parse_args(arguments))
+    options = vars(
+        build_parser().parse_args(_joined(sys.argv[1:] if arguments is None else arguments))
+    )
     # Our matrices are sparse or tiny; BLAS threads would only take cores from the search.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     log, notes = logging.getLogger("spvrp"), _Notes()

@@ -61,6 +61,10 @@ class Invocation:
         self._check_outputs(instance)
         return instance
 
+    def check(self) -> Any:
+        self._check_outputs(None)
+        return spvrp.check(self.options.pop("instance"), **self._given)
+
     def timed(self, function: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
         """Count the time limit from the start of the process, and leave time for the outputs."""
         spent = time.monotonic() - self._started
@@ -170,6 +174,7 @@ def _generate(options: dict[str, Any]) -> list[Path]:
 
 
 _COMMANDS = {
+    "check": ("Check", Invocation.check),
     "solve": ("Result", _solve),
     "evaluate": ("Result", _evaluate),
     "simulate": ("Simulation", _simulate),

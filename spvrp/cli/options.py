@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from spvrp.api.time_limits import PROVE_SECONDS
-from spvrp.data.rules import HISTORY_MODELS, RECOURSES
+from spvrp.data.rules import DATE_ORDERS, HISTORY_MODELS, RECOURSES
 from spvrp.methods.registry import METHODS
 from spvrp.methods.settings import BACKENDS, CHOICES
 
@@ -43,8 +43,15 @@ def add_problem(parser: Parser) -> None:
 
     add = parser.add_argument_group("reading files").add_argument
     add("--history", metavar="FILE", help="past demands, by date and customer")
-    add("--history-model", choices=HISTORY_MODELS, help="whole days, or a fit each (days)")
+    add(
+        "--history-model",
+        choices=HISTORY_MODELS,
+        help="of the demand; for a short log, smoothed (days)",
+    )
     add("--missing-days", choices=("zero", "unknown"), help="a day without a row means (zero)")
+    add("--weekdays", metavar="DAYS", help="of the history, only days such as mon,thu or mon-fri")
+    add("--since", metavar="DATE", help="of the history, only days from this one on")
+    add("--date-order", choices=DATE_ORDERS, help="of dates such as 03/04/25 (the file's own)")
     add("--matrix", metavar="FILE", help="distances or times by id, or OSRM's table as JSON")
     add("--osrm", choices=("distances", "durations"), help="which of OSRM's tables (distances)")
     add("--max-snap", type=float, metavar="M", help="metres that OSRM may move a stop (2,250)")
@@ -53,6 +60,7 @@ def add_problem(parser: Parser) -> None:
     add("--column", action=_Pairs, dest="columns", metavar="MEANING=HEADING", help="may repeat")
     add("--decimal", choices=("point", "comma"), help="the decimal mark (the file's own)")
     add("--depot", metavar="ID", help="the depot's row (the one marked depot)")
+    add("--depot-at", metavar="LAT,LON", help="the depot's place, or X,Y, if it has no row")
 
 
 def add_run(parser: Parser, seconds: str | None = None) -> None:

@@ -7,7 +7,7 @@ from spvrp.api.time_limits import BOUNDS_SECONDS, COMPARE_SECONDS, RECOVER_SECON
 from spvrp.cli.options import Parser, add_backend, add_methods, add_output, add_problem, add_run
 from spvrp.generators.registry import FAMILIES
 
-_INSTANCE = "a customer table (CSV, TSV, xlsx), or a VRPLIB, XML, Jabali or spvrp file"
+_INSTANCE = "a customer table (CSV, TSV, xlsx, xls, ods), or a VRPLIB, XML, Jabali or spvrp file"
 _PLAN = "a plan file or a route sheet; options stored in it apply unless overridden"
 _PLAN_FORMATS = ".json, .csv, .xlsx, .png, .svg, .geojson or .sol"
 
@@ -19,6 +19,7 @@ def build_parser() -> Parser:
     parser.add_argument("--version", action="version", version=f"spvrp {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for describe, arguments, purpose in [
+        (_check, "INSTANCE", "how the files are understood, and what is in doubt"),
         (_solve, "INSTANCE", "plan routes of least expected cost"),
         (_evaluate, "INSTANCE PLAN", "the exact expected cost and risk of a given plan"),
         (_simulate, "INSTANCE PLAN", "the distribution of a plan's cost over many days"),
@@ -37,6 +38,12 @@ def build_parser() -> Parser:
         )
         describe(command)
     return parser
+
+
+def _check(parser: Parser) -> None:
+    parser.add_argument("instance", metavar="INSTANCE", help=_INSTANCE)
+    add_output(parser, ".json")
+    add_problem(parser)
 
 
 def _solve(parser: Parser) -> None:

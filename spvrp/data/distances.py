@@ -37,9 +37,12 @@ def great_circle(coordinates: Floats) -> Floats:
     return distances
 
 
-def outliers(distances: Floats) -> list[int]:
+def outliers(distances: Floats, no_road: float | None = None) -> list[int]:
     """Nodes whose typical distance to the others is many times the usual one."""
-    typical = np.median(distances[:, :: 1 + len(distances) // 200], axis=1)
+    some = distances[:, :: 1 + len(distances) // 200]
+    if no_road is not None:
+        some = np.where(some < no_road, some, np.median(some[some < no_road]))
+    typical = np.median(some, axis=1)
     usual = np.median(typical)
     return np.flatnonzero(typical > 8 * usual).tolist() if usual and len(typical) > 4 else []
 

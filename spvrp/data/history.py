@@ -2,35 +2,58 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from pkgutil import resolve_name
 
 import numpy as np
 
 from scenarios.arrays import Floats, Ints
 from scenarios.distributions import Distribution, Joint
 from scenarios.fitting import fit_demands
+from spvrp.runtime.seeds import generator_for
 
+LITTLE = 200  # days
 LEAST_TO_HOLD_OUT = 8
 HELD_OUT = 0.25
 
 
 @dataclass(frozen=True, eq=False)
 class History:
-    days: Floats  # day x customer, oldest first; NaN is unknown, which only "fitted" allows
+    days: Floats  # day x customer, oldest first; NaN is unknown
     known: Ints  # the customers that have a history
-    model: str  # "days" or "fitted"
+    model: str  # one of HISTORY_MODELS
 
-    def applied_to(self, demands: Sequence[Distribution]) -> tuple[list[Distribution], str]:
+    def applied_to(
+        self, demands: Sequence[Distribution], distances: Floats
+    ) -> tuple[list[Distribution], str]:
         """The demands with those of the known customers replaced, and how, in words."""
         days = self.days[:, self.known]
         new: Sequence[Distribution]
-        if self.model == "days":
-            new = [Joint(column.tolist()) for column in days.T]
-            how = "Whole days are the scenarios, which keeps the correlation between customers"
-        else:
+        if self.model == "fitted":
             new, family = fit_demands(days)
             how = f"Each customer was fitted {family}, independent of the others"
+        elif self.model == "smoothed":
+            smooth = resolve_name("scenarios.smoothing:smoothed_scenarios")
+            # Not the run's seed, so that every command sees the same problem.
+            scenarios = smooth(days, distances, self.known + 1, generator_for(0, "smoothing"))
+            new = [Joint(column.tolist()) for column in scenarios.T]
+            how = f"{len(scenarios):,} scenarios were drawn from a smoothed model of them"
+        else:
+            filled = np.where(np.isnan(days), np.nanmean(days, axis=0), days)
+            new = [Joint(column.tolist()) for column in filled.T]
+            how = "Whole days are the scenarios, which keeps the correlation between customers"
         by_customer = dict(zip(self.known.tolist(), new, strict=True))
         return [by_customer.get(index, old) for index, old in enumerate(demands)], how
+
+    @property
+    def caution(self) -> str | None:
+        """What to tell the user, if the history is short."""
+        if len(self.days) >= LITTLE:
+            return None
+        advice = "" if self.model == "smoothed" else " --history-model smoothed overfits least."
+        return (
+            f"With only {len(self.days)} days of history the plan may overfit: new days may cost "
+            f"more than stated.{advice}"
+        )
 
     def split(self, means: Floats) -> tuple["History", Floats] | None:
         """The earlier days, and the last quarter with `means` wherever demand is unknown."""

@@ -1,16 +1,22 @@
 """Customers' ids, as other files spell them."""
 
+import re
+import unicodedata
 from collections.abc import Sequence
 from typing import TypeAlias
 
+from spvrp.runtime.terminal import printable
+
 Id: TypeAlias = int | str
+
+_WHOLE_NUMBER = re.compile(r"(\d+)([.,]00?)?")
 
 
 class Nodes:
     """Node numbers by id, where the depot is 0.
 
-    An exact match comes first. Failing that, case and leading zeros do not count, unless that is
-    ambiguous: a spreadsheet may have turned 007 into 7.
+    An exact match comes first. Failing that, case and zeros that add nothing to a number do not
+    count, unless that is ambiguous: a spreadsheet turns 007 into 7, and pandas 7 into 7.0.
     """
 
     def __init__(self, ids: Sequence[Id], depot: str = "depot") -> None:
@@ -20,6 +26,9 @@ class Nodes:
         for name, node in self._exact.items():
             self._loose[_loosely(name)] = None if _loosely(name) in self._loose else node
         self._loose.setdefault("depot", 0)
+        for name, node in self._exact.items():  # as our route sheets spell a line break
+            if not name.isprintable():
+                self._loose.setdefault(_loosely(printable(name)), node)
 
     def get(self, name: object) -> int | None:
         exact = self._exact.get(str(name))
@@ -38,5 +47,7 @@ def own_ids(names: Sequence[str]) -> list[Id]:
 
 
 def _loosely(name: str) -> str:
-    name = " ".join(name.casefold().split()).removeprefix("'")  # our guard against formulas
-    return (name.lstrip("0") or "0") if name.isdigit() else name
+    name = " ".join(unicodedata.normalize("NFC", name.casefold()).split())
+    name = name.removeprefix("'")  # our guard against formulas
+    whole = _WHOLE_NUMBER.fullmatch(name)
+    return (whole[1].lstrip("0") or "0") if whole else name

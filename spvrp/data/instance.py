@@ -15,6 +15,7 @@ from scenarios.distributions import Distribution, Joint
 from spvrp.checks import check_number
 from spvrp.data.demand import around_means, as_distributions
 from spvrp.data.distances import MAX_DISTANCE, checked_array, from_coordinates
+from spvrp.data.findings import Findings
 from spvrp.data.history import History
 from spvrp.data.ids import Id
 from spvrp.data.rules import RULE_NAMES, Rules
@@ -48,6 +49,8 @@ class Instance:
     depot: str = "depot"  # its id
     history: History | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
+    no_road: float | None = None  # distances from this one up stand for missing roads
+    findings: Findings = field(default_factory=Findings)
 
     def __post_init__(self) -> None:
         _check_ids(self.ids, len(self.demands))

@@ -7,7 +7,8 @@ from spvrp.checks import check_choice, check_count, check_number
 from spvrp.errors import InputError
 
 RECOURSES = (*POLICIES, "extended")
-HISTORY_MODELS = ("days", "fitted")
+DATE_ORDERS = ("day-first", "month-first", "year-first")
+HISTORY_MODELS = ("days", "fitted", "smoothed")
 
 
 @dataclass(frozen=True)
@@ -65,5 +66,5 @@ RULE_NAMES = tuple(field.name for field in fields(Rules))
 # Options that take effect when a file is read.
 READING_OPTIONS = (
     *("round", "sheet", "columns", "decimal", "depot", "matrix", "osrm", "max_snap"),
-    *("history", "history_model", "missing_days"),
+    *("history", "history_model", "missing_days", "weekdays", "since", "date_order", "depot_at"),
 )

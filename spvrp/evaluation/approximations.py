@@ -6,6 +6,7 @@ from columns.costing.cost import has_best_rule
 from columns.policies import RESTOCKING
 from columns.problem import Problem
 from scenarios.distributions import Normal
+from spvrp.data.findings import doubt
 from spvrp.data.ids import Id
 from spvrp.data.instance import Instance
 from spvrp.errors import listing
@@ -35,7 +36,7 @@ def warn_of_negative_draws(instance: Instance) -> None:
             else "Expected costs and their bounds keep such days and simulation counts them as 0, "
             "so the two will differ."
         )
-        log.warning(
+        doubt(
             f"The normal demand of customer {listing(wide, 3)} is negative on over "
             f"{NEGATIVE_DRAWS:.0%} of days. {consequence}"
         )

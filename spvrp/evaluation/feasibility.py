@@ -17,6 +17,15 @@ def check_possible(instance: Instance, problem: Problem) -> None:
         raise NoPlanError(f"no feasible plan exists: {cause}")
 
 
+def least_vehicles(instance: Instance) -> int:
+    """That the limit on loads calls for: by their sum, and by those of which no two fit."""
+    if instance.rules.max_load is None:
+        return 1
+    means = np.array([demand.moments[0] for demand in instance.demands])
+    loads = means / (instance.rules.max_load * instance.rules.capacity * (1 + 1e-9))
+    return max(1, math.ceil(loads.sum()), int((loads > 0.5).sum()))
+
+
 def _fleet_cause(instance: Instance, problem: Problem) -> str | None:
     vehicles, customers = instance.rules.vehicles, len(instance.ids)
     if vehicles is None:
@@ -27,7 +36,7 @@ def _fleet_cause(instance: Instance, problem: Problem) -> str | None:
     if total > vehicles * limit * (1 + 1e-9):
         return (
             f"{vehicles} vehicles with a load limit of {limit:g} cannot carry the total expected "
-            f"demand of {total:g}; use --vehicles {math.ceil(total / limit)} or more, "
+            f"demand of {total:g}; use --vehicles {least_vehicles(instance)} or more, "
             "or raise --capacity or --max-load"
         )
     return None

@@ -1,6 +1,5 @@
 """From the real days and live states that users give to arrays by node."""
 
-import logging
 from collections.abc import Mapping
 from os import PathLike
 from typing import Any
@@ -9,11 +8,13 @@ import numpy as np
 
 from scenarios.arrays import TOLERANCE, Floats
 from scenarios.dispatch.recovery import Situation
+from spvrp.data.findings import concerning, note
 from spvrp.data.ids import Id, Nodes
 from spvrp.data.instance import MAX_LOADS_PER_CUSTOMER, Instance
 from spvrp.errors import InputError, listing, located
 from spvrp.formats.tables.linked import name_of
-from spvrp.formats.tables.log import Log, read_log
+from spvrp.formats.tables.log.entries import Log
+from spvrp.formats.tables.log.parse import read_log
 from spvrp.formats.tables.state import read_state
 
 
@@ -22,13 +23,17 @@ def as_days(instance: Instance, given: Any) -> tuple[list[str] | None, Floats]:
     if not _is_table(given):
         return None, _checked(instance, given)
     log = _read(instance, given)
-    if gaps := int(np.isnan(log.quantities).sum()):
-        logging.getLogger("spvrp").info(
-            f"{name_of(given)}: a customer without an entry on a day was read as wanting 0 "
-            f"({gaps:,} times)."
-        )
-    with located(name_of(given)):
-        return log.labels, _checked(instance, np.nan_to_num(log.quantities[:, 1:]))
+    days, unknown = log.quantities[:, 1:], log.unknown[:, 1:]
+    with concerning(name_of(given)):
+        if not log.dated and len(days) > 1:
+            raise InputError("there is no column for the date; add --column date=HEADING")
+        if gaps := int((np.isnan(days) & ~unknown).sum()):
+            note(f"a customer without an entry on a day was read as wanting 0 ({gaps:,} times).")
+        if unknown.any():
+            note("an unknown quantity was replayed as its customer's expected demand.")
+        means = [demand.moments[0] for demand in instance.demands]
+        labels = log.calendar.labels if log.dated else [""]
+        return labels, _checked(instance, np.where(unknown, means, np.nan_to_num(days)))
 
 
 def as_day(instance: Instance, given: Any) -> Floats:
@@ -40,10 +45,10 @@ def as_day(instance: Instance, given: Any) -> Floats:
         return _checked(instance, [given])[0]
     log = _read(instance, given)
     with located(name_of(given)):
-        if len(log.labels) > 1:
-            raise InputError(f"there are {len(log.labels)} days; keep one, or use simulate --days")
+        if (days := len(log.quantities)) > 1 and log.dated:
+            raise InputError(f"there are {days} days; keep one, or use simulate --days")
         if log.repeated:
-            place, node = log.repeated[0]
+            place, node = log.repeated
             raise InputError(f"{place}: customer {instance.ids[node - 1]} is listed twice")
         return _checked(instance, log.quantities[:, 1:])[0]
 
@@ -78,9 +83,9 @@ def _is_table(given: Any) -> bool:
 def _read(instance: Instance, given: Any) -> Log:
     options = instance.options
     nodes = Nodes(instance.ids, instance.depot)
-    log = read_log(given, nodes, options.get("columns"), options.get("decimal"))
+    log = read_log(given, nodes, options, "days")
     with located(name_of(given)):
-        _check_all_known(log.unknown)
+        _check_all_known(log.strangers)
         _check_all_present(instance, np.isfinite(log.quantities[:, 1:]).any(axis=0))
     return log
 

@@ -1,6 +1,7 @@
 """The cost of a given plan. Every method's answer passes through here."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 from columns.costing.cost import RouteEvaluation, broken_limits, evaluate_as_written
 from columns.costing.reload_rules import reload_ranges
@@ -27,6 +28,7 @@ def cost_routes(instance: Instance, problem: Problem, routes: list[list[int]]) -
     """`routes` holds node numbers. Under extended recourse, `under_dispatcher` must follow."""
     evaluations = evaluate_as_written(problem, Routes.of(routes))
     violations = _violations(instance, problem, evaluations)
+    violations += _missing_roads(instance, routes, evaluations)
     return Result(
         instance,
         status="infeasible" if violations else "feasible",
@@ -106,3 +108,18 @@ def _violations(
         how_many = "exactly" if rules.exact_fleet else "at most"
         found.append(f"there are {used} routes for {how_many} {rules.vehicles} vehicles")
     return found
+
+
+def _missing_roads(
+    instance: Instance, routes: list[list[int]], evaluations: list[RouteEvaluation]
+) -> list[str]:
+    """A driver who always reloads between two customers needs no road between them."""
+    if (no_road := instance.no_road) is None:
+        return []
+    names = ["the depot", *instance.ids]
+    return [
+        f"route {number} drives from {names[origin]} to {names[target]}, where there is no road"
+        for number, (route, evaluation) in enumerate(zip(routes, evaluations, strict=True), 1)
+        for origin, target in pairwise([0, *route, 0])
+        if min(instance.distances[origin, target], 2 * evaluation.length) >= no_road
+    ]

@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 
 from scenarios import distributions
+from spvrp.checks import check_number
 from spvrp.data.distances import checked_array, from_coordinates
 from spvrp.data.history import History
 from spvrp.data.instance import Instance, check_customer_count
 from spvrp.data.rules import HISTORY_MODELS, RULE_NAMES
 from spvrp.errors import InputError, listing, located
+from spvrp.formats.foreign import json_error
 from spvrp.formats.json_text import check_format, dump_json, load_json
 from spvrp.formats.source import Source
 
@@ -45,6 +47,8 @@ def write_instance(instance: Instance, path: Path) -> None:
         implied = from_coordinates(points, len(points), instance.geographic)
     if implied is None or not np.array_equal(implied, instance.distances):
         content["distances"] = instance.distances.tolist()
+    if instance.no_road is not None:
+        content["no_road"] = instance.no_road
     if past := instance.history:
         days = np.where(np.isnan(past.days), None, past.days).tolist()  # type: ignore[call-overload]
         content["history"] = {"model": past.model, "known": past.known.tolist(), "days": days}
@@ -54,7 +58,7 @@ def write_instance(instance: Instance, path: Path) -> None:
 def parse_instance(text: str) -> Source:
     content = load_json(text)
     if content.get("kind") != _KIND:
-        raise InputError(f'an instance in JSON needs "kind": "{_KIND}"; give the instance first')
+        raise json_error(content, _KIND)
     check_format(content, FORMAT)
     try:
         return _source(content)
@@ -75,6 +79,8 @@ def _source(content: dict[str, Any]) -> Source:
             if (family := parameters.pop("family")) not in _FAMILIES:
                 raise InputError(f"the family is {family!r}; it must be {listing(_FAMILIES)}")
             demands.append(_FAMILIES[family](**parameters))
+    if (no_road := content.get("no_road")) is not None:
+        check_number("no_road", no_road, positive=True)
     size, distances = len(customers) + 1, content.get("distances")
     names, times = ([c.get(key) for c in customers] for key in ("name", "service_time"))
     return Source(
@@ -83,6 +89,7 @@ def _source(content: dict[str, Any]) -> Source:
         coordinates=content.get("coordinates"),
         distances=distances and checked_array("distances", distances, (size, size), 0),
         rules=rules,
+        no_road=no_road,
         name=str(content.get("name", "")),
         geographic=bool(content.get("geographic")),
         depot=str(content.get("depot", "depot")),
@@ -95,5 +102,7 @@ def _source(content: dict[str, Any]) -> Source:
 def _history(stored: dict[str, Any], customers: int) -> History:
     days, known = np.array(stored["days"], float), np.arange(customers)[stored["known"]]
     if days.shape[1:] != (customers,) or stored["model"] not in HISTORY_MODELS:
-        raise InputError('the history needs a model, "days" or "fitted", and a column per customer')
+        raise InputError(
+            f"the history needs a model ({listing(HISTORY_MODELS)}) and a column per customer"
+        )
     return History(days, known, stored["model"])

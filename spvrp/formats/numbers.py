@@ -8,7 +8,7 @@ import numpy as np
 from scenarios.arrays import Floats
 from spvrp.errors import InputError
 
-_LARGEST = 1e12
+LARGEST = 1e12
 
 
 class Line(NamedTuple):
@@ -30,9 +30,9 @@ def number(word: str, what: str, *, signed: bool = False) -> float:
         value = float(word) if "_" not in word else np.nan
     except ValueError:
         value = np.nan
-    if not abs(value) <= _LARGEST:
+    if not abs(value) <= LARGEST:
         found = repr(word[:40]) if word else "empty"
-        how = "with no unit" if np.isnan(value) else f"up to {_LARGEST:g}"
+        how = "with no unit" if np.isnan(value) else f"up to {LARGEST:g}"
         raise InputError(f"{what} is {found}; it must be a finite number, {how}")
     if value < 0 and not signed:
         raise InputError(f"{what} is {word}; it must not be negative")
@@ -50,7 +50,7 @@ def numbers(words: Sequence[str], what: str, *, signed: bool = False) -> Floats:
     """As `number`, for a long row."""
     try:
         values = np.array(words, dtype=float)
-        if np.all((values >= (-_LARGEST if signed else 0)) & (values <= _LARGEST)):
+        if np.all((values >= (-LARGEST if signed else 0)) & (values <= LARGEST)):
             return values
     except ValueError:
         pass

@@ -1,6 +1,5 @@
 """A saved answer of OSRM's table service. It has no ids, so order or position must match."""
 
-import logging
 import math
 from collections.abc import Mapping
 from typing import Any
@@ -9,8 +8,8 @@ import numpy as np
 
 from scenarios.arrays import Floats
 from spvrp.checks import check_choice, check_number
-from spvrp.data.distances import EARTH_RADIUS, MAX_DISTANCE, checked_array, on_sphere
-from spvrp.data.ids import Id
+from spvrp.data.distances import EARTH_RADIUS, checked_array, on_sphere
+from spvrp.data.findings import doubt, note
 from spvrp.errors import InputError
 from spvrp.formats.json_text import load_json
 from spvrp.formats.source import Source
@@ -39,42 +38,40 @@ def parse_table(text: str, source: Source, options: Mapping[str, Any]) -> Floats
             f"there are no {wanted or 'distances or durations'}; ask OSRM's table service for "
             "annotations=distance,duration"
         )
-    size, table = len(source.ids) + 1, answer[kind]
-    if not isinstance(table, list) or len(table) != size:
-        raise InputError(f"the {kind} must have {size} rows, one per row of the customer table")
-    rows = _order(answer.get("sources"), source, max_snap)
-    columns = _order(answer.get("destinations"), source, max_snap)
-    names = [source.depot, *source.ids]
-    for node, row in enumerate(rows):
-        if isinstance(table[row], list) and None in table[row][:size]:
-            target = names[columns.index(table[row].index(None))]
-            raise InputError(
-                f"OSRM found no road from {names[node]} to {target}; check both places"
-            )
-    other = "; --osrm durations takes the times" if len(_UNITS.keys() & answer) > 1 else ""
-    logging.getLogger("spvrp").info(
-        f"Using OSRM's {kind}, so costs are in {_UNITS[kind]}{'' if wanted else other}."
+    table, names = answer[kind], source.node_names
+    if not isinstance(table, list) or (order := source.positions(size := len(table))) is None:
+        raise InputError(
+            f"the {kind} must have {len(names)} rows, one per row of the customer table"
+        )
+    rows, columns = (
+        _order(answer.get(side), order, size, source, max_snap)
+        for side in ("sources", "destinations")
     )
-    values = checked_array(kind, table, (size, size), -MAX_DISTANCE)[np.ix_(rows, columns)]
-    return _without_negatives(values, names)
+    other = "; --osrm durations takes the times" if len(_UNITS.keys() & answer) > 1 else ""
+    note(f"using OSRM's {kind}, so costs are in {_UNITS[kind]}{'' if wanted else other}.")
+    try:
+        values = np.array(table, float)  # null, where OSRM found no road, becomes NaN
+    except (TypeError, ValueError, OverflowError):
+        values = np.zeros(0)
+    if values.shape != (size, size):
+        raise InputError(f"the {kind} must be {size} rows of {size} numbers each")
+    return _without_negatives(np.nan_to_num(values[np.ix_(rows, columns)], nan=np.inf), names)
 
 
-def _without_negatives(values: Floats, names: list[Id]) -> Floats:
+def _without_negatives(values: Floats, names: list[str]) -> Floats:
     origin, target = np.unravel_index(values.argmin(), values.shape)
     lowest = f"{values.min():g} from {names[origin]} to {names[target]}"
     if values.min() < MOST_NEGATIVE:
         raise InputError(f"OSRM gives {lowest}; put in the value that its route service gives")
     if count := int((values < 0).sum()):
-        logging.getLogger("spvrp").warning(
-            f"OSRM's negative values were read as 0 ({count:,} of them, down to {lowest})."
-        )
+        doubt(f"OSRM's negative values were read as 0 ({count:,} of them, down to {lowest}).")
     return np.maximum(values, 0)
 
 
-def _order(waypoints: Any, source: Source, max_snap: float) -> list[int]:
+def _order(
+    waypoints: Any, order: list[int], size: int, source: Source, max_snap: float
+) -> list[int]:
     """Each node's index in the answer: its row in the customer table, if the places agree."""
-    size = len(source.ids) + 1
-    order = [source.depot_at, *(row for row in range(size) if row != source.depot_at)]
     if not source.geographic or source.coordinates is None or not waypoints:
         return order
     try:
@@ -88,7 +85,7 @@ def _order(waypoints: Any, source: Source, max_snap: float) -> list[int]:
 
     apart = 1_000 * EARTH_RADIUS * cdist(on_sphere(source.coordinates), on_sphere(places))
     _, nearest = linear_sum_assignment(apart)
-    nodes = np.arange(size)
+    nodes = np.arange(len(order))
     in_order, best = (np.abs(apart[nodes, o] - moved[o]).sum() for o in (order, nearest))
     if in_order > 2 * best + 1e-3:
         order = nearest.tolist()

@@ -1,21 +1,26 @@
 """Which reader a file goes to. A format is one module and one line in a table here."""
 
-import logging
+import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from os import PathLike
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
 
+from spvrp.checks import check_choice, flag
 from spvrp.data.distances import outliers
+from spvrp.data.findings import collecting, concerning, doubt
 from spvrp.data.instance import Instance
 from spvrp.data.plan import Plan
-from spvrp.data.rules import READING_OPTIONS
-from spvrp.errors import InputError, listing, located
+from spvrp.data.rules import DATE_ORDERS, READING_OPTIONS
+from spvrp.errors import InputError, listing
 from spvrp.formats.files import decode, read_bytes
+from spvrp.formats.foreign import refuse_solomon
+from spvrp.formats.sites import leave_out_sites
 from spvrp.formats.source import Source
-from spvrp.formats.tables.customers import HEADINGS, parse_customers
+from spvrp.formats.tables.customers.columns import MEANINGS
+from spvrp.formats.tables.customers.parse import parse_customers
 from spvrp.formats.tables.opening import is_workbook, sheets_of
 from spvrp.formats.tables.sheet import frame_sheet
 
@@ -31,14 +36,10 @@ _PLAN_READERS = {
     r"\s*[\[{]": "spvrp.formats.plan_json:parse_plan",
     r"(?is).*?^[ \t]*route[ \t]*#?[ \t]*\d": "spvrp.formats.plan_sol:parse_plan",
 }
-_SUPPLEMENTS = {
-    "matrix": "spvrp.formats.supplements:add_matrix",
-    "history": "spvrp.formats.supplements:add_history",
-}
 
 
 def read_instance(path: str | PathLike[str], **options: Any) -> Instance:
-    """Read a table of customers (CSV, TSV, xlsx), or a VRPLIB, VRP-REP, Jabali or spvrp file.
+    """Read a table of customers (CSV or a workbook), or a VRPLIB, VRP-REP, Jabali or spvrp file.
 
     A table has no capacity of its own, so it needs that option.
 
@@ -46,8 +47,10 @@ def read_instance(path: str | PathLike[str], **options: Any) -> Instance:
     ----------
     matrix, history
         Files or DataFrames of distances and of past days.
-    history_model, missing_days, osrm, max_snap, round, sheet, columns, decimal, depot
+    history_model, missing_days, weekdays, since, date_order, osrm, max_snap, round, sheet,
+    columns, decimal, depot, depot_at
         As the command's options. `columns` maps meanings to headings: `{"demand": "Litres"}`.
+        `weekdays` may be a list, `since` a date, and `depot_at` a pair of numbers.
     name
         Instead of the file's.
     options
@@ -55,25 +58,32 @@ def read_instance(path: str | PathLike[str], **options: Any) -> Instance:
     """
     name = options.pop("name", None)
     path, options = Path(path), _checked(options)
-    with located(path):
-        data = read_bytes(path)
-        parse, text = _text_reader(_INSTANCE_READERS, data)
-        source: Source = parse(text) if parse else parse_customers(sheets_of(data), options)
-    source.name = name or source.name or re.sub(r"(?i)\.(csv|tsv|xlsx|txt|json)$", "", path.name)
-    return _complete(source, options, path, is_table=parse is None)
+    with collecting():
+        with concerning(path):
+            data = read_bytes(path)
+            parse, text = _text_reader(_INSTANCE_READERS, data)
+            refuse_solomon(text)
+            source: Source = parse(text) if parse else parse_customers(sheets_of(data), options)
+            if parse and "depot_at" in options:
+                doubt("--depot-at is for customer tables, and this file places its own depot.")
+        stem = re.sub(r"(?i)\.(csv|tsv|xlsx?|ods|txt|json)$", "", path.name)
+        source.name = name or source.name or stem
+        return _complete(source, options, path, is_table=parse is None)
 
 
 def read_frame(frame: Any, **options: Any) -> Instance:
-    options = _checked(options)
-    source = parse_customers([frame_sheet(frame)], options)
-    source.name = options.pop("name", "table")
-    return _complete(source, options, "the table", is_table=True)
+    name, options = options.pop("name", "table"), _checked(options)
+    with collecting():
+        with concerning("the table"):
+            source = parse_customers([frame_sheet(frame)], options)
+        source.name = name
+        return _complete(source, options, "the table", is_table=True)
 
 
 def read_plan(path: str | PathLike[str]) -> Plan:
     """Read a plan from a JSON result, a CVRPLIB `.sol` file, or a route sheet."""
     path = Path(path)
-    with located(path):
+    with concerning(path):
         data = read_bytes(path)
         parse, text = _text_reader(_PLAN_READERS, data)
         if parse and not (path.suffix.lower() in (".csv", ".tsv") and "sol" in parse.__module__):
@@ -91,28 +101,52 @@ def _text_reader(readers: dict[str, str], data: bytes) -> tuple[Callable[..., An
 
 
 def _complete(source: Source, options: dict[str, Any], place: object, is_table: bool) -> Instance:
-    for option, add in _SUPPLEMENTS.items():
-        if option in options:
-            resolve_name(add)(source, options)
-    with located(place):
+    """The history tells sites from customers, and a smoothed one needs the distances."""
+    if "history" in options:
+        resolve_name("spvrp.formats.history:read_history")(source, options)
+    with concerning(place):
+        leave_out_sites(source)
+    if "matrix" in options:
+        resolve_name("spvrp.formats.matrix:add_matrix")(source, options)
+    with concerning(place):
+        source.settle_distances(options.get("round"))
+    if "history" in options:
+        resolve_name("spvrp.formats.history:learn_demands")(source, options)
+    with concerning(place):
         instance = source.to_instance(**options)
-    if (is_table or "matrix" in options) and (far := outliers(instance.distances)):
-        names = listing(instance.ids[node - 1] if node else "the depot" for node in far)
-        logging.getLogger("spvrp").warning(
-            f"Implausibly far from the other stops: {names}. Check for a wrong sign, a missing "
-            "decimal mark or swapped coordinates."
+    if (is_table or "matrix" in options) and (far := outliers(instance.distances, source.no_road)):
+        doubt(
+            f"Implausibly far from the other stops: {listing(source.node_names[n] for n in far)}. "
+            "Check for a wrong sign, a missing decimal mark or swapped coordinates."
         )
     return instance
 
 
 def _checked(options: dict[str, Any]) -> dict[str, Any]:
+    """Lists and dates become text, which a plan file can store."""
     options = {k: v for k, v in options.items() if v is not None or k not in READING_OPTIONS}
-    columns, meanings = (
-        options.get("columns", {}),
-        [*HEADINGS, "date", "customer", "quantity", "from", "to", "distance"],
-    )
+    columns = options.get("columns", {})
+    meanings = [*MEANINGS, "date", "customer", "quantity", "from", "to", "distance"]
     if not isinstance(columns, Mapping) or not columns.keys() <= set(meanings):
         raise InputError(f"--column takes MEANING=HEADING; the meanings are {', '.join(meanings)}")
-    if "history" not in options and options.keys() & {"history_model", "missing_days"}:
-        raise InputError("--history-model and --missing-days need --history FILE")
+    for name in ("history_model", "missing_days", "weekdays", "since"):
+        if name in options and "history" not in options:
+            raise InputError(f"{flag(name)} needs --history FILE")
+    if "date_order" in options:
+        check_choice("date_order", options["date_order"], DATE_ORDERS)
+    for name in options.keys() & {"weekdays", "since", "depot_at"}:
+        is_list = isinstance(value := options[name], Iterable) and not isinstance(value, str)
+        options[name] = ",".join(map(str, value)) if is_list else str(value)
+    if "depot_at" in options and not _is_point(options["depot_at"]):
+        raise InputError(
+            "--depot-at takes LAT,LON or X,Y with decimal points, such as 52.14,-0.47, "
+            f"not {options['depot_at']!r}"
+        )
     return options
+
+
+def _is_point(text: str) -> bool:
+    try:
+        return [math.isfinite(float(part)) for part in text.split(",")] == [True, True]
+    except ValueError:
+        return False

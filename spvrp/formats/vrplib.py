@@ -1,6 +1,5 @@
 """VRPLIB instances, and the `.svrp` dialect with deviations or scenarios."""
 
-import logging
 from collections.abc import Callable
 from typing import Any
 
@@ -9,6 +8,7 @@ import numpy as np
 from scenarios.arrays import Floats
 from scenarios.distributions import Distribution, Fixed, Joint, Normal
 from spvrp.data.distances import round_nearest
+from spvrp.data.findings import doubt
 from spvrp.data.ids import own_ids
 from spvrp.data.instance import check_customer_count
 from spvrp.errors import InputError, listing, located
@@ -16,7 +16,12 @@ from spvrp.formats.numbers import Line, number, numbers, whole_number
 from spvrp.formats.source import Rounding, Source
 from spvrp.formats.vrplib_syntax import Document, Entry, split_document
 
-_METRICS: dict[str, Rounding] = {"EUC_2D": round_nearest, "CEIL_2D": np.ceil, "FLOOR_2D": np.floor}
+_METRICS: dict[str, Rounding] = {
+    "EUC_2D": round_nearest,
+    "CEIL_2D": np.ceil,
+    "FLOOR_2D": np.floor,
+    "EXACT_2D": None,
+}
 # The cells that a row-wise listing fills. A column-wise one lists the mirror image.
 _TRIANGLES: dict[str, Callable[[int], Any]] = {
     **dict.fromkeys(["LOWER_ROW", "UPPER_COL"], lambda n: np.tril_indices(n, -1)),
@@ -66,7 +71,8 @@ def parse_instance(text: str) -> Source:
     limit = document.parsed(number, "DISTANCE") or None
     return Source(
         depot=ids[depot],
-        depot_at=depot,
+        rows=order,
+        row_count=size,
         ids=own_ids([ids[node] for node in order[1:]]),
         demands=[demands[node] for node in order[1:]],
         coordinates=coordinates,
@@ -102,8 +108,8 @@ def _refuse_other_problems(document: Document) -> None:
 def _note_unknown_keywords(document: Document) -> None:
     known = _KEYWORDS | _SECTIONS
     if unknown := [f"{key} ({entry.line})" for key, entry in document.items() if key not in known]:
-        logging.getLogger("spvrp").warning(
-            f"Passed over {listing(unknown)}. If that sets a rule or a cost, the plan ignores it."
+        doubt(
+            f"passed over {listing(unknown)}. If that sets a rule or a cost, the plan ignores it."
         )
 
 
@@ -143,11 +149,15 @@ def _columns(
         with located(line):
             if node not in known:
                 raise InputError(f"{keyword} names node {node}, which the other sections lack")
-            if len(line.words) != count + 1:
+            # Some files name each place after its coordinates.
+            named = signed and any(word[0].isalpha() for word in line.words[count + 1 :][:1])
+            if len(line.words) != count + 1 and not named:
                 raise InputError(
                     f"a row of {keyword} needs an id and {count} more, not {len(line.words) - 1}"
                 )
-            values[node] = numbers(line.words[1:], f"a value of {keyword}", signed=signed)
+            values[node] = numbers(
+                line.words[1 : count + 1], f"a value of {keyword}", signed=signed
+            )
     if missing := [node for node in ids if node not in rows]:
         raise InputError(f"{section.line}: {keyword} has no row for node {listing(missing)}")
     return np.array([values[node] for node in ids])

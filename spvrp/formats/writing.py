@@ -13,6 +13,7 @@ FILE_WRITERS = {
     },
     "Simulation": {**_JSON, **_TABLE},
     "Recovery": _JSON,
+    "Check": _JSON,
     "Bounds": {**_JSON, **_TABLE},
     "Comparison": {**_JSON, **_TABLE},
     "Instance": {".json": "spvrp.formats.instance_json:write_instance"},

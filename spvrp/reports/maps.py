@@ -98,11 +98,19 @@ def _frame(axes: Any, instance: Instance, points: Floats) -> None:
 
 def _positions(instance: Instance) -> Floats:
     if instance.coordinates is None:
-        return _sketch(instance.distances)
+        return _sketch(_bridged(instance.distances, instance.no_road))
     points = instance.coordinates.copy()
     if instance.geographic:  # keep a region that spans the date line in one piece
         points[:, 0] = (points[:, 0] - points[0, 0] + 180) % 360 - 180 + points[0, 0]
     return points
+
+
+def _bridged(distances: Floats, no_road: float | None) -> Floats:
+    """A missing road as the way back, or else as the longest road, to give the sketch a scale."""
+    if no_road is None:
+        return distances
+    longest = distances.max(where=distances < no_road, initial=0)
+    return np.where(distances < no_road, distances, np.minimum(distances.T, longest))
 
 
 def _sketch(distances: Floats) -> Floats:

@@ -15,24 +15,21 @@ from spvrp.methods.planning import Request
 from spvrp.runtime.budget import Budget
 from spvrp.runtime.execution import open_executor
 
-LITTLE = 200  # days
 TRIAL_SHARE = 0.2  # of the budget
 
 
 def hold_out(request: Request, budget: Budget) -> HeldOut | None:
     """Plan on the earlier days alone, and replay the later ones. None if that is not called for."""
     instance, history = request.instance, request.instance.history
-    if history is None or len(history.days) >= LITTLE:
+    if history is None or history.caution is None:
         return None
-    logging.getLogger("spvrp").warning(
-        f"With only {len(history.days)} days of history the plan may overfit: new days may cost "
-        "more than stated."
-    )
+    logging.getLogger("spvrp").warning(history.caution)
     split = history.split(np.array([demand.moments[0] for demand in instance.demands]))
     if split is None:
         return None
     early, late = split
-    trial = replace(instance, demands=tuple(early.applied_to(instance.demands)[0]), history=None)
+    demands, _ = early.applied_to(instance.demands, instance.distances)
+    trial = replace(instance, demands=tuple(demands), history=None)
     try:
         routes = replace(request, instance=trial, method="pool", start=None).plan(
             budget.share(TRIAL_SHARE)

@@ -156,7 +156,11 @@ def file_layout(path):
         return sorted(key_paths(json.loads(path.read_bytes())))
     if path.suffix in (".csv", ".xlsx"):
         is_text = path.suffix == ".csv"
-        sheets = {"": pd.read_csv(path)} if is_text else pd.read_excel(path, sheet_name=None)
+        sheets = (
+            {"": pd.read_csv(path)}
+            if is_text
+            else pd.read_excel(path, sheet_name=None, engine="openpyxl")
+        )
         return {name: {key: at for at, key in enumerate(table)} for name, table in sheets.items()}
     return repr(path.read_bytes()[:5].lower())
 

@@ -1,12 +1,13 @@
 """Tables that refer to the customers of another by their ids."""
 
+import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
-from spvrp.errors import located
+from spvrp.data.findings import concerning
 from spvrp.formats.tables.opening import open_sheets
 from spvrp.formats.tables.sheet import Sheet
 
@@ -21,5 +22,17 @@ def reading(source: Any) -> Iterator[tuple[list[Sheet], str | None]]:
     place, name = name_of(source), None
     if "#" in place and not Path(place).exists():
         source, _, name = place.rpartition("#")
-    with located(place):
+    with concerning(place), _without_collection():
         yield open_sheets(source), name
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Python would search a million new rows for cycles again and again, which doubles the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

@@ -5,17 +5,13 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
 
-from spvrp.errors import InputError
 from spvrp.formats.files import decode, read_bytes
 from spvrp.formats.tables.sheet import Sheet, frame_sheet, text_sheet
 
 
 def is_workbook(data: bytes) -> bool:
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(
-            "this is an old .xls or a password-protected workbook; save it as plain .xlsx or CSV"
-        )
-    return data.startswith(b"PK\x03\x04")
+    """A ZIP archive, as .xlsx and .ods are, or the container of .xls."""
+    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
 def open_sheets(source: Any) -> list[Sheet]:

@@ -1,6 +1,5 @@
 """A plan as a table with a row per stop, which a planner may edit and read back."""
 
-import logging
 import math
 import re
 from collections.abc import Iterator, Sequence
@@ -9,17 +8,20 @@ from pathlib import Path
 from typing import Any
 
 from spvrp.data.answers.result import Result, RouteDetails
+from spvrp.data.findings import doubt, note
 from spvrp.data.plan import Plan, nodes_of
 from spvrp.data.reload_rule import in_words
 from spvrp.errors import InputError, listing, located
 from spvrp.formats.tables.export import write_tables
+from spvrp.formats.tables.header import find_header, recognised
+from spvrp.formats.tables.headings import CUSTOMER, Meaning, is_total
 from spvrp.formats.tables.sheet import Row, Sheet
-from spvrp.formats.tables.table import CUSTOMER, Table, find_header, recognised
+from spvrp.formats.tables.table import Table
 
-_HEADINGS = {
-    "route": ("route", "vehicle truck van driver tour"),
-    "stop": ("stop", "sequence seq order position"),
-    "id": (*CUSTOMER[:2], "customer client", CUSTOMER[-1]),
+_MEANINGS = {
+    "route": Meaning(("route", "vehicle truck van driver tour"), ("route tour", "vehicle truck")),
+    "stop": Meaning(("stop", "sequence seq order position")),
+    "id": Meaning((*CUSTOMER.names[:2], "customer client", CUSTOMER.names[-1]), ("id",)),
 }
 
 
@@ -56,13 +58,17 @@ def stop_rows(result: Result) -> Iterator[dict[str, Any]]:
 
 
 def parse_plan(sheets: Sequence[Sheet], source: str) -> Plan:
-    table = Table(*find_header(sheets, lambda row: recognised(row, _HEADINGS), 3), _HEADINGS)
-    if not table.has("route", "id"):
-        raise table.lacking(
-            "the column route or id",
-            "a plan is a sheet with both, or JSON, or lines like 'Route #1: 4 2 7'",
-        )
+    header = find_header(sheets, lambda cells: recognised(cells, _MEANINGS), 3, words_only=True)
+    table = Table(*header, _MEANINGS)
+    for meaning in ("route", "id"):
+        table.infer(meaning, lambda column: bool(table.sample(column)))
+    if missing := [meaning for meaning in ("route", "id") if not table.has(meaning)]:
+        fix = "a plan is a sheet with route and id, or JSON, or lines like 'Route #1: 4 2 7'"
+        raise table.lacking((f"the column {' and '.join(missing)}", fix))
+    if totals := [n for n, row in enumerate(table.rows) if _is_totals(table, row)]:
+        table.pass_over(totals, "of totals")
     table.expect_numbers([table.column("stop")])
+    table.report("plan", "a row per stop")
     routes: dict[str, list[Row]] = {}
     for row in table.rows:
         for meaning in ("route", "id"):
@@ -75,9 +81,15 @@ def parse_plan(sheets: Sequence[Sheet], source: str) -> Plan:
         names = (
             f"{table.text(routes[label][0], 'route')} is {n}" for n, label in enumerate(labels, 1)
         )
-        logging.getLogger("spvrp").info(f"The sheet's routes are numbered: {listing(names, 50)}.")
+        note(f"the sheet's routes are numbered: {listing(names, 50)}.")
     stops = [_without_depot(table, _in_order(table, label, routes[label])) for label in labels]
     return Plan([[table.text(row, "id") for row in rows] for rows in stops], source=source)
+
+
+def _is_totals(table: Table, row: Row) -> bool:
+    """A customer may be called Total, but then it has a route."""
+    route, name = table.text(row, "route"), table.text(row, "id")
+    return is_total(route) or (not (route and name) and any(map(is_total, row.cells)))
 
 
 def _without_depot(table: Table, rows: list[Row]) -> list[Row]:
@@ -97,8 +109,8 @@ def _in_order(table: Table, route: str, rows: list[Row]) -> list[Row]:
     by_number = [numbers[number] for number in sorted(numbers)]
     if numbers and by_number != rows:
         followed = "stop numbers" if len(numbers) == len(rows) else "order of the rows"
-        logging.getLogger("spvrp").warning(
-            f"In route {route} the stop numbers and the order of the rows differ; "
+        doubt(
+            f"in route {route} the stop numbers and the order of the rows differ; "
             f"the {followed} decided."
         )
     return by_number if len(numbers) == len(rows) else rows

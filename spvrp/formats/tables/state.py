@@ -2,14 +2,17 @@
 
 from typing import Any
 
-from spvrp.errors import InputError, located
+from spvrp.errors import InputError, listing, located
+from spvrp.formats.tables.header import find_header, recognised
+from spvrp.formats.tables.headings import CUSTOMER, QUANTITY, Meaning
 from spvrp.formats.tables.linked import reading
-from spvrp.formats.tables.table import CUSTOMER, QUANTITY, Table, find_header, recognised
+from spvrp.formats.tables.quantities import choose_quantity
+from spvrp.formats.tables.table import Table
 
-_HEADINGS = {
-    "vehicle": ("vehicle", "truck van driver route"),
-    "customer": (*CUSTOMER, "at position"),
-    "load": ("load", "onboard left remaining"),
+_MEANINGS = {
+    "vehicle": Meaning(("vehicle", "truck van driver route")),
+    "customer": Meaning((*CUSTOMER.names, "at position")),
+    "load": Meaning(("load", "onboard left remaining")),
     "demand": QUANTITY,
 }
 
@@ -19,13 +22,15 @@ def read_state(source: Any, decimal: str | None = None) -> dict[str, dict[str, A
     state: dict[str, dict[str, Any]] = {"vehicles": {}, "unserved": {}}
     with reading(source) as (sheets, name):
         table = Table(
-            *find_header(sheets, lambda r: recognised(r, _HEADINGS), 4, name),
-            _HEADINGS,
-            None,
-            decimal,
+            *find_header(sheets, lambda r: recognised(r, _MEANINGS), 4, name),
+            _MEANINGS,
+            {"decimal": decimal},
         )
-        if missing := [meaning for meaning in _HEADINGS if not table.has(meaning)]:
-            raise table.lacking(f"the column {missing[0]}", f"give {', '.join(_HEADINGS)}")
+        table.choose("load", table.named("load"))
+        choose_quantity(table, "demand")
+        if missing := [meaning for meaning in _MEANINGS if not table.has(meaning)]:
+            raise table.lacking((f"the column {listing(missing)}", f"give {', '.join(_MEANINGS)}"))
+        table.report("state", "a row per vehicle or unserved customer")
         table.expect_numbers([table.column("load"), table.column("demand")])
         for row in table.rows:
             vehicle, customer = table.text(row, "vehicle"), table.text(row, "customer")

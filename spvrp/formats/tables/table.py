@@ -1,35 +1,21 @@
-"""Find a sheet's header, and read its cells by what their columns mean."""
+"""The rows below a header, and what their columns mean."""
 
-import re
-import unicodedata
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TypeAlias
+import math
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import Any
 
+from spvrp.data.findings import TableReading, current_file, note, understood
 from spvrp.errors import InputError, listing
-from spvrp.formats.tables.decimals import Decimals
+from spvrp.formats.tables.decimals import BLANKS, DASHES, Decimals, is_number, possible_values
+from spvrp.formats.tables.header import named
+from spvrp.formats.tables.headings import Meanings, read_heading
 from spvrp.formats.tables.sheet import Row, Sheet
+from spvrp.formats.tables.units import is_unit, split_unit
 
-# For each meaning, its headings. A group comes before the next; within one, none comes first.
-# A heading that ends in * may be followed by more words.
-Headings: TypeAlias = Mapping[str, Sequence[str]]
-
-TITLE_ROWS = 50  # that may stand above a header
-
-CUSTOMER = (
-    "id",
-    "customerid customerno customernumber customercode clientid stopid siteid locationid nodeid "
-    "storeid shopid account accountno",
-    "customer client stop site location node store shop code",
-    "name customername clientname stopname sitename locationname storename shopname",
-)
-QUANTITY = ("demand", "quantity qty amount volume weight delivered litres liters kg units pallets")
-TOTAL = re.compile(r"(?i)(.*\s)?(sub)?totals?:?|sum")
-
-
-def simplified(heading: str) -> str:
-    """Without case, accents, punctuation or a unit in brackets."""
-    bare = re.sub(r"\([^()]*\)|\[[^\[\]]*\]", "", heading[:200])
-    return "".join(c for c in unicodedata.normalize("NFKD", bare).casefold() if c.isalnum())
+_SAMPLE = 2_000  # rows by which a column's values are judged
+_GOLDEN = 0.6180339887  # steps of this share of a table fall in with no period of its rows
 
 
 class Table:
@@ -37,116 +23,208 @@ class Table:
         self,
         sheet: Sheet,
         header_at: int,
-        headings: Headings,
-        chosen: Mapping[str, str] | None = None,
-        decimal: str | None = None,
+        meanings: Meanings,
+        options: Mapping[str, Any] | None = None,
     ) -> None:
-        self.sheet, self.header = sheet, sheet.rows[header_at]
-        self.rows = sheet.rows[header_at + 1 :]
-        if not all(cell.isdigit() for cell in self.header.cells):  # or a row may equal it by chance
-            # Reports repeat their header on every page.
-            self.rows = [row for row in self.rows if row.cells != self.header.cells]
-        self._headings, self._chosen, self._decimal = headings, chosen or {}, decimal
-        self._columns: dict[str, int | None] = {}
-        self._decimals = Decimals([], sheet.delimiter, decimal)
+        """Of the `options`, `columns` and `decimal` count."""
+        self.header, self.body = sheet.row(header_at), sheet.below(header_at)
+        self.headings = [read_heading(cell) for cell in self.header.cells]
+        self.meanings, self.chosen = meanings, chosen_columns(meanings, options)
+        self.mapping: dict[str, int | None] = {}
+        self._decimal = (options or {}).get("decimal")
+        self.expect_numbers([])
+        # Reports repeat their header on every page, but a row may equal numbers by chance.
+        if not all(map(str.isdigit, self.header.cells)) and self.header.cells in self.body.cells:
+            self.keep(cells != self.header.cells for cells in self.body.cells)
+        self._read_row_of_units()
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        return [self.body.row(index) for index in range(len(self.body.cells))]
+
+    def keep(self, wanted: Iterable[object]) -> None:
+        self.body = self.body.keeping(wanted)
+        vars(self).pop("rows", None)
+        vars(self).pop("sampled", None)
+
+    def pass_over(self, rows: Collection[int], why: str) -> None:
+        note(f"passed over {self.body.places(sorted(rows))}, {why}.")
+        self.keep(index not in rows for index in range(len(self.body.cells)))
+
+    # Which column is which
 
     def column(self, meaning: str) -> int | None:
-        if meaning not in self._columns:
-            found = _matches(self.header, meaning, self._headings, self._chosen)
-            if len(found) > 1:
-                rivals = listing(repr(self.header.cells[column]) for column in found)
-                raise InputError(
-                    f"{self.header}: the columns {rivals} could each be the {meaning}; "
-                    f"rename one, or add --column {meaning}=HEADING"
-                )
-            if not found and self._chosen.get(meaning):
-                raise self.lacking(f"the column {self._chosen[meaning]!r}", "check --column")
-            self._columns[meaning] = found[0] if found else None
-        return self._columns[meaning]
+        """The column that was chosen for a meaning, or else the one that bears its name."""
+        if meaning not in self.mapping:
+            self.choose(meaning, self.named(meaning))
+        return self.mapping[meaning]
 
-    def is_chosen(self, meaning: str) -> bool:
-        return bool(self._chosen.get(meaning))
+    def named(self, meaning: str) -> list[int]:
+        found = named(self.headings, meaning, self.meanings, self.chosen)
+        if not found and self.chosen.get(meaning):
+            raise self.lacking((f"the column {self.chosen[meaning]!r}", "check --column"))
+        return found
+
+    def hinted(self, meaning: str, fits: Callable[[int], bool]) -> list[int]:
+        """The free columns whose words point most clearly to a meaning, and whose values fit."""
+        hints = {
+            column: hint
+            for column in ([] if meaning in self.chosen else self.free_columns())
+            if (hint := self.meanings[meaning].hint(self.headings[column])) is not None
+            and fits(column)
+        }
+        return [column for column, hint in hints.items() if hint == min(hints.values())]
+
+    def infer(self, meaning: str, fits: Callable[[int], bool]) -> None:
+        """Go by hints where no heading is the meaning's name."""
+        if not self.has(meaning):
+            self.choose(meaning, self.hinted(meaning, fits))
+
+    def choose(self, meaning: str, columns: Sequence[int]) -> None:
+        if len(columns) > 1:
+            raise InputError(
+                f"{self.header}: the columns {self.titles(columns)} could each be the {meaning}; "
+                f"rename one, or add --column {meaning}=HEADING"
+            )
+        self.mapping[meaning] = columns[0] if columns else None
 
     def has(self, *meanings: str) -> bool:
         return all(self.column(meaning) is not None for meaning in meanings)
 
-    def lacking(self, what: str, fix: str) -> InputError:
+    def free_columns(self) -> list[int]:
+        taken = {*self.mapping.values(), *(c for m in self.chosen for c in self.named(m))}
+        return [column for column in range(len(self.headings)) if column not in taken]
+
+    def titles(self, columns: Iterable[int | None]) -> str:
+        return listing(repr(self.header.cell(column)[:40]) for column in columns)
+
+    def lacking(self, *wanted: tuple[str, str]) -> InputError:
+        """Each is what is missing, and the fix."""
         found = listing((repr(cell[:30]) for cell in self.header.cells if cell), 12)
-        return InputError(f"{self.header}: {what} is missing among {found}; {fix}")
+        lacks = "; ".join(f"{what} ({fix})" for what, fix in wanted)
+        return InputError(f"{self.header}: the headings are {found}. Missing: {lacks}")
+
+    def report(self, role: str, layout: str, also_used: Iterable[int] = ()) -> None:
+        """Say which column became what."""
+        used = {m: c for m in self.meanings if (c := self.mapping.get(m)) is not None}
+        read = {*used.values(), *also_used}
+        self.body.check_saved(read)
+        headings = [self.headings[column] for column in sorted(read) if column < len(self.headings)]
+        understood(
+            TableReading(
+                current_file(),
+                self.body.name or None,
+                role,
+                layout,
+                columns={meaning: self.header.cell(column) for meaning, column in used.items()},
+                passed_over=[
+                    h.text for n, h in enumerate(self.headings) if h.text and n not in read
+                ],
+                units={heading.text: heading.unit for heading in headings if heading.unit},
+            )
+        )
+
+    # What a column holds
+
+    def sample(self, column: int | None) -> list[str]:
+        """The column's cells that are not blank; of a long table, those of some rows."""
+        cells = (row.cell(column) for row in self.sampled)
+        return [cell for cell in cells if cell.casefold() not in BLANKS]
+
+    def holds_numbers(self, column: int) -> bool:
+        """Mostly: one slip of the pen is an error in a column, not the sign of another column."""
+        cells = self.sample(column)
+        return 2 * sum(is_number(split_unit(cell)[0]) for cell in cells) > len(cells)
+
+    def adds_up(self, index: int, columns: Iterable[int | None]) -> bool:
+        """Whether a cell of this row is the sum of the numbers above it."""
+
+        def values(cell: str) -> set[float]:
+            return possible_values(split_unit(cell)[0])
+
+        for column in (column for column in columns if column is not None):
+            if totals := values(self.body.row(index).cell(column)) - {0}:
+                above = Counter(self.body.column(column)[:index])
+                terms = [(found, times) for cell, times in above.items() if (found := values(cell))]
+                sums = [sum(pick(found) * times for found, times in terms) for pick in (min, max)]
+                if any(math.isclose(a, b, rel_tol=1e-4) for a in sums for b in totals):
+                    return True
+        return False
+
+    # Cells
 
     def expect_numbers(self, columns: Iterable[int | None]) -> None:
         """Learn the decimal mark from these columns, and see that no comma has split a cell."""
-        for row in self.rows if self.sheet.delimiter == "," else []:
-            if len(row.cells) > len(self.header.cells) and row.cells[-1].isdigit():
-                raise InputError(
-                    f"{row}: there are more cells than headings; put quotation marks around a "
-                    "number or a name with a comma in it, or give each column a heading"
-                )
         wanted = [column for column in columns if column is not None]
-        cells = (row.cell(column) for row in self.rows for column in wanted)
-        self._decimals = Decimals(cells, self.sheet.delimiter, self._decimal)
+        if wanted:
+            check_widths(self.body, len(self.headings))
+        cells = map(self.body.column, wanted)
+        self.decimals = Decimals(cells, self.body.delimiter, self._decimal)
+
+    def take_off_unit(self, columns: Iterable[int | None]) -> None:
+        """If all numbers of these columns, zeros aside, have the same unit in their cells."""
+        wanted = [column for column in columns if column is not None]
+        first = next((cell for c in wanted[:9] for cell in self.sample(c) if cell != "0"), "")
+        if not (unit := split_unit(first)[1]):
+            return
+        cells = {cell for column in wanted for cell in self.body.column(column)}
+        parts = {cell: split_unit(cell) for cell in cells if cell.casefold() not in {*BLANKS, "0"}}
+        if all(own.casefold() == unit.casefold() for _, own in parts.values()):
+            for column in wanted:
+                self.headings[column] = self.headings[column].with_unit(unit)
+                for row in self.body.cells:
+                    if column < len(row) and row[column] in parts:
+                        row[column] = parts[row[column]][0]
+            note(f"the numbers of {self.titles(wanted)} all have the unit {unit}.")
 
     def text(self, row: Row, meaning: str) -> str:
         return str(row.cell(self.column(meaning)))
 
     def number(self, row: Row, meaning: str, *, signed: bool = False, small: bool = False) -> float:
         cell = row.cell(self.column(meaning))
-        return self._decimals.read(cell, meaning, signed=signed, small=small)
+        return self.decimals.read(cell, meaning, signed=signed, small=small)
 
-    def read(self, cell: str, what: str) -> float:
-        return self._decimals.read(cell, what)
+    @cached_property
+    def sampled(self) -> list[Row]:
+        count = len(self.body.cells)
+        spread = {int(step * _GOLDEN % 1 * count) for step in range(_SAMPLE)}
+        return [self.body.row(i) for i in (sorted(spread) if count > _SAMPLE else range(count))]
 
-
-def recognised(row: Row, headings: Headings, chosen: Mapping[str, str] | None = None) -> int:
-    """For how many meanings the row has a heading."""
-    return sum(bool(_matches(row, meaning, headings, chosen or {})) for meaning in headings)
-
-
-def find_header(
-    sheets: Sequence[Sheet], merit: Callable[[Row], float], enough: float, name: str | None = None
-) -> tuple[Sheet, int]:
-    """The sheet and the row that look most like a header. Two sheets with `enough` are a tie."""
-    names = listing(repr(sheet.name) for sheet in sheets)
-    if name is not None:
-        wanted = str(name).strip().casefold()
-        sheets = [sheet for sheet in sheets if sheet.name.strip().casefold() == wanted]
-        if not sheets:
-            others = "it is not a workbook" if names == "''" else f"its sheets are {names}"
-            raise InputError(f"there is no sheet {name!r}; {others}")
-    best = []
-    for sheet in sheets:
-        merits = [merit(row) for row in sheet.rows[:TITLE_ROWS]]
-        if merits:
-            best.append((max(merits), sheet, merits.index(max(merits))))
-    if not best:
-        raise InputError("the table is empty")
-    fitting = [sheet for score, sheet, _ in best if score >= enough]
-    if len(fitting) > 1:
-        raise InputError(
-            f"the sheets {listing(repr(sheet.name) for sheet in fitting)} could each be meant; "
-            "choose the customers' sheet with --sheet NAME, and any other as FILE.xlsx#NAME"
-        )
-    return max(best, key=lambda found: found[0])[1:]
-
-
-def _matches(row: Row, meaning: str, headings: Headings, chosen: Mapping[str, str]) -> list[int]:
-    taken = {str(heading).strip().casefold(): used for used, heading in chosen.items()}
-    cells = row.cells[:500]
-    if meaning in chosen:
-        return [i for i, cell in enumerate(cells) if cell and taken.get(cell.casefold()) == meaning]
-    simple = ["" if cell.casefold() in taken else simplified(cell) for cell in cells]
-    for group in headings[meaning]:
-        names = set(group.split())
-        found = [
-            index
-            for index, cell in enumerate(simple)
-            if cell in names or (cell and "*" in group and names & _beginnings(cells[index]))
+    def _read_row_of_units(self) -> None:
+        """It has no number, and stands above numbers with a unit, or with nothing to name a row."""
+        if len(self.body.cells) < 2 or any(
+            c.lstrip("-+")[:1].isdigit() for c in self.body.cells[0]
+        ):
+            return
+        first, below = self.body.row(0), self.body.cells[1:6]
+        said = {n: c for n, c in enumerate(first.cells) if c}
+        numeric = {n for n in said if any(is_number(Row("", row).cell(n)) for row in below)}
+        labels = [
+            c for n, c in said.items() if not ((n and n in numeric) or c == self.header.cell(n))
         ]
-        if found:
-            return found
-    return []
+        if "depot" in map(str.casefold, said.values()) or not numeric:
+            return
+        if any(is_unit(said[n]) for n in numeric) or all(label in DASHES for label in labels):
+            for column in numeric & set(range(len(self.headings))):
+                if said[column].casefold() not in {*BLANKS, self.header.cell(column).casefold()}:
+                    self.headings[column] = self.headings[column].with_unit(
+                        said[column].strip("()[]")
+                    )
+            self.body = self.body.below(0)
+            note(f"passed over {first}, which holds units.")
 
 
-def _beginnings(heading: str) -> set[str]:
-    words = re.split(r"[\W_]+", heading[:200])[:3]
-    return {simplified("".join(words[:count])) + "*" for count in range(1, len(words) + 1)}
+def chosen_columns(meanings: Meanings, options: Mapping[str, Any] | None) -> dict[str, str]:
+    """`--column` serves all of a run's tables, and each takes its own meanings."""
+    columns = (options or {}).get("columns") or {}
+    return {meaning: heading for meaning, heading in columns.items() if meaning in meanings}
+
+
+def check_widths(rows: Sheet, width: int) -> None:
+    if rows.delimiter == "," and max(map(len, rows.cells), default=0) > width:
+        for index, cells in enumerate(rows.cells):
+            if len(cells) > width and cells[-1].isdigit():
+                raise InputError(
+                    f"{rows.row(index)}: there are more cells than headings; put quotation marks "
+                    "around a number or a name with a comma in it, or give each column a heading"
+                )

@@ -1,60 +1,109 @@
-"""The sheets of an .xlsx file."""
+"""The sheets of an .xlsx, .xls or .ods file."""
 
 import io
 import re
-import warnings
 import zipfile
-from typing import Any
+from collections.abc import Iterator
+from pkgutil import resolve_name
+from typing import Any, TypeAlias
 
-import openpyxl
+from defusedxml.ElementTree import fromstring
+from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from spvrp.errors import InputError
 from spvrp.formats.files import MAX_BYTES
-from spvrp.formats.tables.sheet import Row, Sheet, add_row, cell_text, check_cell_count
+from spvrp.formats.tables.sheet import MAX_CELLS, Sheet, cell_text, check_cell_count
 
-_LAST_ROW = 2**20  # Excel's
+Span: TypeAlias = tuple[int, int, int]  # merged cells: the first and last row, and the column
+
+# What calamine would read as empty or as a plain number: errors, unsaved formulas, and 007.
+_LOST_ON_CALAMINE = re.compile(rb' t="e"|</(\w+:)?f>(<(\w+:)?v ?(/>|></)|</)|formatCode="00+"')
+_OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 
 
 def read_workbook(data: bytes) -> list[Sheet]:
     try:
-        _check_archive(data)
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            sheets = [_read(page) for page in book.worksheets if page.sheet_state == "visible"]
-    except InputError:
+        parts = _unpacked(data) if data.startswith(b"PK") else {}
+        if "xl/workbook.xml" in parts and not _suits_calamine(parts):
+            pages = resolve_name("spvrp.formats.tables.xlsx:read_pages")(data)
+        else:
+            pages = _read_pages(data, parts.get("content.xml", b""))
+        sheets = [_sheet(*page) for page in pages]
+    except (InputError, KeyboardInterrupt):
         raise
-    except Exception:  # a damaged archive makes the libraries raise errors of every kind
+    except PasswordError:
+        raise InputError("the workbook has a password; save a copy without one") from None
+    except BaseException:  # damage makes the libraries raise errors of every kind, and panic
         raise InputError(
-            "this is not an .xlsx workbook, or it is damaged; save it again as .xlsx or CSV"
+            "this is not an .xlsx, .xls or .ods workbook, or it is damaged; save it again"
         ) from None
-    if not any(sheet.rows for sheet in sheets):
+    if not any(sheet.cells for sheet in sheets):
         raise InputError("the workbook is empty")
-    return [sheet for sheet in sheets if sheet.rows]
+    return [sheet for sheet in sheets if sheet.cells]
 
 
-def _check_archive(data: bytes) -> None:
+def _unpacked(data: bytes) -> dict[str, bytes]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(part.file_size for part in archive.infolist()) > MAX_BYTES:
             raise InputError(f"unpacked, the workbook is over the limit of {MAX_BYTES // 2**20} MB")
-        for part in archive.infolist():
-            with archive.open(part) as file:
-                if b"<!DOCTYPE" in file.read(4096).replace(b"\0", b"") and ".xml" in part.filename:
-                    raise InputError("the workbook defines XML entities, which are never resolved")
+        parts = {name: archive.read(name) for name in archive.namelist() if ".xml" in name}
+    if any(b"<!DOCTYPE" in xml[:4096].replace(b"\0", b"") for xml in parts.values()):
+        raise InputError("the workbook defines XML entities, which are never resolved")
+    return parts
 
 
-def _read(page: Any) -> Sheet:
-    page.reset_dimensions()  # some programs state them wrongly
-    rows: list[Row] = []
-    count = 0
-    for number, cells in enumerate(page.iter_rows(), 1):
-        check_cell_count(count := count + len(cells))
-        if number > _LAST_ROW:
-            raise ValueError
-        add_row(rows, f"sheet {page.title!r}, row {number}", [_text(cell) for cell in cells])
-    return Sheet(rows, page.title)
+def _suits_calamine(parts: dict[str, bytes]) -> bool:
+    """It is ten times as fast as openpyxl, but sets memory aside for all up to the last cell."""
+    for name, xml in parts.items():
+        if ("worksheets/" in name or "styles" in name) and _LOST_ON_CALAMINE.search(xml):
+            return False
+        if "worksheets/" in name:
+            letters = set(re.findall(rb' r="([A-Z]+)', xml))
+            width = max((int(word, 36) for word in letters), default=0)  # a little too many
+            height = max(map(int, set(re.findall(rb' r="[A-Z]*(\d+)', xml))), default=0)
+            if width * height > 2 * MAX_CELLS:
+                return False
+    return True
 
 
-def _text(cell: Any) -> str:
-    if isinstance(cell.value, int) and re.fullmatch("00+", cell.number_format or ""):
-        return str(cell.value).zfill(len(cell.number_format))  # shown as 007
-    return cell_text(cell.value)
+def _read_pages(data: bytes, office_xml: bytes) -> Iterator[tuple[Any, ...]]:
+    book, office_spans = CalamineWorkbook.from_filelike(io.BytesIO(data)), _office_spans(office_xml)
+    for about in book.sheets_metadata:
+        if (about.visible, about.typ) == (SheetVisibleEnum.Visible, SheetTypeEnum.WorkSheet):
+            page = book.get_sheet_by_name(about.name)
+            check_cell_count((page.total_height + 1) * (page.total_width + 1))
+            rows = [list(map(cell_text, row)) for row in page.to_python(skip_empty_area=False)]
+            spans = [(top, end, left) for (top, left), (end, _) in page.merged_cell_ranges or []]
+            yield about.name, rows, spans + office_spans.get(about.name, []), {}
+
+
+def _office_spans(xml: bytes) -> dict[str, list[Span]]:
+    """The merged cells of an .ods file by sheet, which calamine does not report."""
+    spans: dict[str, list[Span]] = {}
+    if re.search(rb'rows-spanned="(?!1")', xml):
+        for page in fromstring(xml).iter(f"{_OFFICE}table"):
+            top, own = 0, spans.setdefault(page.get(f"{_OFFICE}name"), [])
+            for row in page.iter(f"{_OFFICE}table-row"):
+                left = 0
+                for cell in row:
+                    if (height := int(cell.get(f"{_OFFICE}number-rows-spanned", 1))) > 1:
+                        own.append((top, top + height - 1, left))
+                    left += int(cell.get(f"{_OFFICE}number-columns-repeated", 1))
+                top += int(row.get(f"{_OFFICE}number-rows-repeated", 1))
+    return spans
+
+
+def _sheet(
+    name: str, rows: list[list[str]], spans: list[Span], unsaved: dict[tuple[int, int], str]
+) -> Sheet:
+    """Cells that are merged downwards all show the top one's value."""
+    merged = set()
+    for top, end, column in spans:
+        value = "".join(rows[top][column : column + 1]) if top < len(rows) else ""
+        for index in range(top + 1, min(end + 1, len(rows)) if value else 0):
+            if any(cells := rows[index]):
+                cells += [""] * (column + 1 - len(cells))
+                cells[column] = rows[top][column]
+                merged.add((index + 1, column))
+    numbers = range(1, len(rows) + 1)
+    return Sheet.of(rows, numbers, name=name, merged=frozenset(merged), unsaved=unsaved)

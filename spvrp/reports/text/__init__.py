@@ -6,6 +6,7 @@ from spvrp.data.answers.base import Answer
 from spvrp.runtime.terminal import printable
 
 _SUMMARIES = {
+    "Check": "spvrp.reports.text.check:describe_check",
     "Result": "spvrp.reports.text.plans:describe_result",
     "Simulation": "spvrp.reports.text.days:describe_simulation",
     "Recovery": "spvrp.reports.text.days:describe_recovery",

@@ -154,4 +154,4 @@ def test_a_link_runs_both_ways_unless_it_is_directed(write, symmetric):
 def test_a_vehicles_fixed_cost_is_paid_and_an_unknown_keyword_is_named(write, caplog):
     text = VRP.replace("CAPACITY", "VEHICLES_FIXED_COST : 100\nTOLL : 3\nCAPACITY")
     assert spvrp.solve(spvrp.read_instance(write("f.vrp", text))).expected_cost == 112
-    assert "Passed over TOLL" in caplog.text
+    assert "passed over TOLL" in caplog.text

@@ -75,7 +75,11 @@ def test_each_form_reads_as_the_clean_file(write, form):
             "--column demand=",
             {"columns": {"demand": "Litres"}},
         ),
-        ("Kunde,x,y,demand\ndepot,0,0\nA,1,1,1500\n", "--column id=", {"columns": {"id": "Kunde"}}),
+        (
+            "Kunde,type,x,y,demand\nHof,depot,0,0\nA,,1,1,1500\n",
+            "--column id=",
+            {"columns": {"id": "Kunde"}},
+        ),
         ("id,x,y,demand\nHQ,0,0\nA,1,1,1500\n", "--depot ID", {"depot": "HQ"}),
     ],
 )
@@ -95,12 +99,11 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(write, content, caus
         (CLEAN + '"B,1,1,1,1\nC,1,1,1,1\n', "line 5: a quotation mark"),
         (CLEAN + "B,1,1,nan,1\n", "line 5: mean is 'nan'"),
         (CLEAN + "B,1,1,,1\n", "line 5: mean is empty"),
-        (CLEAN.replace("sd", "sd,TW start"), "time windows"),
         (CLEAN.replace("x,y", "lat,lng"), "line 3: latitude is 1200.5"),
-        (b"\xd0\xcf\x11\xe0", "old .xls"),
-        ("id,x,y,demand\n" + "1,1,1,1\n" * 10_002, "the limit is 10,000"),
+        (b"\xd0\xcf\x11\xe0", "damaged"),
+        ("id,x,y,demand\n" + "1,1,1,1\n" * 10_003, "the limit is 10,000"),
     ],
-    ids=range(10),
+    ids=range(9),
 )
 def test_a_wrong_table_is_refused_with_its_place(write, content, cause):
     with pytest.raises(spvrp.InputError, match=f"t.csv.*{cause}"):
@@ -164,8 +167,8 @@ def test_a_matrix_is_matched_to_the_customers(write, content):
     ("content", "cause"),
     [
         (",depot,A\ndepot,0,1\nA,1,0\n", "no column for B"),
-        (",depot,A,B\ndepot,0,1,2\nA,1,0\nB,1,1,0\n", "line 3: the distance to B is empty"),
-        (osrm([0, 1, 2], durations=[[0, 1, 2], [3, 0, None], [5, 6, 0]]), "no road from A to B"),
+        (",depot,A,B\ndepot,0,1,2\nA,1,0,x\nB,1,1,0\n", "line 3: the distance to B is 'x'"),
+        (osrm([0, 1, 2], durations=[[0, 1, None], [3, 0, None], [5, 6, 0]]), "no road leads.* B"),
     ],
     ids=range(3),
 )
@@ -242,9 +245,9 @@ def test_totals_are_not_days(write, content):
     assert instance.demands == (spvrp.Joint([1, 6]), spvrp.Joint([2, 0]))
 
 
-def test_a_date_in_two_spellings_is_refused(write):
+def test_a_second_spelling_that_may_be_a_day_of_the_first_is_refused(write):
     history = write("h", LONG + "03/01/2025,2,1\n")
-    with pytest.raises(spvrp.InputError, match=r"both as 2025-01-0. and as 03/01/2025"):
+    with pytest.raises(spvrp.InputError, match=r"03/01/2025 may have the day or the month first"):
         spvrp.read_instance(write("t.csv", STOPS), capacity=9, history=history)
 
 
@@ -255,7 +258,8 @@ def test_a_date_in_two_spellings_is_refused(write):
         ("mean,SD litres", "20,3", {}, spvrp.Normal(20, 3)),
         ("demand,Max (kg)", "20,500", {}, spvrp.Fixed(20)),
         ("average,min,max", "20,10,90", {"low": ""}, spvrp.Fixed(20)),
-        ("demand,Service", "20,Weekly", {"service": ""}, spvrp.Fixed(20)),
+        ("demand,Service", "20,Weekly", {}, spvrp.Fixed(20)),
+        ("demand,Service", "20,2x a week", {"service": ""}, spvrp.Fixed(20)),
     ],
 )
 def test_the_meant_column_decides(write, headings, cells, columns, demand):
@@ -283,7 +287,7 @@ def test_osrms_slightly_negative_cells_are_zero(write, caplog):
     answer = osrm([1, 0, 2], durations=[[0, -0.1, 2], [3, 0, 4], [5, 6, -0.0]])
     instance = spvrp.read_instance(write("t.csv", PLACES), capacity=5, matrix=write("m", answer))
     assert instance.distances.tolist() == [[0, 3, 4], [0, 0, 2], [6, 5, 0]]
-    assert "down to -0.1 from A to depot" in caplog.text
+    assert "down to -0.1 from A to the depot" in caplog.text
 
 
 def test_a_stop_that_osrm_moved_far_is_named_and_can_be_accepted(write, cli):

@@ -1,0 +1,1 @@
+"""A table of customers: its columns, its rows, and the rules that it may hold."""

@@ -1,0 +1,167 @@
+"""From a table of customers to a `Source`. The depot is on any row, or on none."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from spvrp.data.findings import doubt, note
+from spvrp.data.ids import own_ids
+from spvrp.data.instance import check_customer_count
+from spvrp.errors import InputError, located
+from spvrp.formats.places import doubt_coordinates
+from spvrp.formats.source import Source
+from spvrp.formats.tables.customers import columns, rows
+from spvrp.formats.tables.customers.columns import AMOUNTS, MEANINGS
+from spvrp.formats.tables.customers.demands import optional_number, read_demand
+from spvrp.formats.tables.customers.rules import doubt_rules
+from spvrp.formats.tables.decimals import possible_values
+from spvrp.formats.tables.header import find_header, recognised
+from spvrp.formats.tables.sheet import Row, Sheet
+from spvrp.formats.tables.table import Table, chosen_columns
+from spvrp.formats.tables.units import SECONDS
+
+
+def parse_customers(sheets: Sequence[Sheet], options: Mapping[str, Any]) -> Source:
+    chosen = chosen_columns(MEANINGS, options)
+    sheet, header_at = find_header(
+        sheets,
+        lambda cells: recognised(cells, MEANINGS, chosen),
+        3,
+        options.get("sheet"),
+        words_only=True,
+    )
+    table = Table(sheet, header_at, MEANINGS, options)
+    check_customer_count(max(1, len(table.body.cells) - 2))  # the depot and totals are none
+    axes = columns.choose_axes(table, needed="matrix" not in options or "depot_at" in options)
+    columns.choose_demand(table, needed="history" not in options)
+    columns.choose_service(table)
+    columns.choose_labels(table)
+    rows.pass_over_totals(table, axes)
+    depot = rows.find_depot(table, options.get("depot"))
+    _check_complete(table, axes, depot, options)
+    for meaning in (*AMOUNTS, "service"):
+        table.take_off_unit([table.column(meaning)])
+    table.expect_numbers(map(table.column, (*axes, *AMOUNTS, "service")))
+    table.report("customers", "a row per place")
+    rows.check_ids(table)
+
+    customers = [row for row in table.rows if row is not depot]
+    sites = rows.find_sites(table, customers)
+    optional = {row.place for n, row in enumerate(customers) if n in sites or "history" in options}
+    demands = _each(lambda row: read_demand(table, row, row.place not in optional), customers)
+    points = _coordinates(table, axes, depot, customers, options)
+    doubt_rules(table)
+    rows.doubt_other_stops(table, customers)
+    if depot is not None:
+        _doubt_demand_of_depot(table, depot)
+    order = {row.place: index for index, row in enumerate(table.rows)}
+    return Source(
+        ids=own_ids([table.text(row, "id") for row in customers]),
+        demands=demands,
+        coordinates=points,
+        geographic="latitude" in axes,
+        depot=str(options.get("depot", "depot")) if depot is None else table.text(depot, "id"),
+        rows=[-1 if row is None else order[row.place] for row in [depot, *customers]],
+        row_count=len(order),
+        names=[table.text(row, "name") for row in customers] if table.has("name") else None,
+        service_times=_service_times(table, customers, options),
+        sites=sites,
+    )
+
+
+def _each(read: Callable[[Row], Any], rows: list[Row]) -> list[Any]:
+    values = []
+    for row in rows:
+        with located(row):
+            values.append(read(row))
+    return values
+
+
+def _check_complete(
+    table: Table, axes: tuple[str, ...], depot: Row | None, options: Mapping[str, Any]
+) -> None:
+    """One message names all that is missing."""
+    lacks = []
+    if not table.has("id"):
+        lacks.append(("a column id or name", "add one, or add --column id=HEADING"))
+    if not axes and ("matrix" not in options or "depot_at" in options):
+        instead = "drop --depot-at" if "matrix" in options else "give distances with --matrix FILE"
+        fix = f"add --column latitude=HEADING --column longitude=HEADING, or {instead}"
+        lacks.append(("columns x and y, or latitude and longitude", fix))
+    if "history" not in options and not any(map(table.has, AMOUNTS)):
+        fix = "add --column demand=HEADING, or --history FILE"
+        lacks.append(("a column demand, or mean and sd, or low and high", fix))
+    in_matrix = "matrix" in options and not axes
+    if depot is None and "depot_at" not in options and not in_matrix:
+        place = "X,Y" if "x" in axes else "LAT,LON"
+        if "depot" in options:
+            lacks.append((f"a row with the id {options['depot']}", "check --depot"))
+        else:
+            fix = f"add --depot-at {place}, or name its row with --depot ID"
+            lacks.append(("a row with the id or the type 'depot'", fix))
+    if lacks and options.get("capacity") is None:
+        lacks.append(("the vehicles' capacity", "add --capacity Q"))
+    if lacks:
+        raise table.lacking(*lacks)
+
+
+def _coordinates(
+    table: Table,
+    axes: tuple[str, ...],
+    depot: Row | None,
+    customers: list[Row],
+    options: Mapping[str, Any],
+) -> Any:
+    if not axes:
+        return None
+    geographic, given = "latitude" in axes, options.get("depot_at")
+    places = customers if given or depot is None else [depot, *customers]
+    points = _each(lambda row: _point(table, row, axes), places)
+    if given:
+        point = [float(part) for part in given.split(",")][:: -1 if geographic else 1]
+        if geographic and (np.abs(point) > (180, 90)).any():
+            raise InputError(f"--depot-at {given} is not on earth; give the latitude first")
+        points.insert(0, point)
+        if depot is not None:
+            note(f"the depot of {depot} stands at {given}, as --depot-at says.")
+    if "matrix" not in options and len(points) > 1:
+        headings = [table.header.cell(table.column(axis)) for axis in axes]
+        doubt_coordinates(np.array(points), geographic, headings, bool(given))
+    return np.array(points)
+
+
+def _point(table: Table, row: Row, axes: tuple[str, ...]) -> list[float]:
+    on_earth = "latitude" in axes
+    point = [table.number(row, axis, signed=True, small=on_earth) for axis in axes]
+    for axis, value, limit in zip(axes, point, (180, 90), strict=True):
+        if on_earth and abs(value) > limit:
+            raise InputError(
+                f"{axis} is {value:g}, beyond {limit} degrees; check that latitude and longitude "
+                "are not swapped, and that the decimal mark is there"
+            )
+    return point
+
+
+def _service_times(
+    table: Table, customers: list[Row], options: Mapping[str, Any]
+) -> list[float | None] | None:
+    if (column := table.column("service")) is None:
+        return None
+    times = _each(lambda row: optional_number(table, row, "service"), customers)
+    seconds = SECONDS.get(table.headings[column].unit.casefold(), 60)
+    if seconds != 60 and options.get("speed"):
+        note(f"{table.titles([column])} was converted to minutes, as --speed makes all times.")
+        return [time and time * seconds / 60 for time in times]
+    if seconds != 60:
+        note(f"{table.titles([column])} is not in minutes; other times must be in its unit too.")
+    return times
+
+
+def _doubt_demand_of_depot(table: Table, depot: Row) -> None:
+    cells = [table.text(depot, meaning) for meaning in ("mean", "demand", "high")]
+    for cell in [cell for cell in cells if any(possible_values(cell))][:1]:
+        doubt(
+            f"{depot}: the depot, {table.text(depot, 'id')}, has a demand of {cell}, which no "
+            "route serves. If that row is a customer, give the depot's place with --depot-at."
+        )

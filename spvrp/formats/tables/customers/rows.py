@@ -1,0 +1,129 @@
+"""Which rows of a customer table are customers, and which the depot, other sites or totals."""
+
+import re
+from collections import Counter
+
+from spvrp.data.findings import doubt
+from spvrp.data.ids import Nodes
+from spvrp.errors import InputError, listing
+from spvrp.formats.source import Site
+from spvrp.formats.tables.customers.columns import AMOUNTS, tells_rows_apart
+from spvrp.formats.tables.headings import is_summary, is_total, read_heading, simplified
+from spvrp.formats.tables.sheet import Row
+from spvrp.formats.tables.table import Table
+
+_DEPOT_TYPES = {"depot", "warehouse", "base"}
+_YES = {"1", "x", "y", "yes", "true"}
+_SITES = "depot landfill tip dump dumpsite disposal incinerator"
+_SITE_TYPES = {*_DEPOT_TYPES, *_SITES.split(), "facility", "transferstation", "disposalsite"}
+_MAYBE_SITES = f"{_SITES} warehouse facility transfer terminal refinery plant garage yard hub"
+_OTHER_STOPS = {"pickup": "a pick-up", "backhaul": "a pick-up", "callin": "a customer who calls in"}
+
+
+def pass_over_totals(table: Table, axes: tuple[str, ...]) -> None:
+    if totals := [index for index in range(1, len(table.rows)) if _is_totals(table, index, axes)]:
+        table.pass_over(totals, "of totals")
+
+
+def _is_totals(table: Table, index: int, axes: tuple[str, ...]) -> bool:
+    """Total is also a brand and Max a name, so a row needs more than its label to be a summary."""
+    row, amounts = table.rows[index], [table.column(meaning) for meaning in AMOUNTS]
+    name = table.text(row, "id")
+    label = name or next(filter(None, row.cells))
+    incomplete = not name or (bool(axes) and not any(table.text(row, axis) for axis in axes))
+    if is_total(label) or is_total(row.cells[0]):
+        return incomplete or (
+            index > 1 and table.adds_up(index, [*amounts, *map(table.column, axes)])
+        )
+    if incomplete and is_summary(label) and len(label.split()) == 1:
+        return True
+    last = index == len(table.rows) - 1 > 2
+    if unlabelled := incomplete and last and table.adds_up(index, amounts):
+        doubt(f"{row} was taken for a row of totals. If it is a customer, fill in its gaps.")
+    return unlabelled
+
+
+def check_ids(table: Table) -> None:
+    seen: dict[str, Row] = {}
+    for row in table.rows:
+        name = table.text(row, "id")
+        if not name:
+            raise _bad_id(table, f"{row}: the id is empty", "fill it in, or remove the row")
+        if seen.setdefault(name, row) is not row:
+            raise _bad_id(table, f"{row}: the id {name} is also on {seen[name]}", "make it unique")
+
+
+def find_depot(table: Table, chosen: object) -> Row | None:
+    if chosen is not None:
+        node = Nodes([table.text(row, "id") for row in table.rows]).get(chosen)
+        return table.rows[node - 1] if node else None
+    marked = [row for row in table.rows if _is_marked_depot(table, row)]
+    depots = marked or [r for r in table.rows if simplified(table.text(r, "name")) == "depot"]
+    for column in [] if depots or "type" in table.chosen else table.free_columns():
+        # Where every customer names its depot, the word marks no row.
+        if len(found := [r for r in table.rows if r.cell(column).casefold() == "depot"]) == 1:
+            if not table.has("type"):
+                table.choose("type", [column])
+            return found[0]
+    if len(depots) > 1:
+        names = listing(table.text(row, "id") for row in depots)
+        raise InputError(
+            f"{depots[1]}: several depots are not supported, and {depots[0]} is one already; "
+            f"keep one of {names}, or choose with --depot ID"
+        )
+    return depots[0] if depots else None
+
+
+def find_sites(table: Table, customers: list[Row]) -> dict[int, Site]:
+    """The rows that may be no customers, by their index."""
+    sites, kinds = {}, Counter(table.text(row, "type") for row in customers)
+    texts = [c for c in table.free_columns() if table.headings[c].has("type kind category class")]
+    for index, row in enumerate(customers):
+        name, kind = table.text(row, "id"), table.text(row, "type")
+        types = [cell for cell in [kind, *map(row.cell, texts)] if _has(cell, _MAYBE_SITES)]
+        if _is_marked_depot(table, row) or simplified(kind) in _SITE_TYPES:
+            kind = "depot" if simplified(kind) in _YES else kind or "depot"
+            sites[index] = Site(f"{name} (of the type {kind})", certain=True, typed=True)
+        elif types:
+            sites[index] = Site(f"{name} (of the type {types[0]})", certain=False, typed=True)
+        elif re.fullmatch(r"(?i)(depot|landfill|tip)[\W_]*(\d+|\b[a-z])?", name):
+            sites[index] = Site(name, certain=True, typed=False)
+        elif _has(name, _MAYBE_SITES):
+            sites[index] = Site(name, certain=False, typed=False)
+        elif _has(called := table.text(row, "name"), _MAYBE_SITES):
+            sites[index] = Site(f"{name} ({called})", certain=False, typed=False)
+        elif kind and 2 * kinds[kind] < max(kinds.values()) + 1 and kinds[kind] <= 3:
+            sites[index] = Site(f"{name} (of the type {kind})", certain=False, typed=False)
+    return sites
+
+
+def doubt_other_stops(table: Table, customers: list[Row]) -> None:
+    """A round of nothing but pick-ups is a collection, which is planned like a delivery."""
+    for kind in dict.fromkeys(table.text(row, "type") for row in customers):
+        names = [table.text(row, "id") for row in customers if table.text(row, "type") == kind]
+        if (what := _OTHER_STOPS.get(simplified(kind))) and len(names) < len(customers):
+            doubt(
+                f"the type {kind} of {listing(names, 4)} looks like {what}. spvrp cannot honour "
+                "that, and plans such a stop like any other."
+            )
+
+
+def _is_marked_depot(table: Table, row: Row) -> bool:
+    column = table.column("type")
+    marks = _YES if "depot" in simplified(table.header.cell(column)) else _DEPOT_TYPES
+    return simplified(table.text(row, "id")) == "depot" or simplified(row.cell(column)) in marks
+
+
+def _has(cell: str, words: str) -> bool:
+    return read_heading(cell).has(words)
+
+
+def _bad_id(table: Table, fault: str, fix: str) -> InputError:
+    others = [table.column("name"), table.column("type"), *table.free_columns()]
+    unique = [c for c in others if c is not None and tells_rows_apart(table, c)]
+    unique.sort(key=table.holds_numbers)
+    instead = table.header.cell(unique[0]) if unique else "HEADING"
+    return InputError(
+        f"{fault}; {fix}. The ids are taken from the column {table.titles([table.column('id')])}; "
+        f"for another, add --column id={instead}"
+    )

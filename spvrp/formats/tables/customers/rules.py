@@ -1,0 +1,119 @@
+"""Columns that were passed over, though they look as if they restrict the plan."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable
+from typing import NamedTuple
+
+from spvrp.data.findings import doubt
+from spvrp.formats.tables.decimals import is_number
+from spvrp.formats.tables.headings import SPREAD, Heading
+from spvrp.formats.tables.log.dates import WEEKDAY
+from spvrp.formats.tables.table import Table
+
+_CLOCK = r"\d{1,2}(:\d\d(:\d\d)?|h\d\d)\s*([ap]\.?m\.?)?|\d{1,2}\s*[ap]\.?m\.?"
+_DAYS = rf"^(({WEEKDAY}s?|daily|weekly|fortnightly|monthly)\W*)+$"
+_DATE = r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}"
+_WINDOWS = ("timewindow", "twstart", "twend", "readytime", "duetime", "windowstart", "windowend")
+
+
+class _Rule(NamedTuple):
+    looks_like: str
+    test: Callable[[Heading, list[str]], bool]
+    meaning: str = ""  # the one that the user may give it
+
+
+def _mostly(pattern: str, cells: list[str]) -> bool:
+    return 2 * sum(bool(re.search(pattern, cell[:80], re.IGNORECASE)) for cell in cells) > len(
+        cells
+    )
+
+
+def _numeric(cells: list[str]) -> bool:
+    return 2 * sum(map(is_number, cells)) > len(cells)
+
+
+def _is_window(heading: Heading, cells: list[str]) -> bool:
+    if _mostly(f"^{_DATE}$", cells) or heading.has("[quantity] [money]"):
+        return False
+    return (
+        heading.has("open opens opening close closes closing earliest latest window windows tw")
+        or heading.has("ready due deadline slot appointment curfew before after until")
+        or heading.bare.startswith(_WINDOWS)
+        or (heading.has("start end from to by arrival arrive") and heading.has("[time]"))
+        or (heading.has("hours") and not (_numeric(cells) and len(heading.words) == 1))
+        or (_mostly(_CLOCK, cells) and not _mostly(_DATE, cells) and not heading.has("duration"))
+    )
+
+
+def _is_pick_up(heading: Heading, cells: list[str]) -> bool:
+    if heading.has("day days date address id") or set(cells) == {"0"}:
+        return False
+    return (
+        "pickup" in heading.bare
+        or "backhaul" in heading.bare
+        or (heading.has("return returns returned empties collect collection") and _numeric(cells))
+        or any(re.fullmatch(r"(?i)pick[ -]?up|backhaul", cell) for cell in cells)
+    )
+
+
+def _is_site(heading: Heading, cells: list[str]) -> bool:
+    if heading.has("[length] [time]"):
+        return False
+    several = len(set(cells)) > 1 and heading.has("depot warehouse terminal base hub")
+    return several or heading.has("tip landfill disposal dump")
+
+
+def _words(words: str) -> Callable[[Heading, list[str]], bool]:
+    return lambda heading, cells: heading.has(words)
+
+
+_RULES = (
+    _Rule("a time window", _is_window),
+    _Rule("a pick-up", _is_pick_up),
+    _Rule(
+        "a restriction on vehicles",
+        _words(
+            "vehicle vehicles truck trucks lorry van tanker trailer fleet skill skills access "
+            "allowed permitted restriction restrictions restricted clearance axle lift liftgate "
+            "compartment chilled frozen refrigerated hazmat limit"
+        ),
+    ),
+    _Rule("a choice of depot or tip", _is_site),
+    _Rule("a time at the stop", _words("[time]"), "service"),
+    _Rule(
+        "a rule on which days to visit",
+        lambda heading, cells: (
+            heading.has("frequency schedule presence probability") or _mostly(_DAYS, cells)
+        ),
+    ),
+    _Rule(
+        "a priority or a price for leaving a stop out",
+        lambda heading, cells: (
+            heading.has("priority penalty prize optional mandatory") or heading.bare == "dropcost"
+        ),
+    ),
+    _Rule(
+        "the spread of the demand",
+        lambda heading, cells: heading.has(SPREAD) and heading.measure in (None, "quantity"),
+        "sd",
+    ),
+)
+
+
+def doubt_rules(table: Table) -> None:
+    found: dict[_Rule, list[int]] = defaultdict(list)
+    for column in table.free_columns():
+        cells, heading = table.sample(column), table.headings[column]
+        if cells:
+            for rule in [rule for rule in _RULES if rule.test(heading, cells)][:1]:
+                found[rule].append(column)
+    for rule, columns in found.items():
+        if not rule.meaning:
+            fix = "spvrp cannot honour that, so the plan may break it"
+        elif rule.meaning in table.chosen or table.has(rule.meaning):
+            continue
+        else:
+            fix = f"It was passed over; to use it, add --column {rule.meaning}=HEADING"
+        verb = "looks" if len(columns) == 1 else "look"
+        doubt(f"{table.titles(columns)} {verb} like {rule.looks_like}. {fix}.")

@@ -1,0 +1,83 @@
+"""Find a matrix's layout: a row per pair of places, or a square."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from scenarios.arrays import Floats
+from spvrp.data.ids import Nodes
+from spvrp.errors import InputError
+from spvrp.formats.source import Source
+from spvrp.formats.tables.header import find_header, recognised
+from spvrp.formats.tables.headings import Meaning
+from spvrp.formats.tables.linked import reading
+from spvrp.formats.tables.matrix.square import read_square, split_at_spaces
+from spvrp.formats.tables.sheet import distinct
+from spvrp.formats.tables.table import Table, chosen_columns
+
+MEANINGS = {
+    "from": Meaning(("from origin source fromid originid",), ("from origin source start",)),
+    "to": Meaning(("to destination toid destinationid",), ("to destination target dest end",)),
+    "distance": Meaning(
+        ("distance* km* miles* time* duration* minutes* seconds* cost* value length*",),
+        ("[length] [time]",),
+    ),
+}
+_ENDS = ("from", "to")
+_WIDEST_PAIRS = 50  # columns
+
+
+def read_matrix(given: Any, source: Source, options: Mapping[str, Any]) -> Floats:
+    """Other ids than the instance's are passed over."""
+    nodes, chosen = Nodes(source.ids, source.depot), chosen_columns(MEANINGS, options)
+    size = len(source.ids) + 1
+
+    def is_pairs(cells: list[str]) -> bool:
+        if len(cells) > _WIDEST_PAIRS:
+            return False
+        merits = [recognised(cells, {end: MEANINGS[end]}, chosen) for end in _ENDS]
+        return min(merits) >= 1 or (
+            min(merits) >= 0.1 and len(cells) > 2 and not nodes.count_in(cells)
+        )
+
+    def merit(cells: list[str]) -> float:
+        return size if is_pairs(cells) else nodes.count_in(cells) + 1
+
+    with reading(given) as (sheets, name):
+        sheet, header_at = find_header(list(map(split_at_spaces, sheets)), merit, size, name)
+        if is_pairs(sheet.cells[header_at]):
+            return _read_pairs(Table(sheet, header_at, MEANINGS, options), nodes)
+        return read_square(sheet, header_at, source, options.get("decimal"))
+
+
+def _read_pairs(table: Table, nodes: Nodes) -> Floats:
+    for end in _ENDS:
+        table.infer(end, lambda column: bool(nodes.count_in(table.sample(column))))
+    table.infer("distance", table.holds_numbers)
+    if missing := [meaning for meaning in MEANINGS if not table.has(meaning)]:
+        raise table.lacking(*((f"a column {m}", f"add --column {m}=HEADING") for m in missing))
+    columns = [table.column(meaning) or 0 for meaning in MEANINGS]
+    table.take_off_unit(columns[2:])
+    table.expect_numbers(columns[2:])
+    table.report("matrix", "a row per pair")
+    origins, targets = (_nodes_of(table.body.column(column), nodes) for column in columns[:2])
+    rows = np.flatnonzero((origins >= 0) & (targets >= 0) & (origins != targets))
+    matrix = np.full((len(nodes.ids) + 1,) * 2, np.nan)
+    pairs = np.ravel_multi_index((origins[rows], targets[rows]), matrix.shape)
+    for row in np.delete(rows, np.unique(pairs, return_index=True)[1])[:1]:
+        raise InputError(f"{table.body.row(row)}: this pair is listed twice; keep one row")
+    cells = table.body.column(columns[2])
+    matrix.flat[pairs] = table.decimals.read_all(
+        [cells[row] for row in rows.tolist()],
+        lambda index: f"{table.body.row(rows[index])}: the distance",
+        huge=True,
+    )
+    return matrix
+
+
+def _nodes_of(cells: Sequence[str], nodes: Nodes) -> Any:
+    names, indices = distinct(cells)
+    return np.array([-1 if (node := nodes.get(name)) is None else node for name in names], int)[
+        indices
+    ]

@@ -1,0 +1,165 @@
+"""A square matrix, in which a row is where a trip starts. Either side may lack its ids."""
+
+import re
+from dataclasses import replace
+from functools import partial
+from operator import itemgetter
+from typing import NamedTuple
+
+import numpy as np
+
+from scenarios.arrays import Floats
+from spvrp.data.findings import TableReading, current_file, doubt, note, understood
+from spvrp.data.ids import Nodes
+from spvrp.errors import InputError, listing
+from spvrp.formats.source import Source
+from spvrp.formats.tables.decimals import BLANKS, Decimals, is_number, possible_values
+from spvrp.formats.tables.headings import read_heading
+from spvrp.formats.tables.sheet import Sheet
+from spvrp.formats.tables.table import check_widths
+
+
+class _Layout(NamedTuple):
+    body: Sheet
+    rows: list[int]  # of each node, in the body
+    columns: list[int]
+    words: str
+
+
+def read_square(sheet: Sheet, header_at: int, source: Source, decimal: str | None) -> Floats:
+    nodes = Nodes(source.ids, source.depot)
+    body, rows, columns, words = _without_side(sheet, source, nodes) or _with_side(
+        sheet, header_at, source, nodes
+    )
+    body.check_saved(columns)
+    corner = read_heading(sheet.cells[header_at][0])
+    units = {corner.text: corner.unit} if corner.measure in ("length", "time") else {}
+    understood(TableReading(current_file(), sheet.name or None, "matrix", words, {}, [], units))
+    width, pick = max(columns) + 1, itemgetter(*columns)
+    lines = [list(pick(body.cells[r] + [""] * (width - len(body.cells[r])))) for r in rows]
+    decimals, names = Decimals(lines, sheet.delimiter, decimal), source.node_names
+
+    def what(origin: int, target: int) -> str:
+        return f"{body.row(rows[origin])}: the distance to {names[target]}"
+
+    matrix = np.empty((len(rows), len(rows)))
+    for origin, cells in enumerate(lines):
+        cells[origin] = "0"
+        matrix[origin] = decimals.read_all(cells, partial(what, origin), huge=True)
+    return matrix
+
+
+def split_at_spaces(sheet: Sheet) -> Sheet:
+    """As NumPy writes a matrix, which also puts # before a header."""
+    if sheet.cells and sheet.cells[0][0].startswith("# "):
+        sheet.cells[0][0] = sheet.cells[0][0][2:]
+    last = sheet.cells[-1] if sheet.cells and sheet.delimiter else []
+    if len(last) != 1 or any(len(cells) > 1 for cells in sheet.cells[-3:]):
+        return sheet
+    return replace(sheet, cells=[" ".join(cells).split() for cells in sheet.cells], delimiter=" ")
+
+
+def _without_side(sheet: Sheet, source: Source, nodes: Nodes) -> _Layout | None:
+    """A square of numbers at the end of the sheet, whose diagonal starts in the first column."""
+    size = max(map(len, sheet.cells[-3:]))
+    size += len(sheet.cells) > size and not sheet.cells[-size - 1][0]  # an empty diagonal
+    for start in {len(sheet.cells) - size, len(sheet.cells) - size + 1}:
+        body = sheet.below(start - 1)
+        if start >= 0 and len(body.cells) > 1 and _is_bare(body, nodes):
+            break
+    else:
+        return None
+    top = sheet.cells[start - 1] if start else []
+    if len(top) == len(body.cells) and (
+        top[0] == "0" or not is_number(top[0]) or nodes.get(top[0]) is not None
+    ):
+        order, words = _by_labels(top, sheet, [start - 1] * len(top), source, nodes, "column")
+        return _Layout(body, order, order, f"a square with {words} along the top")
+    if sum(map(is_number, top)) > 1:
+        return None
+    order = _by_position(len(body.cells), source)
+    return _Layout(body, order, order, "a square without ids")
+
+
+def _is_bare(body: Sheet, nodes: Nodes) -> bool:
+    """With labels, the corner is empty or a word, and the first row and column are ids."""
+    size, first = len(body.cells), body.cells[0]
+    if max(map(len, body.cells)) > size or len(first) < size - 1:
+        return False
+    diagonal = [body.row(index).cell(index) for index in range(size)]
+    if not all(_is_value(cell) for cell in [*first, *diagonal, *body.column(0)]):
+        return False
+    if not first[0] and body.column(0) == first and nodes.count_in(first) >= size - 2:
+        return False
+    return len({min(possible_values(cell), default=-1) for cell in diagonal}) == 1
+
+
+def _is_value(cell: str) -> bool:
+    return cell.casefold() in {*BLANKS, "inf"} or is_number(cell)
+
+
+def _with_side(sheet: Sheet, header_at: int, source: Source, nodes: Nodes) -> _Layout:
+    header, body = sheet.cells[header_at], sheet.below(header_at)
+    if nodes.count_in(header) < len(source.ids) and (only := _with_side_only(sheet, source, nodes)):
+        return only
+    if not all(len(cells) > len(header) for cells in body.cells[:2]):
+        check_widths(body, len(header))
+        header = header[1:]  # without its corner
+    body = body.keeping(cells != sheet.cells[header_at] for cells in body.cells)  # on every page
+    columns, words = _by_labels(header, sheet, [header_at] * len(header), source, nodes, "column")
+    side = body.column(0)
+    if words == "ids":
+        rows, _ = _by_labels(side, body, list(range(len(side))), source, nodes, "row")
+    elif len(side) != len(header):
+        raise InputError(f"there are {len(side)} rows for {len(header)} columns")
+    else:
+        rows = columns
+    words = f"a square with {words} along the top and down the side"
+    return _Layout(body, rows, [column + 1 for column in columns], words)
+
+
+def _with_side_only(sheet: Sheet, source: Source, nodes: Nodes) -> _Layout | None:
+    size = max(map(len, sheet.cells[-3:])) - 1
+    body = sheet.below(len(sheet.cells) - size - 1)
+    above = sheet.cells[-size - 1] if len(sheet.cells) > size else []
+    if not 0 < size <= len(sheet.cells) or len(above) >= size:
+        return None
+    order, words = _by_labels(body.column(0), body, list(range(size)), source, nodes, "row")
+    return _Layout(body, order, [n + 1 for n in order], f"a square with {words} down the side")
+
+
+def _by_labels(
+    labels: list[str], sheet: Sheet, rows: list[int], source: Source, nodes: Nodes, kind: str
+) -> tuple[list[int], str]:
+    """Where each node's label is, and what the labels are. pandas and R just number them."""
+    found: dict[int, int] = {}
+    for index, label in enumerate(labels):
+        node = nodes.get(label)
+        if node is not None and found.setdefault(node, index) != index:
+            place = sheet.row(rows[index])
+            raise InputError(f"{place}: there is a second {kind} for {label}; keep one")
+    missing = [name for node, name in enumerate(source.node_names) if node not in found]
+    if not missing:
+        return [found[node] for node in sorted(found)], "ids"
+    numbers = [re.sub(r"^[VX]", "", label) for label in labels]
+    counting = any(numbers == [str(n + first) for n in range(len(labels))] for first in (0, 1))
+    if not counting or source.positions(len(labels)) is None:
+        raise InputError(
+            f"there is no {kind} for {listing(missing)}; label the first row and the first column "
+            "with the ids of the depot and all customers, or leave out both"
+        )
+    order = _by_position(len(labels), source)
+    if any(order[node] != index for node, index in found.items()):
+        doubt(f"the numbers on the {kind}s were not taken as ids, since none is {missing[0]}.")
+    return order, "numbers"
+
+
+def _by_position(size: int, source: Source) -> list[int]:
+    if (order := source.positions(size)) is None:
+        raise InputError(
+            f"there are {size:,} places without ids, but {len(source.ids) + 1:,} are needed, for "
+            "the depot and the customers; label the first row and the first column with ids"
+        )
+    first = ", after the depot" if source.rows and source.rows[0] < 0 else ""
+    note(f"there are no ids, so the places were taken in the customer table's order{first}.")
+    return order
