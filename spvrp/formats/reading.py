@@ -21,8 +21,8 @@ from spvrp.formats.sites import leave_out_sites
 from spvrp.formats.source import Source
 from spvrp.formats.tables.customers.columns import MEANINGS
 from spvrp.formats.tables.customers.parse import parse_customers
+from spvrp.formats.tables.frames import frame_sheet
 from spvrp.formats.tables.opening import is_workbook, sheets_of
-from spvrp.formats.tables.sheet import frame_sheet
 
 _VRPLIB_START = r"(?is).*?^[ \t]*(DIMENSION[: \t]+\S+[ \t]*$|[A-Z_]+_SECTION\b)"
 # By how the text starts, since benchmark files often lack a telling extension. The rest are tables.

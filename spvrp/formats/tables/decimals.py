@@ -38,6 +38,11 @@ class Decimals:
             check_choice("decimal", decimal, _MARKS)
         self._marks = _marks_in(cells) if decimal is None else {_MARKS[decimal]}
 
+    @property
+    def mark(self) -> str | None:
+        """The decimal mark, unless the cells leave it open."""
+        return next(iter(self._marks)) if len(self._marks) == 1 else None
+
     def read(self, cell: str, what: str, *, signed: bool = False, small: bool = False) -> float:
         """A `small` number, such as a latitude, has no thousands."""
         if isinstance(cell, Exact) or cell.isdigit():
@@ -66,8 +71,7 @@ class Decimals:
     def _plainly(self, cells: Sequence[str]) -> Floats:
         """NaN for the cells that need a closer look."""
         text = plain = "\n".join(cells)
-        if len(self._marks) == 1 and self._delimiter:
-            (mark,) = self._marks
+        if (mark := self.mark) and self._delimiter:
             if not self._stated and ("," if mark == "." else ".") in text:
                 plain = _THOUSANDS[mark].sub("", text)
             sure = mark == "." or "." not in plain
@@ -85,8 +89,8 @@ class Decimals:
         return np.full(len(cells), np.nan)
 
     def _settle(self, text: str, what: str) -> str:
-        if len(self._marks) == 1:
-            return next(iter(self._marks))
+        if self.mark:
+            return self.mark
         if not self._marks and (self._delimiter == "," or ("." in text and self._delimiter != ";")):
             if not self._noted and ("," in text or self._delimiter == "\t"):
                 note(

@@ -59,7 +59,7 @@ def recognised(
     return count + min(hints, 4) / 10 + min(sum(map(bool, cells)), 9) / 1_000
 
 
-def _is_data(rows: list[list[str]]) -> bool:
+def _is_data(rows: Sequence[list[str]]) -> bool:
     """Whether the last row is. It may say "depot" or "store" too, but has a header above it."""
     *above, cells = (cells[:_HEADINGS_READ] for cells in rows)
     if not any(is_number(cell) or cell.casefold() == "depot" for cell in cells):

@@ -1,6 +1,5 @@
 """Tables that refer to the customers of another by their ids."""
 
-import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 from os import PathLike, fspath
@@ -22,17 +21,5 @@ def reading(source: Any) -> Iterator[tuple[list[Sheet], str | None]]:
     place, name = name_of(source), None
     if "#" in place and not Path(place).exists():
         source, _, name = place.rpartition("#")
-    with concerning(place), _without_collection():
+    with concerning(place):
         yield open_sheets(source), name
-
-
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """Python would search a million new rows for cycles again and again, which doubles the time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()

@@ -6,7 +6,9 @@ from pkgutil import resolve_name
 from typing import Any
 
 from spvrp.formats.files import decode, read_bytes
-from spvrp.formats.tables.sheet import Sheet, frame_sheet, text_sheet
+from spvrp.formats.tables.delimited import text_sheet
+from spvrp.formats.tables.frames import frame_sheet
+from spvrp.formats.tables.sheet import Sheet
 
 
 def is_workbook(data: bytes) -> bool:

@@ -1,23 +1,18 @@
-"""A table as rows of text, and how delimited text or a DataFrame becomes one."""
+"""A table as rows of text, whatever it was read from."""
 
-import csv
-import io
-import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field, replace
-from itertools import accumulate, compress, count, islice
-from typing import Any, NamedTuple
+from itertools import chain, compress, count
+from operator import itemgetter
+from typing import Any, NamedTuple, Self, overload
 
 import numpy as np
 
-from scenarios.arrays import Ints
+from scenarios.arrays import Floats, Ints
 from spvrp.errors import InputError
 
 MAX_CELLS = 30_000_000
-
-_DELIMITERS = "\t;,|"
-_NUMERIC = re.compile(r"[-+]?[\d.,]+")
-_SPACES = [chr(code) for code in range(0x3001) if chr(code).isspace() and chr(code) != "\n"]
 
 
 class Exact(str):
@@ -37,24 +32,69 @@ class Row(NamedTuple):
         return self.cells[column] if column is not None and column < len(self.cells) else ""
 
 
+class Cells(Sequence[list[str]]):
+    """Rows that are not blank, without padding or empty cells at their ends.
+
+    Here each row is stored as a list. A subclass may split its rows only when they are needed.
+    """
+
+    def __init__(self, stored: list[Any]) -> None:
+        self.stored = stored
+
+    def __len__(self) -> int:
+        return len(self.stored)
+
+    def __iter__(self) -> Iterator[list[str]]:
+        return iter(self.stored)
+
+    @overload
+    def __getitem__(self, index: int) -> list[str]: ...
+    @overload
+    def __getitem__(self, index: slice) -> Self: ...
+    def __getitem__(self, index: int | slice) -> list[str] | Self:
+        if isinstance(index, slice):
+            return self.holding(self.stored[index])
+        return next(iter(self.holding([self.stored[index]])))
+
+    def rows(self, indices: Iterable[int]) -> Self:
+        return self.holding([self.stored[index] for index in indices])
+
+    def holding(self, stored: list[Any]) -> Self:
+        other = copy(self)
+        other.stored = stored
+        return other
+
+    def picked(self, columns: Sequence[int]) -> list[str]:
+        """These cells of each row, end to end."""
+        padding = [""] * (max(columns) + 1)
+        return pick(columns, (cells + padding for cells in self))
+
+    def as_numbers(self, columns: Sequence[int], mark: str | None) -> Floats | None:
+        """These cells of each row with NaN for the empty, if a subclass has a quick way to them."""
+        return None
+
+    def equal_to(self, cells: list[str]) -> list[int]:
+        return [index for index, own in enumerate(self) if own == cells]
+
+    def wider_than(self, width: int) -> Iterable[int]:
+        return (index for index, cells in enumerate(self) if len(cells) > width)
+
+
 @dataclass(frozen=True)
 class Sheet:
-    """The rows that are not blank, without padding or empty cells at their ends."""
-
-    cells: list[list[str]]
+    cells: Cells
     numbers: Sequence[int]  # of the rows, as the user sees them
     name: str = ""  # in a workbook
     delimiter: str = ""  # in a text file
     # Of a workbook, by a cell's row number and column:
     merged: frozenset[tuple[int, int]] = frozenset()  # those that repeat the cell above
     unsaved: Mapping[tuple[int, int], str] = field(default_factory=dict)  # formulas' addresses
+    _columns: dict[int, list[str]] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(cls, rows: list[list[str]], numbers: Iterable[int], **origin: Any) -> "Sheet":
-        for cells in rows:
-            while cells and not cells[-1]:
-                cells.pop()
-        return cls(list(filter(None, rows)), list(compress(numbers, rows)), **origin)
+        cells = Cells(list(filter(None, map(trimmed, rows))))
+        return cls(cells, list(compress(numbers, rows)), **origin)
 
     def row(self, index: int) -> Row:
         return Row(self.places([index]), self.cells[index])
@@ -65,20 +105,29 @@ class Sheet:
         if numbers == [0]:
             return "the header"  # of a DataFrame
         kind = f"sheet {self.name!r}, row" if self.name else "line" if self.delimiter else "row"
+        if not others:
+            return f"{kind} {last}"
         end = last if len(numbers) <= most else f"{len(numbers) - most:,} more"
-        return (
-            f"{kind}s {', '.join(map(str, others[:most]))} and {end}" if others else f"{kind} {end}"
-        )
+        return f"{kind}s {', '.join(map(str, others[:most]))} and {end}"
 
     def column(self, column: int) -> list[str]:
-        self.check_saved([column])
-        return [cells[column] if column < len(cells) else "" for cells in self.cells]
+        return self.columns([column])[0]
 
-    def keeping(self, wanted: Iterable[object]) -> "Sheet":
-        """The rows for which `wanted` is true."""
-        wanted = list(wanted)
-        cells, numbers = (list(compress(all_, wanted)) for all_ in (self.cells, self.numbers))
-        return replace(self, cells=cells, numbers=numbers)  # type: ignore[arg-type]
+    def columns(self, columns: Sequence[int]) -> list[list[str]]:
+        """All in one pass over the rows, which is what takes the time."""
+        if new := sorted(set(columns) - self._columns.keys()):
+            cells = self.cells.picked(new)
+            self._columns.update((c, cells[n :: len(new)]) for n, c in enumerate(new))
+        return [self._columns[column] for column in columns]
+
+    def without(self, rows: Iterable[int]) -> "Sheet":
+        if not (rows := list(rows)):
+            return self
+        wanted = np.isin(np.arange(len(self.cells)), rows, invert=True).tolist()
+        cells = self.cells.holding(list(compress(self.cells.stored, wanted)))
+        rest = replace(self, cells=cells, numbers=list(compress(self.numbers, wanted)))
+        rest._columns.update((c, list(compress(own, wanted))) for c, own in self._columns.items())
+        return rest
 
     def below(self, index: int) -> "Sheet":
         return replace(self, cells=self.cells[index + 1 :], numbers=self.numbers[index + 1 :])
@@ -94,90 +143,30 @@ class Sheet:
                     )
 
 
-def text_sheet(text: str) -> Sheet:
-    if text.startswith("```"):  # as copied from a chat or a README
-        text = re.sub(r"(?m)^```\w*$", "", text)
-    stated = re.match(r'"?sep=(.)"?[;,\t]*\n', text)  # Excel's hint
-    start = text[:100_000]
-    delimiter = stated[1] if stated else max(_DELIMITERS, key=lambda mark: _merit(start, mark))
-    check_cell_count(text.count(delimiter) + text.count("\n"))
-    rows: list[list[str]] = []
-    try:
-        rows.extend(reader := _reader(text, delimiter, strict=True))
-    except (csv.Error, ValueError, TypeError):
-        raise InputError(
-            f"line {_first_lines(rows)[-1]}: a quotation mark is not closed where its cell ends; "
-            'write a quotation mark within a cell as ""'
-        ) from None
-    line_each = reader.line_num == len(rows)
-    numbers = count(1) if line_each else _first_lines(rows)
-    if not line_each or _is_padded(text, delimiter):
-        rows = [list(map(str.strip, cells)) for cells in rows]
-    sheet = Sheet.of(rows, numbers, delimiter=delimiter)
-    return sheet.below(0) if stated else sheet
-
-
-def frame_sheet(frame: Any) -> Sheet:
-    if not hasattr(frame, "itertuples"):
-        raise InputError(f"expected a file or a DataFrame, not {type(frame).__name__}")
-    if any(name is not None for name in frame.index.names) or frame.index.dtype.kind not in "iu":
-        frame = frame.reset_index(allow_duplicates=True)
-    columns = [_texts(column) for _, column in frame.items()]
-    rows = [[cell_text(name) for name in frame.columns], *map(list, zip(*columns, strict=True))]
-    return Sheet.of(rows, count())
-
-
 def cell_text(value: Any) -> str:
     if isinstance(value, int | float) and not isinstance(value, bool):
         return Exact(repr(value + 0).removesuffix(".0"))
     return "" if value is None else str(value).strip().removesuffix(" 00:00:00")
 
 
+def trimmed(cells: list[str]) -> list[str]:
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def pick(columns: Sequence[int], rows: Iterable[list[str]]) -> list[str]:
+    picked = map(itemgetter(*columns), rows)
+    return list(chain.from_iterable(picked) if len(columns) > 1 else picked)
+
+
 def distinct(cells: Sequence[str]) -> tuple[list[str], Ints]:
     """The different texts in the order of their first cells, and each cell's index among them."""
-    indices = dict(zip(dict.fromkeys(cells), count(), strict=False))
-    return list(indices), np.fromiter(map(indices.__getitem__, cells), int, len(cells))
+    firsts: dict[str, int] = {}
+    first_of = np.fromiter(map(firsts.setdefault, cells, count()), int, len(cells))
+    return list(firsts), (np.cumsum(first_of == np.arange(len(cells))) - 1)[first_of]
 
 
 def check_cell_count(count: int) -> None:
     if count > MAX_CELLS:
         raise InputError(f"the table is over the limit of {MAX_CELLS:,} cells")
-
-
-def _texts(column: Any) -> list[str]:
-    if column.dtype == object:  # may hold anything, also what cannot be hashed
-        return [cell_text(value) for value in column.where(column.notna(), None)]
-    indices, values = column.factorize()
-    texts = values.astype(str) if column.dtype.kind == "M" else values
-    return np.array([*map(cell_text, texts.tolist()), ""], object)[indices].tolist()
-
-
-def _first_lines(rows: list[list[str]]) -> list[int]:
-    """Where each row starts, and the one after them. A cell may hold line breaks."""
-    return list(accumulate((1 + "".join(cells).count("\n") for cells in rows), initial=1))
-
-
-def _is_padded(text: str, delimiter: str) -> bool:
-    """Stripping every cell takes as long as reading it, and few large files need that."""
-    return any(
-        space + edge in text or edge + space in text or space in (text[0], text[-1])
-        for space in _SPACES
-        if space != delimiter and space in text
-        for edge in (delimiter, "\n", '"')
-    ) or (delimiter == "\t" and '"' in text)
-
-
-def _reader(text: str, delimiter: str, strict: bool = False) -> Any:
-    # Padding after a closing quotation mark is harmless, but the strict reader would refuse it.
-    text = re.sub(f'" +(?={re.escape(delimiter)}|\n|$)', '"', text) if '" ' in text else text
-    return csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict)
-
-
-def _merit(text: str, delimiter: str) -> tuple[int, int]:
-    """The right delimiter leaves the most cells that are plain numbers."""
-    try:
-        rows = [row for row in islice(_reader(text, delimiter), 200) if len(row) > 1]
-    except csv.Error:
-        return 0, 0
-    cells = [cell.strip() for row in rows for cell in row]
-    return sum(bool(_NUMERIC.fullmatch(cell)) for cell in cells), len(cells)

@@ -15,6 +15,7 @@ from spvrp.formats.tables.sheet import Row, Sheet
 from spvrp.formats.tables.units import is_unit, split_unit
 
 _SAMPLE = 2_000  # rows by which a column's values are judged
+_MOST_ADDED = 100_000  # different numbers, in looking for a total without a label
 _GOLDEN = 0.6180339887  # steps of this share of a table fall in with no period of its rows
 
 
@@ -32,24 +33,23 @@ class Table:
         self.meanings, self.chosen = meanings, chosen_columns(meanings, options)
         self.mapping: dict[str, int | None] = {}
         self._decimal = (options or {}).get("decimal")
+        self._with_unit: set[int] = set()
+        self._without_unit: dict[str, str] = {}
         self.expect_numbers([])
         # Reports repeat their header on every page, but a row may equal numbers by chance.
-        if not all(map(str.isdigit, self.header.cells)) and self.header.cells in self.body.cells:
-            self.keep(cells != self.header.cells for cells in self.body.cells)
+        if not all(map(str.isdigit, self.header.cells)):
+            self.body = self.body.without(self.body.cells.equal_to(self.header.cells))
         self._read_row_of_units()
 
     @cached_property
     def rows(self) -> list[Row]:
-        return [self.body.row(index) for index in range(len(self.body.cells))]
-
-    def keep(self, wanted: Iterable[object]) -> None:
-        self.body = self.body.keeping(wanted)
-        vars(self).pop("rows", None)
-        vars(self).pop("sampled", None)
+        return [Row(self.body.places([n]), cells) for n, cells in enumerate(self.body.cells)]
 
     def pass_over(self, rows: Collection[int], why: str) -> None:
         note(f"passed over {self.body.places(sorted(rows))}, {why}.")
-        self.keep(index not in rows for index in range(len(self.body.cells)))
+        self.body = self.body.without(rows)
+        for stale in ("rows", "sampled"):
+            vars(self).pop(stale, None)
 
     # Which column is which
 
@@ -145,6 +145,8 @@ class Table:
         for column in (column for column in columns if column is not None):
             if totals := values(self.body.row(index).cell(column)) - {0}:
                 above = Counter(self.body.column(column)[:index])
+                if len(above) > _MOST_ADDED:
+                    continue
                 terms = [(found, times) for cell, times in above.items() if (found := values(cell))]
                 sums = [sum(pick(found) * times for found, times in terms) for pick in (min, max)]
                 if any(math.isclose(a, b, rel_tol=1e-4) for a in sums for b in totals):
@@ -158,8 +160,12 @@ class Table:
         wanted = [column for column in columns if column is not None]
         if wanted:
             check_widths(self.body, len(self.headings))
-        cells = map(self.body.column, wanted)
-        self.decimals = Decimals(cells, self.body.delimiter, self._decimal)
+        self.decimals = Decimals(self.amounts(wanted), self.body.delimiter, self._decimal)
+
+    def amounts(self, columns: Sequence[int]) -> list[list[str]]:
+        """The columns' cells, without a unit that was taken off."""
+        cells, bare = self.body.columns(columns), self._without_unit
+        return [list(map(bare.get, column, column)) for column in cells] if bare else cells
 
     def take_off_unit(self, columns: Iterable[int | None]) -> None:
         """If all numbers of these columns, zeros aside, have the same unit in their cells."""
@@ -167,14 +173,13 @@ class Table:
         first = next((cell for c in wanted[:9] for cell in self.sample(c) if cell != "0"), "")
         if not (unit := split_unit(first)[1]):
             return
-        cells = {cell for column in wanted for cell in self.body.column(column)}
+        cells = set[str]().union(*self.body.columns(wanted))
         parts = {cell: split_unit(cell) for cell in cells if cell.casefold() not in {*BLANKS, "0"}}
         if all(own.casefold() == unit.casefold() for _, own in parts.values()):
+            self._with_unit.update(wanted)
             for column in wanted:
                 self.headings[column] = self.headings[column].with_unit(unit)
-                for row in self.body.cells:
-                    if column < len(row) and row[column] in parts:
-                        row[column] = parts[row[column]][0]
+            self._without_unit |= {cell: number for cell, (number, _) in parts.items()}
             note(f"the numbers of {self.titles(wanted)} all have the unit {unit}.")
 
     def text(self, row: Row, meaning: str) -> str:
@@ -182,13 +187,16 @@ class Table:
 
     def number(self, row: Row, meaning: str, *, signed: bool = False, small: bool = False) -> float:
         cell = row.cell(self.column(meaning))
+        if self.column(meaning) in self._with_unit:
+            cell = self._without_unit.get(cell, cell)
         return self.decimals.read(cell, meaning, signed=signed, small=small)
 
     @cached_property
     def sampled(self) -> list[Row]:
         count = len(self.body.cells)
         spread = {int(step * _GOLDEN % 1 * count) for step in range(_SAMPLE)}
-        return [self.body.row(i) for i in (sorted(spread) if count > _SAMPLE else range(count))]
+        rows = self.body.cells.rows(sorted(spread) if count > _SAMPLE else range(count))
+        return [Row("", cells) for cells in rows]
 
     def _read_row_of_units(self) -> None:
         """It has no number, and stands above numbers with a unit, or with nothing to name a row."""
@@ -210,8 +218,7 @@ class Table:
                     self.headings[column] = self.headings[column].with_unit(
                         said[column].strip("()[]")
                     )
-            self.body = self.body.below(0)
-            note(f"passed over {first}, which holds units.")
+            self.pass_over([0], "which holds units")
 
 
 def chosen_columns(meanings: Meanings, options: Mapping[str, Any] | None) -> dict[str, str]:
@@ -221,10 +228,9 @@ def chosen_columns(meanings: Meanings, options: Mapping[str, Any] | None) -> dic
 
 
 def check_widths(rows: Sheet, width: int) -> None:
-    if rows.delimiter == "," and max(map(len, rows.cells), default=0) > width:
-        for index, cells in enumerate(rows.cells):
-            if len(cells) > width and cells[-1].isdigit():
-                raise InputError(
-                    f"{rows.row(index)}: there are more cells than headings; put quotation marks "
-                    "around a number or a name with a comma in it, or give each column a heading"
-                )
+    for index in rows.cells.wider_than(width) if rows.delimiter == "," else []:
+        if rows.cells[index][-1].isdigit():
+            raise InputError(
+                f"{rows.row(index)}: there are more cells than headings; put quotation marks "
+                "around a number or a name with a comma in it, or give each column a heading"
+            )

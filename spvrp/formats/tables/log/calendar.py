@@ -88,7 +88,7 @@ def _readings(labels: list[str], order: str | None) -> list[_Reading]:
     numbers = [found for label, found in zip(labels, first, strict=True) if label.isdigit()]
     if not all(numbers):  # they count scenarios, though some would pass for dates
         first = [None if label.isdigit() else f for label, f in zip(labels, first, strict=True)]
-    open_to_order = [bool(re.search(r"(?<!\d)\d\d?[-/._ ]+\d", label)) for label in labels]
+    open_to_order = [bool(re.match(r"\D*\d\d?[-/._ 年]+\d", label)) for label in labels]
     every = {
         name: [
             parse_date(label, name) if is_open and name != "day-first" else found

@@ -46,15 +46,16 @@ class Parsed(NamedTuple):
 
 def without_times(cells: list[str]) -> tuple[list[str], Ints]:
     """The cells' different texts once the time of day is gone, and each cell's index among them."""
-    labels, indices = distinct(cells)
-    if labels and _UNIX.fullmatch(labels[0]):
-        labels, onto = distinct(_from_unix_times(labels))
-        return labels, onto[indices]
-    for pattern in _TIMES:  # on all lines at once, since a log may have a million different times
+    if cells and _UNIX.fullmatch(cells[0]):
+        return distinct(_from_unix_times(cells))
+    # A log may have a million different times, so the form of the first goes before all else.
+    usual = [pattern for pattern in _TIMES if cells and pattern.search(cells[0])][:1]
+    labels, indices = (cells, np.arange(len(cells))) if usual else distinct(cells)
+    for pattern in usual + _TIMES:
         if (text := "\n".join(labels)).count("\n") >= len(labels):
             text = "\n".join(" ".join(label.split()) for label in labels)
         shorter, found = pattern.subn("", text)
-        if found:
+        if found or labels is cells:
             labels, onto = distinct(shorter.split("\n"))
             indices = onto[indices]
     return labels, indices

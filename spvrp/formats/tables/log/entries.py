@@ -150,8 +150,10 @@ def _report_repeats(body: Sheet, rows: Ints, cells: Ints, values: Floats) -> int
     order = np.lexsort((values, cells))
     equal = (np.diff(cells[order]) == 0) & (np.diff(values[order]) == 0) & (values[order][1:] > 0)
     suspects = np.unique(rows[order][np.append(equal, False) | np.append(False, equal)]).tolist()
-    firsts: dict[tuple[str, ...], int] = {}
-    if exact := [row for row in suspects if firsts.setdefault(tuple(body.cells[row]), row) != row]:
+    firsts: dict[str, int] = {}
+    if exact := [
+        row for row in suspects if firsts.setdefault(str(body.cells.stored[row]), row) != row
+    ]:
         doubt(
             f"exact repeats of an earlier row, equal in every cell: {body.places(exact)}. They "
             "were added up like separate visits; remove them if they were entered twice."

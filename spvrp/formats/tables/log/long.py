@@ -1,5 +1,7 @@
 """A log with a row per day and customer."""
 
+import math
+
 import numpy as np
 
 from scenarios.arrays import Ints
@@ -20,6 +22,7 @@ from spvrp.formats.tables.units import measure_of
 def read_long(table: Table, nodes: Nodes, role: str, order: str | None) -> Entries:
     customer, quantity = table.mapping["customer"], table.mapping["quantity"]
     assert customer is not None and quantity is not None
+    table.body.columns([0, *(column for column in table.mapping.values() if column is not None)])
     table.take_off_unit([quantity])
     table.expect_numbers([quantity])
     labels, names = day_labels(table), table.body.column(customer)
@@ -31,7 +34,7 @@ def read_long(table: Table, nodes: Nodes, role: str, order: str | None) -> Entri
 
     names, customers = distinct(_filled_down(table, names, "customer"))
     rows = np.arange(len(customers))
-    texts, quantities = distinct(table.body.column(quantity))
+    texts, quantities = distinct(*table.amounts([quantity]))
     if labels is None:
         days = _turns(np.array([nodes.get(name) or 0 for name in names], int)[customers])
         calendar = Calendar([str(turn + 1) for turn in range(days.max(initial=-1) + 1)], [])
@@ -48,32 +51,39 @@ def read_long(table: Table, nodes: Nodes, role: str, order: str | None) -> Entri
 
 
 def _totals(table: Table, nodes: Nodes, labels: list[str] | None, names: list[str]) -> set[int]:
-    """Total is also a brand, so a row with a date and a customer must add up to be one."""
-    body, quantity, found = table.body, table.mapping["quantity"], set()
-    dates = names if labels is None else labels
+    """Rows that lack a date or a customer, and say that they are totals or add up the rest."""
+    dates, found = names if labels is None else labels, set()
     if "" in names or "" in dates:
-        gaps = [
-            i
-            for i, (name, date) in enumerate(zip(names, dates, strict=True))
-            if not (name and date)
-        ]
-        for index in gaps:
-            cells = [c for c in body.cells[index] if c != names[index] or not nodes.get(c)]
-            if any(is_total(cell) or (is_summary(cell) and " " not in cell) for cell in cells):
+        gaps = np.flatnonzero(
+            ~np.logical_and(list(map(bool, names)), list(map(bool, dates)))
+        ).tolist()
+        rows = table.body.cells.rows(gaps)
+        for index, cells in zip(gaps, rows, strict=True):
+            words = [cell for cell in cells if cell[:1].isalpha() and not nodes.get(cell)]
+            if any(is_total(word) or (is_summary(word) and " " not in word) for word in words):
                 found.add(index)
         last = len(names) - 1
-        if gaps[-1] == last > 1 and not names[last] and table.adds_up(last, [quantity]):
+        unnamed = last > 1 and last not in found and not names[last]
+        if unnamed and table.adds_up(last, [table.mapping["quantity"]]):
             found.add(last)
-    firsts = body.column(0)
-    marks = {cell for cell in set(firsts) if cell[-1:].lower() in "lsm:" and is_total(cell)}
-    if marks and table.mapping["customer"]:
-        sums: dict[tuple[str, str], float] = {}
-        for index, key in enumerate(zip(names, dates, strict=True)):
-            value = min(possible_values(body.row(index).cell(quantity)), default=0.0)
-            if firsts[index] not in marks:
-                sums[key] = sums.get(key, 0.0) + value
-            elif abs(sums.get(key, np.inf) - value) <= 1e-6 * value:
-                found.add(index)
+    return found | _subtotals(table, names, dates)
+
+
+def _subtotals(table: Table, names: list[str], dates: list[str]) -> set[int]:
+    """Total is also a brand, so a row with a date and a customer must add up to be a subtotal."""
+    firsts, amounts = table.body.columns([0, table.mapping["quantity"] or 0])
+    if 0 in table.mapping.values() or "total" not in "".join(firsts).lower():
+        return set()
+    marks, found = set(filter(is_total, set(firsts))), set()
+    visits: dict[tuple[str, str], list[int]] = {
+        (names[index], dates[index]): [] for index, first in enumerate(firsts) if first in marks
+    }
+    for index, visit in enumerate(zip(names, dates, strict=True)):
+        if (rows := visits.get(visit)) is not None and firsts[index] not in marks:
+            rows.append(index)
+        elif rows:
+            total, *parts = (min(possible_values(amounts[n]), default=0) for n in [index, *rows])
+            found |= {index} if math.isclose(total, sum(parts), rel_tol=1e-6) else set()
     return found
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from itertools import chain
 
 import numpy as np
 
@@ -64,7 +65,7 @@ def read_column_per_day(table: Table, role: str, order: str | None) -> Entries |
         return None
     columns, days = np.array(columns)[days != NO_DAY].tolist(), days[days != NO_DAY]
     table.report(role, "a row per customer and a column per day", columns)
-    names, customers = distinct([table.text(row, "customer") for row in table.rows])
+    names, customers = distinct(table.body.column(table.column("customer") or 0))
     by_cell = np.repeat(days, len(customers)), np.tile(customers, len(columns))
     return _entries(table, columns, calendar, names, *by_cell)
 
@@ -89,7 +90,7 @@ def _entries(
     """A pivot table leaves a cell empty for nothing. One that writes zeros means something else."""
     table.take_off_unit(columns)
     table.expect_numbers(columns)
-    texts, quantities = distinct([cell for c in columns for cell in table.body.column(c)])
+    texts, quantities = distinct(list(chain.from_iterable(table.amounts(columns))))
     rows = np.tile(np.arange(len(table.body.cells)), len(columns))
     writes_zeros = any(re.fullmatch(r"0([.,]0*)?", text) for text in texts)
     return Entries(calendar, names, texts, rows, days, owners, quantities, writes_zeros, wide=True)

@@ -9,10 +9,11 @@ from scenarios.arrays import Floats
 from spvrp.data.ids import Nodes
 from spvrp.errors import InputError
 from spvrp.formats.source import Source
+from spvrp.formats.tables.delimited import split_at_spaces
 from spvrp.formats.tables.header import find_header, recognised
 from spvrp.formats.tables.headings import Meaning
 from spvrp.formats.tables.linked import reading
-from spvrp.formats.tables.matrix.square import read_square, split_at_spaces
+from spvrp.formats.tables.matrix.square import read_square
 from spvrp.formats.tables.sheet import distinct
 from spvrp.formats.tables.table import Table, chosen_columns
 
@@ -42,6 +43,8 @@ def read_matrix(given: Any, source: Source, options: Mapping[str, Any]) -> Float
         )
 
     def merit(cells: list[str]) -> float:
+        if 200 < len(cells) < 2 * size and not nodes.count_in(cells[1 :: len(cells) // 50]):
+            return 1  # it would take long to look at every distance
         return size if is_pairs(cells) else nodes.count_in(cells) + 1
 
     with reading(given) as (sheets, name):
@@ -58,6 +61,7 @@ def _read_pairs(table: Table, nodes: Nodes) -> Floats:
     if missing := [meaning for meaning in MEANINGS if not table.has(meaning)]:
         raise table.lacking(*((f"a column {m}", f"add --column {m}=HEADING") for m in missing))
     columns = [table.column(meaning) or 0 for meaning in MEANINGS]
+    table.body.columns(columns)
     table.take_off_unit(columns[2:])
     table.expect_numbers(columns[2:])
     table.report("matrix", "a row per pair")
@@ -67,7 +71,7 @@ def _read_pairs(table: Table, nodes: Nodes) -> Floats:
     pairs = np.ravel_multi_index((origins[rows], targets[rows]), matrix.shape)
     for row in np.delete(rows, np.unique(pairs, return_index=True)[1])[:1]:
         raise InputError(f"{table.body.row(row)}: this pair is listed twice; keep one row")
-    cells = table.body.column(columns[2])
+    (cells,) = table.amounts(columns[2:])
     matrix.flat[pairs] = table.decimals.read_all(
         [cells[row] for row in rows.tolist()],
         lambda index: f"{table.body.row(rows[index])}: the distance",

@@ -1,9 +1,7 @@
 """A square matrix, in which a row is where a trip starts. Either side may lack its ids."""
 
 import re
-from dataclasses import replace
 from functools import partial
-from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +15,8 @@ from spvrp.formats.tables.decimals import BLANKS, Decimals, is_number, possible_
 from spvrp.formats.tables.headings import read_heading
 from spvrp.formats.tables.sheet import Sheet
 from spvrp.formats.tables.table import check_widths
+
+_ROWS_SEEN = 50  # for the diagonal and the decimal mark
 
 
 class _Layout(NamedTuple):
@@ -35,28 +35,24 @@ def read_square(sheet: Sheet, header_at: int, source: Source, decimal: str | Non
     corner = read_heading(sheet.cells[header_at][0])
     units = {corner.text: corner.unit} if corner.measure in ("length", "time") else {}
     understood(TableReading(current_file(), sheet.name or None, "matrix", words, {}, [], units))
-    width, pick = max(columns) + 1, itemgetter(*columns)
-    lines = [list(pick(body.cells[r] + [""] * (width - len(body.cells[r])))) for r in rows]
-    decimals, names = Decimals(lines, sheet.delimiter, decimal), source.node_names
+    lines, names = body.cells.rows(rows), source.node_names
+
+    def line(origin: int) -> list[str]:
+        return lines[origin : origin + 1].picked(columns)
 
     def what(origin: int, target: int) -> str:
         return f"{body.row(rows[origin])}: the distance to {names[target]}"
 
+    first = Decimals(map(line, range(min(len(rows), _ROWS_SEEN))), sheet.delimiter, decimal)
+    matrix = lines.as_numbers(columns, first.mark)
+    if matrix is not None and not (matrix < 0).any():
+        return matrix
+    decimals = Decimals(map(line, range(len(rows))), sheet.delimiter, decimal)
     matrix = np.empty((len(rows), len(rows)))
-    for origin, cells in enumerate(lines):
-        cells[origin] = "0"
+    for origin in range(len(rows)):
+        (cells := line(origin))[origin] = "0"
         matrix[origin] = decimals.read_all(cells, partial(what, origin), huge=True)
     return matrix
-
-
-def split_at_spaces(sheet: Sheet) -> Sheet:
-    """As NumPy writes a matrix, which also puts # before a header."""
-    if sheet.cells and sheet.cells[0][0].startswith("# "):
-        sheet.cells[0][0] = sheet.cells[0][0][2:]
-    last = sheet.cells[-1] if sheet.cells and sheet.delimiter else []
-    if len(last) != 1 or any(len(cells) > 1 for cells in sheet.cells[-3:]):
-        return sheet
-    return replace(sheet, cells=[" ".join(cells).split() for cells in sheet.cells], delimiter=" ")
 
 
 def _without_side(sheet: Sheet, source: Source, nodes: Nodes) -> _Layout | None:
@@ -84,9 +80,9 @@ def _without_side(sheet: Sheet, source: Source, nodes: Nodes) -> _Layout | None:
 def _is_bare(body: Sheet, nodes: Nodes) -> bool:
     """With labels, the corner is empty or a word, and the first row and column are ids."""
     size, first = len(body.cells), body.cells[0]
-    if max(map(len, body.cells)) > size or len(first) < size - 1:
+    if not size - 1 <= len(first) <= size or any(True for _ in body.cells.wider_than(size)):
         return False
-    diagonal = [body.row(index).cell(index) for index in range(size)]
+    diagonal = [body.row(index).cell(index) for index in range(min(size, _ROWS_SEEN))]
     if not all(_is_value(cell) for cell in [*first, *diagonal, *body.column(0)]):
         return False
     if not first[0] and body.column(0) == first and nodes.count_in(first) >= size - 2:
@@ -105,7 +101,11 @@ def _with_side(sheet: Sheet, header_at: int, source: Source, nodes: Nodes) -> _L
     if not all(len(cells) > len(header) for cells in body.cells[:2]):
         check_widths(body, len(header))
         header = header[1:]  # without its corner
-    body = body.keeping(cells != sheet.cells[header_at] for cells in body.cells)  # on every page
+    body = (
+        body
+        if "".join(header).isdigit()
+        else body.without(body.cells.equal_to(sheet.cells[header_at]))
+    )
     columns, words = _by_labels(header, sheet, [header_at] * len(header), source, nodes, "column")
     side = body.column(0)
     if words == "ids":

@@ -58,6 +58,15 @@ def test_each_form_gives_the_same_roads(read, form):
     assert read(FORMS[form]).distances.tolist() == ROADS.tolist()
 
 
+@pytest.mark.parametrize("labelled", [True, False])
+def test_a_wide_dataframe_keeps_its_numbers_and_its_gaps(read, labelled):
+    names = ["depot", *(f"S{n}" for n in range(249))]
+    roads = np.random.default_rng(0).uniform(1, 9, (250, 250)) * (1 - np.eye(250))
+    frame = pd.DataFrame(roads, *[names] * 2 * labelled).mask(roads > 8.99)
+    places = "id,demand\ndepot,\n" + "".join(f"{name},1\n" for name in names[1:])
+    assert np.array_equal(read(frame, places).distances, np.where(roads > 8.99, 1e12, roads))
+
+
 def test_without_ids_the_tables_order_counts_and_a_note_says_so(read):
     order = [2, 0, 1]
     places = "id,type,demand\nQuay,,4\nHQ,depot,\nT,tip,\nMill,,4\n"
