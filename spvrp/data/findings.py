@@ -82,8 +82,12 @@ def quietly() -> Iterator[None]:
 @contextmanager
 def on_trial() -> Iterator[None]:
     """Neither log nor keep what is said about a reading that may not be the one taken."""
-    with collecting(), quietly():
-        yield
+    token = _held.set([])
+    try:
+        with collecting():
+            yield
+    finally:
+        _held.reset(token)
 
 
 @contextmanager

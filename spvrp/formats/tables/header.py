@@ -1,5 +1,6 @@
 """Which sheet holds a table, and which of its rows is the header."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 
 from spvrp.errors import InputError, listing
@@ -62,7 +63,8 @@ def recognised(
 def _is_data(rows: Sequence[list[str]]) -> bool:
     """Whether the last row is. It may say "depot" or "store" too, but has a header above it."""
     *above, cells = (cells[:_HEADINGS_READ] for cells in rows)
-    if not any(is_number(cell) or cell.casefold() == "depot" for cell in cells):
+    others = [cell for cell in cells if not re.fullmatch(r"20\d\d", cell)]  # a year is a heading
+    if not any(is_number(cell) or cell.casefold() == "depot" for cell in others):
         return False
     return any(
         sum(map(bool, row)) >= max(2, sum(map(bool, cells))) and not any(map(is_number, row))

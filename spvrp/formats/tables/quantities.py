@@ -15,22 +15,26 @@ def choose_quantity(table: Table, meaning: str, needed: bool = True) -> None:
     numeric = [column for column in named if table.holds_numbers(column)]
     goods = [column for column in numeric if not other_measure(table, column)]
     hinted = table.hinted(meaning, lambda c: c not in named and holds_goods(table, c))
-    if needed or goods:
-        table.choose(meaning, goods or hinted or numeric or named)
-    else:
-        table.choose(meaning, hinted if numeric and len(hinted) == 1 else numeric or named[:1])
+    if not named:
+        table.choose(meaning, hinted if needed else [])
+    elif goods or not numeric:
+        table.choose(meaning, goods or (hinted or named if needed else named[:1]))
+    else:  # cash is collected too, so it takes a clear sign of other goods to displace money
+        clear = [c for c in hinted if table.headings[c].has("[quantity] demand quantity qty")]
+        clear = [c for c in clear if not table.headings[c].has("tank bin container")]
+        table.choose(meaning, clear if clear and (needed or len(clear) == 1) else numeric)
     if (column := table.column(meaning)) is None:
         return
-    rivals = hinted if goods else [other for other in numeric if other != column]
-    if measure := other_measure(table, column):
-        doubt(
-            f"{table.titles([column])} is {measure}, but no other column says that it is the "
-            f"{meaning}, so it was taken. If one is, add --column {meaning}=HEADING."
-        )
-    elif rivals:
+    rivals = [other for other in (hinted if column in named else numeric) if other != column]
+    if rivals:
         doubt(
             f"{table.titles([column])} was taken as the {meaning}, and not {table.titles(rivals)}. "
             f"To change that, add --column {meaning}=HEADING."
+        )
+    elif measure := other_measure(table, column):
+        doubt(
+            f"{table.titles([column])} is {measure}, but no other column says that it is the "
+            f"{meaning}, so it was taken. If one is, add --column {meaning}=HEADING."
         )
 
 

@@ -85,7 +85,7 @@ def choose_date(table: Table, among: list[int]) -> None:
                 "To change that, add --column date=HEADING."
             )
         return
-    finer = [c for c in dated if all(not _splits(table, c, other) for other in named)]
+    finer = [c for c in dated if all(_is_part_of(table, other, c) for other in named)]
     finer = [column for column in finer if _is_hinted(table, column)] or finer
     differing = [c for c in finer[1:] if _days(table, c) != _days(table, finer[0])]
     table.choose("date", [finer[0], *differing] if finer else named)
@@ -94,12 +94,17 @@ def choose_date(table: Table, among: list[int]) -> None:
 def day_labels(table: Table) -> list[str] | None:
     """Each row's, from one column or from those of its year, month or week, and day."""
     date = table.column("date")
-    is_part = date is None or not _holds_dates(table, date)
-    parts = [m for m in ("year", "month", "week") if is_part and len(table.named(m)) == 1]
-    if "month" in parts and "week" in parts and not any(map(is_weekday, table.sample(date))):
-        parts.remove("week")
-    if "date" in table.chosen and date is None:
+    days = table.sample(date)
+    if all(map(is_weekday, days)) and (days or "date" not in table.chosen):
+        parts = ["year", "month", "week"]
+    elif all(day.isdecimal() for day in days) and days and table.headings[date or 0].has("day"):
+        most = max(map(int, days))
+        in_month = most <= 31 and bool(table.named("month"))
+        parts = ["year", "month"] if in_month else ["year", "week"] if most <= 7 else ["year"]
+        parts = parts if most <= 366 else []
+    else:
         parts = []
+    parts = [meaning for meaning in parts if len(table.named(meaning)) == 1]
     columns = [c for c in (*map(table.column, parts), date) if c is not None]
     cells = list(map(table.body.column, columns))
     if len(cells) < 2:
@@ -120,7 +125,8 @@ def _holds_figures(table: Table, column: int) -> bool:
     known = any(
         m.rank(heading) is not None or m.hint(heading) is not None for m in MEANINGS.values()
     )
-    return known or bool(heading.measure) or heading.text[:1].isdigit()
+    figures = known or bool(heading.measure) or heading.text[:1].isdigit()
+    return figures and table.holds_numbers(column)
 
 
 def _nodes(table: Table, column: int, nodes: Nodes) -> list[int | None]:
@@ -146,6 +152,21 @@ def _holds_dates(table: Table, column: int) -> bool:
         labels = without_times(cells)[0]
     found = [(parse_date(label, order) for order in ORDERS) for label in labels]
     return 2 * sum(any(date and date.whole for date in own) for own in found) > len(labels)
+
+
+def _is_part_of(table: Table, column: int, dates: int) -> bool:
+    """Whether a column holds no more than weekdays, times, or the days of the month of `dates`."""
+    rows = [row for row in table.sampled[:30] if row.cell(column) and row.cell(dates)]
+    cells = [row.cell(column) for row in rows]
+    if all(is_weekday(cell) or re.match(r"\d\d?:\d\d", cell) for cell in cells):
+        return True
+    with on_trial():
+        labels, days = without_times([row.cell(dates) for row in rows])
+    return table.headings[column].has("day") and any(
+        [cell.lstrip("0") for cell in cells]
+        == [(found := parse_date(labels[day], order)) and str(found.date.day) for day in days]
+        for order in ORDERS
+    )
 
 
 def _days(table: Table, column: int) -> list[int]:

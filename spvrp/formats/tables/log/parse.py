@@ -27,12 +27,14 @@ def read_log(source: Any, nodes: Nodes, options: Mapping[str, Any], role: str) -
         """Whole-number quantities look like ids, so headings count for more than ids do."""
         words = [cell for cell in cells if not is_number(cell)]
         headings = recognised(words, _MAIN, chosen) * (len(cells) > 1)
-        ids, dates = nodes.count_in(cells), sum(map(looks_like_date, cells))
+        ids = nodes.count_in(cells)
+        dates = sum(looks_like_date(cell) and not nodes.get(cell) for cell in cells)
+        mostly_ids = 2 * ids > sum(map(bool, cells))
         if dates == 1 and ids:  # a row of data
             return 0.0
         if headings >= 1:
-            return headings + 2 * (ids > len(cells) / 2)
-        if ids > len(cells) / 2:
+            return headings + 2 * mostly_ids
+        if mostly_ids:
             return 0.5
         return 0.45 if dates > 1 and not ids else headings
 

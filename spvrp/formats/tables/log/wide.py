@@ -26,10 +26,10 @@ def read_row_per_day(table: Table, nodes: Nodes, role: str, order: str | None) -
     table.choose("customer", [])
     table.choose("quantity", [])
     choose_date(table, [c for c in table.free_columns() if nodes.get(header[c]) is None])
-    labels = day_labels(table)
-    if labels is None and nodes.get(header[0]) is None and "date" not in table.chosen:
+    spare = nodes.get(header[0]) is None and not table.headings[0].has("year month week")
+    if spare and not table.has("date") and "date" not in table.chosen:
         table.choose("date", [0])
-        labels = table.body.column(0)
+    labels = day_labels(table)
     columns = [c for c in table.free_columns() if nodes.get(header[c]) is not None]
     strangers = [c for c in table.free_columns() if c not in columns and header[c]]
     table.report(role, "a row per day and a column per customer", columns)

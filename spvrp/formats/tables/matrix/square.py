@@ -1,13 +1,15 @@
 """A square matrix, in which a row is where a trip starts. Either side may lack its ids."""
 
 import re
+from collections import Counter
+from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from scenarios.arrays import Floats
-from spvrp.data.findings import TableReading, current_file, doubt, note, understood
+from spvrp.data.findings import TableReading, current_file, doubt, note, on_trial, understood
 from spvrp.data.ids import Nodes
 from spvrp.errors import InputError, listing
 from spvrp.formats.source import Source
@@ -27,10 +29,7 @@ class _Layout(NamedTuple):
 
 
 def read_square(sheet: Sheet, header_at: int, source: Source, decimal: str | None) -> Floats:
-    nodes = Nodes(source.ids, source.depot)
-    body, rows, columns, words = _without_side(sheet, source, nodes) or _with_side(
-        sheet, header_at, source, nodes
-    )
+    body, rows, columns, words = _find_layout(sheet, header_at, source)
     body.check_saved(columns)
     corner = read_heading(sheet.cells[header_at][0])
     units = {corner.text: corner.unit} if corner.measure in ("length", "time") else {}
@@ -53,6 +52,19 @@ def read_square(sheet: Sheet, header_at: int, source: Source, decimal: str | Non
         (cells := line(origin))[origin] = "0"
         matrix[origin] = decimals.read_all(cells, partial(what, origin), huge=True)
     return matrix
+
+
+def _find_layout(sheet: Sheet, header_at: int, source: Source) -> _Layout:
+    """Ids on both sides come first, and if nothing fits, their error is the one to report."""
+    nodes = Nodes(source.ids, source.depot)
+    with suppress(InputError), on_trial():
+        if "with ids" in (layout := _with_both(sheet, header_at, source, nodes)).words:
+            return layout
+    return (
+        _without_side(sheet, source, nodes)
+        or _with_side_only(sheet, source, nodes)
+        or _with_both(sheet, header_at, source, nodes)
+    )
 
 
 def _without_side(sheet: Sheet, source: Source, nodes: Nodes) -> _Layout | None:
@@ -85,37 +97,39 @@ def _is_bare(body: Sheet, nodes: Nodes) -> bool:
     diagonal = [body.row(index).cell(index) for index in range(min(size, _ROWS_SEEN))]
     if not all(_is_value(cell) for cell in [*first, *diagonal, *body.column(0)]):
         return False
-    if not first[0] and body.column(0) == first and nodes.count_in(first) >= size - 2:
+    if not first[0] and (diagonal[1] or 1 < size - 2 <= nodes.count_in(first)):
         return False
-    return len({min(possible_values(cell), default=-1) for cell in diagonal}) == 1
+    values = Counter(min(possible_values(cell), default=-1) for cell in diagonal)
+    return 3 * max(values.values()) > 2 * len(diagonal)
 
 
 def _is_value(cell: str) -> bool:
     return cell.casefold() in {*BLANKS, "inf"} or is_number(cell)
 
 
-def _with_side(sheet: Sheet, header_at: int, source: Source, nodes: Nodes) -> _Layout:
+def _with_both(sheet: Sheet, header_at: int, source: Source, nodes: Nodes) -> _Layout:
     header, body = sheet.cells[header_at], sheet.below(header_at)
-    if nodes.count_in(header) < len(source.ids) and (only := _with_side_only(sheet, source, nodes)):
-        return only
-    if not all(len(cells) > len(header) for cells in body.cells[:2]):
+    if not all(map(str.isdigit, header)):  # a report repeats its header on every page
+        body = body.without(body.cells.equal_to(header))
+    if all(len(cells) > len(header) for cells in body.cells[:2]):
+        header = ["", *header]  # R leaves out the corner
+    else:
         check_widths(body, len(header))
-        header = header[1:]  # without its corner
-    body = (
-        body
-        if "".join(header).isdigit()
-        else body.without(body.cells.equal_to(sheet.cells[header_at]))
+    at_the_end = nodes.get(header[-1]) is None and not any(
+        is_number(cells[-1]) for cells in body.cells[:3]
     )
-    columns, words = _by_labels(header, sheet, [header_at] * len(header), source, nodes, "column")
-    side = body.column(0)
+    side = body.column(len(header) - 1 if at_the_end and nodes.get(header[0]) is not None else 0)
+    first = int(side is body.column(0))
+    top = header[first:]
+    columns, words = _by_labels(top, sheet, [header_at] * len(top), source, nodes, "column")
     if words == "ids":
         rows, _ = _by_labels(side, body, list(range(len(side))), source, nodes, "row")
-    elif len(side) != len(header):
-        raise InputError(f"there are {len(side)} rows for {len(header)} columns")
+    elif len(side) != len(top):
+        raise InputError(f"there are {len(side)} rows for {len(top)} columns")
     else:
         rows = columns
     words = f"a square with {words} along the top and down the side"
-    return _Layout(body, rows, [column + 1 for column in columns], words)
+    return _Layout(body, rows, [column + first for column in columns], words)
 
 
 def _with_side_only(sheet: Sheet, source: Source, nodes: Nodes) -> _Layout | None:

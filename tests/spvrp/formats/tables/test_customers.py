@@ -40,6 +40,7 @@ def test_money_time_and_sizes_are_not_demand(check, headings, first, second, nam
     ("headings", "first", "second"),
     [
         ("Amount ($)", "7", "8"),  # cash is collected too
+        ("Amount ($),Tank Volume", "7,900", "8,900"),
         ("Demand ($),Weight (kg)", "7,1", "8,1"),
         ("mean (EUR),sd (EUR)", "7,0", "8,0"),
         ("demand,Average Revenue,Max Weight,Tank Volume", "7,1,2,n/a", "8,1,2,big"),

@@ -31,6 +31,8 @@ LOGS = {
     "an unnamed customer column": log("id,date,Behälter,kg", "{n},{date:%F},{site},{kg}"),
     "money": log("date,site,Amount (USD),Net Tons", "{date:%F},{site},99,{kg}"),
     "weekdays": log("Day,Tipped on,site,kg", "Mon,{date:%F},{site},{kg}"),
+    "days of the month": log("Day,Tipped on,site,kg", "{date:%d},{date:%F},{site},{kg}"),
+    "other dates": log("Day,Created,site,kg", "Run {date:%d},2020-01-0{n},{site},{kg}"),
     "parts of dates": log("Year,Month,Day,site,kg", "{date:%Y,%b,%d},{site},{kg}"),
     "weeks": log("Week,Day,site,kg", "{date:%d},Tue,{site},{kg}"),
     "another language": log("Fecha;Punto;Peso", "{date:%d/%m/%Y};{site};{kg},0"),

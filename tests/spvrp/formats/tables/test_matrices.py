@@ -40,6 +40,7 @@ FORMS = {
     "an empty diagonal": ",2.5,8\n3,,4.25\n7,6,\n",
     "ids on top": FRAME.iloc[::-1, ::-1].to_csv(index=False),
     "ids at the side": FRAME.iloc[::-1, ::-1].to_csv(header=False),
+    "ids at the right": FRAME.assign(id=NAMES).to_csv(index=False),
     "pandas's numbers": pd.DataFrame(ROADS).to_csv(),
     "pandas's numbers on top": pd.DataFrame(ROADS).to_csv(index=False),
     "R's numbers": pd.DataFrame(ROADS, [1, 2, 3], ["V1", "V2", "V3"]).to_csv(),
@@ -82,6 +83,11 @@ def test_whole_distances_are_not_taken_for_ids(read, labels):
     roads = [[0, 2, 1], [2, 0, 2], [1, 2, 0]]
     matrix = pd.DataFrame(roads).to_csv(**labels)
     assert read(matrix, "id,demand\n0,\n1,4\n2,4\n", depot=0).distances.tolist() == roads
+
+
+def test_a_zero_in_the_corner_does_not_hide_the_ids(read):
+    instance = read("0,1,0\n1,0,4\n0,5,0\n", "id,demand\n0,\n1,4\n", depot=0)
+    assert instance.distances.tolist() == [[0, 5], [4, 0]]
 
 
 def test_a_matrix_that_lacks_a_place_is_not_read_by_position(read):
