@@ -36,7 +36,9 @@ def read_log(source: Any, nodes: Nodes, options: Mapping[str, Any], role: str) -
             return headings + 2 * mostly_ids
         if mostly_ids:
             return 0.5
-        return 0.45 if dates > 1 and not ids else headings
+        if dates > 1 and not ids:
+            return 0.45
+        return 0.0 if any(is_number(cell) and not nodes.get(cell) for cell in cells) else headings
 
     with reading(source) as (sheets, name):
         table = Table(*find_header(sheets, merit, enough=3, name=name), MEANINGS, options)

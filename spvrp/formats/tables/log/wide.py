@@ -26,10 +26,7 @@ def read_row_per_day(table: Table, nodes: Nodes, role: str, order: str | None) -
     table.choose("customer", [])
     table.choose("quantity", [])
     choose_date(table, [c for c in table.free_columns() if nodes.get(header[c]) is None])
-    spare = nodes.get(header[0]) is None and not table.headings[0].has("year month week")
-    if spare and not table.has("date") and "date" not in table.chosen:
-        table.choose("date", [0])
-    labels = day_labels(table)
+    labels = _row_labels(table, nodes)
     columns = [c for c in table.free_columns() if nodes.get(header[c]) is not None]
     strangers = [c for c in table.free_columns() if c not in columns and header[c]]
     table.report(role, "a row per day and a column per customer", columns)
@@ -53,6 +50,26 @@ def read_row_per_day(table: Table, nodes: Nodes, role: str, order: str | None) -
     names = [header[column] for column in columns]
     by_cell = np.tile(days, len(columns)), np.repeat(range(len(columns)), count)
     return _entries(table, columns, calendar, names, *by_cell)
+
+
+def _row_labels(table: Table, nodes: Nodes) -> list[str] | None:
+    """Rows of one date are added up, but two Mondays are two days."""
+    headed = table.has("date") or "date" in table.chosen
+    spare = nodes.get(table.header.cells[0]) is None and not table.headings[0].has(
+        "year month week"
+    )
+    if spare and not headed:
+        table.choose("date", [0])
+    labels = day_labels(table)
+    counts = Counter(label for label in labels or [] if label and not is_summary(label))
+    if not labels or max(counts.values(), default=1) == 1:
+        return labels
+    if all(map(is_weekday, counts)):
+        return [f"{label} ({n})" if label in counts else label for n, label in enumerate(labels, 1)]
+    if headed or all(map(looks_like_date, counts)):
+        return labels
+    table.mapping.clear()
+    return None
 
 
 def read_column_per_day(table: Table, role: str, order: str | None) -> Entries | None:

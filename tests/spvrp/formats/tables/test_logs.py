@@ -47,6 +47,8 @@ LOGS = {
     "two spellings": CLEAN.replace("2025-06-17,2", "17/06/2025,2"),
     "summary rows": "date,1,2\n2025-06-16,3,20\n2025-06-17,5,40\nMean,4,30\nMax,5,40\nSum,8,60\n",
     "wide weekdays": "Day,When,1,2,Total\nMon,2025-06-16,3,20,23\nMon,2025-06-23,5,40,45\n",
+    "two Mondays": "Day,1,2\nMon,3,20\nMon,5,40\nTotal,8,60\n",
+    "a remark in the first column": "Weather,1,2\ndry,3,20\ndry,5,40\n",
     "summary columns": "id,Bin 2 size,16 Jun 2025,17 Jun 2025,2025 mean\n1,9,3,5,4\n2,9,20,40,30\n",
     "numbered days": "id,Tank 1 size,Day 1,Day 2,Avg\n1,9,3,5,4\n2,9,20,40,30\n",
     "no heading over the ids": ",2025-06-16,2025-06-17\n1,3,5\n2,20,40\n",
