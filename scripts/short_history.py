@@ -1,8 +1,9 @@
 """What each `--history-model` makes of a short log, on ten made-up operations.
 
-python scripts/short_history.py [--seed N] [--logs N] [--iterations N]
+python scripts/short_history.py [--seeds N ...] [--logs N] [--iterations N]
 
-Each plan is costed on 20,000 days of the true demand, and set against a plan made on 2,000.
+Each seed makes the ten anew. Each plan is costed on 20,000 days of the true demand, and set against
+a plan made on 2,000.
 """
 
 import argparse
@@ -73,46 +74,54 @@ def make_operation(kind: str, stops: int, rng: np.random.Generator) -> Operation
     return Operation(kind, np.vstack([[0, 0], points]), towns, means, spreads, capacity)
 
 
+def measure(
+    operation: Operation, rng: np.random.Generator, logs: int, iterations: int
+) -> dict[tuple[str, int], Floats]:
+    """By model and length: above the informed plan, stated too low by, and stated off by."""
+    truth = spvrp.Instance.from_arrays(
+        operation.days(TRUE_DAYS, rng), coordinates=operation.points, capacity=operation.capacity
+    )
+
+    def costs(days: Floats, model: str) -> tuple[float, float]:
+        result = spvrp.solve(operation.instance(days, model), iterations=iterations, workers=2)
+        routes = [[int(str(stop)[1:]) + 1 for stop in route] for route in result.routes]
+        return result.expected_cost, spvrp.evaluate(truth, routes).expected_cost
+
+    _, informed = costs(operation.days(INFORMED_DAYS, rng), "days")
+    figures = defaultdict(list)
+    for length, _ in product(LENGTHS, range(logs)):
+        log = operation.days(length, rng)
+        for model in MODELS:
+            stated, true = costs(log, model)
+            figures[model, length].append(
+                (true / informed - 1, 1 - stated / true, abs(1 - stated / true))
+            )
+    return {case: np.mean(own, axis=0) for case, own in figures.items()}
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--seeds", type=int, nargs="+", default=range(5))
     parser.add_argument("--logs", type=int, default=3, help="per operation and length")
     parser.add_argument("--iterations", type=int, default=20_000)
-    parser.add_argument("--models", nargs="+", choices=MODELS, default=MODELS)
     given = parser.parse_args()
     logging.disable()
 
-    def plan(instance: spvrp.Instance) -> spvrp.Result:
-        return spvrp.solve(instance, iterations=given.iterations, workers=2)
-
-    figures = defaultdict(list)
-    for number, (kind, stops) in enumerate(product(KINDS, STOPS_PER_ROUTE)):
-        rng = np.random.default_rng([given.seed, number])
-        operation = make_operation(kind, stops, rng)
-        truth = spvrp.Instance.from_arrays(
-            operation.days(TRUE_DAYS, rng),
-            coordinates=operation.points,
-            capacity=operation.capacity,
-        )
-
-        def true_cost(result: spvrp.Result, truth: spvrp.Instance = truth) -> float:
-            routes = [[int(str(stop)[1:]) + 1 for stop in route] for route in result.routes]
-            return spvrp.evaluate(truth, routes).expected_cost
-
-        informed = true_cost(plan(operation.instance(operation.days(INFORMED_DAYS, rng), "days")))
-        for length, _ in product(LENGTHS, range(given.logs)):
-            log = operation.days(length, rng)
-            for model in given.models:
-                cost = true_cost(result := plan(operation.instance(log, model)))
-                error = 1 - result.expected_cost / cost
-                figures[model, length].append((cost / informed - 1, error, abs(error)))
-        latest = (np.mean(own[-given.logs :], axis=0)[0] for own in figures.values())
-        print(f"{kind:8} {stops:2} stops:", *(f"{gap:+.2%}" for gap in latest), flush=True)
+    measured = []
+    for seed in given.seeds:
+        for number, (kind, stops) in enumerate(product(KINDS, STOPS_PER_ROUTE)):
+            rng = np.random.default_rng([seed, number])
+            measured.append(
+                measure(make_operation(kind, stops, rng), rng, given.logs, given.iterations)
+            )
+            gaps = (f"{model} {days}: {own[0]:+.2%}" for (model, days), own in measured[-1].items())
+            print(f"seed {seed}, {kind}, {stops} stops:", ", ".join(gaps), flush=True)
 
     print("\nmodel     days  above the informed plan  stated too low by  stated off by")
-    for (model, length), own in sorted(figures.items()):
-        gap, low, off = np.mean(own, axis=0)
-        error = np.std(own, axis=0)[0] / len(own) ** 0.5
+    for model, length in product(MODELS, LENGTHS):
+        figures = np.array([own[model, length] for own in measured])
+        gap, low, off = figures.mean(axis=0)
+        error = figures[:, 0].std(ddof=1) / len(figures) ** 0.5
         print(f"{model:8} {length:5} {gap:16.2%} ± {error:.2%} {low:18.2%} {off:14.2%}")
 
 
