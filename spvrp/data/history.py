@@ -9,6 +9,7 @@ import numpy as np
 from scenarios.arrays import Floats, Ints
 from scenarios.distributions import Distribution, Joint
 from scenarios.fitting import fit_demands
+from spvrp.errors import counted
 from spvrp.runtime.seeds import generator_for
 
 LITTLE = 200  # days
@@ -51,8 +52,8 @@ class History:
             return None
         advice = "" if self.model == "smoothed" else " --history-model smoothed overfits least."
         return (
-            f"With only {len(self.days)} days of history the plan may overfit: new days may cost "
-            f"more than stated.{advice}"
+            f"With only {counted(len(self.days), 'day')} of history the plan may overfit: new days "
+            f"may cost more than stated.{advice}"
         )
 
     def split(self, means: Floats) -> tuple["History", Floats] | None:

@@ -11,7 +11,7 @@ from scenarios.dispatch.recovery import Situation
 from spvrp.data.findings import concerning, note
 from spvrp.data.ids import Id, Nodes
 from spvrp.data.instance import MAX_LOADS_PER_CUSTOMER, Instance
-from spvrp.errors import InputError, listing, located
+from spvrp.errors import InputError, counted, listing, located
 from spvrp.formats.tables.linked import name_of
 from spvrp.formats.tables.log.entries import Log
 from spvrp.formats.tables.log.parse import read_log
@@ -28,7 +28,7 @@ def as_days(instance: Instance, given: Any) -> tuple[list[str] | None, Floats]:
         if not log.dated and len(days) > 1:
             raise InputError("there is no column for the date; add --column date=HEADING")
         if gaps := int((np.isnan(days) & ~unknown).sum()):
-            note(f"a customer without an entry on a day was read as wanting 0 ({gaps:,} times).")
+            note(f"a customer without an entry was read as wanting 0 ({counted(gaps, 'time')}).")
         if unknown.any():
             note("an unknown quantity was replayed as its customer's expected demand.")
         means = [demand.moments[0] for demand in instance.demands]

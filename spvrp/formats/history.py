@@ -13,14 +13,13 @@ from spvrp.data.findings import DateRange, concerning, current, doubt, note
 from spvrp.data.history import History
 from spvrp.data.ids import Nodes
 from spvrp.data.rules import HISTORY_MODELS
-from spvrp.errors import InputError, listing
+from spvrp.errors import InputError, counted, listing
 from spvrp.formats.source import Source
 from spvrp.formats.tables.linked import name_of
 from spvrp.formats.tables.log.calendar import SETTLE, Calendar, read_calendar
+from spvrp.formats.tables.log.dates import WEEKDAYS
 from spvrp.formats.tables.log.entries import Log
 from spvrp.formats.tables.log.parse import read_log
-
-_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 
 def read_history(source: Source, options: Mapping[str, Any]) -> None:
@@ -58,7 +57,7 @@ def learn_demands(source: Source, options: Mapping[str, Any]) -> None:
             source.ids[c] for c in new if source.demands[c] is None or not len(history.known)
         ]:
             raise InputError(
-                f"there is no quantity for customer {listing(lost)}; check the id and the column "
+                f"no day has a quantity for customer {listing(lost)}; check the id and the column "
                 "that it is taken from (--column id=HEADING), or give a demand in the customer "
                 "table"
             )
@@ -71,7 +70,7 @@ def learn_demands(source: Source, options: Mapping[str, Any]) -> None:
         if source.dated:
             dates = current().dates
             span = f", {dates.first} to {dates.last}" if dates else ""
-            note(f"{len(history.days):,} days{span}. {how}.")
+            note(f"{counted(len(history.days), 'day')}{span}. {how}.")
         else:  # there are no later days to hold out
             note(f"there are no dates, so each row is one sample of its customer. {how}.")
             source.history = None
@@ -107,7 +106,7 @@ def _chosen_days(calendar: Calendar, options: Mapping[str, Any]) -> Ints:
 def _weekdays(text: str) -> set[int]:
     def number(name: str) -> int:
         name = name.strip().casefold()
-        found = [day for day, full in enumerate(_WEEKDAYS) if name[1:] and full.startswith(name)]
+        found = [day for day, full in enumerate(WEEKDAYS) if name[1:] and full.startswith(name)]
         if not found:
             raise InputError(f"--weekdays takes days such as mon,thu or mon-fri, not {text!r}")
         return found[0]
@@ -131,7 +130,7 @@ def _with_gaps_read(log: Log, order: Ints, source: Source, as_zero: bool) -> Flo
     if log.dated and gaps.any():
         note(
             "a customer without a row on a day was read as "
-            f"{'wanting 0' if as_zero else 'unknown'} ({gaps.sum():,} times). "
+            f"{'wanting 0' if as_zero else 'unknown'} ({counted(int(gaps.sum()), 'time')}). "
             "Dates without any row do not count as days."
         )
     if as_zero and (idle := np.flatnonzero(gaps.all(axis=0)).tolist()):
@@ -151,10 +150,8 @@ def _report_dates(calendar: Calendar, days: Floats) -> None:
         return
     weekdays = np.array([when.weekday() for when in dates])
     if levels := weekday_levels(days, weekdays):
-        shown = ", ".join(
-            f"{_WEEKDAYS[day][:3]} {level - 1:+z.0%}" for day, level in levels.items()
-        )
-        busiest = _WEEKDAYS[max(levels, key=levels.__getitem__)]
+        shown = ", ".join(f"{WEEKDAYS[day][:3]} {level - 1:+z.0%}" for day, level in levels.items())
+        busiest = WEEKDAYS[max(levels, key=levels.__getitem__)]
         doubt(
             f"demand depends on the weekday (all customers together: {shown}). A plan for each "
             f"kind of day may cost less, as with --weekdays {busiest[:3]}."

@@ -12,29 +12,36 @@ from scenarios.arrays import Floats
 from spvrp.data.findings import doubt
 
 _NORTHERNMOST, _WESTERNMOST = 72, -90
+_FAR, _FAR_DEGREES = 20, 3  # times the stops' own extent; and at least this on earth
 _MOST_ROUNDED_AWAY = 0.05  # of the distances
 
 
-def doubt_coordinates(points: Floats, geographic: bool, headings: list[str], placed: bool) -> None:
-    """`placed` says that the depot, the first point, is from `--depot-at`."""
+def doubt_coordinates(points: Floats, geographic: bool, headings: list[str]) -> None:
     across, up = headings
     if not geographic and _look_like_degrees(points):
         doubt(
             f"{across!r} and {up!r} look like degrees, but were read as a plane's coordinates. For "
             f"kilometres on earth, add --column longitude={across} --column latitude={up}."
         )
-    if not geographic or np.abs(points).max() > 90:
-        return
-    if _share_on_land(points[1:]) < 0.5 < _share_on_land(points[1:, ::-1]):
+    if (
+        geographic
+        and np.abs(points).max() <= 90
+        and _share_on_land(points) < 0.5 < _share_on_land(points[:, ::-1])
+    ):
         doubt(
             "latitude and longitude may be swapped: most stops lie at sea or near a pole, and "
             f"would not the other way round. If so, add --column latitude={across} "
             f"--column longitude={up}."
         )
-    elif placed:
-        centre = np.median(points[1:], axis=0)
-        if np.abs(points[0] - centre).max() > 1 + 3 * np.abs(points[0, ::-1] - centre).max():
-            doubt("the depot lies far from the stops; --depot-at takes the latitude first.")
+
+
+def doubt_depot(points: Floats, geographic: bool) -> None:
+    """The first point, which the user has typed."""
+    extent = np.ptp(points[1:], axis=0).max()
+    reach = max(_FAR * extent, _FAR_DEGREES) if geographic else _FAR * extent
+    if 0 < reach < np.abs(points[1:] - points[0]).max(axis=1).min():
+        order = "the latitude first" if geographic else "X,Y in the table's own coordinates"
+        doubt(f"the depot lies far from all stops. --depot-at takes {order}; check the signs too.")
 
 
 def doubt_rounding(exact: Floats, rounded: Floats) -> None:

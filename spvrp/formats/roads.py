@@ -6,7 +6,7 @@ import numpy as np
 
 from scenarios.arrays import Flags, Floats
 from spvrp.data.distances import MAX_DISTANCE, from_coordinates
-from spvrp.data.findings import doubt, note
+from spvrp.data.findings import doubt
 from spvrp.errors import InputError, listing
 from spvrp.formats.source import Source
 
@@ -37,7 +37,12 @@ def settle_roads(matrix: Floats, source: Source) -> Roads:
 
 def _mirror_a_half(matrix: Floats) -> None:
     empty = np.isnan(matrix)
-    if len(matrix) > 2 and empty.any() and (empty ^ empty.T).sum() == matrix.size - len(matrix):
+    both_ways = (~empty & ~empty.T).sum() - len(matrix)
+    if (
+        len(matrix) > 2
+        and not both_ways
+        and 2 * (empty ^ empty.T).sum() > matrix.size - len(matrix)
+    ):
         matrix[empty] = matrix.T[empty]
         doubt("each pair is given in one direction only, so the way back was taken to be as long.")
 
@@ -75,7 +80,7 @@ def _report_missing(missing: Flags, names: list[str], no_road: float) -> None:
     more = f" and for {missing.sum() - 3:,} more pairs" if missing.sum() > 3 else ""
     doubt(f"there is no road {', '.join(pairs)}{more}, so plans avoid that.")
     if remote := [names[node] for node in np.flatnonzero(missing[0] | missing[:, 0])]:
-        note(
+        doubt(
             f"a rescue drives straight to the depot and back. At {listing(remote, 4)} "
             f"it would take a missing road, which counts as {no_road:g}. If a load can run out "
             "there, enter the length of the way round."

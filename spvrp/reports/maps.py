@@ -10,8 +10,9 @@ from scenarios.arrays import Floats
 from spvrp.data.answers.result import Result
 from spvrp.data.instance import Instance
 from spvrp.data.plan import nodes_of
+from spvrp.errors import counted
 from spvrp.reports.figures import INK, MUTED, canvas, colour, label, save
-from spvrp.reports.text.formatting import counted, number_format
+from spvrp.reports.text.formatting import number_format
 
 SIZE = (9.0, 6.5)
 LABELLED_STOPS = 60

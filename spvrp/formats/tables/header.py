@@ -33,7 +33,7 @@ def find_header(
             raise InputError(f"there is no sheet {name!r}; {others}")
     best = []
     for sheet in sheets:
-        merits = [merit(cells) for cells in sheet.cells[:TITLE_ROWS]]
+        merits = [merit(_as_typed(sheet, n)) for n in range(min(TITLE_ROWS, len(sheet.cells)))]
         for index, score in enumerate(merits):
             if words_only and score < enough and _is_data(sheet.cells[: index + 1]):
                 merits[index] = 0
@@ -56,8 +56,16 @@ def recognised(
     """For how many meanings the row has a heading. Hints and mere words add a fraction."""
     headings = [read_heading(cell) for cell in cells[:_HEADINGS_READ]]
     count = sum(bool(named(headings, meaning, meanings, chosen or {})) for meaning in meanings)
-    hints = sum(any(m.hint(h) is not None for m in meanings.values()) for h in headings)
-    return count + min(hints, 4) / 10 + min(sum(map(bool, cells)), 9) / 1_000
+    hints = sum(any(m.hint(h) is not None for m in meanings.values()) for h in set(headings))
+    return count + min(hints, 4) / 10 + min(len(set(cells) - {""}), 9) / 1_000
+
+
+def _as_typed(sheet: Sheet, index: int) -> list[str]:
+    """A heading that is merged downwards speaks for its own row only."""
+    number, cells = sheet.numbers[index], sheet.cells[index]
+    if not sheet.merged:
+        return cells
+    return ["" if (number, column) in sheet.merged else cell for column, cell in enumerate(cells)]
 
 
 def _is_data(rows: Sequence[list[str]]) -> bool:

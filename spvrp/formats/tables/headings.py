@@ -22,7 +22,7 @@ _MEASURED = {
 }
 _SUMMARY = re.compile(
     r"(?i)\b((sub|grand)?[ -]?totals?|sum|summe|gesamt|totaal|totale|averages?|avg|mean|median|"
-    r"min|max|minimum|maximum|count|sd|std|stdev|ytd|overall|all)\b"
+    r"min|max|minimum|maximum|count|sd|std|stdev|ytd|overall)\b"
 )
 _TOTAL = re.compile(r"(?i)(.*\s)?(sub)?-?totals?:?|totals?\s*[:(].*|sum|summe|gesamt|totaal|totale")
 
@@ -83,9 +83,9 @@ CUSTOMER = Meaning(
 )
 QUANTITY = Meaning(
     names=("demand", "quantity qty amount volume weight delivered litres liters kg units pallets"),
-    hints=("demand", GOODS, "amount"),
+    hints=("demand", GOODS, "amount pounds menge gewicht litros peso poids cantidad"),
     unless=f"{NOT_GOODS} {SPREAD} id code date capacity size limit min max minimum maximum "
-    "tare stock level pickup return returns returned variance",
+    "tare stock level return returns returned variance odometer reading",
 )
 
 
@@ -99,6 +99,7 @@ def read_heading(text: str) -> Heading:
     # Outside brackets, most single letters and a few short units mean something else.
     said = words[: words.index("per")] if "per" in words else words
     named = [w for w in said if (len(w) > 1 or w in "lt") and w not in ("min", "days", "mm")]
+    named += [word for word in said[1:][-1:] if word in ("s", "h")]
     unit = next(filter(measure_of, [*bracketed, *reversed(named)]), "")
     implied = next((_MEASURED[word] for word in said if word in _MEASURED), None)
     in_brackets = unit in bracketed

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
-from spvrp.data.findings import TableReading, current_file, note, understood
+from spvrp.data.findings import TableReading, current_file, doubt, note, understood
 from spvrp.errors import InputError, listing
 from spvrp.formats.tables.decimals import BLANKS, DASHES, Decimals, is_number, possible_values
 from spvrp.formats.tables.header import named
@@ -87,6 +87,22 @@ class Table:
                 f"rename one, or add --column {meaning}=HEADING"
             )
         self.mapping[meaning] = columns[0] if columns else None
+
+    def doubt_choice(self, meaning: str, rivals: Sequence[int]) -> None:
+        if rivals:
+            doubt(
+                f"{self.titles([self.mapping[meaning]])} was taken as the {meaning}, and not "
+                f"{self.titles(rivals)}. To change that, add --column {meaning}=HEADING."
+            )
+
+    def doubt_merged(self, column: int | None, rows: Iterable[int]) -> None:
+        """One quantity across several rows may be their sum."""
+        if merged := [row for row in rows if (self.body.numbers[row], column) in self.body.merged]:
+            doubt(
+                f"{self.titles([column])} is merged with the cell above on "
+                f"{self.body.places(merged)}, so each row has the whole quantity. If it is their "
+                "sum, give each its share."
+            )
 
     def has(self, *meanings: str) -> bool:
         return all(self.column(meaning) is not None for meaning in meanings)

@@ -10,13 +10,25 @@ SECONDS = {
     **dict.fromkeys(["min", "mins", "minute", "minutes"], 60),
     **dict.fromkeys(["h", "hr", "hrs", "hour", "hours"], 3_600),
 }
+COUNTS = (
+    "pcs",
+    "pieces",
+    "units",
+    "pallets",
+    "cases",
+    "crates",
+    "boxes",
+    "cartons",
+    "drums",
+    "cylinders",
+    "parcels",
+)
 _MEASURES = {
     unit: measure
     for measure, units in {
         "quantity": "l lt ltr ltrs litre litres liter liters kl hl ml gal gals gallon gallons bbl "
         "barrels m3 cbm yd3 ft3 cuft cuyd g kg kgs kilo kilos kilograms t ton tons tonne tonnes "
-        "tonnage lb lbs pcs pieces units pallets cases crates boxes cartons drums cylinders "
-        "parcels",
+        f"tonnage lb lbs cu cubic {' '.join(COUNTS)}",
         "money": "usd eur gbp chf cad aud nzd inr jpy cny sek nok dkk pln czk brl mxn zar kr rs "
         "dollars euro euros cents pence",
         "time": " ".join([*SECONDS, "days", "weeks", "hh", "mm"]),
@@ -36,6 +48,8 @@ def measure_of(unit: str) -> str | None:
     text = re.split(r"/|\bper\b", unicodedata.normalize("NFKC", unit).casefold())[0]
     if any(unicodedata.category(character) == "Sc" for character in text):
         return "money"
+    if re.search(r"(?<![\w^])\d", text := text.replace("^3", "3")):  # as in "last 30 days"
+        return None
     parts = re.findall(r"[^\W\d_]+\d?|[%\N{DEGREE SIGN}]", text)
     return next((_MEASURES[part] for part in parts if part in _MEASURES), None)
 

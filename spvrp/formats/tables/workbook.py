@@ -53,7 +53,7 @@ def _unpacked(data: bytes) -> dict[str, bytes]:
 
 
 def _suits_calamine(parts: dict[str, bytes]) -> bool:
-    """It is ten times as fast as openpyxl, but sets memory aside for all up to the last cell."""
+    """It is far faster than openpyxl, but sets memory aside for all up to the last cell."""
     for name, xml in parts.items():
         if ("worksheets/" in name or "styles" in name) and _LOST_ON_CALAMINE.search(xml):
             return False

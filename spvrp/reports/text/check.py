@@ -1,7 +1,8 @@
 """How the files were read."""
 
 from spvrp.data.answers.check import Check
-from spvrp.reports.text.formatting import counted, table
+from spvrp.errors import counted
+from spvrp.reports.text.formatting import table
 
 SHOWN = 60  # customers; of more, those with the least and the greatest demand
 

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from spvrp.data.answers.recovery import Recovery
 from spvrp.data.answers.simulation import Simulation
-from spvrp.reports.text.formatting import counted, heading, interval, number_format, path, table
+from spvrp.errors import counted
+from spvrp.reports.text.formatting import heading, interval, number_format, path, table
 
 
 def describe_simulation(simulation: Simulation) -> Iterator[str]:

@@ -4,15 +4,12 @@ import math
 from collections.abc import Iterable, Sequence
 
 from spvrp.data.instance import Instance
+from spvrp.errors import counted
 
 
 def number_format(total: float) -> str:
     """A format with two decimals, or more where that shows under four digits of `total`."""
     return f",.{max(2, 3 - math.floor(math.log10(abs(total) or 1)))}f"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def interval(ci95: tuple[float, float], money: str) -> str:

@@ -55,6 +55,9 @@ def remarks(result: Result) -> list[str]:
             f"{trial.planned_cost:{money}}. On the {trial.days} held-out days it cost "
             f"{trial.mean:{money}} ({interval(trial.ci95, money)})."
         )
+    no_road, distances = result.instance.no_road, result.instance.distances
+    if no_road and result.recourse_cost > 0 and max(*distances[0], *distances[:, 0]) >= no_road:
+        lines.append(f"A rescue on a missing road to or from the depot counts as {no_road:g}.")
     lines += [f"Not allowed: {violation}." for violation in result.violations]
     if result.method != "evaluate":
         solver = f" and {result.backend}" if result.backend else ""

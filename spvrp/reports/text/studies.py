@@ -5,7 +5,8 @@ from statistics import mean
 
 from spvrp.data.answers.bounds import Bounds
 from spvrp.data.answers.comparison import Comparison
-from spvrp.reports.text.formatting import counted, heading, interval, number_format, path, table
+from spvrp.errors import counted
+from spvrp.reports.text.formatting import heading, interval, number_format, path, table
 
 
 def describe_bounds(bounds: Bounds) -> Iterator[str]:

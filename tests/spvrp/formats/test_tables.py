@@ -205,7 +205,7 @@ def test_the_command_says_how_it_read_the_history(cli, write):
         "--iterations",
         1,
     )
-    assert "Whole days" in (notes := cli("solve", *files).err) and "wanting 0 (1 times)" in notes
+    assert "Whole days" in (notes := cli("solve", *files).err) and "wanting 0 (1 time)" in notes
     answer = cli("solve", *files, "--missing-days", "unknown", "--json")
     assert "fitted" in answer.err and "as unknown" in answer.err and "may overfit" in answer.err
     assert sum(route["expected_load"] for route in answer.json["route_details"]) == 3.5 + 2

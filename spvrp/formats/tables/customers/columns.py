@@ -11,6 +11,7 @@ from spvrp.formats.tables.decimals import is_number
 from spvrp.formats.tables.headings import CUSTOMER, GOODS, NOT_GOODS, QUANTITY, SPREAD, Meaning
 from spvrp.formats.tables.quantities import choose_quantity, holds_goods, other_measure
 from spvrp.formats.tables.table import Table
+from spvrp.formats.tables.units import SECONDS
 
 MEANINGS = {
     "id": CUSTOMER._replace(names=(*CUSTOMER.names, "no nr number ref reference", "address")),
@@ -47,9 +48,21 @@ MEANINGS = {
         ("service servicetime", "serviceminutes servicemin serviceduration stoptime"),
         ("service servicing unload unloading dwell handling",),
         along="[time] min",
-        unless=f"{SPREAD} start end from to until window earliest latest last total hours max",
     ),
 }
+_SERVICE_WORDS = (
+    "time",
+    "duration",
+    "avg",
+    "average",
+    "est",
+    "estimated",
+    "planned",
+    "in",
+    "at",
+    "per",
+    "stop",
+)
 AMOUNTS = ("demand", "mean", "sd", "low", "high")
 GEOGRAPHIC, PLANAR = ("longitude", "latitude"), ("x", "y")
 
@@ -103,7 +116,7 @@ def choose_service(table: Table) -> None:
             if all(any(map(str.isdigit, cell)) for cell in table.sample(column)[:1])
             or table.holds_numbers(column)
         ]
-        hinted = table.hinted("service", lambda column: _holds_plain_numbers(table, column))
+        hinted = table.hinted("service", partial(_holds_service_times, table))
         table.choose("service", named or (hinted if len(hinted) == 1 else []))
 
 
@@ -132,8 +145,10 @@ def tells_rows_apart(table: Table, column: int) -> bool:
 def _choose_beside(table: Table, meaning: str, centre: int | None) -> None:
     """A column that describes the demand must measure what the demand does."""
     named = table.named(meaning)
-    if centre is not None and meaning not in table.chosen:
-        alike = (None, other_measure(table, centre))
+    if centre is not None and table.sample(centre) and meaning not in table.chosen:
+        alike = {None, other_measure(table, centre)}
+        if meaning != "mean" and not table.headings[centre].unit:  # cash, with its unit said once
+            alike |= {"money"} if all(len(table.headings[c].words) == 1 for c in named) else set()
         if odd := [column for column in named if other_measure(table, column) not in alike]:
             doubt(
                 f"{table.titles(odd)} does not measure what {table.titles([centre])} does, so it "
@@ -159,6 +174,14 @@ def _doubt_the_mean(table: Table) -> None:
         )
 
 
-def _holds_plain_numbers(table: Table, column: int) -> bool:
+def _holds_service_times(table: Table, column: int) -> bool:
+    """Any further word or unit may make it something else, such as a service interval."""
+    heading, hints = table.headings[column], MEANINGS["service"].hints[0].split()
+    known = {*hints, *SECONDS, *_SERVICE_WORDS}
+    if (
+        not {*heading.words, heading.unit.casefold() or "time"} <= known
+        or "hours" in heading.words[:2]
+    ):
+        return False
     cells = list(filter(None, table.body.column(column)))
     return bool(cells) and all(is_number(cell) and cell[0] != "-" for cell in cells)

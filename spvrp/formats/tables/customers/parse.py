@@ -9,7 +9,7 @@ from spvrp.data.findings import doubt, note
 from spvrp.data.ids import own_ids
 from spvrp.data.instance import check_customer_count
 from spvrp.errors import InputError, located
-from spvrp.formats.places import doubt_coordinates
+from spvrp.formats.places import doubt_coordinates, doubt_depot
 from spvrp.formats.source import Source
 from spvrp.formats.tables.customers import columns, rows
 from spvrp.formats.tables.customers.columns import AMOUNTS, MEANINGS
@@ -38,7 +38,7 @@ def parse_customers(sheets: Sequence[Sheet], options: Mapping[str, Any]) -> Sour
     columns.choose_service(table)
     columns.choose_labels(table)
     rows.pass_over_totals(table, axes)
-    depot = rows.find_depot(table, options.get("depot"))
+    depot = rows.find_depot(table, options.get("depot"), search="depot_at" not in options)
     _check_complete(table, axes, depot, options)
     for meaning in (*AMOUNTS, "service"):
         table.take_off_unit([table.column(meaning)])
@@ -52,6 +52,8 @@ def parse_customers(sheets: Sequence[Sheet], options: Mapping[str, Any]) -> Sour
     demands = _each(lambda row: read_demand(table, row, row.place not in optional), customers)
     points = _coordinates(table, axes, depot, customers, options)
     doubt_rules(table)
+    for meaning in ("demand", "mean"):
+        table.doubt_merged(table.column(meaning), range(len(table.rows)))
     rows.doubt_other_stops(table, customers)
     if depot is not None:
         _doubt_demand_of_depot(table, depot)
@@ -125,9 +127,11 @@ def _coordinates(
         points.insert(0, point)
         if depot is not None:
             note(f"the depot of {depot} stands at {given}, as --depot-at says.")
+    if given and len(points) > 1:
+        doubt_depot(np.array(points), geographic)
     if "matrix" not in options and len(points) > 1:
         headings = [table.header.cell(table.column(axis)) for axis in axes]
-        doubt_coordinates(np.array(points), geographic, headings, bool(given))
+        doubt_coordinates(np.array(points[bool(given) :]), geographic, headings)
     return np.array(points)
 
 

@@ -16,7 +16,9 @@ _DEPOT_TYPES = {"depot", "warehouse", "base"}
 _YES = {"1", "x", "y", "yes", "true"}
 _SITES = "depot landfill tip dump dumpsite disposal incinerator"
 _SITE_TYPES = {*_DEPOT_TYPES, *_SITES.split(), "facility", "transferstation", "disposalsite"}
-_MAYBE_SITES = f"{_SITES} warehouse facility transfer terminal refinery plant garage yard hub"
+_MAYBE_SITES = (
+    f"{_SITES} warehouse facility transfer terminal refinery recycling plant garage yard hub"
+)
 _OTHER_STOPS = {"pickup": "a pick-up", "backhaul": "a pick-up", "callin": "a customer who calls in"}
 
 
@@ -53,13 +55,14 @@ def check_ids(table: Table) -> None:
             raise _bad_id(table, f"{row}: the id {name} is also on {seen[name]}", "make it unique")
 
 
-def find_depot(table: Table, chosen: object) -> Row | None:
+def find_depot(table: Table, chosen: object, search: bool) -> Row | None:
+    """`search` allows the mark to stand in a column of any name."""
     if chosen is not None:
         node = Nodes([table.text(row, "id") for row in table.rows]).get(chosen)
         return table.rows[node - 1] if node else None
     marked = [row for row in table.rows if _is_marked_depot(table, row)]
     depots = marked or [r for r in table.rows if simplified(table.text(r, "name")) == "depot"]
-    for column in [] if depots or "type" in table.chosen else table.free_columns():
+    for column in [] if depots or not search or "type" in table.chosen else table.free_columns():
         # Where every customer names its depot, the word marks no row.
         if len(found := [r for r in table.rows if r.cell(column).casefold() == "depot"]) == 1:
             if not table.has("type"):

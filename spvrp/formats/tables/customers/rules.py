@@ -34,12 +34,16 @@ def _numeric(cells: list[str]) -> bool:
 
 
 def _is_window(heading: Heading, cells: list[str]) -> bool:
-    if _mostly(f"^{_DATE}$", cells) or heading.has("[quantity] [money]"):
+    if _mostly(f"^{_DATE}$", cells) or heading.has(
+        "[quantity] [money] balance travel drive driving"
+    ):
         return False
     return (
         heading.has("open opens opening close closes closing earliest latest window windows tw")
         or heading.has("ready due deadline slot appointment curfew before after until")
         or heading.bare.startswith(_WINDOWS)
+        or (heading.bare in ("from", "to", "start", "end") and _numeric(cells))
+        or (_mostly(r"^[012]\d\.[0-5][05]$", cells) and any(cell[0] == "0" for cell in cells))
         or (heading.has("start end from to by arrival arrive") and heading.has("[time]"))
         or (heading.has("hours") and not (_numeric(cells) and len(heading.words) == 1))
         or (_mostly(_CLOCK, cells) and not _mostly(_DATE, cells) and not heading.has("duration"))
@@ -47,7 +51,7 @@ def _is_window(heading: Heading, cells: list[str]) -> bool:
 
 
 def _is_pick_up(heading: Heading, cells: list[str]) -> bool:
-    if heading.has("day days date address id") or set(cells) == {"0"}:
+    if heading.has("day days date address id contact name phone") or set(cells) == {"0"}:
         return False
     return (
         "pickup" in heading.bare
@@ -64,29 +68,36 @@ def _is_site(heading: Heading, cells: list[str]) -> bool:
     return several or heading.has("tip landfill disposal dump")
 
 
-def _words(words: str) -> Callable[[Heading, list[str]], bool]:
-    return lambda heading, cells: heading.has(words)
+def _is_about_vehicles(heading: Heading, cells: list[str]) -> bool:
+    return not heading.has("credit code [money]") and heading.has(
+        "vehicle vehicles truck trucks lorry van tanker trailer fleet skill skills access "
+        "allowed permitted restriction restrictions restricted clearance height axle lift "
+        "liftgate compartment chilled frozen refrigerated hazmat limit"
+    )
+
+
+def _is_duration(heading: Heading, cells: list[str]) -> bool:
+    return heading.has("[time]") and not (
+        heading.has("travel drive driving") or _mostly(_DATE, cells)
+    )
+
+
+def _is_about_days(heading: Heading, cells: list[str]) -> bool:
+    numbered = heading.words[-1:] in (("day",), ("weekday",)) and set(cells) <= set("01234567")
+    return (
+        heading.has("frequency interval schedule presence probability")
+        or (numbered and not heading.has("per"))
+        or _mostly(_DAYS, cells)
+    )
 
 
 _RULES = (
     _Rule("a time window", _is_window),
     _Rule("a pick-up", _is_pick_up),
-    _Rule(
-        "a restriction on vehicles",
-        _words(
-            "vehicle vehicles truck trucks lorry van tanker trailer fleet skill skills access "
-            "allowed permitted restriction restrictions restricted clearance axle lift liftgate "
-            "compartment chilled frozen refrigerated hazmat limit"
-        ),
-    ),
+    _Rule("a restriction on vehicles", _is_about_vehicles),
     _Rule("a choice of depot or tip", _is_site),
-    _Rule("a time at the stop", _words("[time]"), "service"),
-    _Rule(
-        "a rule on which days to visit",
-        lambda heading, cells: (
-            heading.has("frequency schedule presence probability") or _mostly(_DAYS, cells)
-        ),
-    ),
+    _Rule("a rule on which days to visit", _is_about_days),
+    _Rule("a time at the stop", _is_duration, "service"),
     _Rule(
         "a priority or a price for leaving a stop out",
         lambda heading, cells: (
@@ -97,6 +108,10 @@ _RULES = (
         "the spread of the demand",
         lambda heading, cells: heading.has(SPREAD) and heading.measure in (None, "quantity"),
         "sd",
+    ),
+    _Rule(
+        "the spread of the demand, but not its standard deviation",
+        lambda heading, cells: heading.has("variance var cv") and _numeric(cells),
     ),
 )
 

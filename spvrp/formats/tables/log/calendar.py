@@ -10,9 +10,16 @@ import numpy as np
 from scenarios.arrays import Ints
 from scenarios.distributions import MAX_DAYS
 from spvrp.data.findings import doubt
-from spvrp.errors import InputError
-from spvrp.formats.tables.headings import is_summary
-from spvrp.formats.tables.log.dates import ORDERS, Parsed, parse_date, without_times
+from spvrp.errors import InputError, listing
+from spvrp.formats.tables.headings import is_summary, is_total
+from spvrp.formats.tables.log.dates import (
+    ORDERS,
+    WHOLE_DATE,
+    Parsed,
+    is_weekday,
+    parse_date,
+    without_times,
+)
 from spvrp.formats.tables.sheet import distinct
 
 NO_DAY = -1
@@ -72,6 +79,13 @@ def read_calendar(cells: list[str], order: str | None = None) -> tuple[Calendar,
     days, firsts = np.unique(groupings[0], return_index=True)
     firsts = firsts[days != NO_DAY].tolist()
     parsed = [[found for first in firsts if (found := reading[first])] for reading in readings]
+    if odd := [
+        labels[n] for n in firsts if not readings[0][n] and re.search(WHOLE_DATE, labels[n])
+    ]:
+        doubt(
+            f"{listing(odd, 3)} was not understood as a date, so each such text is a day of its "
+            "own. If that is wrong, write the dates like 2025-03-31."
+        )
     whole = bool(firsts) and sum(found.whole for found in parsed[0]) == len(firsts)
     dates = [[found.date for found in reading] for reading in parsed]
     calendar = Calendar(
@@ -88,7 +102,9 @@ def _readings(labels: list[str], order: str | None) -> list[_Reading]:
     numbers = [found for label, found in zip(labels, first, strict=True) if label.isdigit()]
     if not all(numbers):  # they count scenarios, though some would pass for dates
         first = [None if label.isdigit() else f for label, f in zip(labels, first, strict=True)]
-    open_to_order = [bool(re.match(r"\D*\d\d?[-/._ 年]+\d", label)) for label in labels]
+    open_to_order = [
+        bool(re.match(r"\D*\d\d?[-/._ 年]+(\d|\w+[-/. ]\d\d$)", label)) for label in labels
+    ]
     every = {
         name: [
             parse_date(label, name) if is_open and name != "day-first" else found
@@ -108,19 +124,27 @@ def _readings(labels: list[str], order: str | None) -> list[_Reading]:
             "different orders; write all dates in one form"
         )
     if "year-first" in possible[1:]:  # read wrongly, the days of a month become as many years
-        shortest = min(possible, key=lambda name: _span(every[name]))
-        possible = [shortest] if shortest == "year-first" else possible[:-1]
+        *others, own = (_span(every[name]) for name in possible)
+        possible = possible[-1:] if 365 + 2 * own < min(others) + 1 else possible[:-1]
     return [every[name] for name in possible]
 
 
 def _which_are_days(labels: list[str], reading: _Reading) -> list[bool]:
-    """Among dates, a label that is not one is a day only if it is written like them."""
-    shapes = {shape(label) for label, found in zip(labels, reading, strict=True) if found}
-    mostly_dates = 2 * sum(map(bool, reading)) >= sum(not is_summary(label) for label in labels)
-    return [
-        bool(found)
-        or (not is_summary(label) and (not shapes or not mostly_dates or shape(label) in shapes))
+    """Among dates, only what is written like them; a month above its days is their sum."""
+    detail = [
+        (1 + any(map(str.isdigit, label)) + found.whole) if found else 0
         for label, found in zip(labels, reading, strict=True)
+    ]
+    others = [label for label in labels if not is_summary(label)]
+    if not any(detail) or 2 * sum(map(bool, detail)) < len(others):
+        # Scenarios may be called low, average and high.
+        counted = any(is_weekday(label) or re.search(r"\d", label) for label in others)
+        return [not (is_summary(label) if counted else is_total(label)) for label in labels]
+    usual = sorted(filter(None, detail))[sum(map(bool, detail)) // 2]
+    shapes = {shape(label) for label, own in zip(labels, detail, strict=True) if own >= usual}
+    return [
+        own >= usual or (not own and not is_summary(label) and shape(label) in shapes)
+        for label, own in zip(labels, detail, strict=True)
     ]
 
 

@@ -17,7 +17,10 @@ ORDERS = {
     "month-first": ("%m %d %Y", "%m %d %y"),
     "year-first": ("%y %m %d",),
 }
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 WEEKDAY = r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?"
+
+WHOLE_DATE = r"\d{1,4}[-/.]\w{1,3}[-/.]\d{2,4}|(19|20)\d{6}|\d\d?[A-Za-z]{3}\d{4}"
 
 _MONTH = re.compile(r"(?i)(?<![a-z])(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)")
 _NUMBERS = re.compile(r"(\d{1,4})[-/._ 年]{1,2}(\d{1,4})(?:[-/._ 月]{1,2}(\d{1,4}))?[.日月]?")
@@ -30,6 +33,8 @@ _TIMES = [
         r"(?<=[-/. ]\d{4}) +(- )?\d\d?\.\d\d\b.*|(?<=[-/.]\d\d) +\d\d?\.\d\d\b.*",
         r"(?<=^(?:19|20)\d{6})T?\d{4}(\d\d)?Z?$",
         r"(?<=^[345]\d{4})[.,]\d+$",  # of a spreadsheet's day number
+        rf"^(?P<date>{WHOLE_DATE})[-_:T ,@]+((at|um|kl|klo)\.? )?"
+        r"(\d\d[\d:.-]*|\d\d? ?(?i:[ap]m))$",
         r"(,| at| -) *$",
     )
 ]
@@ -54,7 +59,7 @@ def without_times(cells: list[str]) -> tuple[list[str], Ints]:
     for pattern in usual + _TIMES:
         if (text := "\n".join(labels)).count("\n") >= len(labels):
             text = "\n".join(" ".join(label.split()) for label in labels)
-        shorter, found = pattern.subn("", text)
+        shorter, found = pattern.subn(r"\g<date>" if pattern.groupindex else "", text)
         if found or labels is cells:
             labels, onto = distinct(shorter.split("\n"))
             indices = onto[indices]
@@ -71,7 +76,7 @@ def parse_date(label: str, order: str) -> Parsed | None:
         if found := _NUMBERS.fullmatch(text):
             return _from_numbers([part for part in found.groups() if part], order)
         if _MONTH.search(text):
-            return _from_words(text)
+            return _from_words(text, order == "year-first")
     return None
 
 
@@ -104,12 +109,18 @@ def _by_forms(parts: list[str], forms: tuple[str, ...], whole: bool) -> Parsed |
     return None
 
 
-def _from_words(text: str) -> Parsed:
+def _from_words(text: str, year_first: bool) -> Parsed:
     """What is not written comes from the default, so two defaults show whether anything is not."""
     from dateutil.parser import parse
 
     one, other = (
-        parse(text, default=datetime(year, 1, day), ignoretz=True, dayfirst=True).date()
+        parse(
+            text,
+            default=datetime(year, 1, day),
+            ignoretz=True,
+            dayfirst=not year_first,
+            yearfirst=year_first,
+        ).date()
         for day, year in enumerate(_LEAP_YEARS, 1)
     )
     return Parsed(one, one == other)

@@ -9,7 +9,7 @@ from scenarios.arrays import Flags, Floats, Ints
 from scenarios.distributions import MAX_DAYS
 from spvrp.data.findings import doubt, note
 from spvrp.data.ids import Nodes
-from spvrp.errors import InputError, listing
+from spvrp.errors import InputError, counted, listing
 from spvrp.formats.tables.decimals import DASHES, possible_values
 from spvrp.formats.tables.headings import is_summary
 from spvrp.formats.tables.log.calendar import NO_DAY, Calendar
@@ -79,7 +79,7 @@ def add_up(entries: Entries, table: Table, nodes: Nodes) -> Log:
     blank &= np.isin(entries.days[ours], used) & np.isin(node[ours], node[ours][seen])
     if blank.any():
         doubt(
-            f"a blank quantity is unknown, not 0 ({blank.sum():,} times, on "
+            f"a blank quantity is unknown, not 0 ({counted(int(blank.sum()), 'cell')}, on "
             f"{table.body.places(np.unique(rows[blank]).tolist())})."
         )
     if entries.wide and "" in entries.texts and not entries.empty_is_unknown:
@@ -135,10 +135,11 @@ def _doubt_the_depot(entries: Entries, body: Sheet, at_depot: Flags) -> None:
 def _doubt_empty_cells(entries: Entries, body: Sheet, ours: Ints) -> None:
     empty = ours[entries.quantities[ours] == entries.texts.index("")]
     if len(empty):
+        places = body.places(np.unique(entries.rows[empty]).tolist())
         doubt(
             f"the table writes no zeros, so an empty cell was read as wanting nothing "
-            f"({len(empty):,} times, on {body.places(np.unique(entries.rows[empty]).tolist())}). "
-            "If those demands are unknown, add --missing-days unknown."
+            f"({counted(len(empty), 'cell')}, on {places}). If those demands are unknown, add "
+            "--missing-days unknown."
         )
 
 

@@ -7,12 +7,12 @@ import numpy as np
 from scenarios.arrays import Ints
 from spvrp.data.findings import doubt, note
 from spvrp.data.ids import Nodes
-from spvrp.errors import InputError, listing
+from spvrp.errors import InputError, counted, listing
 from spvrp.formats.tables.decimals import possible_values
 from spvrp.formats.tables.headings import is_summary, is_total
 from spvrp.formats.tables.log.calendar import NO_DAY, Calendar, read_calendar
-from spvrp.formats.tables.log.columns import day_labels
 from spvrp.formats.tables.log.dates import is_weekday
+from spvrp.formats.tables.log.day_columns import day_labels
 from spvrp.formats.tables.log.entries import Entries
 from spvrp.formats.tables.sheet import distinct
 from spvrp.formats.tables.table import Table
@@ -46,6 +46,7 @@ def read_long(table: Table, nodes: Nodes, role: str, order: str | None) -> Entri
         rows = rows[
             ~(continued & (customers == np.roll(customers, 1)) & (days == np.roll(days, 1)))
         ]
+        table.doubt_merged(quantity, rows.tolist())
     arrays = rows, days[rows], customers[rows], quantities[rows]
     return Entries(calendar, names, texts, *arrays, dated=labels is not None)
 
@@ -95,7 +96,7 @@ def _filled_down(table: Table, cells: list[str], meaning: str) -> list[str]:
     if not cells[0] or len(set(written)) < len(written) or 4 * len(written) > 3 * len(cells):
         place = table.body.places([cells.index("")])
         raise InputError(f"{place}: the {meaning} is empty; fill it in, or remove the row")
-    note(f"an empty {meaning} was read as the one above it ({len(cells) - len(written):,} times).")
+    note(f"an empty {meaning} was read as the one above it ({counted(cells.count(''), 'row')}).")
     above = np.maximum.accumulate(np.where(list(map(bool, cells)), np.arange(len(cells)), 0))
     return [cells[index] for index in above.tolist()]
 

@@ -3,18 +3,19 @@
 from collections.abc import Mapping
 from typing import Any
 
+from spvrp.data.findings import doubt
 from spvrp.data.ids import Nodes
 from spvrp.errors import InputError
 from spvrp.formats.tables.decimals import is_number
 from spvrp.formats.tables.header import find_header, recognised
-from spvrp.formats.tables.headings import is_summary
 from spvrp.formats.tables.linked import reading
-from spvrp.formats.tables.log.columns import MEANINGS, choose_customer, choose_date
+from spvrp.formats.tables.log.columns import MEANINGS, choose_customer
 from spvrp.formats.tables.log.dates import looks_like_date
+from spvrp.formats.tables.log.day_columns import choose_date
 from spvrp.formats.tables.log.entries import Entries, Log, add_up
 from spvrp.formats.tables.log.long import read_long
-from spvrp.formats.tables.log.wide import day_columns, read_column_per_day, read_row_per_day
-from spvrp.formats.tables.quantities import choose_quantity, holds_goods
+from spvrp.formats.tables.log.wide import columns_of_days, read_column_per_day, read_row_per_day
+from spvrp.formats.tables.quantities import choose_quantity, unexplained_numbers
 from spvrp.formats.tables.table import Table, chosen_columns
 
 _MAIN = {meaning: MEANINGS[meaning] for meaning in ("date", "customer", "quantity")}
@@ -61,7 +62,7 @@ def _read(table: Table, nodes: Nodes, role: str, order: str | None) -> Entries:
     has_ids = nodes.count_in(table.sample(table.column("customer")))
     if ids_on_top and not has_ids and not table.named("quantity"):
         return read_row_per_day(table, nodes, role, order)
-    days = day_columns(table) if has_ids and "quantity" not in table.chosen else []
+    days = columns_of_days(table) if has_ids and "quantity" not in table.chosen else []
     dates_on_top = sum(looks_like_date(header[column]) for column in days)
     if dates_on_top < 2 or table.named("date"):
         if not days or table.named("quantity") or table.named("date"):
@@ -82,10 +83,11 @@ def _read(table: Table, nodes: Nodes, role: str, order: str | None) -> Entries:
 
 def _by_elimination(table: Table) -> None:
     """In a log in another language, the quantity is the only column of numbers left."""
-    if not table.has("quantity") and "quantity" not in table.chosen:
-        parts = [column for meaning in MEANINGS for column in table.named(meaning)]
-        numeric = [c for c in table.free_columns() if c not in parts and table.holds_numbers(c)]
-        if len(numeric) == 1 and holds_goods(table, numeric[0]):
-            heading = table.headings[numeric[0]]
-            vetoed = heading.has(MEANINGS["quantity"].unless) or is_summary(heading.text)
-            table.choose("quantity", [] if vetoed else numeric)
+    if table.has("quantity") or "quantity" in table.chosen:
+        return
+    if len(numeric := unexplained_numbers(table)) == 1:
+        table.choose("quantity", numeric)
+        doubt(
+            f"{table.titles(numeric)} was taken as the quantity, only because no other column "
+            "can be. Check that it is one, and not money, say."
+        )

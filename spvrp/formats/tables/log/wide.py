@@ -12,8 +12,8 @@ from spvrp.data.ids import Nodes
 from spvrp.errors import listing
 from spvrp.formats.tables.headings import is_summary
 from spvrp.formats.tables.log.calendar import NO_DAY, Calendar, read_calendar, shape
-from spvrp.formats.tables.log.columns import choose_date, day_labels
 from spvrp.formats.tables.log.dates import is_weekday, looks_like_date
+from spvrp.formats.tables.log.day_columns import choose_date, day_labels
 from spvrp.formats.tables.log.entries import Entries
 from spvrp.formats.tables.sheet import distinct
 from spvrp.formats.tables.table import Table
@@ -53,7 +53,7 @@ def read_row_per_day(table: Table, nodes: Nodes, role: str, order: str | None) -
 
 
 def _row_labels(table: Table, nodes: Nodes) -> list[str] | None:
-    """Rows of one date are added up, but two Mondays are two days."""
+    """Rows of one date are added up, but not those that only share a remark."""
     headed = table.has("date") or "date" in table.chosen
     spare = nodes.get(table.header.cells[0]) is None and not table.headings[0].has(
         "year month week"
@@ -65,19 +65,24 @@ def _row_labels(table: Table, nodes: Nodes) -> list[str] | None:
     if not labels or max(counts.values(), default=1) == 1:
         return labels
     if all(map(is_weekday, counts)):
-        return [f"{label} ({n})" if label in counts else label for n, label in enumerate(labels, 1)]
+        return _told_apart(labels)
     if headed or all(map(looks_like_date, counts)):
         return labels
     table.mapping.clear()
     return None
 
 
+def _told_apart(labels: list[str]) -> list[str]:
+    """Two Mondays are two days."""
+    return [f"{label} ({n})" if is_weekday(label) else label for n, label in enumerate(labels, 1)]
+
+
 def read_column_per_day(table: Table, role: str, order: str | None) -> Entries | None:
     """None if no heading is a day."""
     table.choose("quantity", [])
     table.choose("date", [])
-    columns = day_columns(table)
-    calendar, days = read_calendar([table.header.cells[column] for column in columns], order)
+    columns = columns_of_days(table)
+    calendar, days = read_calendar(_told_apart([table.header.cells[c] for c in columns]), order)
     if not calendar.labels:
         return None
     columns, days = np.array(columns)[days != NO_DAY].tolist(), days[days != NO_DAY]
@@ -87,12 +92,13 @@ def read_column_per_day(table: Table, role: str, order: str | None) -> Entries |
     return _entries(table, columns, calendar, names, *by_cell)
 
 
-def day_columns(table: Table) -> list[int]:
+def columns_of_days(table: Table) -> list[int]:
     """Headings such as "Tank 1 size" have a number too, but more words than the days' have."""
     shapes = {
         column: shape(text)
         for column in table.free_columns()
         if not is_summary(text := table.header.cells[column])
+        and not table.headings[column].has("[money]")
         and (_DAY_HEADING.fullmatch(text) or looks_like_date(text) or is_weekday(text))
     }
     dates = [column for column in shapes if looks_like_date(table.header.cells[column])]
@@ -105,6 +111,11 @@ def _entries(
     table: Table, columns: list[int], calendar: Calendar, names: list[str], days: Ints, owners: Ints
 ) -> Entries:
     """A pivot table leaves a cell empty for nothing. One that writes zeros means something else."""
+    unheaded = [c for c in range(max(columns, default=0) + 2) if not table.header.cell(c)]
+    if lost := [
+        c + 1 for c in unheaded if c not in table.mapping.values() and c and table.holds_numbers(c)
+    ]:
+        doubt(f"passed over column {listing(lost)}, which holds numbers but has no heading.")
     table.take_off_unit(columns)
     table.expect_numbers(columns)
     texts, quantities = distinct(list(chain.from_iterable(table.amounts(columns))))

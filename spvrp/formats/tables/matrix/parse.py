@@ -9,12 +9,13 @@ from scenarios.arrays import Floats
 from spvrp.data.ids import Nodes
 from spvrp.errors import InputError
 from spvrp.formats.source import Source
+from spvrp.formats.tables.decimals import is_number
 from spvrp.formats.tables.delimited import split_at_spaces
 from spvrp.formats.tables.header import find_header, recognised
 from spvrp.formats.tables.headings import Meaning
 from spvrp.formats.tables.linked import reading
 from spvrp.formats.tables.matrix.square import read_square
-from spvrp.formats.tables.sheet import distinct
+from spvrp.formats.tables.sheet import Sheet, distinct
 from spvrp.formats.tables.table import Table, chosen_columns
 
 MEANINGS = {
@@ -49,15 +50,39 @@ def read_matrix(given: Any, source: Source, options: Mapping[str, Any]) -> Float
 
     with reading(given) as (sheets, name):
         sheet, header_at = find_header(list(map(split_at_spaces, sheets)), merit, size, name)
+        if not is_pairs(sheet.cells[header_at]) and _lists_pairs(sheet, nodes):
+            return _read_pairs(Table(sheet, 0, MEANINGS, options), nodes)
         if is_pairs(sheet.cells[header_at]):
             return _read_pairs(Table(sheet, header_at, MEANINGS, options), nodes)
         return read_square(sheet, header_at, source, options.get("decimal"))
 
 
+def _lists_pairs(sheet: Sheet, nodes: Nodes) -> bool:
+    """Under any headings: many short rows that start with two ids."""
+    rows = list(sheet.cells[:20])
+    if len(rows) <= len(rows[0]) + 1 or any(
+        is_number(c) or nodes.get(c) is not None for c in rows[0]
+    ):
+        return False
+    return (
+        len(rows[0]) > 2
+        and all(len(cells) > 2 for cells in rows)
+        and (
+            len({cells[0] for cells in rows}) < len(rows)
+            and nodes.count_in(sheet.column(1)) == len(nodes.ids)
+        )
+    )
+
+
 def _read_pairs(table: Table, nodes: Nodes) -> Floats:
     for end in _ENDS:
         table.infer(end, lambda column: bool(nodes.count_in(table.sample(column))))
+    for column, end in enumerate(_ENDS):  # under any headings, the first two columns
+        if not (table.has(end) or end in table.chosen) and column in table.free_columns():
+            table.choose(end, [column])
     table.infer("distance", table.holds_numbers)
+    if not table.has("distance") and "distance" not in table.chosen:
+        table.choose("distance", list(filter(table.holds_numbers, table.free_columns())))
     if missing := [meaning for meaning in MEANINGS if not table.has(meaning)]:
         raise table.lacking(*((f"a column {m}", f"add --column {m}=HEADING") for m in missing))
     columns = [table.column(meaning) or 0 for meaning in MEANINGS]

@@ -25,6 +25,9 @@ PLAIN = table("demand", 7, 8)
         ("weight,SD price", "7,2", "8,2", ["SD price"]),
         ("Units,Quantity", "kg,7", "kg,8", []),
         ("Tank capacity (l),Usual drop (l)", "900,7", "900,8", []),
+        ("Gross Weight,Tare,Net", "907,900,7", "908,900,8", []),
+        ("Pickup Weight (lbs)", "7", "8", []),
+        ("Volume (cubic metres)", "7", "8", []),
         ("volume", "7 m3", "8 m3", []),
     ],
 )
@@ -41,6 +44,9 @@ def test_money_time_and_sizes_are_not_demand(check, headings, first, second, nam
     [
         ("Amount ($)", "7", "8"),  # cash is collected too
         ("Amount ($),Tank Volume", "7,900", "8,900"),
+        ("Amount (£),Boxes", "7,1", "8,1"),
+        ("Volume (cu ft),Boxes", "7,1", "8,1"),
+        ("Average (last 30 days),sd,demand", "7,0,", "8,0,"),
         ("Demand ($),Weight (kg)", "7,1", "8,1"),
         ("mean (EUR),sd (EUR)", "7,0", "8,0"),
         ("demand,Average Revenue,Max Weight,Tank Volume", "7,1,2,n/a", "8,1,2,big"),
@@ -75,7 +81,7 @@ def test_headings_with_further_words_are_understood(check):
 
 
 def test_one_message_quotes_the_header_and_names_all_that_is_missing(write):
-    path = write("t.csv", "Liste\nKunde,Breite,Länge,Menge\nHof,48,11,\nStore,48.1,11,5\n")
+    path = write("t.csv", "Liste\nKunde,Breite,Länge,Bedarf\nHof,48,11,\nStore,48.1,11,5\n")
     with pytest.raises(spvrp.InputError) as error:
         spvrp.read_instance(path)
     wanted = ["line 2", "'Kunde'", "id=", "latitude=", "demand=", "--depot-at", "--capacity"]
@@ -117,6 +123,13 @@ def test_cells_in_different_units_are_refused(check):
         ("Opening Hours", "Mo-Fr 8-12", "24/7", "time window"),
         ("Öffnungszeit", "07:30-09:00", "14:00-15:30", "time window"),
         ("Delivery from time", "480", "540", "time window"),
+        ("From", "8", "12", "time window"),
+        ("von", "08.00", "12.30", "time window"),
+        ("Max Height (m)", "3.5", "4", "restriction on vehicles"),
+        ("Collection Day", "1", "3", "which days"),
+        ("Service Interval (days)", "28", "14", "which days"),
+        ("Next service time", "1430", "900", "time at the stop"),
+        ("variance", "4", "9", "spread"),
         ("Pick-up qty", "3", "4", "pick-up"),
         ("returns", "3", "0", "pick-up"),
         ("Vehicle class", "rigid", "artic", "restriction on vehicles"),
@@ -135,13 +148,19 @@ def test_a_column_that_looks_like_a_rule_is_named(check, heading, first, second,
 
 def test_ordinary_columns_raise_no_doubt(check):
     headings = "demand,Street,Phone,Opened,Last updated,Distance to depot (km),Notes"
-    cells = "Mon Repos 4,0123 4567,2019-05-01,2025-01-02 08:10,13,call first"
+    headings += ",Balance Due,Credit Limit,Access Code,Pickup Contact"
+    cells = "Mon Repos 4,0123 4567,2019-05-01,2025-01-02 08:10,13,call first,5,9,71,Kim"
     assert check(table(headings, f"7,{cells}", f"8,{cells}")).doubts == ""
 
 
 @pytest.mark.parametrize(
     ("heading", "time"),
-    [("service_time_min", 30), ("Unloading Minutes", 30), ("Service time (h)", 0.5)],
+    [
+        ("service_time_min", 30),
+        ("Unloading Minutes", 30),
+        ("Service time (h)", 0.5),
+        ("service_time_s", 1800),
+    ],
 )
 def test_a_service_time_under_a_longer_heading_counts(cli, write, heading, time):
     path = write("t.csv", table(f"demand,{heading}", f"7,{time}", f"8,{time}"))
@@ -215,6 +234,10 @@ def test_a_list_without_a_depot_takes_one_from_an_option(cli, write):
 def test_a_depot_given_the_wrong_way_round_is_doubted(check):
     bins = "id,lat,lon,kg\nA,48.1,11.5,5\n"
     assert "latitude first" in check(bins, depot_at="11.5,48.2").doubts
+    assert "signs" in check(bins, depot_at="48.2,-11.5").doubts
+    assert (
+        "X,Y" in check("id,x,y,kg\nA,530100,180200,1\nB,530900,180100,1\n", depot_at="51,0").doubts
+    )
     assert check(bins, depot_at="48.2,11.5").doubts == ""
 
 

@@ -34,6 +34,12 @@ LOGS = {
     "days of the month": log("Day,Tipped on,site,kg", "{date:%d},{date:%F},{site},{kg}"),
     "other dates": log("Day,Created,site,kg", "Run {date:%d},2020-01-0{n},{site},{kg}"),
     "parts of dates": log("Year,Month,Day,site,kg", "{date:%Y,%b,%d},{site},{kg}"),
+    "weekdays in another language": log("Day,Geliefert,site,kg", "Mo,{date:%F},{site},{kg}"),
+    "a date of export": log("Day,Exported,site,kg", "{date:%a},2025-07-01,{site},{kg}"),
+    "scenarios": "scenario,site,kg\nlow,1,3\nlow,2,20\naverage,1,5\naverage,2,40\n",
+    "a month above its days": "Row Labels,1,2\nJun,8,60\n16-Jun,3,20\n17-Jun,5,40\n",
+    "a month beside its days": "id,2025-06-16,2025-06-17,June 2025\n1,3,5,8\n2,20,40,60\n",
+    "two Mondays on top": "id,Mon,Mon\n1,3,5\n2,20,40\n",
     "weeks": log("Week,Day,site,kg", "{date:%d},Tue,{site},{kg}"),
     "another language": log("Fecha;Punto;Peso", "{date:%d/%m/%Y};{site};{kg},0"),
     "a brand called Total": log("Brand,date,site,kg", "Total,{date:%F},{site},{kg}"),
@@ -72,6 +78,7 @@ SPELLINGS = [
         "%H:%M %d/%m/%Y",
     ),
     *("%d %b %Y", "%d-%b-%y", "%B %d, %Y", "%A, %d %B %Y", "%a %b %d %T %Y", "%a %d/%m/%Y %Hh%M"),
+    *("%m/%d/%Y %I%p", "%F %H%M", "%F_%H-%M-%S", "%d%b%Y:%T", "%FT%H", "%F klo %H.%M", "%y-%b-%d"),
     *("%b %d, %Y, %I:%M %p", "%Y年%m月%d日", "unix", "unix ms", "spreadsheet"),
 ]
 
@@ -150,6 +157,34 @@ def test_where_day_and_month_do_not_matter_nothing_is_asked(check):
         history="date,site,kg\n6/2/2025,1,3\n06/02/2025,2,20\n6/3/2025,1,5\n06/03/2025,2,40\n",
     )
     assert found.means == MEANS and "--date-order" not in found.doubts
+
+
+def test_a_trucks_number_is_not_the_customer(check):
+    rows = "date,site,truck,kg\nd1,1,1,4\nd1,7,2,9\nd2,1,2,4\nd2,7,1,9\n"
+    assert check(SITES.replace("x,y", "x,y,kg").replace("24", "24,30"), history=rows).means == MEANS
+
+
+@pytest.mark.parametrize(
+    ("history", "named"),
+    [
+        (log("date,site,Menge,Amount", "{date:%F},{site},{kg},9"), "not 'Menge'"),
+        (log("Datum,Kunde,Betrag", "{date:%F},{site},{kg}"), "'Betrag' was taken"),
+        (
+            log("Order Date,Delivered On,site,kg", "2025-06-01,{date:%F},{site},{kg}"),
+            "Delivered On",
+        ),
+        (CLEAN.replace("06-17", "06-31"), "2025-06-31 was not understood"),
+        ("id,2025-06-16,,2025-06-17\n1,1,2,3\n2,1,2,3\n", "column 3"),
+    ],
+    ids=range(5),
+)
+def test_a_reading_that_may_be_wrong_is_doubted(check, history, named):
+    assert named in check(SITES, history=history).doubts
+
+
+def test_the_first_of_each_month_is_not_taken_for_a_year(check):
+    months = "date,1,2\n" + "".join(f"01-{month}-24,1,1\n" for month in ("Jan", "Feb", "Mar"))
+    assert check(SITES, history=months).dates.last == "2024-03-01"
 
 
 def test_a_column_of_weekdays_alone_is_doubted(check):

@@ -49,6 +49,8 @@ FORMS = {
     "a title without ids": "Road km\n" + FRAME.to_csv(header=False, index=False),
     "totals": FRAME.assign(Total=9).to_csv() + "Total,1,2,3,4\n",
     "pairs": FRAME.stack().rename_axis(["Origin ID", "Dest ID"]).rename("Road km").to_csv(),
+    "pairs in another language": FRAME.stack().rename_axis(["von", "nach"]).rename("Weg").to_csv(),
+    "pairs from a GIS": FRAME.stack().rename_axis(["InputID", "TargetID"]).rename("km").to_csv(),
     "a DataFrame": FRAME,
     "a DataFrame without ids": pd.DataFrame(ROADS),
 }

@@ -92,6 +92,11 @@ def test_a_quantity_merged_across_one_visits_rows_counts_once(write):
     assert instance.demands == (spvrp.Joint([7]), spvrp.Joint([8]))
 
 
+def test_a_demand_merged_across_customers_is_doubted(write):
+    found = spvrp.check(write("t", xlsx(ROWS, (2, 3))), capacity=99)
+    assert "'mean' is merged with the cell above on sheet 'Sheet', row 4" in found.doubts[0]
+
+
 def test_a_formula_without_its_value_is_named_where_it_is_needed(write):
     rows = [*ROWS[:3], ["Quay", 10, 24, 20, "=D4*0.45"]]
     with pytest.raises(spvrp.InputError, match=r"cell E4.*open the workbook.*save"):
