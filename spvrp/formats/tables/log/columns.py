@@ -4,6 +4,7 @@ from spvrp.data.ids import Nodes
 from spvrp.formats.tables.headings import CUSTOMER, QUANTITY, Meaning
 from spvrp.formats.tables.table import Table
 
+_CREW = "truck vehicle route driver crew round"
 MEANINGS = {
     "date": Meaning(
         ("date", "day deliverydate orderdate deliveryday scenario datetime timestamp datum"),
@@ -12,9 +13,7 @@ MEANINGS = {
     "year": Meaning(("year yr",)),
     "month": Meaning(("month",)),
     "week": Meaning(("week wk weekno weeknumber",)),
-    "customer": CUSTOMER._replace(
-        unless=f"{CUSTOMER.unless} truck vehicle route driver crew round"
-    ),
+    "customer": CUSTOMER._replace(unless=f"{CUSTOMER.unless} {_CREW}"),
     "quantity": QUANTITY,
 }
 
@@ -79,12 +78,12 @@ def _names_customers(table: Table, column: int) -> bool:
 
 
 def _holds_figures(table: Table, column: int) -> bool:
-    """By its heading. Small quantities and the parts of dates are often equal to ids."""
+    """By its heading. Small quantities, trucks and the parts of dates are often equal to ids."""
     heading = table.headings[column]
     known = any(
         m.rank(heading) is not None or m.hint(heading) is not None for m in MEANINGS.values()
     )
-    figures = known or bool(heading.measure) or heading.text[:1].isdigit()
+    figures = known or heading.has(_CREW) or bool(heading.measure) or heading.text[:1].isdigit()
     return figures and table.holds_numbers(column)
 
 

@@ -162,6 +162,9 @@ def test_where_day_and_month_do_not_matter_nothing_is_asked(check):
 def test_a_trucks_number_is_not_the_customer(check):
     rows = "date,site,truck,kg\nd1,1,1,4\nd1,7,2,9\nd2,1,2,4\nd2,7,1,9\n"
     assert check(SITES.replace("x,y", "x,y,kg").replace("24", "24,30"), history=rows).means == MEANS
+    assert (
+        check(SITES, history="date,Kunde,Truck No,kg\n1,1,2,4\n1,2,1,30\n1,7,1,9\n").means == MEANS
+    )
 
 
 @pytest.mark.parametrize(
