@@ -19,8 +19,6 @@ from spvrp.formats.files import decode, read_bytes
 from spvrp.formats.foreign import refuse_solomon
 from spvrp.formats.sites import leave_out_sites
 from spvrp.formats.source import Source
-from spvrp.formats.tables.customers.columns import MEANINGS
-from spvrp.formats.tables.customers.parse import parse_customers
 from spvrp.formats.tables.frames import frame_sheet
 from spvrp.formats.tables.opening import is_workbook, sheets_of
 
@@ -32,6 +30,7 @@ _INSTANCE_READERS = {
     _VRPLIB_START: "spvrp.formats.vrplib:parse_instance",
     r"\s*(\d+(\.\d*)?\s+){4}": "spvrp.formats.jabali:parse_instance",
 }
+_TABLE_READER = "spvrp.formats.tables.customers.parse:parse_customers"
 _PLAN_READERS = {
     r"\s*[\[{]": "spvrp.formats.plan_json:parse_plan",
     r"(?is).*?^[ \t]*route[ \t]*#?[ \t]*\d": "spvrp.formats.plan_sol:parse_plan",
@@ -63,7 +62,9 @@ def read_instance(path: str | PathLike[str], **options: Any) -> Instance:
             data = read_bytes(path)
             parse, text = _text_reader(_INSTANCE_READERS, data)
             refuse_solomon(text)
-            source: Source = parse(text) if parse else parse_customers(sheets_of(data), options)
+            source: Source = (
+                parse(text) if parse else resolve_name(_TABLE_READER)(sheets_of(data), options)
+            )
             if parse and "depot_at" in options:
                 doubt("--depot-at is for customer tables, and this file places its own depot.")
         stem = re.sub(r"(?i)\.(csv|tsv|xlsx?|ods|txt|json)$", "", path.name)
@@ -75,7 +76,7 @@ def read_frame(frame: Any, **options: Any) -> Instance:
     name, options = options.pop("name", "table"), _checked(options)
     with collecting():
         with concerning("the table"):
-            source = parse_customers([frame_sheet(frame)], options)
+            source = resolve_name(_TABLE_READER)([frame_sheet(frame)], options)
         source.name = name
         return _complete(source, options, "the table", is_table=True)
 
@@ -125,10 +126,8 @@ def _complete(source: Source, options: dict[str, Any], place: object, is_table: 
 def _checked(options: dict[str, Any]) -> dict[str, Any]:
     """Lists and dates become text, which a plan file can store."""
     options = {k: v for k, v in options.items() if v is not None or k not in READING_OPTIONS}
-    columns = options.get("columns", {})
-    meanings = [*MEANINGS, "date", "customer", "quantity", "from", "to", "distance"]
-    if not isinstance(columns, Mapping) or not columns.keys() <= set(meanings):
-        raise InputError(f"--column takes MEANING=HEADING; the meanings are {', '.join(meanings)}")
+    if "columns" in options:
+        _check_columns(options["columns"])
     for name in ("history_model", "missing_days", "weekdays", "since"):
         if name in options and "history" not in options:
             raise InputError(f"{flag(name)} needs --history FILE")
@@ -143,6 +142,13 @@ def _checked(options: dict[str, Any]) -> dict[str, Any]:
             f"not {options['depot_at']!r}"
         )
     return options
+
+
+def _check_columns(columns: object) -> None:
+    own = resolve_name("spvrp.formats.tables.customers.columns:MEANINGS")
+    meanings = [*own, "date", "customer", "quantity", "from", "to", "distance"]
+    if not isinstance(columns, Mapping) or not columns.keys() <= set(meanings):
+        raise InputError(f"--column takes MEANING=HEADING; the meanings are {', '.join(meanings)}")
 
 
 def _is_point(text: str) -> bool:
