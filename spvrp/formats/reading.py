@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from os import PathLike
 from pathlib import Path
 from pkgutil import resolve_name
@@ -127,7 +127,7 @@ def _checked(options: dict[str, Any]) -> dict[str, Any]:
     """Lists and dates become text, which a plan file can store."""
     options = {k: v for k, v in options.items() if v is not None or k not in READING_OPTIONS}
     if "columns" in options:
-        _check_columns(options["columns"])
+        resolve_name("spvrp.formats.tables.customers.columns:check_columns")(options["columns"])
     for name in ("history_model", "missing_days", "weekdays", "since"):
         if name in options and "history" not in options:
             raise InputError(f"{flag(name)} needs --history FILE")
@@ -142,13 +142,6 @@ def _checked(options: dict[str, Any]) -> dict[str, Any]:
             f"not {options['depot_at']!r}"
         )
     return options
-
-
-def _check_columns(columns: object) -> None:
-    own = resolve_name("spvrp.formats.tables.customers.columns:MEANINGS")
-    meanings = [*own, "date", "customer", "quantity", "from", "to", "distance"]
-    if not isinstance(columns, Mapping) or not columns.keys() <= set(meanings):
-        raise InputError(f"--column takes MEANING=HEADING; the meanings are {', '.join(meanings)}")
 
 
 def _is_point(text: str) -> bool:

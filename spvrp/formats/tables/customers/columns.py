@@ -4,9 +4,11 @@ A heading that is a meaning's name is taken at its word, unless its unit speaks 
 count only for what the table would otherwise lack, so that a further column changes no problem.
 """
 
+from collections.abc import Mapping
 from functools import partial
 
 from spvrp.data.findings import doubt, note
+from spvrp.errors import InputError
 from spvrp.formats.tables.decimals import is_number
 from spvrp.formats.tables.headings import CUSTOMER, GOODS, NOT_GOODS, QUANTITY, SPREAD, Meaning
 from spvrp.formats.tables.quantities import choose_quantity, holds_goods, other_measure
@@ -65,6 +67,13 @@ _SERVICE_WORDS = (
 )
 AMOUNTS = ("demand", "mean", "sd", "low", "high")
 GEOGRAPHIC, PLANAR = ("longitude", "latitude"), ("x", "y")
+
+
+def check_columns(columns: object) -> None:
+    """The option serves logs and lists of distances too."""
+    meanings = [*MEANINGS, "date", "customer", "quantity", "from", "to", "distance"]
+    if not isinstance(columns, Mapping) or not columns.keys() <= set(meanings):
+        raise InputError(f"--column takes MEANING=HEADING; the meanings are {', '.join(meanings)}")
 
 
 def choose_axes(table: Table, needed: bool) -> tuple[str, ...]:

@@ -116,7 +116,7 @@ def _with_both(sheet: Sheet, header_at: int, source: Source, nodes: Nodes) -> _L
     else:
         check_widths(body, len(header))
     at_the_end = nodes.get(header[-1]) is None and not any(
-        is_number(cells[-1]) for cells in body.cells[:3]
+        is_number(cells[-1]) and nodes.get(cells[-1]) is None for cells in body.cells[:3]
     )
     side = body.column(len(header) - 1 if at_the_end and nodes.get(header[0]) is not None else 0)
     first = int(side is body.column(0))

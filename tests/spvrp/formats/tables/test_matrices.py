@@ -166,6 +166,13 @@ def test_a_zero_between_places_that_lie_apart_is_doubted(check, matrix, columns)
     assert "0 between N and E, though" in check(SQUARE, matrix=matrix, columns=columns).doubts
 
 
+def test_ids_at_the_right_may_be_numbers(read):
+    ids = ["depot", "007", "12"]
+    matrix = pd.DataFrame(ROADS, ids, ids).assign(id=ids).iloc[::-1].to_csv(index=False)
+    instance = read(matrix, "id,demand\ndepot,\n007,4\n12,4\n")
+    assert instance.distances.tolist() == ROADS.tolist()
+
+
 def test_a_matrix_in_another_order_than_the_places_is_doubted(check):
     points = np.random.default_rng(0).integers(0, 200, (15, 2))
     rows = "".join(f"{n or 'depot'},{x},{y},{min(n, 1)}\n" for n, (x, y) in enumerate(points))
