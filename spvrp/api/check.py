@@ -22,7 +22,7 @@ def check(instance: Any, **options: Any) -> Check:
     """
     started = time.monotonic()
     with quietly():
-        given = {k: v for k, v in options.items() if (k, v is None) != ("capacity", True)}
+        given = {k: v for k, v in options.items() if v is not None or k != "capacity"}
         if isinstance(instance, Instance):
             instance = instance.with_options(**given)
         else:

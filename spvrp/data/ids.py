@@ -5,9 +5,14 @@ import unicodedata
 from collections.abc import Sequence
 from typing import TypeAlias
 
+import numpy as np
+
+from scenarios.arrays import Ints
 from spvrp.runtime.terminal import printable
 
 Id: TypeAlias = int | str
+
+STRANGER = -1  # the node of an id that is not the instance's
 
 _WHOLE_NUMBER = re.compile(r"(\d+)([.,]00?)?")
 
@@ -33,6 +38,9 @@ class Nodes:
     def get(self, name: object) -> int | None:
         exact = self._exact.get(str(name))
         return self._loose.get(_loosely(str(name))) if exact is None else exact
+
+    def of(self, names: Sequence[str]) -> Ints:
+        return np.array([STRANGER if node is None else node for node in map(self.get, names)], int)
 
     def count_in(self, cells: Sequence[str]) -> int:
         """How many different customers the cells name."""

@@ -6,20 +6,16 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
-from spvrp.formats.tables.units import measure_of
+from spvrp.formats.tables.units import measure_of, measures_by_word
 
 _BRACKETS = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]")
 _WORD_GAPS = re.compile(r"[\W_]+|(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
-_MEASURED = {
-    word: measure
-    for measure, words in {
-        "money": "price cost costs revenue sales fee charge tax vat paid payment rate value",
-        "time": "time duration",
-        "length": "distance",
-        "degrees": "temperature temp",
-    }.items()
-    for word in words.split()
-}
+_MEASURED = measures_by_word(
+    money="price cost costs revenue sales fee charge tax vat paid payment rate value",
+    time="time duration",
+    length="distance",
+    degrees="temperature temp",
+)
 _SUMMARY = re.compile(
     r"(?i)\b((sub|grand)?[ -]?totals?|sum|summe|gesamt|totaal|totale|averages?|avg|mean|median|"
     r"min|max|minimum|maximum|count|sd|std|stdev|ytd|overall)\b"
@@ -61,6 +57,9 @@ class Meaning(NamedTuple):
         if heading.has(self.unless) or (self.along and not heading.has(self.along)):
             return None
         return next((n for n, group in enumerate(self.hints) if heading.has(group)), None)
+
+    def may_be(self, heading: Heading) -> bool:
+        return self.rank(heading) is not None or self.hint(heading) is not None
 
 
 Meanings: TypeAlias = Mapping[str, Meaning]

@@ -132,6 +132,11 @@ class Sheet:
     def below(self, index: int) -> "Sheet":
         return replace(self, cells=self.cells[index + 1 :], numbers=self.numbers[index + 1 :])
 
+    def under_header(self, index: int) -> "Sheet":
+        """Reports repeat their header on every page, but a row may equal numbers by chance."""
+        header, body = self.cells[index], self.below(index)
+        return body if all(map(str.isdigit, header)) else body.without(body.cells.equal_to(header))
+
     def check_saved(self, columns: Iterable[int]) -> None:
         if self.unsaved:
             numbers, columns = set(self.numbers), set(columns)

@@ -28,7 +28,7 @@ class Table:
         options: Mapping[str, Any] | None = None,
     ) -> None:
         """Of the `options`, `columns` and `decimal` count."""
-        self.header, self.body = sheet.row(header_at), sheet.below(header_at)
+        self.header, self.body = sheet.row(header_at), sheet.under_header(header_at)
         self.headings = [read_heading(cell) for cell in self.header.cells]
         self.meanings, self.chosen = meanings, chosen_columns(meanings, options)
         self.mapping: dict[str, int | None] = {}
@@ -36,9 +36,6 @@ class Table:
         self._with_unit: set[int] = set()
         self._without_unit: dict[str, str] = {}
         self.expect_numbers([])
-        # Reports repeat their header on every page, but a row may equal numbers by chance.
-        if not all(map(str.isdigit, self.header.cells)):
-            self.body = self.body.without(self.body.cells.equal_to(self.header.cells))
         self._read_row_of_units()
 
     @cached_property

@@ -5,6 +5,11 @@ import unicodedata
 
 from spvrp.formats.tables.decimals import is_number
 
+
+def measures_by_word(**words: str) -> dict[str, str]:
+    return {word: measure for measure, own in words.items() for word in own.split()}
+
+
 SECONDS = {
     **dict.fromkeys(["s", "sec", "secs", "second", "seconds"], 1),
     **dict.fromkeys(["min", "mins", "minute", "minutes"], 60),
@@ -23,21 +28,17 @@ COUNTS = (
     "cylinders",
     "parcels",
 )
-_MEASURES = {
-    unit: measure
-    for measure, units in {
-        "quantity": "l lt ltr ltrs litre litres liter liters kl hl ml gal gals gallon gallons bbl "
-        "barrels m3 cbm yd3 ft3 cuft cuyd g kg kgs kilo kilos kilograms t ton tons tonne tonnes "
-        f"tonnage lb lbs cu cubic {' '.join(COUNTS)}",
-        "money": "usd eur gbp chf cad aud nzd inr jpy cny sek nok dkk pln czk brl mxn zar kr rs "
-        "dollars euro euros cents pence",
-        "time": " ".join([*SECONDS, "days", "weeks", "hh", "mm"]),
-        "length": "m km kms mi mile miles metres meters kilometres kilometers ft",
-        "ratio": "% pct percent",
-        "degrees": "\N{DEGREE SIGN} deg degrees",
-    }.items()
-    for unit in units.split()
-}
+_MEASURES = measures_by_word(
+    quantity="l lt ltr ltrs litre litres liter liters kl hl ml gal gals gallon gallons bbl "
+    "barrels m3 cbm yd3 ft3 cuft cuyd g kg kgs kilo kilos kilograms t ton tons tonne tonnes "
+    f"tonnage lb lbs cu cubic {' '.join(COUNTS)}",
+    money="usd eur gbp chf cad aud nzd inr jpy cny sek nok dkk pln czk brl mxn zar kr rs "
+    "dollars euro euros cents pence",
+    time=" ".join([*SECONDS, "days", "weeks", "hh", "mm"]),
+    length="m km kms mi mile miles metres meters kilometres kilometers ft",
+    ratio="% pct percent",
+    degrees="\N{DEGREE SIGN} deg degrees",
+)
 _CELL = re.compile(
     r"([^\w\s.,+-]?|[A-Z]{3} )\s*([-+]?[\d.,' \xa0\u202f]*\d)\s*([^\W\d]\S*|[^\w.,]?)"
 )

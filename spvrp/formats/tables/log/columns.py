@@ -29,7 +29,7 @@ def choose_customer(table: Table, nodes: Nodes) -> None:
         for column in table.free_columns()
         if column in named or _matches(table, column, nodes)
     ]
-    headed = [column for column in free if _names_customers(table, column)]
+    headed = [column for column in free if MEANINGS["customer"].may_be(table.headings[column])]
     weights = {column: _weight(table, column, nodes) for column in free}
     # A row number may be called id too. A truck's number matches ids as well, but only by chance.
     trusted = [c for c in headed if weights[c] and not _numbers_the_rows(table, c)]
@@ -72,17 +72,10 @@ def _numbers_the_rows(table: Table, column: int) -> bool:
     )
 
 
-def _names_customers(table: Table, column: int) -> bool:
-    heading = table.headings[column]
-    return CUSTOMER.rank(heading) is not None or MEANINGS["customer"].hint(heading) is not None
-
-
 def _holds_figures(table: Table, column: int) -> bool:
     """By its heading. Small quantities, trucks and the parts of dates are often equal to ids."""
     heading = table.headings[column]
-    known = any(
-        m.rank(heading) is not None or m.hint(heading) is not None for m in MEANINGS.values()
-    )
+    known = any(meaning.may_be(heading) for meaning in MEANINGS.values())
     figures = known or heading.has(_CREW) or bool(heading.measure) or heading.text[:1].isdigit()
     return figures and table.holds_numbers(column)
 

@@ -60,8 +60,7 @@ def day_labels(table: Table) -> list[str] | None:
 
 
 def _is_hinted(table: Table, column: int) -> bool:
-    date, heading = MEANINGS["date"], table.headings[column]
-    return date.rank(heading) is not None or date.hint(heading) is not None
+    return MEANINGS["date"].may_be(table.headings[column])
 
 
 def _holds_dates(table: Table, column: int) -> bool:

@@ -8,15 +8,13 @@ import numpy as np
 from scenarios.arrays import Flags, Floats, Ints
 from scenarios.distributions import MAX_DAYS
 from spvrp.data.findings import doubt, note
-from spvrp.data.ids import Nodes
+from spvrp.data.ids import STRANGER, Nodes
 from spvrp.errors import InputError, counted, listing
 from spvrp.formats.tables.decimals import DASHES, possible_values
 from spvrp.formats.tables.headings import is_summary
 from spvrp.formats.tables.log.calendar import NO_DAY, Calendar
 from spvrp.formats.tables.sheet import MAX_CELLS, Sheet
 from spvrp.formats.tables.table import Table
-
-STRANGER = -1  # the node of an id that is not the instance's
 
 
 class Entries(NamedTuple):
@@ -44,14 +42,18 @@ class Log:
     dated: bool  # or else the days are only each customer's first, second, ... entry
 
 
+def report_undated(body: Sheet, rows: list[int], labels: list[str]) -> None:
+    say = note if all(map(is_summary, labels)) else doubt
+    say(f"passed over {body.places(rows)}, since {listing(labels, 4)} is no date.")
+
+
 def add_up(entries: Entries, table: Table, nodes: Nodes) -> Log:
-    found = [nodes.get(name) for name in entries.names]
-    node_of = np.array([STRANGER if node is None else node for node in found], int)
+    node_of = nodes.of(entries.names)
     on_a_day = entries.days != NO_DAY
     strangers = [
         name
         for index in np.unique(entries.customers[on_a_day]).tolist()
-        if found[index] is None and not is_summary(name := entries.names[index])
+        if node_of[index] == STRANGER and not is_summary(name := entries.names[index])
     ]
     node = node_of[entries.customers]
     _doubt_the_depot(entries, table.body, on_a_day & (node == 0))

@@ -13,7 +13,7 @@ from spvrp.formats.tables.headings import is_summary, is_total
 from spvrp.formats.tables.log.calendar import NO_DAY, Calendar, read_calendar
 from spvrp.formats.tables.log.dates import is_weekday
 from spvrp.formats.tables.log.day_columns import day_labels
-from spvrp.formats.tables.log.entries import Entries
+from spvrp.formats.tables.log.entries import Entries, report_undated
 from spvrp.formats.tables.sheet import distinct
 from spvrp.formats.tables.table import Table
 from spvrp.formats.tables.units import measure_of
@@ -36,7 +36,7 @@ def read_long(table: Table, nodes: Nodes, role: str, order: str | None) -> Entri
     rows = np.arange(len(customers))
     texts, quantities = distinct(*table.amounts([quantity]))
     if labels is None:
-        days = _turns(np.array([nodes.get(name) or 0 for name in names], int)[customers])
+        days = _turns(nodes.of(names)[customers])
         calendar = Calendar([str(turn + 1) for turn in range(days.max(initial=-1) + 1)], [])
     else:
         calendar, days = read_calendar(_filled_down(table, labels, "date"), order)
@@ -112,9 +112,7 @@ def _report_days(
     table: Table, calendar: Calendar, labels: list[str], days: Ints, keys: Ints
 ) -> None:
     if len(others := np.flatnonzero(days == NO_DAY).tolist()):
-        written = list(dict.fromkeys(labels[index] for index in others))
-        say = note if all(map(is_summary, written)) else doubt
-        say(f"passed over {table.body.places(others)}, since {listing(written, 4)} is no date.")
+        report_undated(table.body, others, list(dict.fromkeys(labels[n] for n in others)))
     if all(map(is_weekday, calendar.labels)) and len(np.unique(keys)) < len(keys):
         doubt(
             f"{table.titles([table.column('date')])} holds weekdays, so different weeks may have "

@@ -7,14 +7,14 @@ from itertools import chain
 import numpy as np
 
 from scenarios.arrays import Ints
-from spvrp.data.findings import doubt, note
+from spvrp.data.findings import doubt
 from spvrp.data.ids import Nodes
 from spvrp.errors import listing
 from spvrp.formats.tables.headings import is_summary
 from spvrp.formats.tables.log.calendar import NO_DAY, Calendar, read_calendar, shape
 from spvrp.formats.tables.log.dates import is_weekday, looks_like_date
 from spvrp.formats.tables.log.day_columns import choose_date, day_labels
-from spvrp.formats.tables.log.entries import Entries
+from spvrp.formats.tables.log.entries import Entries, report_undated
 from spvrp.formats.tables.sheet import distinct
 from spvrp.formats.tables.table import Table
 
@@ -44,9 +44,7 @@ def read_row_per_day(table: Table, nodes: Nodes, role: str, order: str | None) -
         days[undated] = len(calendar.labels) + np.arange(len(undated))
         calendar = Calendar([*calendar.labels, *(str(index + 1) for index in undated)], [])
     if labels and (others := np.flatnonzero(days == NO_DAY).tolist()):
-        written = [labels[index] or "a sum" for index in others]
-        say = note if all(map(is_summary, written)) else doubt
-        say(f"passed over {table.body.places(others)}, since {listing(written, 4)} is no date.")
+        report_undated(table.body, others, [labels[index] or "a sum" for index in others])
     names = [header[column] for column in columns]
     by_cell = np.tile(days, len(columns)), np.repeat(range(len(columns)), count)
     return _entries(table, columns, calendar, names, *by_cell)

@@ -1,6 +1,6 @@
 """Find a matrix's layout: a row per pair of places, or a square."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -50,10 +50,10 @@ def read_matrix(given: Any, source: Source, options: Mapping[str, Any]) -> Float
 
     with reading(given) as (sheets, name):
         sheet, header_at = find_header(list(map(split_at_spaces, sheets)), merit, size, name)
-        if not is_pairs(sheet.cells[header_at]) and _lists_pairs(sheet, nodes):
-            return _read_pairs(Table(sheet, 0, MEANINGS, options), nodes)
         if is_pairs(sheet.cells[header_at]):
             return _read_pairs(Table(sheet, header_at, MEANINGS, options), nodes)
+        if _lists_pairs(sheet, nodes):
+            return _read_pairs(Table(sheet, 0, MEANINGS, options), nodes)
         return read_square(sheet, header_at, source, options.get("decimal"))
 
 
@@ -90,7 +90,8 @@ def _read_pairs(table: Table, nodes: Nodes) -> Floats:
     table.take_off_unit(columns[2:])
     table.expect_numbers(columns[2:])
     table.report("matrix", "a row per pair")
-    origins, targets = (_nodes_of(table.body.column(column), nodes) for column in columns[:2])
+    ends = map(distinct, table.body.columns(columns[:2]))
+    origins, targets = (nodes.of(names)[indices] for names, indices in ends)
     rows = np.flatnonzero((origins >= 0) & (targets >= 0) & (origins != targets))
     matrix = np.full((len(nodes.ids) + 1,) * 2, np.nan)
     pairs = np.ravel_multi_index((origins[rows], targets[rows]), matrix.shape)
@@ -103,10 +104,3 @@ def _read_pairs(table: Table, nodes: Nodes) -> Floats:
         huge=True,
     )
     return matrix
-
-
-def _nodes_of(cells: Sequence[str], nodes: Nodes) -> Any:
-    names, indices = distinct(cells)
-    return np.array([-1 if (node := nodes.get(name)) is None else node for name in names], int)[
-        indices
-    ]

@@ -108,9 +108,7 @@ def _is_value(cell: str) -> bool:
 
 
 def _with_both(sheet: Sheet, header_at: int, source: Source, nodes: Nodes) -> _Layout:
-    header, body = sheet.cells[header_at], sheet.below(header_at)
-    if not all(map(str.isdigit, header)):  # a report repeats its header on every page
-        body = body.without(body.cells.equal_to(header))
+    header, body = sheet.cells[header_at], sheet.under_header(header_at)
     if all(len(cells) > len(header) for cells in body.cells[:2]):
         header = ["", *header]  # R leaves out the corner
     else:
@@ -118,9 +116,8 @@ def _with_both(sheet: Sheet, header_at: int, source: Source, nodes: Nodes) -> _L
     at_the_end = nodes.get(header[-1]) is None and not any(
         is_number(cells[-1]) and nodes.get(cells[-1]) is None for cells in body.cells[:3]
     )
-    side = body.column(len(header) - 1 if at_the_end and nodes.get(header[0]) is not None else 0)
-    first = int(side is body.column(0))
-    top = header[first:]
+    first = 0 if at_the_end and nodes.get(header[0]) is not None else 1  # column of distances
+    top, side = header[first:], body.column(0 if first else len(header) - 1)
     columns, words = _by_labels(top, sheet, [header_at] * len(top), source, nodes, "column")
     if words == "ids":
         rows, _ = _by_labels(side, body, list(range(len(side))), source, nodes, "row")
