@@ -12,6 +12,7 @@ Records: TypeAlias = NDArray[Any]
 
 # Node numbers; the depot is 0. Unsigned, so that compiled code skips the negative-index check.
 Stops: TypeAlias = NDArray[np.uint16]
+Indices: TypeAlias = NDArray[np.uint32]  # likewise, into longer arrays
 
 ROUNDING = 1e-14  # relative to its terms, a difference of chances this small is 0
 TOLERANCE = 1e-9  # of the capacity, so that 0.1 + 0.2 fills a vehicle of 0.3 exactly

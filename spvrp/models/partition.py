@@ -53,7 +53,7 @@ def select_routes(
     scale: Scale | None = Scale.around(pool.costs[chosen].sum())
     while scale:
         program = partition_program(pool.routes, scale.costs(pool.costs), pool.customers, fleet)
-        found, proven = _widen(program, chosen, backend, budget, threads)
+        found, proven = solve_partition(program, chosen, backend, budget, threads)
         chosen = min(chosen, found, key=lambda plan: pool.costs[plan].sum())
         bound, scale = max(bound, scale.proven(proven)), scale.refitted(pool.costs[chosen].sum())
     best = Solution(pool.routes.take(chosen), float(pool.costs[chosen].sum()))
@@ -69,8 +69,8 @@ def least_shares(routes: Routes, costs: Floats) -> float:
     return float(shares[np.isfinite(shares)].sum())
 
 
-def _widen(
-    program: Program, chosen: Ints, backend: Backend, budget: Budget, threads: int
+def solve_partition(
+    program: Program, chosen: Ints, backend: Backend, budget: Budget, threads: int = 1
 ) -> tuple[Ints, float]:
     """The best columns found, and a bound."""
     bound = -math.inf

@@ -15,7 +15,7 @@ from spvrp.data.demand import as_distributions
 from spvrp.data.instance import Instance
 from spvrp.evaluation.translation import dispatcher_of, fleet_of, problem_of
 from spvrp.models.extended.model import solve_extended
-from spvrp.models.extended.scenario_block import Candidates
+from spvrp.models.extended.candidates import Candidates
 from spvrp.models.partition import select_routes
 from spvrp.runtime.budget import Budget
 from spvrp.runtime.seeds import generator_for
@@ -60,7 +60,7 @@ def _with_dispatcher(
     experiment: Experiment, scenarios: Floats, backend: Backend, budget: Budget
 ) -> tuple[Routes, float]:
     instance, routes = experiment.instance, experiment.routes
-    plans, bound = solve_extended(
+    sampled = solve_extended(
         Candidates(dispatcher_of(instance), routes),
         scenarios,
         fleet_of(instance),
@@ -69,7 +69,7 @@ def _with_dispatcher(
         budget,
         start=routes.find(experiment.start),
     )
-    return [experiment.start, *plans][-1], max(0.0, bound)
+    return [experiment.start, *sampled.plans][-1], max(0.0, sampled.bound)
 
 
 def _with_drivers(

@@ -24,7 +24,7 @@ from spvrp.methods.heuristic.ant_colony import send_ants, solve_by_ants
 from spvrp.methods.heuristic.pool import solve_by_pool
 from spvrp.methods.job import Job, Outcome
 from spvrp.models.extended.model import check_model_size, solve_extended
-from spvrp.models.extended.scenario_block import Candidates
+from spvrp.models.extended.candidates import Candidates
 from spvrp.runtime.budget import Budget
 from spvrp.runtime.progress import Progress
 

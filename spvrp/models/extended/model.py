@@ -1,37 +1,43 @@
 """SP-ER (Novoa et al., equations 6 to 13): the routes of least mean cost over given scenarios.
 
-A small model is solved whole. A large one decomposes by scenario, in `benders`.
+The solver gets a small model whole. A large one decomposes by scenario, in `tree`.
 """
 
 import math
-from dataclasses import replace
+from concurrent.futures import Executor, ThreadPoolExecutor
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from columns.problem import Fleet
 from columns.routes import Routes
-from columns.scaling import CEILING, MARGIN, Scale
+from columns.scaling import CEILING, MARGIN, PLAN, Scale
 from scenarios.arrays import Floats, Ints
 from scenarios.dispatch.recovery import dispatch_scenarios
 from spvrp.backends import Backend, Program
 from spvrp.data.instance import Instance
 from spvrp.errors import InputError
-from spvrp.models.extended.benders import Benders
-from spvrp.models.extended.scenario_block import Candidates, ScenarioBlock
+from spvrp.models.extended.candidates import Candidates
+from spvrp.models.extended.relaxation import Relaxation, sample_of
+from spvrp.models.extended.scenario_columns import ScenarioColumns
+from spvrp.models.extended.tree import Costed, Tree
+from spvrp.models.extended.whole import whole_program
 from spvrp.models.partition import NODES, least_shares, partition_program
+from spvrp.models.solved import GAP
 from spvrp.runtime.budget import Budget
 
-WHOLE_MODEL = 6_000  # columns
+WHOLE_MODEL = 2_000  # columns
+WHOLE_SHARE = 0.5  # of the time; the tree goes on if the solver has not finished
+LISTED_PLANS = 40
+MAX_CUSTOMERS = 200
 
 
 class Sampled(NamedTuple):
     plans: list[Routes]  # the best last, by the model's own measure
-    bound: float  # on the mean cost over the scenarios of any plan made of the candidates
-
-
-MAX_CUSTOMERS = 200
+    cost: float  # the last plan's mean over the scenarios
+    bound: float  # on that of any plan made of the candidates
+    nodes: int  # of the tree; 0 if the solver took the model whole
 
 
 def solve_extended(
@@ -43,6 +49,7 @@ def solve_extended(
     budget: Budget,
     start: Ints | None = None,
     continuous_recourse: bool = False,
+    workers: int = 1,
 ) -> Sampled:
     """`start` holds the indices of a good plan's routes."""
     scenarios, counts = np.unique(scenarios, axis=0, return_counts=True)
@@ -50,73 +57,103 @@ def solve_extended(
     planned = vehicle_cost + candidates.lengths
     guess = least_shares(routes, planned) if start is None else planned[start].sum()
     scale: Scale | None = Scale.around(guess)
-    plans, best, bound = list[Routes](), math.inf, -math.inf
+    plans, best, bound, nodes = list[Routes](), math.inf, -math.inf, 0
     while scale:
         # A leg this long lifts the mean to the ceiling, even if it is driven in one scenario alone.
-        scaled, blocks = candidates.scaled(scale.factor, CEILING / weights.min()), []
-        for scenario in scenarios:
-            if budget.over:
-                return Sampled(plans, bound)
-            blocks.append(ScenarioBlock(scaled, scenario))
-        costs = scale.factor * vehicle_cost + weights @ np.array([b.first_stage for b in blocks])
-        program = partition_program(
-            routes, np.minimum(costs, CEILING), scenarios.shape[1] - 1, fleet
+        scaled = candidates.scaled(scale.factor, CEILING / weights.min())
+        charge = min(CEILING, scale.factor * vehicle_cost)
+        model = _Model(
+            scaled, scenarios, weights, fleet, charge, continuous_recourse, backend, budget
         )
-        found, value, proven = _solve(
-            program, blocks, weights, backend, budget, start, continuous_recourse
-        )
-        plans += map(routes.take, found)
+        with ThreadPoolExecutor(workers) as threads:
+            found, proven, explored = model.solve(start, threads)
+        plans += [routes.take(each.plan) for each in found]
+        value = found[-1].cost if found else math.inf
         cost = value / scale.factor
         if found and not MARGIN < value < 0.99 * CEILING:  # the model cannot tell what it costs
             outcomes = dispatch_scenarios(dispatcher, plans[-1].stops, plans[-1].starts, scenarios)
             cost = vehicle_cost * len(plans[-1]) + weights @ outcomes.by_scenario["cost"]
-        best = min(best, cost)
+        best, nodes = min(best, cost), nodes + explored
         bound = max(bound, scale.proven(proven), -math.inf if best else 0.0)
-        scale = scale.refitted(best)
-    return Sampled(plans, bound)
+        scale = None if budget.over else scale.refitted(best)
+        start = found[-1].plan if found else start
+    return Sampled(plans, best, bound, nodes)
 
 
-def _solve(
-    routes: Program,
-    blocks: list[ScenarioBlock],
-    weights: Floats,
-    backend: Backend,
-    budget: Budget,
-    start: Ints | None,
-    continuous_recourse: bool,
-) -> tuple[list[Ints], float, float]:
-    """Ever better plans, the last one's value in the model, and a bound."""
-    if len(routes.costs) + sum(len(block.program.costs) for block in blocks) > WHOLE_MODEL:
-        benders = Benders(routes, blocks, weights, backend, budget)
-        plans, bound = benders.solve(start)
-        return plans, benders.best, bound
-    program = _whole_program(routes, blocks, weights, continuous_recourse)
-    answer = backend.solve_mip(program, budget, nodes=NODES if budget.repeatable else None)
-    if answer.values is None:
-        return [], math.inf, answer.bound
-    return (
-        [np.flatnonzero(answer.values[: len(routes.costs)] > 0.5)],
-        answer.objective,
-        answer.bound,
-    )
+@dataclass(frozen=True)
+class _Model:
+    """In the solver's unit of cost."""
 
+    candidates: Candidates
+    scenarios: Floats
+    weights: Floats
+    fleet: Fleet
+    vehicle_cost: float
+    continuous_recourse: bool
+    backend: Backend
+    budget: Budget
 
-def _whole_program(
-    routes: Program, blocks: list[ScenarioBlock], weights: Floats, continuous_recourse: bool
-) -> Program:
-    scenarios = [
-        replace(b.program, costs=w * b.program.costs) for b, w in zip(blocks, weights, strict=True)
-    ]
-    if continuous_recourse:
-        scenarios = [scenario.continuous() for scenario in scenarios]
-    linking = -sparse.vstack([block.linking for block in blocks])
-    recourse = sparse.block_diag([scenario.matrix for scenario in scenarios])
-    matrix = sparse.block_array([[routes.matrix, None], [linking, recourse]], format="csc")
-    joined = {
-        name: np.concatenate([getattr(program, name) for program in (routes, *scenarios)])
-        for name in ("costs", "lower", "upper", "most", "integer")
-    }
-    return Program(matrix=matrix, **joined)
+    def solve(self, start: Ints | None, threads: Executor) -> tuple[list[Costed], float, int]:
+        """Ever better plans, a bound, and the number of nodes."""
+        plans = [] if start is None else [self.cost(start)]
+        columns = [each for each in threads.map(self._columns_of, self.scenarios) if each]
+        if self.budget.over:
+            return plans, -math.inf, 0
+        bound = -math.inf
+        if program := self._whole(self.candidates, columns, WHOLE_MODEL):
+            nodes = NODES if self.budget.repeatable else None
+            answer = self.backend.solve_mip(program, self.budget.share(WHOLE_SHARE), nodes=nodes)
+            if answer.values is not None:
+                found = self.cost(
+                    np.flatnonzero(answer.values[: len(self.candidates.routes)] > 0.5)
+                )
+                plans += [found] if not plans or found.cost < plans[-1].cost else []
+            bound = answer.bound
+            if bound >= (1 - GAP / 10) * (plans[-1].cost if plans else math.inf):
+                return plans, bound, 0
+        sample = sample_of(
+            self.candidates.routes, columns, self.weights, self.vehicle_cost, threads
+        )
+        listed = LISTED_PLANS if self._is_dispatchers else 1
+        tree = Tree(
+            Relaxation(sample, self.fleet),
+            self.cost,
+            listed,
+            self.backend,
+            self.budget,
+            threads,
+            plans,
+        )
+        bound = max(bound, tree.solve(min(CEILING, max(MARGIN, plans[-1].cost if plans else PLAN))))
+        return tree.plans, bound, tree.nodes
+
+    def cost(self, plan: Ints) -> Costed:
+        """By the dispatcher's dynamic program, or by the solver if the model's recourse differs."""
+        chosen = self.candidates.take(plan)
+        if self._is_dispatchers:
+            dispatcher, routes = chosen.dispatcher, chosen.routes
+            days = dispatch_scenarios(dispatcher, routes.stops, routes.starts, self.scenarios)
+            cost = float(self.vehicle_cost * len(plan) + self.weights @ days.by_scenario["cost"])
+            return Costed(plan, cost, -math.inf if days.by_scenario["unproven"].any() else cost)
+        program = self._whole(chosen, [ScenarioColumns(chosen, day) for day in self.scenarios])
+        assert program is not None
+        answer = self.backend.solve_mip(program, self.budget)
+        return Costed(plan, answer.objective, answer.bound)
+
+    @property
+    def _is_dispatchers(self) -> bool:
+        return not self.continuous_recourse and self.candidates.trips is None
+
+    def _columns_of(self, scenario: Floats) -> ScenarioColumns | None:
+        return None if self.budget.over else ScenarioColumns(self.candidates, scenario)
+
+    def _whole(
+        self, candidates: Candidates, columns: list[ScenarioColumns], most: float = math.inf
+    ) -> Program | None:
+        routes, customers = candidates.routes, self.scenarios.shape[1] - 1
+        costs = np.full(len(routes), self.vehicle_cost)
+        partition = partition_program(routes, costs, customers, self.fleet)
+        return whole_program(partition, columns, self.weights, self.continuous_recourse, most)
 
 
 def check_model_size(instance: Instance, user: str) -> None:

@@ -22,7 +22,7 @@ from spvrp.methods import exhaustive
 from spvrp.models.edge.model import Edges, recourse_of
 from spvrp.models.extended import model as extended
 from spvrp.models.extended.restoration import solve_restoration
-from spvrp.models.extended.scenario_block import Candidates
+from spvrp.models.extended.candidates import Candidates
 from spvrp.models.partition import select_routes
 from spvrp.runtime.budget import Budget
 from spvrp.studies.checkpoint import Checkpoint

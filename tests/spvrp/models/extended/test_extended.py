@@ -11,7 +11,7 @@ from spvrp.backends import Backend
 from spvrp.evaluation.translation import dispatcher_of, fleet_of, problem_of
 from spvrp.models.extended import model as extended
 from spvrp.models.extended import scenario_block
-from spvrp.models.extended.scenario_block import Candidates
+from spvrp.models.extended.candidates import Candidates
 from spvrp.runtime.budget import Budget
 from tests import dispatching
 from tests.dispatching import days_of, mean_cost

@@ -1,0 +1,1 @@
+"""What routes are worth under the dispatcher, once each waiting customer has a price per day."""

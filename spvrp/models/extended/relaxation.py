@@ -1,0 +1,121 @@
+"""SP-ER's LP over some of its routes, decomposed by scenario through `columns.extended.prices`."""
+
+import math
+from concurrent.futures import Executor
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from columns.extended.prices import ROUTE_SOFTNESS, Cut, Prices, cut_at, improve_prices
+from columns.extended.sample import END, Sample, Sets, marks_of
+from columns.extended.shares import partition_of, proven_by
+from columns.problem import Fleet
+from columns.routes import Routes
+from scenarios.arrays import Floats, Ints
+from spvrp.models.extended.scenario_columns import ScenarioColumns
+from spvrp.runtime.budget import Budget
+
+CORE_REACH = 8.0  # in softnesses: the reduced cost up to which a route takes part in a round
+CORE_ROUTES = 40  # per customer, at most
+STEPS = 8  # of the prices, per round
+
+
+class Relaxed(NamedTuple):
+    bound: float  # on plans of the given routes, or the cutoff if that is lower
+    routes: Ints  # those that a plan below the cutoff can use
+    cut: Cut
+    reduced: Floats  # a plan costs at least `base` plus these
+    base: float
+    shares: Floats
+    prices: Prices
+
+
+class Relaxation:
+    def __init__(self, sample: Sample, fleet: Fleet) -> None:
+        self.sample, self.fleet = sample, fleet
+        self.routes = Routes(sample.stops, sample.starts)
+        self.customers = sample.detours.shape[1] - 1
+
+    def solve(
+        self, routes: Ints, prices: Prices, softnesses: list[float], cutoff: float, budget: Budget
+    ) -> Relaxed:
+        """Each round cuts at the prices, drops routes by reduced cost, and improves the prices on a
+        core of the rest. The next cut brings in the routes that the core lacked."""
+        prices, bound, shares = prices.copy(), -math.inf, np.zeros(len(routes))
+        for number, softness in enumerate([*softnesses, softnesses[-1]]):
+            cut = cut_at(self.sample, routes, prices)
+            base, reduced = self._proven(routes, cut, prices, softness)
+            bound, useful = max(bound, base), np.flatnonzero(base + reduced < cutoff)
+            routes, reduced, shares = routes[useful], reduced[useful], shares[useful]
+            cut = cut._replace(costs=cut.costs[useful])
+            if bound >= cutoff or number == len(softnesses) or budget.over:
+                break
+            core = np.argsort(reduced, kind="stable")[: CORE_ROUTES * self.customers]
+            core = np.sort(core[reduced[core] < CORE_REACH * softness])
+            partition = partition_of(self.routes.take(routes[core]), self.customers, self.fleet)
+            shares = np.zeros(len(routes))
+            shares[core] = improve_prices(
+                self.sample, routes[core], partition, cut, prices, softness, STEPS
+            )
+        return Relaxed(min(bound, cutoff), routes, cut, reduced, base, shares, prices)
+
+    def _proven(
+        self, routes: Ints, cut: Cut, prices: Prices, softness: float
+    ) -> tuple[float, Floats]:
+        partition = partition_of(self.routes.take(routes), self.customers, self.fleet)
+        if not np.diff(partition.starts).all():
+            return math.inf, np.zeros(len(routes))
+        bound, reduced = proven_by(partition, cut.costs, prices.rows, ROUTE_SOFTNESS * softness)
+        return bound + cut.constant, reduced
+
+
+def sample_of(
+    routes: Routes,
+    scenarios: list[ScenarioColumns],
+    weights: Floats,
+    vehicle_cost: float,
+    threads: Executor,
+) -> Sample:
+    completions = list(threads.map(ScenarioColumns.completions, scenarios))
+    trips = list(threads.map(ScenarioColumns.trips, scenarios))
+    straight = scenarios[0].dispatcher.distance[:, 0]
+    nodes, width = len(straight), max(len(each.demands) for each in completions)
+    ends = np.zeros((len(routes), len(scenarios)), END)
+    marks = np.zeros((len(scenarios), width), np.uint64)
+    detours = np.zeros((len(scenarios), nodes, width))
+    first_stage, covers = np.full(len(routes), vehicle_cost), []
+    for index, (scenario, own) in enumerate(zip(scenarios, completions, strict=True)):
+        first_stage += weights[index] * (scenario.first_stage + straight[scenario.ends["place"]])
+        ends["place"][:, index] = scenario.ends["place"]
+        ends["served"][:, index] = scenario.ends["served"]
+        ends["fitting"][:, index] = scenario.fitting(own)
+        count = len(own.demands)
+        marks[index, :count] = marks_of(np.arange(nodes)) @ own.members.astype(np.uint64)
+        detours[index, :, :count] = own.costs - straight[:, None]
+        covers.append(sparse.hstack([own.covers, sparse.csc_array((nodes, width - count))], "csc"))
+    visited = np.cumsum(marks_of(routes.stops))
+    visited -= np.repeat(np.insert(visited, 0, 0)[routes.starts[:-1]], routes.sizes)
+    return Sample(
+        routes.stops,
+        routes.starts,
+        visited,
+        first_stage,
+        weights,
+        ends,
+        _sets_of(covers),
+        marks,
+        detours,
+        _sets_of([each.covers for each in trips]),
+        np.concatenate([each.costs for each in trips]),
+        np.repeat(weights, [len(each.costs) for each in trips]),
+        np.array([0.0 if scenario.covers_twice else -np.inf for scenario in scenarios]),
+    )
+
+
+def _sets_of(covers: list[sparse.csc_array]) -> Sets:
+    sizes = np.concatenate([[0], *(np.diff(each.indptr) for each in covers)])
+    members = [
+        index * each.shape[0] + each.indices.astype(int) for index, each in enumerate(covers)
+    ]
+    return Sets(np.cumsum(sizes), np.concatenate(members).astype(np.uint32))

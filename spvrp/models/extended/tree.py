@@ -1,0 +1,189 @@
+"""Branch and bound on SP-ER, with a bound that holds whenever the work stops.
+
+A node is a set of routes. `relaxation` bounds it and drops routes by reduced cost. If the rest can
+form few enough plans, those are listed and costed with whole recourse. Any other node is split.
+"""
+
+import heapq
+import math
+from collections.abc import Callable
+from concurrent.futures import Executor
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from columns.extended.listing import plans_within
+from columns.extended.prices import Prices, cut_at
+from scenarios.arrays import Flags, Floats, Ints
+from spvrp.backends import Backend
+from spvrp.models.extended.relaxation import Relaxation, Relaxed
+from spvrp.models.extended.splitting import History, Split
+from spvrp.models.partition import NODES, partition_program, solve_partition
+from spvrp.runtime.budget import Budget
+
+# Softnesses, in the best plan's cost per customer:
+FIRST_SOFTNESS, LAST_SOFTNESS = 0.1, 0.004
+NODE_SOFTNESSES = (0.02, 0.01, 0.005)
+COOLING = 0.85  # per round at the root
+BATCH = 8  # nodes that are split side by side, whatever the number of threads
+TRIED_SPLITS, RELIABLE = 4, 1
+LISTING_WORK = 50_000
+MASTER_SHARE = 0.1  # of the time left
+KEPT_PRICES = 30_000_000  # over all waiting nodes; any more start from the root's
+CLOSED = 1e-8  # the gap at which a node is left
+
+
+class Costed(NamedTuple):
+    """The cost and its bound differ if some scenario's recovery is not proven best."""
+
+    plan: Ints
+    cost: float
+    bound: float
+
+
+Costing: TypeAlias = Callable[[Ints], Costed]
+
+
+@dataclass(order=True)
+class _Node:
+    bound: float
+    routes: Ints = field(compare=False)
+    shares: Floats = field(compare=False)
+    prices: Prices = field(compare=False)
+
+
+@dataclass
+class _Findings:
+    """One thread's, so that the order in which threads end does not matter."""
+
+    trials: list[tuple[Split, float, float]] = field(default_factory=list)  # with both gains
+    children: list[_Node] = field(default_factory=list)
+    plans: list[Costed] = field(default_factory=list)
+    listed: float = math.inf  # a bound on the plans of nodes that were listed in full
+
+
+@dataclass
+class Tree:
+    relaxation: Relaxation
+    costing: Costing
+    listed_plans: int  # that are cheaper to cost than a node is to split
+    backend: Backend
+    budget: Budget
+    threads: Executor
+    plans: list[Costed]  # ever better, from those given on
+    nodes: int = 0
+
+    def solve(self, typical_cost: float) -> float:
+        """Returns the bound."""
+        self._unit = typical_cost / self.relaxation.customers
+        self._history, self._listed = History(self.relaxation.customers + 1), math.inf
+        self._waiting: list[_Node] = []
+        root, findings = self._solve_root(), _Findings()
+        self._settle(root, findings)
+        self._take_in(findings, root.prices)
+        outright = self._solve_master(root) if self._waiting else -math.inf
+        while self._waiting and self._waiting[0].bound < self._cutoff and not self._is_over():
+            count = min(BATCH, 1 + len(self._waiting) // 4)
+            batch = [heapq.heappop(self._waiting) for _ in range(count)]
+            for findings in list(self.threads.map(self._branch, batch)):
+                self._take_in(findings, root.prices)
+        unexplored = self._waiting[0].bound if self._waiting else math.inf
+        return min(self._cutoff, max(outright, min(self._listed, unexplored)))
+
+    @property
+    def _cutoff(self) -> float:
+        return self.plans[-1].cost * (1 - CLOSED) if self.plans else math.inf
+
+    def _solve_root(self) -> Relaxed:
+        sample = self.relaxation.sample
+        usual_trip = np.median(sample.trip_costs) if len(sample.trip_costs) else 0
+        first = FIRST_SOFTNESS * max(self._unit, usual_trip / 2)
+        rounds = math.log(LAST_SOFTNESS * self._unit / first, COOLING)
+        softnesses = (first * COOLING ** np.arange(rounds)).tolist()
+        prices = Prices(np.zeros(sample.detours.shape[:2]), np.zeros(sample.detours.shape[1]))
+        every = np.arange(len(sample.first_stage))
+        return self.relaxation.solve(every, prices, softnesses, self._cutoff, self.budget)
+
+    def _solve_master(self, root: Relaxed) -> float:
+        """The solver picks a plan by the root's cut. Returns the bound that it proves."""
+        if not self.plans or self.budget.over:
+            return -math.inf
+        relaxation, best, cutoff = self.relaxation, self.plans[-1].plan, self._cutoff
+        routes = np.union1d(root.routes, best)
+        cut = cut_at(relaxation.sample, routes, root.prices)
+        program = partition_program(
+            relaxation.routes.take(routes), cut.costs, relaxation.customers, relaxation.fleet
+        )
+        chosen, bound = solve_partition(
+            program, np.searchsorted(routes, best), self.backend, self.budget.share(MASTER_SHARE)
+        )
+        self._offer(self.costing(routes[chosen]))
+        return min(cutoff, bound + cut.constant)
+
+    def _branch(self, node: _Node) -> _Findings:
+        """Splits that have no history yet are tried out."""
+        routes, findings, sides = self.relaxation.routes.take(node.routes), _Findings(), []
+        for split in self._history.best_splits(routes, node.shares, TRIED_SPLITS):
+            one, other = self._relax(node, split.without), self._relax(node, split.together)
+            sides.append((one, other))
+            findings.trials.append((split, one.bound - node.bound, other.bound - node.bound))
+            if self._history.trials(split) >= RELIABLE or self.budget.over:
+                break
+        if not sides:  # every route is in every plan, so there is one at most
+            findings.listed = node.bound
+            return findings
+        best = np.argmax([max(one, 1e-6) * max(other, 1e-6) for _, one, other in findings.trials])
+        for side in sides[best]:
+            self._settle(side._replace(bound=max(side.bound, node.bound)), findings)
+        return findings
+
+    def _relax(self, node: _Node, kept: Flags) -> Relaxed:
+        softnesses = [softness * self._unit for softness in NODE_SOFTNESSES]
+        return self.relaxation.solve(
+            node.routes[kept], node.prices, softnesses, self._cutoff, self.budget
+        )
+
+    def _settle(self, lp: Relaxed, findings: _Findings) -> None:
+        """Cost all of a node's plans; or else a promising one, and let the node wait."""
+        relaxation, cutoff = self.relaxation, self._cutoff
+        if lp.bound >= cutoff:
+            return
+        plans, complete = plans_within(
+            relaxation.routes.take(lp.routes),
+            lp.reduced,
+            cutoff - lp.base,
+            relaxation.customers,
+            relaxation.fleet,
+            self.listed_plans,
+            LISTING_WORK,
+        )
+        if not complete:
+            findings.children.append(_Node(lp.bound, lp.routes, lp.shares, lp.prices))
+        bounds = [max(lp.bound, lp.cut.constant + lp.cut.costs[plan].sum()) for plan in plans]
+        for index in np.argsort(bounds, kind="stable")[: None if complete else 1].tolist():
+            bound = bounds[index]
+            if bound < cutoff and not (self.budget.over and cutoff < math.inf):
+                findings.plans.append(costed := self.costing(lp.routes[plans[index]]))
+                bound, cutoff = max(bound, costed.bound), min(cutoff, costed.cost)
+            if complete:
+                findings.listed = min(findings.listed, bound)
+
+    def _take_in(self, findings: _Findings, first: Prices) -> None:
+        self.nodes += 1
+        self._listed = min(self._listed, findings.listed)
+        for trial in findings.trials:
+            self._history.learn(*trial)
+        for child in findings.children:
+            if len(self._waiting) * first.waiting.size > KEPT_PRICES:
+                child.prices = first
+            heapq.heappush(self._waiting, child)
+        for costed in findings.plans:
+            self._offer(costed)
+
+    def _offer(self, costed: Costed) -> None:
+        if costed.cost < self._cutoff:
+            self.plans.append(costed)
+
+    def _is_over(self) -> bool:
+        return self.budget.over or (self.budget.repeatable and self.nodes >= NODES)
