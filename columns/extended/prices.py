@@ -78,10 +78,8 @@ def improve_prices(
 
     Returns the routes' shares.
     """
-    groups, earnings = (
-        len(routes) * len(prices.waiting),
-        prices_of(sample.completions, prices.waiting),
-    )
+    groups = len(routes) * len(prices.waiting)
+    earnings = prices_of(sample.completions, prices.waiting)
     this = _Round(
         routes,
         partition,
@@ -93,7 +91,8 @@ def improve_prices(
             chance=float,
         ),
         np.flatnonzero(cut.trip_losses < REACH * softness),
-        *np.zeros((2, len(routes))),
+        np.zeros(len(routes)),
+        np.zeros(len(routes)),
         earnings,
         np.zeros(len(earnings)),
         *np.zeros((3, prices.waiting.size)),

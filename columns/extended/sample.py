@@ -1,4 +1,4 @@
-"""SP-ER's scenarios in flat arrays. A price's index is its scenario times the nodes, plus its node."""
+"""SP-ER's scenarios in flat arrays. A price's index is scenario * nodes + node."""
 
 from typing import NamedTuple
 

@@ -97,7 +97,7 @@ def solve(
         instance, method, backend, seed, worker_count(workers), start_routes, settings
     )
     extended = instance.rules.recourse == "extended"
-    for name in idle_settings(chosen, "extended" if extended else method):
+    for name in idle_settings(chosen, method, instance.rules.recourse):
         log.warning(f"{flag(name)} has no effect on this method and recourse.")
 
     with (

@@ -9,6 +9,8 @@ from spvrp.checks import check_choice, check_count
 
 BACKENDS = ("auto", "gurobi", "scip")
 CHOICES = {
+    "ants": ("learning", "paper"),
+    "schedule": ("timed", "paper"),
     "extra_trips": ("subsets", "pool"),
     "move_estimate": ("length", "cost-to-go"),
     "cuts": ("all", "paper", "paths", "sets"),
@@ -28,6 +30,11 @@ class Settings:
     variant: str = "DI"  # of local branching
     kappa: int = 8
     descents: int = 1  # per meta phase of sampled local branching
+    depth: int | None = None  # levels of its descents; by default, as many as bring a gain
+    subproblems: int = 1  # per level, on one sample
+    ants: str = "learning"
+    model_routes: int | None = None  # that ants give to SP-ER
+    schedule: str = "timed"  # of tour-annealing
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
@@ -36,24 +43,32 @@ class Settings:
         if self.scenarios is not None:
             check_count("scenarios", self.scenarios, most=MAX_SCENARIOS)
         check_count("kappa", self.kappa, least=2)
-        check_count("descents", self.descents)
+        for name in ("descents", "depth", "subproblems", "model_routes"):
+            if getattr(self, name) is not None:
+                check_count(name, getattr(self, name))
 
 
 SETTING_NAMES = tuple(field.name for field in fields(Settings))
 
-# A part of the name of each method that reads a setting.
+# A part of the name of each method that reads a setting, followed by its recourse.
 _READERS = {
     "scenarios": "extended|sampled",
     "extra_trips": "extended",
     "continuous_recourse": "extended",
     "move_estimate": "tour-",
     "cuts": "l-shaped|branching|prove",
-    "cold_start": "l-shaped|price|prove",
+    "cold_start": "l-shaped|price|prove|branching",
     "variant": "^local-branching",
     "kappa": "branching",
     "descents": "sampled",
+    "depth": "sampled",
+    "subproblems": "sampled",
+    "ants": "ant-colony",
+    "model_routes": "ant-colony extended",
+    "schedule": "tour-annealing",
 }
 
 
-def idle_settings(given: Mapping[str, Any], method: str) -> list[str]:
-    return [name for name in given if given[name] and not re.search(_READERS[name], method)]
+def idle_settings(given: Mapping[str, Any], method: str, recourse: str) -> list[str]:
+    run = f"{method} {recourse}"
+    return [name for name in given if given[name] and not re.search(_READERS[name], run)]

@@ -30,6 +30,15 @@ class Selection(NamedTuple):
     bound: float | None  # on plans made of the pool's routes
 
 
+class Priced(NamedTuple):
+    """A plan costs at least `bound` plus its routes' `reduced` costs."""
+
+    bound: float
+    reduced: Floats
+    duals: Floats
+    shares: Floats  # of each route, in the LP's solution
+
+
 def partition_program(routes: Routes, costs: Floats, customers: int, fleet: Fleet) -> Program:
     """Row 0 counts the routes; row i serves customer i."""
     rows = np.insert(routes.stops.astype(np.int32), routes.starts[:-1], 0)
@@ -62,6 +71,22 @@ def select_routes(
     return Selection(best, bound if bound > 0 else None)
 
 
+def price_pool(
+    pool: Pool, fleet: Fleet, known: Routes, cost: float, backend: Backend, budget: Budget
+) -> Priced | None:
+    """The pool's LP, if it has an answer. It starts from `known`, with a plan of this cost."""
+    scale = Scale.around(cost)
+    program = partition_program(pool.routes, scale.costs(pool.costs), pool.customers, fleet)
+    try:
+        bound, reduced, duals, shares = _price(program, pool.find(known), backend, budget)
+    except LicenceError as error:
+        backend.warn_once(f"{error} The ants cannot learn from the model.")
+        return None
+    if bound == -math.inf:
+        return None
+    return Priced(scale.proven(bound), reduced / scale.factor, duals / scale.factor, shares)
+
+
 def least_shares(routes: Routes, costs: Floats) -> float:
     """A lower bound: each customer pays the least equal share of any route that serves it."""
     shares = np.full(routes.stops.max() + 1, np.inf)
@@ -75,7 +100,7 @@ def solve_partition(
     """The best columns found, and a bound."""
     bound = -math.inf
     try:
-        bound, reduced = _price(program, chosen, backend, budget)
+        bound, reduced, _, _ = _price(program, chosen, backend, budget)
         cores, size = Cores(bound, reduced), FIRST_CORE
         while not budget.over and (cost := program.costs[chosen].sum()) > bound + 1e-7 * cost:
             useful = cores.useful(cost + 1e-7 * cost)
@@ -98,26 +123,26 @@ def solve_partition(
     return chosen, bound
 
 
-def _price(program: Program, start: Ints, backend: Backend, budget: Budget) -> tuple[float, Floats]:
-    """A bound and reduced costs from the LP, solved by adding columns to a feasible few.
-
-    A plan that uses a route costs at least the bound plus that route's reduced cost.
-    """
+def _price(program: Program, start: Ints, backend: Backend, budget: Budget) -> Priced:
+    """The LP, solved by adding columns to a feasible few."""
     rows, most_routes = len(program.lower), program.upper[0]
-    active, bound, reduced = start, -math.inf, np.zeros(len(program.costs))
+    active, nothing = start, np.zeros(len(program.costs))
+    priced = Priced(-math.inf, nothing, np.zeros(rows), nothing)
     while not budget.over:
         with backend.open_lp(program.with_columns(active).relaxed()) as lp:
             room = max(SMALL_MODEL - len(active), LEAST_ROOM * rows)
             while room > 0:
                 answer = lp.solve(budget)
-                if answer.duals is None:
-                    return bound, reduced
+                if answer.duals is None or answer.values is None:
+                    return priced
                 prices = program.costs - program.matrix.T @ answer.duals
                 paid = answer.duals @ np.where(answer.duals > 0, program.lower, program.upper)
-                bound, reduced = paid + most_routes * min(0, prices.min()), np.maximum(prices, 0)
+                bound = paid + most_routes * min(0, prices.min())
+                shares = np.bincount(active, answer.values, len(prices)).astype(float)
+                priced = Priced(bound, np.maximum(prices, 0), answer.duals, shares)
                 entering = np.setdiff1d(np.flatnonzero(prices < -1e-9 * answer.objective), active)
                 if not len(entering):
-                    return bound, reduced
+                    return priced
                 entering = entering[
                     np.argsort(prices[entering], kind="stable")[: min(room, ENTERING * rows)]
                 ]
@@ -126,4 +151,4 @@ def _price(program: Program, start: Ints, backend: Backend, budget: Budget) -> t
         # Start over with the better half, so that the LP stays small.
         keep = np.argsort(prices[active], kind="stable")[: max(SMALL_MODEL // 2, LEAST_ROOM * rows)]
         active = np.union1d(start, active[keep])
-    return bound, reduced
+    return priced

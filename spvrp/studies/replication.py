@@ -14,8 +14,8 @@ from spvrp.backends import Backend
 from spvrp.data.demand import as_distributions
 from spvrp.data.instance import Instance
 from spvrp.evaluation.translation import dispatcher_of, fleet_of, problem_of
-from spvrp.models.extended.model import solve_extended
 from spvrp.models.extended.candidates import Candidates
+from spvrp.models.extended.model import solve_extended
 from spvrp.models.partition import select_routes
 from spvrp.runtime.budget import Budget
 from spvrp.runtime.seeds import generator_for

@@ -1,50 +1,60 @@
 """`--method ant-colony`: the route generator and the model SP-TR of Novoa et al."""
 
-from columns.ants import Colony, size_range
+import logging
+
 from columns.costing.cost import turn_and_cost
 from columns.pool import Pool
 from columns.problem import customer_count
 from columns.routes import Routes, Solution, cheapest
 from columns.search.anneal import Annealer
-from spvrp.methods.job import Job, Outcome
+from spvrp.methods.heuristic.generations import Generations, send_ants
+from spvrp.methods.job import Job, Outcome, allowed_plan
 from spvrp.models.partition import select_routes
-from spvrp.runtime.budget import Budget
 
-PAPER_ROUTES = 30_000  # its largest pool had 27,714
-ANT_SHARE = 0.3  # of the time; the model gets the rest
+PAPER_ROUTES, FIRST_ROUTES = 30_000, 10_000  # the paper's largest pool had 27,714
+PAPER_SHARE, FIRST_SHARE = 0.3, 0.1  # of the time, for the paper's ants alone and as the first
+ROUNDS, BREEDING_SHARE = 4, 0.6  # each round ends with the MIP
 REPAIR_BATCHES, REPAIR_ITERATIONS, REPAIR_HEAT = 2_000, 100, 0.3
 
 
 def solve_by_ants(job: Job) -> Outcome:
     """An iteration is one ant, which serves every customer once."""
-    pool = Pool(customer_count(job.problem))
-    generation = job.budget if job.budget.repeatable else job.budget.share(ANT_SHARE)
-    best = send_ants(job, pool, generation, None if job.budget.repeatable else PAPER_ROUTES)
+    pool, budget = Pool(customer_count(job.problem)), job.budget
+    learning = job.settings.ants == "learning"
+    if budget.repeatable:
+        best = send_ants(job, pool, budget.share(FIRST_SHARE if learning else 1), None)
+    else:
+        share, routes = (FIRST_SHARE, FIRST_ROUTES) if learning else (PAPER_SHARE, PAPER_ROUTES)
+        best = send_ants(job, pool, budget.share(share), routes)
     if job.start is not None:
         pool.add((job.start, turn_and_cost(job.problem, job.start)))
+        best = cheapest(best, allowed_plan(job, job.start))
     if best is None:
         best, attempt = _any_plan(job)
         if best is None:
             return Outcome(attempt)
-        pool.add((best.routes, turn_and_cost(job.problem, best.routes)))
+    pool.add((best.routes, turn_and_cost(job.problem, best.routes)))
     job.progress.found(best.cost)
-    selection = select_routes(pool, job.fleet, best, job.backend, job.budget, job.workers)
-    return Outcome(selection.best.routes, selection.bound, "pool", {"pool_routes": len(pool)})
+    if learning:
+        return _learn_and_select(job, pool, best)
+    best, bound = select_routes(pool, job.fleet, best, job.backend, budget, job.workers)
+    return Outcome(best.routes, bound, "pool", {"pool_routes": len(pool)}, pool.routes)
 
 
-def send_ants(job: Job, pool: Pool, budget: Budget, routes_wanted: int | None) -> Solution | None:
-    """Fill the pool. Returns the best plan of a single ant, if any keeps to the limits."""
-    sizes = size_range(job.problem, job.instance.demands, job.fleet)
-    colony = Colony(job.problem, sizes, job.fleet, job.seed_for("ants"))
-    routes_per_ant = 2 * pool.customers / (sizes.least + sizes.most)
-    ants = None if routes_wanted is None else max(1, int(routes_wanted / routes_per_ant))
-    found, best = [colony.single_customer_routes()], None
-    for count, _ in budget.batches(ants, steps=1):
-        routes, costs, plan = colony.send(count)
-        found.append((routes, costs))
-        best = cheapest(best, plan)
-    pool.add(*found)
-    return best
+def _learn_and_select(job: Job, pool: Pool, best: Solution) -> Outcome:
+    generations = Generations(job, pool)
+    for number in range(ROUNDS):
+        budget = job.budget.equal_share(number, ROUNDS)
+        share = 1 - FIRST_SHARE if budget.repeatable else BREEDING_SHARE
+        best = generations.breed(best, budget.share(share))
+        best, bound = select_routes(pool, job.fleet, best, job.backend, budget, job.workers)
+        job.progress.found(best.cost)
+    statistics = {
+        "pool_routes": len(pool),
+        "generations": 1 + generations.count,
+        "routes_of_negative_reduced_cost": generations.negative_routes,
+    }
+    return Outcome(best.routes, bound, "pool", statistics, generations.ranked())
 
 
 def _any_plan(job: Job) -> tuple[Solution | None, Routes]:
@@ -55,4 +65,8 @@ def _any_plan(job: Job) -> tuple[Solution | None, Routes]:
         if search.best() or job.budget.over:
             break
         search.run(REPAIR_ITERATIONS, REPAIR_HEAT)
+    if search.best():
+        logging.getLogger("spvrp").warning(
+            "No ant's plan kept to the fleet and the limits, so annealing found the first plan."
+        )
     return search.best(), search.current()

@@ -12,7 +12,6 @@ import numpy as np
 
 from columns.costing.cost import allowed_routes
 from columns.enumeration import all_routes
-from columns.pool import Pool
 from columns.problem import customer_count
 from columns.routes import Routes
 from columns.search.dispatched import DispatchAnnealer
@@ -20,11 +19,11 @@ from scenarios.arrays import Floats
 from scenarios.sampling import latin_hypercube, listed_scenarios
 from spvrp.evaluation.translation import dispatcher_of
 from spvrp.methods.finalists import choose_among
-from spvrp.methods.heuristic.ant_colony import send_ants, solve_by_ants
+from spvrp.methods.heuristic.ant_colony import solve_by_ants
 from spvrp.methods.heuristic.pool import solve_by_pool
 from spvrp.methods.job import Job, Outcome
-from spvrp.models.extended.model import check_model_size, solve_extended
 from spvrp.models.extended.candidates import Candidates
+from spvrp.models.extended.model import check_model_size, solve_extended
 from spvrp.runtime.budget import Budget
 from spvrp.runtime.progress import Progress
 
@@ -32,9 +31,9 @@ HOT, COLD = 0.1, 0.005  # in typical legs
 STAGES = 6  # of a cooling, each on a fresh and larger sample
 FIRST_SCENARIOS, LAST_SCENARIOS = 20, 400
 MOST_COOLINGS = 4  # per worker; more time buys larger samples
-MODEL_SCENARIOS = 60  # as in the paper
+MODEL_ROUTES, MODEL_SCENARIOS = 6_000, 60  # the larger of the paper's two sizes
 TINY = 8  # customers, up to which the model gets every route
-MODEL_ROUTES = 1_500
+TINY_ROUTES = 1_500
 MODEL_CUSTOMERS = 100  # beyond which the search makes better use of the time
 # A cooling of so many customers settles in about so many iterations, or seconds. That grows with
 # the cube of the customers, and hardly falls below the fewest.
@@ -44,7 +43,8 @@ LAST_PLANS = 3  # of the model, which join the finalists
 
 # Shares of the time that is left at each step:
 START_SHARE, SEARCH_SHARE, TINY_SEARCH_SHARE, MODEL_SHARE = 0.1, 0.8, 0.25, 0.6
-ANT_START_SHARE, ANT_SHARE, ANT_MODEL_SHARE = 0.15, 0.05, 0.85
+ANT_SHARE, ANT_MODEL_SHARE = 0.15, 0.9
+ANT_SECONDS = 0.005  # per pair of customers, at most
 
 
 def search_for_dispatcher(job: Job) -> Outcome:
@@ -62,7 +62,7 @@ def search_for_dispatcher(job: Job) -> Outcome:
         coolings = [stages for run in runs for stages in run]
     finalists += [stages[-1] for stages in coolings]
 
-    every = all_routes(job.problem, MODEL_ROUTES) if customers <= TINY else None
+    every = all_routes(job.problem, TINY_ROUTES) if customers <= TINY else None
     met = [*finalists, *(plan for stages in coolings for plan in stages[STAGES // 2 :])]
     routes = Routes.joined(met).distinct() if every is None else allowed_routes(job.problem, every)
     if customers > MODEL_CUSTOMERS:
@@ -73,17 +73,27 @@ def search_for_dispatcher(job: Job) -> Outcome:
 def ants_for_dispatcher(job: Job) -> Outcome:
     """`--method ant-colony`: the paper's routes, each in both directions, and its model."""
     check_model_size(job.instance, "--method ant-colony")
-    traditional = solve_by_ants(
-        replace(job, budget=job.budget.share(ANT_START_SHARE), progress=Progress())
-    )
+    budget = job.budget.share(ANT_SHARE).within(1 + ANT_SECONDS * len(job.instance.ids) ** 2)
+    traditional = solve_by_ants(replace(job, budget=budget, progress=Progress()))
     finalists = _allowed(job, job.start, traditional.routes)
-    if not finalists:
+    if not finalists or traditional.pool is None:
         return Outcome(traditional.routes)
-    pool = Pool(customer_count(job.problem))
-    send_ants(job, pool, job.budget.share(ANT_SHARE), 2 * MODEL_ROUTES)
-    some = Routes.joined([*finalists, pool.routes.take(np.arange(len(pool))[: MODEL_ROUTES // 2])])
-    routes = allowed_routes(job.problem, Routes.joined([some, some.turned()]).distinct())
+    routes = _model_routes(job, Routes.joined(finalists).distinct(), traditional.pool)
     return _solve_model(job, routes, finalists, job.budget.share(ANT_MODEL_SHARE), complete=False)
+
+
+def _model_routes(job: Job, planned: Routes, pool: Routes) -> Routes:
+    """The planned routes and the first of the pool, both ways round. The pool has one order per
+    set of customers, so if room is left, they also start at each of their other stops."""
+    count = max(len(planned), job.settings.model_routes or MODEL_ROUTES)
+    first = planned.to_lists() + pool.take(np.arange(min(len(pool), count))).to_lists()
+    routes = planned
+    for shift in range(max(map(len, first))):
+        if len(routes) < count:
+            shifted = [route[shift:] + route[:shift] for route in first]
+            both_ways = Routes.of(way for route in shifted for way in (route, route[::-1]))
+            routes = allowed_routes(job.problem, Routes.joined([routes, both_ways]).distinct())
+    return routes.take(np.arange(min(len(routes), count)))
 
 
 def _allowed(job: Job, *plans: Routes | None) -> list[Routes]:
@@ -141,8 +151,8 @@ def _solve_model(
         job, job.settings.scenarios or MODEL_SCENARIOS, np.random.default_rng(job.seed_for("model"))
     )
     as_trips = job.settings.extra_trips == "pool"
-    plans, bound = solve_extended(
-        Candidates(dispatcher_of(job.instance), routes, as_trips),
+    sampled = solve_extended(
+        Candidates(dispatcher_of(job.instance), routes, routes if as_trips else None),
         scenarios,
         job.fleet,
         job.problem.vehicle.fixed_cost,
@@ -150,9 +160,20 @@ def _solve_model(
         budget,
         start=routes.find(finalists[-1]),
         continuous_recourse=job.settings.continuous_recourse,
+        workers=job.workers,
     )
-    outcome = choose_among(job, finalists + plans[-LAST_PLANS:])
-    statistics = {**outcome.statistics, "pool_routes": len(routes), "model_days": len(scenarios)}
+    outcome, bound = choose_among(job, finalists + sampled.plans[-LAST_PLANS:]), sampled.bound
+    statistics = {
+        **outcome.statistics,
+        "pool_routes": len(routes),
+        "model_days": len(scenarios),
+        "model": "SP-ER",
+        "model_recourse": "continuous" if job.settings.continuous_recourse else "whole",
+        "model_extra_trips": job.settings.extra_trips,
+        "model_cost": sampled.cost if sampled.cost < math.inf else None,
+        "model_gap": sampled.gap,
+        "model_nodes": sampled.nodes,
+    }
     outcome = replace(outcome, statistics=statistics, pool=routes)
     if as_trips or not 0 <= bound < math.inf:  # fewer extra trips than the dispatcher has
         return outcome

@@ -21,8 +21,8 @@ from scenarios.jit.compiled import clock
 from spvrp.evaluation.approximations import is_exact
 from spvrp.evaluation.translation import problem_of
 from spvrp.methods.exhaustive import solve_exhaustively
-from spvrp.methods.heuristic.ant_colony import send_ants
 from spvrp.methods.heuristic.decomposition import Decomposition
+from spvrp.methods.heuristic.generations import send_ants
 from spvrp.methods.job import Job, Outcome, allowed_plan
 from spvrp.methods.tours.default import is_long_tour, solve_long_tour
 from spvrp.models.partition import select_routes

@@ -39,6 +39,12 @@ class Sampled(NamedTuple):
     bound: float  # on that of any plan made of the candidates
     nodes: int  # of the tree; 0 if the solver took the model whole
 
+    @property
+    def gap(self) -> float | None:
+        if self.cost <= self.bound:
+            return 0.0
+        return self.cost / self.bound - 1 if 0 < self.bound < self.cost < math.inf else None
+
 
 def solve_extended(
     candidates: Candidates,

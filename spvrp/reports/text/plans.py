@@ -1,5 +1,9 @@
 """A plan and its cost."""
 
+from collections.abc import Mapping
+from typing import Any
+
+from spvrp.checks import counted
 from spvrp.data.answers.result import Result
 from spvrp.reports.text.formatting import heading, interval, number_format, path, table
 
@@ -63,8 +67,20 @@ def remarks(result: Result) -> list[str]:
         solver = f" and {result.backend}" if result.backend else ""
         stopped = ", interrupted" if result.interrupted else ""
         lines.append(_verdict(result, money))
+        lines += [_model(result.statistics)] if "model" in result.statistics else []
         lines.append(f"Found by {result.method}{solver} in {result.seconds:.1f} s{stopped}.")
     return lines
+
+
+def _model(statistics: Mapping[str, Any]) -> str:
+    gap = statistics["model_gap"]
+    trips = ", with extra trips along them" if statistics["model_extra_trips"] == "pool" else ""
+    return (
+        f"The model {statistics['model']} ({statistics['model_recourse']} recourse, "
+        f"{counted(statistics['model_days'], 'day')}, "
+        f"{counted(statistics['pool_routes'], 'route')}{trips}) "
+        + ("ended without a bound." if gap is None else f"was solved to a gap of {gap:.2%}.")
+    )
 
 
 def _verdict(result: Result, money: str) -> str:

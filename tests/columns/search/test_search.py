@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import spvrp
-from columns.ants import Colony, size_range
+from columns.ants.paper import Colony, size_range
 from columns.costing.cost import evaluate_as_written
 from columns.pool import Pool
 from columns.routes import Routes

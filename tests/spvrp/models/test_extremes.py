@@ -21,8 +21,8 @@ from spvrp.evaluation.translation import dispatcher_of, fleet_of, problem_of
 from spvrp.methods import exhaustive
 from spvrp.models.edge.model import Edges, recourse_of
 from spvrp.models.extended import model as extended
-from spvrp.models.extended.restoration import solve_restoration
 from spvrp.models.extended.candidates import Candidates
+from spvrp.models.extended.restoration import solve_restoration
 from spvrp.models.partition import select_routes
 from spvrp.runtime.budget import Budget
 from spvrp.studies.checkpoint import Checkpoint

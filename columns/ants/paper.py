@@ -16,10 +16,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from columns.ants.walking import (
+    CANDIDATES,
+    EPSILON,
+    Harvest,
+    SoFar,
+    any_unvisited,
+    fits,
+    harvest,
+    interchange_arcs,
+)
 from columns.costing.cost import turn_and_cost
 from columns.problem import Fleet, Problem, customer_count, most_stops
-from columns.routes import Routes, Solution
-from columns.search.screen import failures
+from columns.routes import Routes
 from scenarios.arrays import Flags, Floats, Ints, Stops
 from scenarios.distributions import Distribution
 from scenarios.jit.compiled import inline, inner, kernel
@@ -27,8 +36,6 @@ from scenarios.jit.randomness import Random, below, random_state, scramble, unif
 
 SHORT_SHARE = 0.1  # of routes, with 2 to `least - 1` customers
 TAIL = 0.01  # cut off to get a least and a greatest value of an unbounded demand
-CANDIDATES = 12  # unvisited neighbours that an ant chooses among
-EPSILON = 0.1  # in typical legs; keeps a leg of 0 from always winning
 _COUNTERS = 2**20
 
 
@@ -72,19 +79,11 @@ class Colony:
         routes = Routes.of([customer] for customer in range(1, len(self._problem.nodes)))
         return routes, turn_and_cost(self._problem, routes)
 
-    def send(self, ants: int) -> tuple[Routes, Floats, Solution | None]:
-        """The ants' routes, their costs, and the best of their plans that keeps to all limits."""
+    def send(self, ants: int) -> Harvest:
         tour = np.zeros(2 * ants * customer_count(self._problem), np.uint16)
         firsts = np.zeros(ants + 1, int)
         end = _send_ants(self._problem, self._sizes, self._trail, tour, firsts)
-        routes = Routes.of_tour(tour[:end])
-        costs = turn_and_cost(self._problem, routes)
-
-        totals, used = np.add.reduceat(costs, firsts[:-1]), np.diff(firsts)
-        totals[(used < self._fleet.least) | (used > self._fleet.most)] = np.inf
-        ant = int(totals.argmin())
-        plan = Solution(routes.take(np.arange(firsts[ant], firsts[ant + 1])), float(totals[ant]))
-        return routes, costs, plan if plan.cost < math.inf else None
+        return harvest(self._problem, self._fleet, tour[:end], firsts)
 
 
 @kernel
@@ -101,7 +100,7 @@ def _send_ants(problem: Problem, sizes: Sizes, trail: _Trail, tour: Stops, first
             else:
                 size = sizes.least + below(trail.random, sizes.most - sizes.least + 1)
             stops = _walk(problem, trail, size, tour[end:])
-            _interchange_arcs(problem.distance, tour[end : end + stops + 1])
+            interchange_arcs(problem.distance, tour[end : end + stops + 1])
             left -= stops
             end += stops + 1
             routes += 1
@@ -112,9 +111,7 @@ def _send_ants(problem: Problem, sizes: Sizes, trail: _Trail, tour: Stops, first
 @inner
 def _walk(problem: Problem, trail: _Trail, size: int, route: Stops) -> int:
     """Build a route of `size` customers, or fewer if no more fit. Returns their number."""
-    here = below(trail.random, len(trail.visited))
-    while trail.visited[here]:
-        here = below(trail.random, len(trail.visited))
+    here = any_unvisited(trail.visited, trail.random)
     stops, load, variance, driven = 0, 0.0, 0.0, problem.distance[0, here]
     while here:
         route[stops], trail.visited[here] = here, True
@@ -131,24 +128,13 @@ def _walk(problem: Problem, trail: _Trail, size: int, route: Stops) -> int:
 
 
 @inline
-def _most_desirable(
-    problem: Problem, trail: _Trail, size: int, here: int, so_far: tuple[float, float, float]
-) -> int:
+def _most_desirable(problem: Problem, trail: _Trail, size: int, here: int, so_far: SoFar) -> int:
     """The next customer, or 0 if no neighbour fits."""
-    load, variance, driven = so_far
-    vehicle, chosen, highest, seen = problem.vehicle, 0, 0.0, 0
+    chosen, highest, seen = 0, 0.0, 0
     for customer in problem.neighbours[here]:
-        node, leg = problem.nodes[customer], problem.distance[here, customer]
-        if (
-            trail.visited[customer]
-            or load + node.mean > vehicle.max_load
-            or driven + leg + problem.distance[customer, 0] > vehicle.max_length
-            or (
-                vehicle.max_risk < 1
-                and failures(problem, load + node.mean, variance + node.variance) > vehicle.max_risk
-            )
-        ):
+        if trail.visited[customer] or not fits(problem, here, customer, so_far):
             continue
+        leg = problem.distance[here, customer]
         worn = math.sqrt(1 + trail.uses[_counter(size, here, customer)])
         desire = (1 - uniform(trail.random)) / ((leg + EPSILON * problem.typical_leg) ** 2 * worn)
         if desire > highest:
@@ -162,25 +148,3 @@ def _most_desirable(
 @inline
 def _counter(size: int, origin: int, destination: int) -> np.uint64:
     return scramble(np.uint64((size << 32) + (origin << 16) + destination)) % np.uint64(_COUNTERS)
-
-
-@inner
-def _interchange_arcs(distance: Floats, route: Stops) -> None:
-    """Reverse parts of a route, which ends in a 0, while that shortens it."""
-    improved = True
-    while improved:
-        improved = False
-        for first in range(len(route) - 2):
-            before = route[first - 1] if first else 0
-            forwards = backwards = 0.0  # within the part
-            for last in range(first + 1, len(route) - 1):
-                head, tail, after = route[first], route[last], route[last + 1]
-                forwards += distance[route[last - 1], tail]
-                backwards += distance[tail, route[last - 1]]
-                old = distance[before, head] + forwards + distance[tail, after]
-                if distance[before, tail] + backwards + distance[head, after] < old * (1 - 1e-12):
-                    for step in range((last - first + 1) // 2):
-                        left, right = first + step, last - step
-                        route[left], route[right] = route[right], route[left]
-                    improved = True
-                    break
