@@ -2,6 +2,7 @@
 
 python scripts/novoa.py DATA plans    the three plans under the dispatcher (their Table 10)
 python scripts/novoa.py DATA bounds   statistical bounds (their Table 13)
+python scripts/novoa.py DATA model    SP-ER at their sizes, on 20 and 30 customers
 python scripts/novoa.py DATA ants     the route generator's gap on mean demands
 """
 
@@ -17,7 +18,8 @@ from scenarios.statistics import estimate_mean
 
 # One case of each size and capacity, and all with 20 or 30 customers on short routes.
 CASES = r"r1\.|-[23]0r.*capacity 1[68]$"
-BOUNDED = [("set1-20r3", 16, 4), ("set2-30r4", 18, 20 / 3)]  # time, in extended plans
+MODEL_SIZES = {"set1": (3_000, 30), "set2": (6_000, 60)}  # routes and scenarios
+BOUNDED = [("set1-20r3", 16, 4), ("set2-30r4", 18, 30)]  # time, in extended plans
 
 
 def instances(data: Path, pattern: str) -> list[spvrp.Instance]:
@@ -73,6 +75,19 @@ def run_bounds(data: Path, pattern: str, seconds: float) -> None:
             print(*str(answer).splitlines()[:6], f"{answer.seconds:.0f} s", sep="\n", flush=True)
 
 
+def run_model(data: Path, pattern: str, seconds: float) -> None:
+    rows = []
+    for instance in instances(data, r"-[23]0r" if pattern == CASES else pattern):
+        routes, days = MODEL_SIZES[instance.name[:4]]
+        options = {"method": "ant-colony", "model_routes": routes, "scenarios": days}
+        result = spvrp.solve(instance, recourse="extended", time_limit=4 * seconds, **options)
+        row = {"case": instance.name, "Q": instance.rules.capacity, "cost": result.expected_cost}
+        row |= {key: result.statistics[key] for key in ("pool_routes", "model_gap", "model_nodes")}
+        rows.append(row | {"seconds": round(result.seconds, 1)})
+        print(rows[-1], flush=True)
+    print(pd.DataFrame(rows).describe().round(4).to_string())
+
+
 def run_ants(data: Path, pattern: str, seconds: float) -> None:
     """The default method's cost stands in for the optimum."""
     rows = []
@@ -87,7 +102,7 @@ def run_ants(data: Path, pattern: str, seconds: float) -> None:
 
 
 def main() -> None:
-    runs = {"plans": run_plans, "bounds": run_bounds, "ants": run_ants}
+    runs = {"plans": run_plans, "bounds": run_bounds, "model": run_model, "ants": run_ants}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder that holds published.csv")
     parser.add_argument("experiment", choices=runs)

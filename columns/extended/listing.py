@@ -3,7 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from columns.extended.sample import marks_of
 from columns.problem import Fleet
 from columns.routes import Routes
 from scenarios.arrays import Floats, Ints, Records, Stops, records
@@ -13,6 +15,7 @@ from scenarios.jit.compiled import inline, kernel
 class _Search(NamedTuple):
     stops: Stops
     starts: Ints
+    marks: NDArray[np.uint64]  # per route
     reduced: Floats
     open_routes: Ints  # a stack: per depth, those that can still join, the cheapest first
     depths: Records
@@ -22,17 +25,23 @@ class _Search(NamedTuple):
 
 def plans_within(
     routes: Routes, reduced: Floats, gap: float, customers: int, fleet: Fleet, most: int, work: int
-) -> tuple[list[Ints], bool]:
-    """Up to `most` plans, as indices of routes, and whether they are all. `work` counts routes."""
+) -> tuple[Ints, bool]:
+    """Up to `most` plans, and whether they are all. `work` counts the routes looked at.
+
+    A plan is a row of indices of routes, filled up with -1.
+    """
     stack = np.empty(len(routes) + min(work + len(routes), customers * len(routes)), np.int64)
     stack[: len(routes)] = np.argsort(reduced, kind="stable")
-    depths = records(customers + 1, next=int, end=int, customer=int, route=int, room=float)
+    depths = records(
+        customers + 1, next=int, end=int, customer=int, route=int, room=float, marks=np.uint64
+    )
     depths[0]["end"], depths[0]["room"] = len(routes), gap
     counts = np.zeros((2, customers + 1), np.int64)
-    search = _Search(routes.stops, routes.starts, reduced, stack, depths, *counts)
+    marks = np.add.reduceat(marks_of(routes.stops), routes.starts[:-1])
+    search = _Search(routes.stops, routes.starts, marks, reduced, stack, depths, *counts)
     plans = np.full((most + 1, min(customers, fleet.most)), -1)
     count, complete = _list_plans(search, fleet, work, plans)
-    return [np.sort(plan[plan >= 0]) for plan in plans[: min(most, count)]], complete
+    return plans[: min(most, count)], complete
 
 
 @kernel
@@ -67,10 +76,8 @@ def _take_next_route(search: _Search, depth: int) -> bool:
     while here.next < here.end:
         here.route = search.open_routes[here.next]
         here.next += 1
-        stops, serves = (
-            search.stops[search.starts[here.route] : search.starts[here.route + 1]],
-            False,
-        )
+        stops = search.stops[search.starts[here.route] : search.starts[here.route + 1]]
+        serves = False
         for stop in stops:
             serves |= stop == here.customer
         if serves:
@@ -86,9 +93,12 @@ def _narrow(search: _Search, depth: int) -> None:
     here, below = search.depths[depth], search.depths[depth + 1]
     below.next = below.end = here.end
     below.room = here.room - search.reduced[here.route]
+    below.marks = here.marks | search.marks[here.route]
     for route in search.open_routes[search.depths[depth - 1].end if depth else 0 : here.end]:
         if search.reduced[route] > below.room:
             break
+        if search.marks[route] & below.marks:  # quick, but only some customers have a mark
+            continue
         for stop in search.stops[search.starts[route] : search.starts[route + 1]]:
             if search.depth_of[stop]:
                 break

@@ -18,6 +18,7 @@ from scenarios.jit.compiled import inline, kernel
 
 ROUTE_SOFTNESS = 0.5  # relative to that of a completion or a trip
 REACH = 16.0  # in softnesses: a choice that is dearer by more is left out of a round
+TRUST = 4.0  # in softnesses: how far a price may move in a round, lest it outrun that reach
 SWEEPS = 10  # over the partition's rows, per step of the prices
 STEP, MOMENTUM, STEEPEST = 0.3, 0.8, 3.0
 TRACE = 1e-3  # of a customer, below which waiting and being served count as equal
@@ -37,6 +38,8 @@ class Cut(NamedTuple):
 
     costs: Floats
     constant: float
+    constants: Floats  # per scenario
+    earnings: Floats  # scenario x completion
     trip_losses: Floats  # each trip's cost, less what it earns
 
 
@@ -52,17 +55,20 @@ class _Round(NamedTuple):
     shares: Floats
     earnings: Floats  # per completion
     use: Floats
-    left: Floats  # per price: how much of the customer waits,
+    first: Floats  # per price: where it began,
+    left: Floats  # how much of the customer waits,
     served: Floats  # is served,
     speed: Floats  # and how fast its price moves
 
 
 def cut_at(sample: Sample, routes: Ints, prices: Prices) -> Cut:
-    costs, earnings = np.empty(len(routes)), prices_of(sample.completions, prices.waiting)
-    _cost_routes(sample, routes, prices.waiting, earnings.reshape(sample.marks.shape), costs)
+    costs = np.empty(len(routes))
+    earnings = prices_of(sample.completions, prices.waiting).reshape(sample.marks.shape)
+    _cost_routes(sample, routes, prices.waiting, earnings, costs)
     losses = sample.trip_costs - prices_of(sample.trips, prices.waiting)
     gaining = np.flatnonzero(losses < 0)
-    return Cut(costs, float(losses[gaining] @ sample.trip_weights[gaining]), losses)
+    gains = np.bincount(sample.trip_scenarios[gaining], losses[gaining], len(sample.weights))
+    return Cut(costs, float(sample.weights @ gains), gains.astype(float), earnings, losses)
 
 
 def improve_prices(
@@ -79,7 +85,7 @@ def improve_prices(
     Returns the routes' shares.
     """
     groups = len(routes) * len(prices.waiting)
-    earnings = prices_of(sample.completions, prices.waiting)
+    earnings = cut.earnings.flatten()
     this = _Round(
         routes,
         partition,
@@ -95,10 +101,11 @@ def improve_prices(
         np.zeros(len(routes)),
         earnings,
         np.zeros(len(earnings)),
+        prices.waiting.flatten(),
         *np.zeros((3, prices.waiting.size)),
     )
     reach = REACH * softness
-    while not _list_choices(sample, this, earnings.reshape(sample.marks.shape), reach):
+    while not _list_choices(sample, this, cut.earnings, reach):
         reach = reach / 2 if reach > softness else 0.0
     _take_steps(sample, this, prices, prices.waiting.ravel(), softness, steps)
     return this.shares
@@ -111,12 +118,12 @@ def _cost_routes(
     for index, route in enumerate(routes):
         costs[index] = sample.first_stage[route]
         for scenario, weight in enumerate(sample.weights):
-            loss, _ = _best_completion(sample, route, scenario, earnings)
+            loss, _ = best_completion(sample, route, scenario, earnings)
             costs[index] += weight * (waiting_price(sample, route, scenario, prices) + loss)
 
 
 @inline
-def _best_completion(
+def best_completion(
     sample: Sample, route: int, scenario: int, earnings: Floats
 ) -> tuple[float, int]:
     end, served = sample.ends[route, scenario], served_marks(sample, route, scenario)
@@ -138,7 +145,7 @@ def _list_choices(sample: Sample, this: _Round, earnings: Floats, reach: float) 
             if count + width >= len(this.choices):
                 return False
             end, served = sample.ends[route, scenario], served_marks(sample, route, scenario)
-            least, best = _best_completion(sample, route, scenario, earnings)
+            least, best = best_completion(sample, route, scenario, earnings)
             if best < 0 or least + reach > 0:
                 this.choices[count].completion, this.choices[count].detour = -1, 0.0
                 count += 1
@@ -242,5 +249,7 @@ def _move_prices(sample: Sample, this: _Round, prices: Floats, softness: float) 
             slope = math.log((this.left[index] + TRACE) / (this.served[index] + TRACE))
             kept = MOMENTUM if slope * this.speed[index] > 0 else MOMENTUM / 2
             this.speed[index] = kept * this.speed[index] + min(STEEPEST, max(-STEEPEST, slope))
-            prices[index] = max(least, prices[index] + STEP * softness * this.speed[index])
+            moved = prices[index] - this.first[index] + STEP * softness * this.speed[index]
+            moved = min(TRUST * softness, max(-TRUST * softness, moved))
+            prices[index] = max(least, this.first[index] + moved)
             this.left[index] = this.served[index] = 0.0

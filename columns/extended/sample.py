@@ -31,7 +31,7 @@ class Sample(NamedTuple):
     detours: Floats  # scenario x place x completion: beyond the way straight home
     trips: Sets
     trip_costs: Floats
-    trip_weights: Floats  # their scenarios'
+    trip_scenarios: Ints
     least_prices: Floats  # per scenario: 0 where a customer may be covered twice
 
 

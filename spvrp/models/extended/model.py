@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from columns.extended.closing import Days
 from columns.problem import Fleet
 from columns.routes import Routes
 from columns.scaling import CEILING, MARGIN, PLAN, Scale
@@ -29,7 +30,6 @@ from spvrp.runtime.budget import Budget
 
 WHOLE_MODEL = 2_000  # columns
 WHOLE_SHARE = 0.5  # of the time; the tree goes on if the solver has not finished
-LISTED_PLANS = 40
 MAX_CUSTOMERS = 200
 
 
@@ -120,11 +120,11 @@ class _Model:
         sample = sample_of(
             self.candidates.routes, columns, self.weights, self.vehicle_cost, threads
         )
-        listed = LISTED_PLANS if self._is_dispatchers else 1
+        days = Days(self.candidates.dispatcher, self.scenarios) if self._is_dispatchers else None
         tree = Tree(
             Relaxation(sample, self.fleet),
             self.cost,
-            listed,
+            days,
             self.backend,
             self.budget,
             threads,

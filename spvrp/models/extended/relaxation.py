@@ -18,7 +18,7 @@ from spvrp.runtime.budget import Budget
 
 CORE_REACH = 8.0  # in softnesses: the reduced cost up to which a route takes part in a round
 CORE_ROUTES = 40  # per customer, at most
-STEPS = 8  # of the prices, per round
+STEPS = 10  # of the prices, per round
 
 
 class Relaxed(NamedTuple):
@@ -108,7 +108,7 @@ def sample_of(
         detours,
         _sets_of([each.covers for each in trips]),
         np.concatenate([each.costs for each in trips]),
-        np.repeat(weights, [len(each.costs) for each in trips]),
+        np.repeat(np.arange(len(trips)), [len(each.costs) for each in trips]),
         np.array([0.0 if scenario.covers_twice else -np.inf for scenario in scenarios]),
     )
 

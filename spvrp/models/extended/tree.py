@@ -13,6 +13,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from columns.extended.closing import Days, raise_bounds
 from columns.extended.listing import plans_within
 from columns.extended.prices import Prices, cut_at
 from scenarios.arrays import Flags, Floats, Ints
@@ -28,7 +29,8 @@ NODE_SOFTNESSES = (0.02, 0.01, 0.005)
 COOLING = 0.85  # per round at the root
 BATCH = 8  # nodes that are split side by side, whatever the number of threads
 TRIED_SPLITS, RELIABLE = 4, 1
-LISTING_WORK = 50_000
+LISTED_PLANS, LISTING_WORK = 30_000, 20_000_000  # about what it costs to split a node instead
+PLANS_AT_ONCE = 100
 MASTER_SHARE = 0.1  # of the time left
 KEPT_PRICES = 30_000_000  # over all waiting nodes; any more start from the root's
 CLOSED = 1e-8  # the gap at which a node is left
@@ -67,7 +69,7 @@ class _Findings:
 class Tree:
     relaxation: Relaxation
     costing: Costing
-    listed_plans: int  # that are cheaper to cost than a node is to split
+    days: Days | None  # if the model's recourse is the dispatcher's, which is quick to find
     backend: Backend
     budget: Budget
     threads: Executor
@@ -145,7 +147,7 @@ class Tree:
         )
 
     def _settle(self, lp: Relaxed, findings: _Findings) -> None:
-        """Cost all of a node's plans; or else a promising one, and let the node wait."""
+        """Cost all of a node's plans; or else some promising ones, and let the node wait."""
         relaxation, cutoff = self.relaxation, self._cutoff
         if lp.bound >= cutoff:
             return
@@ -155,19 +157,33 @@ class Tree:
             cutoff - lp.base,
             relaxation.customers,
             relaxation.fleet,
-            self.listed_plans,
+            LISTED_PLANS if self.days else 1,
             LISTING_WORK,
         )
-        if not complete:
+        bounds = lp.cut.constant + np.append(lp.cut.costs, 0)[plans].sum(axis=1)
+        order = np.argsort(bounds, kind="stable")[: None if complete else PLANS_AT_ONCE]
+        plans, bounds = np.append(lp.routes, -1)[plans[order]], bounds[order]
+        for first in range(0, len(plans), PLANS_AT_ONCE):
+            some = slice(first, first + PLANS_AT_ONCE)
+            cutoff = self._close(lp, plans[some], bounds[some], cutoff, findings)
+        if complete:
+            findings.listed = min(findings.listed, max(lp.bound, bounds.min(initial=math.inf)))
+        else:
             findings.children.append(_Node(lp.bound, lp.routes, lp.shares, lp.prices))
-        bounds = [max(lp.bound, lp.cut.constant + lp.cut.costs[plan].sum()) for plan in plans]
-        for index in np.argsort(bounds, kind="stable")[: None if complete else 1].tolist():
-            bound = bounds[index]
-            if bound < cutoff and not (self.budget.over and cutoff < math.inf):
-                findings.plans.append(costed := self.costing(lp.routes[plans[index]]))
-                bound, cutoff = max(bound, costed.bound), min(cutoff, costed.cost)
-            if complete:
-                findings.listed = min(findings.listed, bound)
+
+    def _close(
+        self, lp: Relaxed, plans: Ints, bounds: Floats, cutoff: float, findings: _Findings
+    ) -> float:
+        """Raise the plans' bounds to their costs, or else to the cutoff. Returns the new cutoff."""
+        if self.days and not self.budget.over:
+            sample = self.relaxation.sample
+            raise_bounds(self.days, sample, lp.cut, lp.prices, plans, bounds, cutoff)
+        for index in np.argsort(bounds, kind="stable").tolist():
+            if bounds[index] >= cutoff or (self.budget.over and cutoff < math.inf):
+                break
+            findings.plans.append(costed := self.costing(np.sort(plans[index][plans[index] >= 0])))
+            bounds[index], cutoff = max(bounds[index], costed.bound), min(cutoff, costed.cost)
+        return cutoff
 
     def _take_in(self, findings: _Findings, first: Prices) -> None:
         self.nodes += 1

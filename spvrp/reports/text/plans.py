@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from spvrp.checks import counted
 from spvrp.data.answers.result import Result
+from spvrp.errors import counted
 from spvrp.reports.text.formatting import heading, interval, number_format, path, table
 
 
