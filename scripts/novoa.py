@@ -79,7 +79,11 @@ def run_model(data: Path, pattern: str, seconds: float) -> None:
     rows = []
     for instance in instances(data, r"-[23]0r" if pattern == CASES else pattern):
         routes, days = MODEL_SIZES[instance.name[:4]]
-        options = {"method": "ant-colony", "model_routes": routes, "scenarios": days}
+        options: dict[str, Any] = {
+            "method": "ant-colony",
+            "model_routes": routes,
+            "scenarios": days,
+        }
         result = spvrp.solve(instance, recourse="extended", time_limit=4 * seconds, **options)
         row = {"case": instance.name, "Q": instance.rules.capacity, "cost": result.expected_cost}
         row |= {key: result.statistics[key] for key in ("pool_routes", "model_gap", "model_nodes")}

@@ -42,12 +42,35 @@ def descend(
 
 
 @kernel
-def try_move(problem: Problem, tour: Tour, by_length: bool, heat: float, random: Random) -> bool:
+def try_moves(
+    problem: Problem,
+    tour: Tour,
+    by_length: bool,
+    heat: float,
+    slack: float,
+    moves: int,
+    to_beat: float,
+    random: Random,
+) -> int:
+    """Returns how many are left, since it stops at a tour that costs less than `to_beat`."""
+    for left in range(moves - 1, -1, -1):
+        if _try_move(problem, tour, by_length, heat, slack, random) and tour.to_go[0, 0] < to_beat:
+            return left
+    return 0
+
+
+@inline
+def _try_move(
+    problem: Problem, tour: Tour, by_length: bool, heat: float, slack: float, random: Random
+) -> bool:
     """Draw one move, and make it if Metropolis's rule accepts its estimate."""
     customers = len(tour.stops) - 2
     size = 1 + below(random, min(LONGEST, customers - 1))
     move = _random_move(tour, 1 + below(random, customers - size), size, random)
-    if estimate(problem, tour, move, by_length) > -heat * math.log(1 - uniform(random)):
+    allowance = -heat * math.log(1 - uniform(random))
+    if estimate(problem, tour, move, True) > allowance + slack:
+        return False
+    if not by_length and estimate(problem, tour, move, False) > allowance:
         return False
     _make(problem, tour, move, True)
     return True

@@ -96,8 +96,8 @@ def add_methods(parser: Parser) -> None:
     add("--variant", choices=CHOICES["variant"], help="of local branching (DI)")
     add("--kappa", type=int, metavar="N", help="radius of local branching, in edges (8)")
     add("--descents", type=int, metavar="N", help="per phase of sampled local branching (1)")
-    add("--depth", type=int, metavar="N", help="levels of its descents (while they gain)")
-    add("--subproblems", type=int, metavar="N", help="per level, on one sample (1)")
+    add("--depth", type=int, metavar="N", help="levels of a descent (while they gain)")
+    add("--subproblems", type=int, metavar="N", help="per level of the sampled kind (1)")
     add("--schedule", choices=CHOICES["schedule"], help="of tour-annealing's cooling (timed)")
     add("--move-estimate", choices=CHOICES["move_estimate"], help="of Or-opt, in tour-* methods")
 

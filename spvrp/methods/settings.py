@@ -30,8 +30,8 @@ class Settings:
     variant: str = "DI"  # of local branching
     kappa: int = 8
     descents: int = 1  # per meta phase of sampled local branching
-    depth: int | None = None  # levels of its descents; by default, as many as bring a gain
-    subproblems: int = 1  # per level, on one sample
+    depth: int | None = None  # levels of a descent; by default, as many as bring a gain
+    subproblems: int = 1  # per level of the sampled kind, on one sample
     ants: str = "learning"
     model_routes: int | None = None  # that ants give to SP-ER
     schedule: str = "timed"  # of tour-annealing
@@ -61,7 +61,7 @@ _READERS = {
     "variant": "^local-branching",
     "kappa": "branching",
     "descents": "sampled",
-    "depth": "sampled",
+    "depth": "branching",
     "subproblems": "sampled",
     "ants": "ant-colony",
     "model_routes": "ant-colony extended",

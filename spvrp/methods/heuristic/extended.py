@@ -7,6 +7,7 @@ fits the sample that it was searched on a little too well, so the winner is chos
 import math
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from itertools import islice, permutations, zip_longest
 
 import numpy as np
 
@@ -34,6 +35,7 @@ MOST_COOLINGS = 4  # per worker; more time buys larger samples
 MODEL_ROUTES, MODEL_SCENARIOS = 6_000, 60  # the larger of the paper's two sizes
 TINY = 8  # customers, up to which the model gets every route
 TINY_ROUTES = 1_500
+MOST_ORDERS = 24
 MODEL_CUSTOMERS = 100  # beyond which the search makes better use of the time
 # A cooling of so many customers settles in about so many iterations, or seconds. That grows with
 # the cube of the customers, and hardly falls below the fewest.
@@ -84,15 +86,15 @@ def ants_for_dispatcher(job: Job) -> Outcome:
 
 def _model_routes(job: Job, planned: Routes, pool: Routes) -> Routes:
     """The planned routes and the first of the pool, both ways round. The pool has one order per
-    set of customers, so if room is left, they also start at each of their other stops."""
+    set of customers, so other orders fill any room that is left."""
     count = max(len(planned), job.settings.model_routes or MODEL_ROUTES)
     first = planned.to_lists() + pool.take(np.arange(min(len(pool), count))).to_lists()
     routes = planned
-    for shift in range(max(map(len, first))):
-        if len(routes) < count:
-            shifted = [route[shift:] + route[:shift] for route in first]
-            both_ways = Routes.of(way for route in shifted for way in (route, route[::-1]))
-            routes = allowed_routes(job.problem, Routes.joined([routes, both_ways]).distinct())
+    for orders in islice(zip_longest(*map(permutations, first)), MOST_ORDERS):
+        both_ways = Routes.of(way for order in orders if order for way in (order, order[::-1]))
+        routes = Routes.joined([routes, allowed_routes(job.problem, both_ways)]).distinct()
+        if len(routes) >= count:
+            break
     return routes.take(np.arange(min(len(routes), count)))
 
 

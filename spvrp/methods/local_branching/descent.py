@@ -1,5 +1,6 @@
 """The descent of local branching (Fischetti and Lodi, 2003), which both methods share."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import count
@@ -69,24 +70,28 @@ class Descents:
         reference: Routes,
         fixed: Sequence[Rows],
         prepare: Callable[[int, list[Rows], int], list[Rows]],
+        per_level: int = 1,
     ) -> Iterator[Routes]:
-        """Each level's best plan: near the last level's, and outside all earlier neighbourhoods.
+        """Each subproblem's best plan: near the last one's, and outside earlier neighbourhoods.
 
-        It ends after `LEVELS` levels in a row without a gain. `prepare` is called before each
-        subproblem with the level, the rows and the radius, and may add rows.
+        It ends at the depth that is set, or else after `LEVELS` levels in a row without a gain.
+        `prepare` is called before each subproblem with the level, the rows and the radius, and may
+        add rows.
         """
-        behind, kappa, level, stale = list(fixed), self.job.settings.kappa, 0, 0
-        record = float("inf")
-        least_kappa = min(LEAST_DISTANCE, kappa)
-        while stale < LEVELS and kappa >= least_kappa and not self._is_over():
+        settings, behind, record = self.job.settings, list(fixed), float("inf")
+        kappa, least_kappa = settings.kappa, min(LEAST_DISTANCE, settings.kappa)
+        done, end = 0, per_level * (settings.depth or LEVELS)
+        while done < end and kappa >= least_kappa and not self._is_over():
             rows = [*behind, self.edges.distance_from(reference, 1, kappa)]
-            more = prepare(level, rows, kappa)
+            more = prepare(done // per_level, rows, kappa)
             solved = self._solve(self.stochastic, "stochastic", rows + more, kappa, reference)
             if solved.best is not None:
-                stale = 0 if solved.best.cost < record or more else stale + 1
+                done += 1
+                if (solved.best.cost < record or more) and not settings.depth:
+                    end = per_level * (math.ceil(done / per_level) + LEVELS)
                 record = min(record, solved.best.cost)
                 behind.append(self.edges.distance_from(reference, kappa + 1))
-                reference, kappa, level = solved.best.routes, self.job.settings.kappa, level + 1
+                reference, kappa = solved.best.routes, settings.kappa
                 yield reference
             elif solved.finished:
                 return
@@ -124,9 +129,11 @@ class Descents:
         near: Routes | None = None,
     ) -> Solved:
         budget = self.job.budget.within(self._seconds)
-        start = near and self._first_plan(near, Rows.stacked(rows), budget.share(WALK_SHARE))
+        start = None
+        if near and not self.job.settings.cold_start:
+            start = self._first_plan(near, Rows.stacked(rows), budget.share(WALK_SHARE))
         solved = model.solve(
-            replace(budget, iterations=NODES) if budget.repeatable else budget, rows, start or None
+            replace(budget, iterations=NODES) if budget.repeatable else budget, rows, start
         )
         outcomes = ("optimal", "feasible") if solved.best else ("infeasible", "no solution")
         self.log.append(

@@ -33,8 +33,9 @@ def solve_by_sampled_branching(job: Job) -> Outcome:
         return sample_scenarios(job.instance.demands, job.settings.scenarios or SCENARIOS, rng)
 
     def resample(level: int, rows: list[Rows], kappa: int) -> list[Rows]:
-        samples.append(draw())
-        search.stochastic.swap_recourse(_recourse_on(job, samples[-1]))
+        if level == len(samples):  # a level's subproblems share a sample, and so their cuts
+            samples.append(draw())
+            search.stochastic.swap_recourse(_recourse_on(job, samples[-1]))
         return []
 
     search = Descents(job, edge_model(_on_scenarios(job, draw()), "sampled-local-branching"))
@@ -47,7 +48,7 @@ def solve_by_sampled_branching(job: Job) -> Outcome:
             break
         samples.clear()
         unvisited.append(search.edges.distance_from(reference, 1))
-        found = list(search.descend(reference, unvisited, resample))
+        found = list(search.descend(reference, unvisited, resample, job.settings.subproblems))
         unexplored += [
             search.edges.distance_from(r, job.settings.kappa + 1) for r in (reference, *found[:-1])
         ]

@@ -32,6 +32,7 @@ class Toolkit:
         self.problem, self.budget, self._job = problem, job.budget, job
         self.customers = customer_count(problem)
         self.by_length = (job.settings.move_estimate or estimate) == "length"
+        self.schedule = job.settings.schedule
         self.rng = np.random.default_rng(job.seed_for("tour", worker))
         self.random = random_state(job.seed_for("moves", worker))
         self.tour = empty_tour(problem)  # the one costed last

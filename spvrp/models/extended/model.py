@@ -83,7 +83,7 @@ def solve_extended(
         bound = max(bound, scale.proven(proven), -math.inf if best else 0.0)
         scale = None if budget.over else scale.refitted(best)
         start = found[-1].plan if found else start
-    return Sampled(plans, best, bound, nodes)
+    return Sampled(plans, float(best), float(bound), nodes)
 
 
 @dataclass(frozen=True)

@@ -97,7 +97,7 @@ def test_a_run_takes_a_licence_per_thread_and_not_per_model(environments, monkey
     with pytest.raises(gurobipy.GurobiError):  # it was given back
         gurobipy.Model(env=environments.pop())
 
-    monkeypatch.setattr(extended, "WHOLE_MODEL", 0)  # an LP for each day, all open at once
+    monkeypatch.setattr(extended, "WHOLE_MODEL", 0)  # the tree's models
     instance = random_instance(0, 5, recourse="extended")
     spvrp.bounds(instance, backend="gurobi", replications=4, iterations=20, workers=1)
     assert len(environments) == 1

@@ -133,11 +133,10 @@ def test_the_extended_models_bound_agrees_with_enumeration(whole, seed, numbers,
             assert result.lower_bound <= optimum * (1 + 1e-6)
             candidates = Candidates(dispatcher_of(instance), all_routes(problem_of(instance), 999))
             rest = fleet_of(instance), instance.rules.vehicle_cost, Backend(name), Budget()
-            plans, bound = extended.solve_extended(candidates, days_of(instance), *rest)
+            plans, _, bound, _ = extended.solve_extended(candidates, days_of(instance), *rest)
             assert bound <= optimum * (1 + 1e-6)
-            if whole:
-                assert (result.status, result.expected_cost) == ("optimal", close_to(optimum))
-                assert mean_cost(instance, plans[-1].to_lists()) == close_to(optimum)
+            assert (result.status, result.expected_cost) == ("optimal", close_to(optimum))
+            assert mean_cost(instance, plans[-1].to_lists()) == close_to(optimum)
 
 
 @given(SEEDS, NUMBERS, st.booleans(), st.sampled_from([None, 1, 2]))

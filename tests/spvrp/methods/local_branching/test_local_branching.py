@@ -1,16 +1,18 @@
 import math
 from collections import Counter
-from itertools import pairwise, product
+from itertools import groupby, pairwise, product
 
 import numpy as np
 import pytest
 
 import spvrp
 from columns.routes import Routes
+from columns.search.anneal import Annealer
 from spvrp.backends import Rows
 from spvrp.methods.exact.l_shaped import edge_model
 from spvrp.methods.local_branching.descent import Descents
 from spvrp.methods.planning import Request
+from spvrp.models.edge.branch_and_cut import BranchAndCut
 from spvrp.models.edge.model import Edges
 from spvrp.models.solved import Solved
 from spvrp.runtime.budget import Budget
@@ -122,6 +124,35 @@ def test_the_sampled_method_comes_close_to_a_small_optimum(backend):
     result = spvrp.solve(instance, method="sampled-local-branching", backend=backend, iterations=12)
     assert result.expected_cost <= 1.002 * np.min([c.sum() for _, c in costed_plans(instance)])
     assert result.lower_bound is None
+
+
+@pytest.mark.parametrize("method", ["local-branching", "sampled-local-branching"])
+def test_from_a_cold_start_the_solver_does_all_the_work(method, monkeypatch):
+    monkeypatch.delattr(Annealer, "restart")
+    instance = small(2, ("poisson", "detour"), "overloaded", 7)
+    start = [list(instance.ids)]
+    result = spvrp.solve(instance, method=method, cold_start=True, start=start, iterations=12)
+    assert result.expected_cost <= 1.002 * min(c.sum() for _, c in costed_plans(instance))
+    assert result.expected_cost < 0.9 * spvrp.evaluate(instance, start).expected_cost
+
+
+@pytest.mark.parametrize(("depth", "subproblems"), [(1, 4), (2, 2), (4, 1), (2, 3)])
+def test_a_descent_has_its_depth_and_a_level_one_sample(depth, subproblems, monkeypatch):
+    samples, real = [], BranchAndCut.solve
+
+    def solve(model, *arguments):
+        samples.append(model.recourse.problem.demand.scenarios.tobytes())
+        return real(model, *arguments)
+
+    monkeypatch.setattr(BranchAndCut, "solve", solve)
+    options = {"depth": depth, "subproblems": subproblems, "kappa": 4, "scenarios": 20}
+    instance, count = random_instance(0, 10, capacity=30), depth * subproblems
+    result = spvrp.solve(
+        instance, method="sampled-local-branching", iterations=count + 2, **options
+    )
+    log = [(entry["descent"], entry["kind"]) for entry in result.statistics["subproblems"]]
+    assert log == [(1, "start"), *[(1, "stochastic")] * count, (2, "start")]
+    assert [len(list(same)) for _, same in groupby(samples[1:-1])] == [subproblems] * depth
 
 
 def test_a_limit_that_the_shortest_plan_breaks_by_far_is_kept():

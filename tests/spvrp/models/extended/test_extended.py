@@ -10,7 +10,7 @@ from columns.routes import Routes
 from spvrp.backends import Backend
 from spvrp.evaluation.translation import dispatcher_of, fleet_of, problem_of
 from spvrp.models.extended import model as extended
-from spvrp.models.extended import scenario_block
+from spvrp.models.extended import relaxation, scenario_columns, tree
 from spvrp.models.extended.candidates import Candidates
 from spvrp.runtime.budget import Budget
 from tests import dispatching
@@ -28,21 +28,26 @@ def tiny(seed, customers=5, **rules):
     return random_instance(seed, customers, "joint", seed % 4 != 3, recourse="extended", **rules)
 
 
+def limited(seed):
+    """Roads that are no metric make an extra trip cheaper than many a completion."""
+    options = {"capacity": 9, "vehicles": 1, "max_load": 1.6, "completion_size": 2}
+    return random_instance(seed, 4, "joint", False, recourse="extended", **options)
+
+
 def brute_force(instance):
     return min(mean_cost(instance, plan) for plan in all_plans(instance))
 
 
 def solve_model(instance, backend="auto", as_trips=False, **options):
-    candidates = Candidates(
-        dispatcher_of(instance), all_routes(problem_of(instance), 999), as_trips
-    )
+    routes = all_routes(problem_of(instance), 9_999)
+    candidates = Candidates(dispatcher_of(instance), routes, routes if as_trips else None)
     fleet, cost = fleet_of(instance), instance.rules.vehicle_cost
     return extended.solve_extended(
         candidates, days_of(instance), fleet, cost, Backend(backend), Budget(), **options
     )
 
 
-def as_printed(instance):
+def as_printed(instance, trip_limit=True):
     """Equations 6 to 13, with a column for every route's every completion on every day."""
     distance, rules, days = instance.distances, instance.rules, days_of(instance)
     nodes = range(1, len(instance.ids) + 1)
@@ -54,7 +59,7 @@ def as_printed(instance):
 
     columns = []
     for number, route in enumerate(routes):
-        cost, rows = 0.0, {("planned", node): 1 for node in route}
+        cost, rows = 0.0, {("planned", node): 1 for node in route} | {("fleet",): 1}
         for s, day in enumerate(days):
             driven, [(place, load)], waiting = dispatching.stage_one(instance, [route], day)
             cost += (driven + distance[place][0]) / len(days)
@@ -68,16 +73,19 @@ def as_printed(instance):
         columns.append((cost, rows))
     for s, day in enumerate(days):
         for members in sets:
-            if day[list(members)].sum() <= rules.capacity:
-                columns.append(
-                    (way(0, members) / len(days), {("served", n, s): 1 for n in members})
-                )
+            small = len(members) <= (rules.extra_trip_size or 99)
+            if small and day[list(members)].sum() <= rules.capacity:
+                covers = {("served", n, s): 1 for n in members}
+                columns.append((way(0, members) / len(days), {**covers, ("trips", s): 1}))
     names = list({name: None for _, rows in columns for name in rows})
     matrix = [[rows.get(name, 0) for _, rows in columns] for name in names]
-    links = np.array([name[0] == "link" for name in names])
-    constraint = optimize.LinearConstraint(
-        matrix, np.where(links, -np.inf, 1), np.where(links, 0, 1)
-    )
+    most = {
+        "link": 0,
+        "trips": (trip_limit and rules.vehicles) or np.inf,
+        "fleet": rules.vehicles or np.inf,
+    }
+    lower = [-np.inf if name[0] in most else 1 for name in names]
+    constraint = optimize.LinearConstraint(matrix, lower, [most.get(n[0], 1) for n in names])
     costs = [cost for cost, _ in columns]
     return optimize.milp(
         costs, constraints=constraint, integrality=1, bounds=(0, 1), options={"mip_rel_gap": 0}
@@ -87,26 +95,90 @@ def as_printed(instance):
 @pytest.mark.parametrize("seed", range(6))
 def test_the_compact_model_equals_the_printed_one_and_brute_force(backend, seed):
     instance = tiny(seed, capacity=8)
-    plans, bound = solve_model(instance, backend)
+    plans, _, bound, nodes = solve_model(instance, backend)
+    assert nodes == 0
     assert bound == pytest.approx(as_printed(instance))
     assert bound == pytest.approx(brute_force(instance))
     assert bound == pytest.approx(mean_cost(instance, plans[-1].to_lists()))
 
 
+@pytest.fixture(params=["listing", "splitting"])
+def decomposed(request, monkeypatch):
+    """Solves by the tree, which in the second case lists plans only where one is left."""
+
+    def solve(instance, *arguments, **options):
+        with monkeypatch.context() as patch:
+            patch.setattr(extended, "WHOLE_MODEL", 0)
+            if request.param == "splitting":
+                patch.setattr(tree, "LISTED_PLANS", 1)
+            sampled = solve_model(instance, *arguments, **options)
+        assert sampled.nodes > 0
+        return sampled
+
+    return solve
+
+
+@pytest.mark.parametrize("fleet", [{}, {"vehicles": 3}, {"vehicles": 3, "exact_fleet": True}])
 @pytest.mark.parametrize("seed", range(6))
-def test_the_decomposition_equals_the_model_with_continuous_recourse(backend, seed, monkeypatch):
-    instance = tiny(seed, capacity=5, max_load=1.4, reload_cost=5, vehicle_cost=20)
-    whole = solve_model(instance, backend, continuous_recourse=True).bound
-    assert whole <= solve_model(instance, backend).bound + 1e-6
-    assert solve_model(instance, backend).bound == pytest.approx(brute_force(instance))
+def test_the_decomposition_equals_the_whole_model_and_brute_force(decomposed, seed, fleet):
+    instance = tiny(seed, capacity=5, max_load=1.6, reload_cost=5, vehicle_cost=20, **fleet)
+    best = brute_force(instance)
+    for sampled in (solve_model(instance), decomposed(instance, workers=2)):
+        assert (sampled.cost, sampled.bound) == pytest.approx((best, best))
+        assert mean_cost(instance, sampled.plans[-1].to_lists()) == pytest.approx(best)
+
+
+def test_whole_recourse_is_not_swapped_for_continuous(decomposed, backend):
+    instance = tiny(3, capacity=5, max_load=3, vehicle_cost=200)
+    for solve in (solve_model, decomposed):
+        whole, continuous = (solve(instance, backend, continuous_recourse=c) for c in (False, True))
+        assert whole.bound == pytest.approx(brute_force(instance))
+        assert continuous.bound == pytest.approx(continuous.cost, rel=1e-4)
+        assert continuous.bound < 0.999 * whole.bound
+    assert continuous.cost == pytest.approx(solve_model(instance, continuous_recourse=True).cost)
+
+
+@pytest.mark.parametrize("seed", [76, 78])
+def test_the_limit_on_extra_trips_is_the_printed_one(decomposed, seed):
+    instance = limited(seed)
+    printed = as_printed(instance)
+    assert printed > 1.001 * as_printed(instance, trip_limit=False)
+    for sampled in (solve_model(instance), decomposed(instance)):
+        assert (sampled.cost, sampled.bound) == pytest.approx((printed, printed))
+
+
+def test_the_limit_gives_way_on_a_day_that_needs_more_trips(decomposed):
+    instance = limited(69)
+    assert decomposed(instance).bound == pytest.approx(brute_force(instance))
+    assert brute_force(instance) < as_printed(instance)
+
+
+def test_the_whole_model_has_the_limit_too():
+    options = {"capacity": 12, "vehicles": 1, "max_load": 1.5, "stop_below": 1.0}
+    instance = random_instance(37, 4, "joint", False, recourse="extended", **options)
+    plans, _, bound, nodes = solve_model(instance)
+    assert (nodes, bound) == (0, pytest.approx(brute_force(instance)))
+    assert mean_cost(instance.with_options(vehicles=None), plans[-1].to_lists()) < 0.999 * bound
+
+
+def test_the_prices_lift_the_first_bound_close_to_the_optimum(monkeypatch):
+    instance = tiny(0, customers=7, capacity=5, max_load=1.6, vehicle_cost=50, stop_below=0)
     monkeypatch.setattr(extended, "WHOLE_MODEL", 0)
-    assert solve_model(instance, backend).bound == pytest.approx(whole, rel=1e-4)
+    roots, solve_root = [], tree.Tree._solve_root
+    monkeypatch.setattr(
+        tree.Tree, "_solve_root", lambda t: roots.append(solve_root(t)) or roots[-1]
+    )
+    optimum = solve_model(instance).cost
+    monkeypatch.setattr(relaxation, "STEPS", 0)
+    assert solve_model(instance).cost == pytest.approx(optimum)
+    priced, unpriced = roots
+    assert priced.bound > 1.05 * unpriced.bound
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_the_bound_holds_when_recourse_columns_are_left_out(seed, monkeypatch):
     instance = tiny(seed, capacity=7, max_load=2.5, completion_size=3, vehicles=[None, 2][seed % 2])
-    monkeypatch.setattr(scenario_block, "MAX_SETS", [1, 15][seed // 4])
+    monkeypatch.setattr(scenario_columns, "MAX_SETS", [1, 15][seed // 4])
     best = brute_force(instance)
     assert 0.5 * best < solve_model(instance).bound <= best + 1e-6
 
@@ -125,6 +197,18 @@ def test_solve_finds_the_optimum_over_listed_scenarios(method):
     if method == "pool":
         assert result.status == "optimal"
         assert result.expected_cost == pytest.approx(brute_force(instance))
+
+
+@pytest.mark.parametrize("continuous", [False, True])
+def test_a_result_says_which_model_was_solved_and_to_what_gap(continuous):
+    instance = spvrp.generate("novoa-2", customers=12, capacity=25)
+    options = {"model_routes": 400, "scenarios": 10, "continuous_recourse": continuous}
+    result = spvrp.solve(instance, method="ant-colony", iterations=200, **options)
+    said, kind = result.statistics, "continuous" if continuous else "whole"
+    assert (said["pool_routes"], said["model_days"], said["model_recourse"]) == (400, 10, kind)
+    assert said["model_nodes"] > 0 and said["model_gap"] < 1e-4
+    assert said["bound_on_pool_and_sample"] == pytest.approx(said["model_cost"], rel=1e-4)
+    assert f"SP-ER ({kind} recourse, 10 days, 400 routes) was solved to a gap of 0.0" in str(result)
 
 
 def test_the_dispatchers_plan_repeats_keeps_limits_and_beats_the_traditional_one():
