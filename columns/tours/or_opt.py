@@ -11,7 +11,7 @@ from columns.problem import Problem
 from columns.tours.tour import Tour, exchange, recost, step_back, take_up
 from scenarios.arrays import Ints
 from scenarios.jit.compiled import inline, inner, kernel
-from scenarios.jit.randomness import Random, below, uniform
+from scenarios.jit.randomness import Random, below, heads, uniform
 
 LONGEST = 3
 FREE_CHANCE, TABU_CHANCE = 0.8, 0.3  # that tabu search looks at a move
@@ -21,6 +21,15 @@ class Move(NamedTuple):
     first: int
     size: int
     after: int  # the position behind which the string goes
+
+
+class Trials(NamedTuple):
+    """How annealing draws and judges moves."""
+
+    by_length: bool
+    backwards: bool = False  # as well
+    slack: float = math.inf  # a move that adds more length than this is not worth an estimate
+    to_beat: float = 0.0
 
 
 @kernel
@@ -43,34 +52,27 @@ def descend(
 
 @kernel
 def try_moves(
-    problem: Problem,
-    tour: Tour,
-    by_length: bool,
-    heat: float,
-    slack: float,
-    moves: int,
-    to_beat: float,
-    random: Random,
+    problem: Problem, tour: Tour, trials: Trials, heat: float, moves: int, random: Random
 ) -> int:
     """Returns how many are left, since it stops at a tour that costs less than `to_beat`."""
     for left in range(moves - 1, -1, -1):
-        if _try_move(problem, tour, by_length, heat, slack, random) and tour.to_go[0, 0] < to_beat:
+        if _try_move(problem, tour, trials, heat, random) and tour.to_go[0, 0] < trials.to_beat:
             return left
     return 0
 
 
 @inline
-def _try_move(
-    problem: Problem, tour: Tour, by_length: bool, heat: float, slack: float, random: Random
-) -> bool:
+def _try_move(problem: Problem, tour: Tour, trials: Trials, heat: float, random: Random) -> bool:
     """Draw one move, and make it if Metropolis's rule accepts its estimate."""
     customers = len(tour.stops) - 2
     size = 1 + below(random, min(LONGEST, customers - 1))
     move = _random_move(tour, 1 + below(random, customers - size), size, random)
+    if trials.backwards and heads(random):  # the last few go before all the others
+        move = Move(move.first, move.after + 1 - move.first - size, move.after)
     allowance = -heat * math.log(1 - uniform(random))
-    if estimate(problem, tour, move, True) > allowance + slack:
+    if estimate(problem, tour, move, True) > allowance + trials.slack:
         return False
-    if not by_length and estimate(problem, tour, move, False) > allowance:
+    if estimate(problem, tour, move, trials.by_length) > allowance:
         return False
     _make(problem, tour, move, True)
     return True

@@ -16,7 +16,7 @@ METHODS = {
     "local-branching": "spvrp.methods.local_branching.fleet:solve_by_local_branching",
     "sampled-local-branching": "spvrp.methods.local_branching.sampled:solve_by_sampled_branching",
     "branch-and-price": "spvrp.methods.exact.branch_and_price:solve_by_branch_and_price",
-    "tour-annealing": "spvrp.methods.tours.paper:annealing",
+    "tour-annealing": "spvrp.methods.tours.annealing:annealing",
     "tour-tabu": "spvrp.methods.tours.paper:tabu",
     "tour-ils": "spvrp.methods.tours.paper:iterated",
     "tour-aco": "spvrp.methods.tours.paper:ant_colony",

@@ -7,16 +7,14 @@ from typing import TypeAlias
 import numpy as np
 
 from columns.tours.building import ant_walk, double_bridge, recombine_edges
-from columns.tours.or_opt import tabu_move, try_moves
+from columns.tours.or_opt import tabu_move
 from scenarios.arrays import Stops
 from spvrp.methods.tours.toolkit import Toolkit, tour_method
 
 LocalSearch: TypeAlias = Callable[[Stops], tuple[float, Stops]]
 
-FIRST_HEAT, COOLING, STALE_LEVELS = 0.05, 0.98, 20
 ANTS, FIRST_TRAIL, WEAR, EVAPORATION, DEPOSIT, FIRST_UPDATES = 5, 0.5, 0.3, 0.1, 1e7, 100
 POPULATION, TOURNAMENT, MUTATION_CHANCE = 10, 3, 0.5
-HEAT_SAMPLE = 100  # tours, whose mean cost sets the first temperature
 CUSTOMERS_PER_SLACK = 10  # the paper's epsilon is n / 10
 CYCLE_SHARE = 0.9  # of the budget; the rest tries the places to enter
 
@@ -26,57 +24,6 @@ def restart(kit: Toolkit) -> None:
     kit.cost(kit.start())
     for _ in kit.iterations():
         kit.or_opt(kit.start())
-
-
-@tour_method("cost-to-go")
-def annealing(kit: Toolkit) -> None:
-    """An iteration is one move."""
-    if kit.schedule == "paper":
-        _reheating(kit)
-    else:
-        _cooling_in_time(kit)
-
-
-HOT, COLD, SLACK = 0.2, 0.01, 1.0
-
-
-def _cooling_in_time(kit: Toolkit) -> None:
-    problem = kit.problem
-    kit.cost(kit.start())
-    slack = 0.0 if kit.by_length else SLACK * problem.typical_leg
-    for left, progress in kit.budget.share(1).batches():
-        heat, kit.done = problem.typical_leg * HOT * (COLD / HOT) ** progress, kit.done + left
-        while left:
-            left = try_moves(
-                problem, kit.tour, kit.by_length, heat, slack, left, kit.best_cost, kit.random
-            )
-            kit.note()
-
-
-def _reheating(kit: Toolkit) -> None:
-    """The paper's schedule. Each temperature lasts for as many moves as there are customers."""
-    sample = [
-        kit.cost(kit.start()) for index in range(HEAT_SAMPLE) if not (index and kit.budget.over)
-    ]
-    heat = first_heat = FIRST_HEAT * sum(sample) / len(sample)
-    record, record_at = kit.cost(kit.best), 0
-    for iteration in kit.iterations():
-        try_moves(
-            kit.problem,
-            kit.tour,
-            kit.by_length,
-            heat,
-            0.0 if kit.by_length else math.inf,
-            1,
-            0.0,
-            kit.random,
-        )
-        if kit.note() < record:
-            record, record_at = kit.note(), iteration
-        if iteration % kit.customers == 0:
-            heat *= COOLING
-        if iteration - record_at >= STALE_LEVELS * kit.customers:
-            heat, record, record_at = heat + first_heat, math.inf, iteration
 
 
 @tour_method("cost-to-go")

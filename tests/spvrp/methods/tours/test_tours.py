@@ -12,6 +12,7 @@ from columns.tours.three_opt import empty_cycle, shorten
 from columns.tours.tour import cost_tour, empty_tour
 from spvrp.evaluation.translation import problem_of
 from spvrp.methods.registry import METHODS
+from spvrp.methods.tours import annealing
 from tests.reference import best_cost, path_length, random_instance, recursive_figures
 
 TOUR_METHODS = [name for name in METHODS if name.startswith("tour-")]
@@ -57,6 +58,31 @@ def test_the_searches_find_a_tiny_optimum(method):
     instance = random_instance(2, 6, recourse="restocking", vehicles=1, max_load=None)
     result = spvrp.solve(instance, method=method, iterations=3_000)
     assert result.expected_cost == pytest.approx(best_cost(instance, recursive_figures))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_annealing_beats_its_best_start_and_the_papers_schedule(seed):
+    instance = spvrp.generate("bianchi-uniform", customers=40, seed=seed)
+    start, paper, timed = (
+        spvrp.solve(instance, method="tour-annealing", workers=1, **options).expected_cost
+        for options in (
+            {"iterations": 1},
+            {"iterations": 20_000, "schedule": "paper"},
+            {"iterations": 200_000},
+        )
+    )
+    assert timed < 0.995 * min(start, paper)
+
+
+def test_the_timed_schedule_ends_cold_and_the_papers_reheats(monkeypatch):
+    heats = []
+    monkeypatch.setattr(annealing, "try_moves", lambda *arguments: heats.append(arguments[3]) or 0)
+    instance = spvrp.generate("bianchi-uniform", customers=10)
+    spvrp.solve(instance, method="tour-annealing", iterations=1_000, workers=1)
+    assert heats == sorted(heats, reverse=True) and heats[-1] < heats[0] / 9
+    heats.clear()
+    spvrp.solve(instance, method="tour-annealing", iterations=1_000, workers=1, schedule="paper")
+    assert heats[10] == pytest.approx(0.98 * heats[0]) and heats[200] > heats[0]
 
 
 @pytest.mark.parametrize("customers", [1, 2, 3])
