@@ -15,6 +15,14 @@ import spvrp
 
 SIZES = [(25, 2), (25, 3), (25, 4), (50, 2), (50, 3), (75, 2), (100, 2)]  # nodes and vehicles
 TOURS = [(60, 1.025), (60, 1.10), (70, 1.05), (80, 1.075), (90, 1.025), (90, 1.10)]  # and fill
+SAMPLED = {"method": "sampled-local-branching"}
+ENTRANTS: dict[str, dict[str, Any]] = {
+    "sampled": SAMPLED,
+    "cold, 6 x 1": {**SAMPLED, "cold_start": True, "depth": 6},
+    "cold, 3 x 2": {**SAMPLED, "cold_start": True, "depth": 3, "subproblems": 2},
+    "pool": {},
+    "l-shaped": {"method": "l-shaped"},
+}
 
 
 def prove(case: tuple[str, tuple[int, int], int], seconds: float) -> dict[str, Any]:
@@ -41,8 +49,8 @@ def contest(case: tuple[tuple[int, float], int], seconds: float) -> dict[str, An
     (nodes, fill), seed = case
     instance = spvrp.generate("rei", customers=nodes - 1, fill=fill, seed=seed)
     costs = {
-        method: spvrp.solve(instance, method=method, time_limit=seconds, workers=1)
-        for method in ("sampled-local-branching", "pool", "l-shaped")
+        name: spvrp.solve(instance, time_limit=seconds, workers=1, **options)
+        for name, options in ENTRANTS.items()
     }
     best = min(result.expected_cost for result in costs.values())
     gaps = {method: 100 * (result.expected_cost / best - 1) for method, result in costs.items()}
@@ -54,7 +62,12 @@ def run_vehicle(processes: ProcessPoolExecutor, seeds: int, seconds: float) -> N
         (tour, seed + seeds * index) for index, tour in enumerate(TOURS) for seed in range(seeds)
     ]
     table = pd.DataFrame(processes.map(contest, cases, [seconds] * len(cases)))
-    print("Per cent over the best plan found:", table.round(3), table.mean().round(3), sep="\n")
+    print(
+        "Per cent over the best plan found:",
+        table.round(3).to_string(),
+        table.mean().round(3),
+        sep="\n",
+    )
 
 
 def main() -> None:

@@ -13,7 +13,7 @@ from spvrp.models.partition import select_routes
 
 PAPER_ROUTES, FIRST_ROUTES = 30_000, 10_000  # the paper's largest pool had 27,714
 PAPER_SHARE, FIRST_SHARE = 0.3, 0.1  # of the time, for the paper's ants alone and as the first
-ROUNDS, BREEDING_SHARE = 4, 0.6  # each round ends with the MIP
+ROUNDS, BREEDING_SHARE = 3, 0.5  # each round ends with the MIP
 REPAIR_BATCHES, REPAIR_ITERATIONS, REPAIR_HEAT = 2_000, 100, 0.3
 
 

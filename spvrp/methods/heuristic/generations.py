@@ -17,10 +17,10 @@ from spvrp.methods.job import Job
 from spvrp.models.partition import Priced, price_pool
 from spvrp.runtime.budget import Budget
 
-MOST_ANTS, MOST_STOPS = 1_000, 100_000  # per worker and generation
+MOST_ANTS, MOST_STOPS = 300, 20_000  # per worker and generation
 KEPT = 10  # routes per customer, of each worker's ants in a generation
 CARRIED = 4  # routes per customer, with which the next LP starts
-PLAN_WEIGHT = 0.5  # of the best plan in the pheromone; the LP's routes lay the rest
+PLAN_WEIGHT = 0.3  # of the best plan in the pheromone; the LP's routes lay the rest
 
 
 def send_ants(job: Job, pool: Pool, budget: Budget, routes_wanted: int | None) -> Solution | None:
@@ -52,7 +52,7 @@ class Generations:
         left = budget.iterations or math.inf
         with ThreadPoolExecutor(self._job.workers) as threads:
             while left and (lp := self._price(best, budget)):
-                ants = int(min(left, MOST_ANTS, MOST_STOPS // self._pool.customers))
+                ants = int(min(left, MOST_ANTS, 1 + MOST_STOPS // self._pool.customers))
                 self._learn(lp, best)
                 sent = [threads.submit(self._send, each, ants, budget) for each in self._randoms]
                 best = self._take_in([task.result() for task in sent], lp, best)

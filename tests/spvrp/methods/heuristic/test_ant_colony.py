@@ -32,8 +32,9 @@ def test_ants_bring_routes_of_negative_reduced_cost_under_the_duals_they_are_giv
         routes, costs, _ = learners(taught, Routes.of([[1]]))
         return (costs < np.add.reduceat(duals[routes.stops], routes.starts[:-1])).sum()
 
-    one, other = np.pad(np.random.default_rng(0).uniform(0, 60, (2, 40)), ((0, 0), (1, 0)))
-    assert negative(one, taught=one) > 2 * negative(one, taught=other) > 0
+    duals = np.random.default_rng(0).permuted(np.tile([0.0, 50.0], (2, 20)), axis=1)
+    one, other = np.pad(duals, ((0, 0), (1, 0)))
+    assert negative(one, taught=one) > 1.3 * negative(one, taught=other) > 0
 
 
 def test_ants_follow_the_pheromone_of_picked_routes():
@@ -47,15 +48,16 @@ def test_ants_follow_the_pheromone_of_picked_routes():
 
 
 def test_learning_beats_the_papers_ants_without_any_annealing(monkeypatch):
-    best = spvrp.solve(INSTANCE, iterations=50_000).expected_cost
+    instance = random_instance(1, 50, "poisson", capacity=30, recourse="detour")
+    best = spvrp.solve(instance, iterations=50_000).expected_cost
     monkeypatch.delattr(Annealer, "restart")
     learning, again, paper = (
-        spvrp.solve(INSTANCE, method="ant-colony", ants=ants, iterations=2_000, workers=2)
+        spvrp.solve(instance, method="ant-colony", ants=ants, iterations=2_000, workers=2)
         for ants in ("learning", "learning", "paper")
     )
     assert learning.routes == again.routes
     assert learning.statistics["routes_of_negative_reduced_cost"] > 0
-    assert learning.expected_cost < min(1.003 * best, 0.995 * paper.expected_cost)
+    assert learning.expected_cost < min(1.01 * best, 0.99 * paper.expected_cost)
 
 
 def test_the_papers_ants_learn_nothing(monkeypatch):

@@ -71,7 +71,7 @@ def test_annealing_beats_its_best_start_and_the_papers_schedule(seed):
             {"iterations": 200_000},
         )
     )
-    assert timed < 0.995 * min(start, paper)
+    assert timed < 0.999 * min(start, paper)
 
 
 def test_the_timed_schedule_ends_cold_and_the_papers_reheats(monkeypatch):

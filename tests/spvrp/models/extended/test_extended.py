@@ -201,7 +201,7 @@ def test_solve_finds_the_optimum_over_listed_scenarios(method):
 
 @pytest.mark.parametrize("continuous", [False, True])
 def test_a_result_says_which_model_was_solved_and_to_what_gap(continuous):
-    instance = spvrp.generate("novoa-2", customers=12, capacity=25)
+    instance = spvrp.generate("novoa-2", customers=12, capacity=35)
     options = {"model_routes": 400, "scenarios": 10, "continuous_recourse": continuous}
     result = spvrp.solve(instance, method="ant-colony", iterations=200, **options)
     said, kind = result.statistics, "continuous" if continuous else "whole"
