@@ -35,6 +35,9 @@ def contest(case: tuple[int, str, str, int], seconds: float) -> dict[str, Any]:
             instance, method=method, move_estimate=estimate, time_limit=limit, workers=1
         )
         costs[f"{method} {estimate or ''}".strip()] = result.expected_cost
+    costs["tour-annealing, the paper's schedule"] = spvrp.solve(
+        instance, method="tour-annealing", schedule="paper", time_limit=limit, workers=1
+    ).expected_cost
     return costs
 
 
