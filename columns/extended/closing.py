@@ -20,6 +20,7 @@ from scenarios.dispatch.state import (
 )
 from scenarios.jit.compiled import inline, kernel
 
+LEAST_WORK, BATCH_WORK = 3_000, 20_000_000  # of a recovery and of a call, in about nanoseconds
 _MOST_WAITING = SIMULATING.exact_up_to
 
 
@@ -30,10 +31,13 @@ class Days(NamedTuple):
 
 def raise_bounds(
     days: Days, sample: Sample, cut: Cut, prices: Prices, plans: Ints, bounds: Floats, cutoff: float
-) -> None:
-    """`plans` has a row of routes per plan, filled up with -1, and `bounds` the cut's values."""
+) -> int:
+    """`plans` has a row of routes per plan, filled up with -1, and `bounds` the cut's values.
+
+    Returns how many were done in one short batch of work.
+    """
     state = empty_state(days.demands.shape[1] - 1, plans.shape[1])
-    _raise_bounds(days, sample, cut, prices.waiting, plans, bounds, cutoff, state)
+    return _raise_bounds(days, sample, cut, prices.waiting, plans, bounds, cutoff, state)
 
 
 @kernel
@@ -46,12 +50,17 @@ def _raise_bounds(
     bounds: Floats,
     cutoff: float,
     state: RecoveryState,
-) -> None:
+) -> int:
+    work = 0
     for index, plan in enumerate(plans):
         for scenario, weight in enumerate(sample.weights):
             if bounds[index] >= cutoff:
                 break
             bounds[index] += weight * _shortfall(days, sample, cut, prices, plan, scenario, state)
+            work += LEAST_WORK + 3 ** min(state.tally[0].waiting, _MOST_WAITING)
+        if work > BATCH_WORK or bounds[index] < cutoff:  # such a plan may lower the cutoff
+            return index + 1
+    return len(plans)
 
 
 @inline

@@ -30,7 +30,8 @@ COOLING = 0.85  # per round at the root
 BATCH = 8  # nodes that are split side by side, whatever the number of threads
 TRIED_SPLITS, RELIABLE = 4, 1
 LISTED_PLANS, LISTING_WORK = 30_000, 20_000_000  # about what it costs to split a node instead
-PLANS_AT_ONCE = 100
+PROMISING = 30  # plans that are costed of a node that has more
+CLOSING_BATCHES, REPEATABLE_BATCHES = 100, 1_000  # per node, and in all of a repeatable run
 MASTER_SHARE = 0.1  # of the time left
 KEPT_PRICES = 30_000_000  # over all waiting nodes; any more start from the root's
 CLOSED = 1e-8  # the gap at which a node is left
@@ -63,6 +64,7 @@ class _Findings:
     children: list[_Node] = field(default_factory=list)
     plans: list[Costed] = field(default_factory=list)
     listed: float = math.inf  # a bound on the plans of nodes that were listed in full
+    batches: int = 0
 
 
 @dataclass
@@ -75,6 +77,7 @@ class Tree:
     threads: Executor
     plans: list[Costed]  # ever better, from those given on
     nodes: int = 0
+    batches: int = 0
 
     def solve(self, typical_cost: float) -> float:
         """Returns the bound."""
@@ -161,32 +164,32 @@ class Tree:
             LISTING_WORK,
         )
         bounds = lp.cut.constant + np.append(lp.cut.costs, 0)[plans].sum(axis=1)
-        order = np.argsort(bounds, kind="stable")[: None if complete else PLANS_AT_ONCE]
+        order = np.argsort(bounds, kind="stable")[: None if complete else PROMISING]
         plans, bounds = np.append(lp.routes, -1)[plans[order]], bounds[order]
-        for first in range(0, len(plans), PLANS_AT_ONCE):
-            some = slice(first, first + PLANS_AT_ONCE)
-            cutoff = self._close(lp, plans[some], bounds[some], cutoff, findings)
-        if complete:
-            findings.listed = min(findings.listed, max(lp.bound, bounds.min(initial=math.inf)))
+        closed = self._close(lp, plans, bounds, findings)
+        bound = max(lp.bound, bounds.min(initial=math.inf)) if complete else lp.bound
+        if complete and closed:
+            findings.listed = min(findings.listed, bound)
         else:
-            findings.children.append(_Node(lp.bound, lp.routes, lp.shares, lp.prices))
+            findings.children.append(_Node(bound, lp.routes, lp.shares, lp.prices))
 
-    def _close(
-        self, lp: Relaxed, plans: Ints, bounds: Floats, cutoff: float, findings: _Findings
-    ) -> float:
-        """Raise the plans' bounds to their costs, or else to the cutoff. Returns the new cutoff."""
-        if self.days and not self.budget.over:
-            sample = self.relaxation.sample
-            raise_bounds(self.days, sample, lp.cut, lp.prices, plans, bounds, cutoff)
-        for index in np.argsort(bounds, kind="stable").tolist():
-            if bounds[index] >= cutoff or (self.budget.over and cutoff < math.inf):
+    def _close(self, lp: Relaxed, plans: Ints, bounds: Floats, findings: _Findings) -> bool:
+        """Raise the plans' bounds to their costs, or else to the cutoff. False if that is slow."""
+        done, cutoff, sample = 0, self._cutoff, self.relaxation.sample
+        for _ in range(CLOSING_BATCHES):
+            if done == len(plans) or (self.budget.over and cutoff < math.inf):
                 break
-            findings.plans.append(costed := self.costing(np.sort(plans[index][plans[index] >= 0])))
-            bounds[index], cutoff = max(bounds[index], costed.bound), min(cutoff, costed.cost)
-        return cutoff
+            findings.batches += 1
+            rest = plans[done:], bounds[done:], cutoff
+            done += raise_bounds(self.days, sample, lp.cut, lp.prices, *rest) if self.days else 1
+            plan, last = plans[done - 1], done - 1
+            if bounds[last] < cutoff:
+                findings.plans.append(costed := self.costing(np.sort(plan[plan >= 0])))
+                bounds[last], cutoff = max(bounds[last], costed.bound), min(cutoff, costed.cost)
+        return done == len(plans)
 
     def _take_in(self, findings: _Findings, first: Prices) -> None:
-        self.nodes += 1
+        self.nodes, self.batches = self.nodes + 1, self.batches + findings.batches
         self._listed = min(self._listed, findings.listed)
         for trial in findings.trials:
             self._history.learn(*trial)
@@ -202,4 +205,5 @@ class Tree:
             self.plans.append(costed)
 
     def _is_over(self) -> bool:
-        return self.budget.over or (self.budget.repeatable and self.nodes >= NODES)
+        enough = self.nodes >= NODES or self.batches >= REPEATABLE_BATCHES
+        return self.budget.over or (self.budget.repeatable and enough)

@@ -102,15 +102,15 @@ def test_the_compact_model_equals_the_printed_one_and_brute_force(backend, seed)
     assert bound == pytest.approx(mean_cost(instance, plans[-1].to_lists()))
 
 
-@pytest.fixture(params=["listing", "splitting"])
+@pytest.fixture(params=[{}, {"LISTED_PLANS": 1}, {"CLOSING_BATCHES": 1}], ids=str)
 def decomposed(request, monkeypatch):
-    """Solves by the tree, which in the second case lists plans only where one is left."""
+    """Solves by the tree: as usual, by splitting alone, and with little time to close a node."""
 
     def solve(instance, *arguments, **options):
         with monkeypatch.context() as patch:
             patch.setattr(extended, "WHOLE_MODEL", 0)
-            if request.param == "splitting":
-                patch.setattr(tree, "LISTED_PLANS", 1)
+            for name, value in request.param.items():
+                patch.setattr(tree, name, value)
             sampled = solve_model(instance, *arguments, **options)
         assert sampled.nodes > 0
         return sampled
