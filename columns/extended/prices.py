@@ -7,6 +7,7 @@ of a customer who waits more often than it is served, under the soft choices of 
 """
 
 import math
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ TRUST = 4.0  # in softnesses: how far a price may move in a round, lest it outru
 SWEEPS = 10  # over the partition's rows, per step of the prices
 STEP, MOMENTUM, STEEPEST = 0.3, 0.8, 3.0
 TRACE = 1e-3  # of a customer, below which waiting and being served count as equal
+BATCH_WORK = 30_000_000  # completions looked at, between two looks at the clock
 MOST_CHOICES = 8  # of a route in a scenario, on average
 
 
@@ -61,10 +63,14 @@ class _Round(NamedTuple):
     speed: Floats  # and how fast its price moves
 
 
-def cut_at(sample: Sample, routes: Ints, prices: Prices) -> Cut:
-    costs = np.empty(len(routes))
+def cut_at(sample: Sample, routes: Ints, prices: Prices, stopped: Callable[[], bool]) -> Cut | None:
+    costs, size = np.empty(len(routes)), 1 + BATCH_WORK // max(1, sample.marks.size)
     earnings = prices_of(sample.completions, prices.waiting).reshape(sample.marks.shape)
-    _cost_routes(sample, routes, prices.waiting, earnings, costs)
+    for first in range(0, len(routes), size):
+        if first and stopped():
+            return None
+        some = slice(first, first + size)
+        _cost_routes(sample, routes[some], prices.waiting, earnings, costs[some])
     losses = sample.trip_costs - prices_of(sample.trips, prices.waiting)
     gaining = np.flatnonzero(losses < 0)
     gains = np.bincount(sample.trip_scenarios[gaining], losses[gaining], len(sample.weights))
@@ -78,11 +84,11 @@ def improve_prices(
     cut: Cut,
     prices: Prices,
     softness: float,
-    steps: int,
+    steps: Iterable[int],
 ) -> Floats:
     """Move the prices, at which `cut` was made, as if there were no other routes than these.
 
-    Returns the routes' shares.
+    `steps` come in batches. Returns the routes' shares.
     """
     groups = len(routes) * len(prices.waiting)
     earnings = cut.earnings.flatten()
@@ -107,7 +113,8 @@ def improve_prices(
     reach = REACH * softness
     while not _list_choices(sample, this, cut.earnings, reach):
         reach = reach / 2 if reach > softness else 0.0
-    _take_steps(sample, this, prices, prices.waiting.ravel(), softness, steps)
+    for count in steps:
+        _take_steps(sample, this, prices, prices.waiting.ravel(), softness, count)
     return this.shares
 
 

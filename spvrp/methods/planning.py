@@ -111,6 +111,8 @@ def search_apart(request: Request, job: Job, searches: int | None, executor: Exe
     best = outcomes[ranked[0]]
     if extended and (allowed := [outcomes[i].routes for i in ranked if not results[i].violations]):
         best = choose_among(job, allowed)
+        own = next(each.statistics for each in outcomes if each.routes is best.routes)
+        best = replace(best, statistics={**own, **best.statistics})
     pools = [outcome.pool for outcome in outcomes if outcome.pool is not None]
     statistics = {**best.statistics, "searches": len(outcomes)}
     return replace(best, statistics=statistics, pool=Routes.joined([best.routes, *pools]))

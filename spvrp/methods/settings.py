@@ -43,7 +43,9 @@ class Settings:
         if self.scenarios is not None:
             check_count("scenarios", self.scenarios, most=MAX_SCENARIOS)
         check_count("kappa", self.kappa, least=2)
-        for name in ("descents", "depth", "subproblems", "model_routes"):
+        check_count("descents", self.descents)
+        check_count("subproblems", self.subproblems)
+        for name in ("depth", "model_routes"):
             if getattr(self, name) is not None:
                 check_count(name, getattr(self, name))
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import count
 from typing import Any
 
+from columns.costing.cost import limits_recourse
 from columns.routes import Routes, Solution, cheapest
 from columns.search.anneal import Annealer
 from columns.search.confined import STEPS, walk_from
@@ -54,10 +55,12 @@ class Descents:
 
     def shortest(self, rows: Sequence[Rows]) -> Routes | None:
         """The plan of least travel, with all the time there is if it takes that to find one."""
-        planned = self._seconds
+        planned, model = self._seconds, self.certain
+        if self.job.settings.cold_start and limits_recourse(self.job.problem):
+            model = self.stochastic  # only it knows those limits
         for tries in count(1):
             self._seconds = planned * RETRY_FACTOR**tries
-            solved = self._solve(self.certain, "start", rows)
+            solved = self._solve(model, "start", rows)
             if solved.best or solved.finished or self._is_over() or self.job.backend.failures:
                 break
         self._seconds = planned
@@ -114,9 +117,11 @@ class Descents:
         if not len(self.last) and self.job.backend.failures:
             return without_solver(self.job)
         if not len(self.last):
-            raise NoPlanError(
-                "no feasible plan was found in the time given; allow more, or give --start"
+            advice = (
+                "allow more, or give --start"
+                + " or drop --cold-start" * self.job.settings.cold_start
             )
+            raise NoPlanError(f"no feasible plan was found in the time given; {advice}")
         routes = self.best.routes if self.best else self.last
         return Outcome(routes, statistics={"subproblems": self.log})
 

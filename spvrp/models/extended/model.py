@@ -16,7 +16,7 @@ from columns.routes import Routes
 from columns.scaling import CEILING, MARGIN, PLAN, Scale
 from scenarios.arrays import Floats, Ints
 from scenarios.dispatch.recovery import dispatch_scenarios
-from spvrp.backends import Backend, Program
+from spvrp.backends import Backend, LicenceError, Program
 from spvrp.data.instance import Instance
 from spvrp.errors import InputError
 from spvrp.models.extended.candidates import Candidates
@@ -28,20 +28,20 @@ from spvrp.models.partition import NODES, least_shares, partition_program
 from spvrp.models.solved import GAP
 from spvrp.runtime.budget import Budget
 
-WHOLE_MODEL = 2_000  # columns
+WHOLE_MODEL = 2_000  # columns, and rows
 WHOLE_SHARE = 0.5  # of the time; the tree goes on if the solver has not finished
 MAX_CUSTOMERS = 200
 
 
 class Sampled(NamedTuple):
     plans: list[Routes]  # the best last, by the model's own measure
-    cost: float  # the last plan's mean over the scenarios
+    cost: float  # the last plan's mean over the scenarios; infinite if that is not known
     bound: float  # on that of any plan made of the candidates
     nodes: int  # of the tree; 0 if the solver took the model whole
 
     @property
     def gap(self) -> float | None:
-        if self.cost <= self.bound:
+        if self.cost <= self.bound < math.inf:
             return 0.0
         return self.cost / self.bound - 1 if 0 < self.bound < self.cost < math.inf else None
 
@@ -63,7 +63,7 @@ def solve_extended(
     planned = vehicle_cost + candidates.lengths
     guess = least_shares(routes, planned) if start is None else planned[start].sum()
     scale: Scale | None = Scale.around(guess)
-    plans, best, bound, nodes = list[Routes](), math.inf, -math.inf, 0
+    plans, best, bound, nodes, known = list[Routes](), math.inf, -math.inf, 0, True
     while scale:
         # A leg this long lifts the mean to the ceiling, even if it is driven in one scenario alone.
         scaled = candidates.scaled(scale.factor, CEILING / weights.min())
@@ -76,14 +76,16 @@ def solve_extended(
         plans += [routes.take(each.plan) for each in found]
         value = found[-1].cost if found else math.inf
         cost = value / scale.factor
-        if found and not MARGIN < value < 0.99 * CEILING:  # the model cannot tell what it costs
+        told = MARGIN < value < 0.99 * CEILING  # or the model cannot tell what the plan costs
+        known = told or model.is_dispatchers
+        if found and not told:
             outcomes = dispatch_scenarios(dispatcher, plans[-1].stops, plans[-1].starts, scenarios)
             cost = vehicle_cost * len(plans[-1]) + weights @ outcomes.by_scenario["cost"]
         best, nodes = min(best, cost), nodes + explored
         bound = max(bound, scale.proven(proven), -math.inf if best else 0.0)
         scale = None if budget.over else scale.refitted(best)
         start = found[-1].plan if found else start
-    return Sampled(plans, float(best), float(bound), nodes)
+    return Sampled(plans, float(best) if known else math.inf, float(bound), nodes)
 
 
 @dataclass(frozen=True)
@@ -101,12 +103,12 @@ class _Model:
 
     def solve(self, start: Ints | None, threads: Executor) -> tuple[list[Costed], float, int]:
         """Ever better plans, a bound, and the number of nodes."""
-        plans = [] if start is None else [self.cost(start)]
+        plans = [] if start is None else [self._first_cost(start)]
         columns = [each for each in threads.map(self._columns_of, self.scenarios) if each]
         if self.budget.over:
             return plans, -math.inf, 0
         bound = -math.inf
-        if program := self._whole(self.candidates, columns, WHOLE_MODEL):
+        if program := self._whole(self.candidates, columns, self.weights, WHOLE_MODEL):
             nodes = NODES if self.budget.repeatable else None
             answer = self.backend.solve_mip(program, self.budget.share(WHOLE_SHARE), nodes=nodes)
             if answer.values is not None:
@@ -118,9 +120,11 @@ class _Model:
             if bound >= (1 - GAP / 10) * (plans[-1].cost if plans else math.inf):
                 return plans, bound, 0
         sample = sample_of(
-            self.candidates.routes, columns, self.weights, self.vehicle_cost, threads
+            self.candidates.routes, columns, self.weights, self.vehicle_cost, threads, self.budget
         )
-        days = Days(self.candidates.dispatcher, self.scenarios) if self._is_dispatchers else None
+        if sample is None:
+            return plans, bound, 0
+        days = Days(self.candidates.dispatcher, self.scenarios) if self.is_dispatchers else None
         tree = Tree(
             Relaxation(sample, self.fleet),
             self.cost,
@@ -135,31 +139,55 @@ class _Model:
 
     def cost(self, plan: Ints) -> Costed:
         """By the dispatcher's dynamic program, or by the solver if the model's recourse differs."""
+        if self.is_dispatchers:
+            return self._dispatched(plan)
         chosen = self.candidates.take(plan)
-        if self._is_dispatchers:
-            dispatcher, routes = chosen.dispatcher, chosen.routes
-            days = dispatch_scenarios(dispatcher, routes.stops, routes.starts, self.scenarios)
-            cost = float(self.vehicle_cost * len(plan) + self.weights @ days.by_scenario["cost"])
-            return Costed(plan, cost, -math.inf if days.by_scenario["unproven"].any() else cost)
-        program = self._whole(chosen, [ScenarioColumns(chosen, day) for day in self.scenarios])
+        try:
+            cost, bound = np.sum([self._solve_day(chosen, i) for i in range(len(self.weights))], 0)
+        except LicenceError as error:
+            self.backend.warn_once(f"{error} SP-ER leaves out the plans that it cannot cost.")
+            cost, bound = math.inf, -math.inf
+        return Costed(plan, cost, bound)
+
+    def _first_cost(self, plan: Ints) -> Costed:
+        """Continuous recourse costs no more than the dispatcher's, which is quicker to find."""
+        return self._dispatched(plan) if self.candidates.trips is None else self.cost(plan)
+
+    def _dispatched(self, plan: Ints) -> Costed:
+        dispatcher, routes = self.candidates.dispatcher, self.candidates.routes.take(plan)
+        days = dispatch_scenarios(dispatcher, routes.stops, routes.starts, self.scenarios)
+        cost = float(self.vehicle_cost * len(plan) + self.weights @ days.by_scenario["cost"])
+        proven = self.is_dispatchers and not days.by_scenario["unproven"].any()
+        return Costed(plan, cost, cost if proven else -math.inf)
+
+    def _solve_day(self, chosen: Candidates, day: int) -> tuple[float, float]:
+        """Its part of the mean cost, and a bound on that."""
+        if self.budget.over:
+            return math.inf, 0.0
+        columns = ScenarioColumns(chosen, self.scenarios[day], len(self.scenarios))
+        program = self._whole(chosen, [columns], self.weights[[day]], math.inf)
         assert program is not None
         answer = self.backend.solve_mip(program, self.budget)
-        return Costed(plan, answer.objective, answer.bound)
+        return answer.objective, max(0.0, answer.bound)
 
     @property
-    def _is_dispatchers(self) -> bool:
+    def is_dispatchers(self) -> bool:
         return not self.continuous_recourse and self.candidates.trips is None
 
     def _columns_of(self, scenario: Floats) -> ScenarioColumns | None:
-        return None if self.budget.over else ScenarioColumns(self.candidates, scenario)
+        return (
+            None
+            if self.budget.over
+            else ScenarioColumns(self.candidates, scenario, len(self.scenarios))
+        )
 
     def _whole(
-        self, candidates: Candidates, columns: list[ScenarioColumns], most: float = math.inf
+        self, candidates: Candidates, columns: list[ScenarioColumns], weights: Floats, most: float
     ) -> Program | None:
         routes, customers = candidates.routes, self.scenarios.shape[1] - 1
-        costs = np.full(len(routes), self.vehicle_cost)
+        costs = np.full(len(routes), self.vehicle_cost * weights.sum())
         partition = partition_program(routes, costs, customers, self.fleet)
-        return whole_program(partition, columns, self.weights, self.continuous_recourse, most)
+        return whole_program(partition, columns, weights, self.continuous_recourse, most)
 
 
 def check_model_size(instance: Instance, user: str) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from concurrent.futures import Executor
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,11 +14,11 @@ from columns.extended.shares import partition_of, proven_by
 from columns.problem import Fleet
 from columns.routes import Routes
 from scenarios.arrays import Floats, Ints
-from spvrp.models.extended.scenario_columns import ScenarioColumns
+from spvrp.models.extended.scenario_columns import ScenarioColumns, Trips
 from spvrp.runtime.budget import Budget
 
 CORE_REACH = 8.0  # in softnesses: the reduced cost up to which a route takes part in a round
-CORE_ROUTES = 40  # per customer, at most
+CORE_ROUTES, CORE_CELLS = 40, 500_000  # at most: per customer, and times the scenarios
 STEPS = 10  # of the prices, per round
 
 
@@ -39,26 +40,33 @@ class Relaxation:
 
     def solve(
         self, routes: Ints, prices: Prices, softnesses: list[float], cutoff: float, budget: Budget
-    ) -> Relaxed:
+    ) -> Relaxed | None:
         """Each round cuts at the prices, drops routes by reduced cost, and improves the prices on a
-        core of the rest. The next cut brings in the routes that the core lacked."""
-        prices, bound, shares = prices.copy(), -math.inf, np.zeros(len(routes))
+        core of the rest. The next cut brings in the routes that the core lacked.
+
+        None if the time runs out before the first cut.
+        """
+        lp, bound, shares = None, -math.inf, np.zeros(len(routes))
+        most = min(CORE_ROUTES * self.customers, CORE_CELLS // len(self.sample.weights))
         for number, softness in enumerate([*softnesses, softnesses[-1]]):
-            cut = cut_at(self.sample, routes, prices)
+            if not (cut := cut_at(self.sample, routes, prices, lambda: budget.over)):
+                break
             base, reduced = self._proven(routes, cut, prices, softness)
             bound, useful = max(bound, base), np.flatnonzero(base + reduced < cutoff)
             routes, reduced, shares = routes[useful], reduced[useful], shares[useful]
             cut = cut._replace(costs=cut.costs[useful])
+            lp = Relaxed(min(bound, cutoff), routes, cut, reduced, base, shares, prices)
             if bound >= cutoff or number == len(softnesses) or budget.over:
                 break
-            core = np.argsort(reduced, kind="stable")[: CORE_ROUTES * self.customers]
+            core = np.argsort(reduced, kind="stable")[: max(most, 2 * self.customers)]
             core = np.sort(core[reduced[core] < CORE_REACH * softness])
             partition = partition_of(self.routes.take(routes[core]), self.customers, self.fleet)
-            shares = np.zeros(len(routes))
+            steps = (count for count, _ in replace(budget, iterations=None).batches(STEPS))
+            prices, shares = prices.copy(), np.zeros(len(routes))
             shares[core] = improve_prices(
-                self.sample, routes[core], partition, cut, prices, softness, STEPS
+                self.sample, routes[core], partition, cut, prices, softness, steps
             )
-        return Relaxed(min(bound, cutoff), routes, cut, reduced, base, shares, prices)
+        return lp
 
     def _proven(
         self, routes: Ints, cut: Cut, prices: Prices, softness: float
@@ -76,24 +84,35 @@ def sample_of(
     weights: Floats,
     vehicle_cost: float,
     threads: Executor,
-) -> Sample:
-    completions = list(threads.map(ScenarioColumns.completions, scenarios))
-    trips = list(threads.map(ScenarioColumns.trips, scenarios))
+    budget: Budget,
+) -> Sample | None:
+    """None if the time runs out."""
     straight = scenarios[0].dispatcher.distance[:, 0]
-    nodes, width = len(straight), max(len(each.demands) for each in completions)
+    nodes, width = len(straight), max(each.completion_count for each in scenarios)
     ends = np.zeros((len(routes), len(scenarios)), END)
     marks = np.zeros((len(scenarios), width), np.uint64)
     detours = np.zeros((len(scenarios), nodes, width))
-    first_stage, covers = np.full(len(routes), vehicle_cost), []
-    for index, (scenario, own) in enumerate(zip(scenarios, completions, strict=True)):
-        first_stage += weights[index] * (scenario.first_stage + straight[scenario.ends["place"]])
+
+    def fill(index: int) -> tuple[sparse.csc_array, Trips] | None:
+        if budget.over:
+            return None
+        scenario = scenarios[index]
+        own, count = scenario.completions(), scenario.completion_count
         ends["place"][:, index] = scenario.ends["place"]
         ends["served"][:, index] = scenario.ends["served"]
         ends["fitting"][:, index] = scenario.fitting(own)
-        count = len(own.demands)
         marks[index, :count] = marks_of(np.arange(nodes)) @ own.members.astype(np.uint64)
         detours[index, :, :count] = own.costs - straight[:, None]
-        covers.append(sparse.hstack([own.covers, sparse.csc_array((nodes, width - count))], "csc"))
+        padding = sparse.csc_array((nodes, width - count))
+        return sparse.hstack([own.covers, padding], "csc"), scenario.trips()
+
+    filled = [each for each in threads.map(fill, range(len(scenarios))) if each]
+    if len(filled) < len(scenarios):
+        return None
+    covers, trips = map(list, zip(*filled, strict=True))
+    first_stage = np.full(len(routes), vehicle_cost, float)
+    for weight, scenario in zip(weights, scenarios, strict=True):
+        first_stage += weight * (scenario.first_stage + straight[scenario.ends["place"]])
     visited = np.cumsum(marks_of(routes.stops))
     visited -= np.repeat(np.insert(visited, 0, 0)[routes.starts[:-1]], routes.sizes)
     return Sample(

@@ -16,7 +16,7 @@ from scenarios.dispatch.recovery import split_demands
 from scenarios.reloading import DEPOT, round_trip_cost
 from spvrp.models.extended.candidates import Candidates
 
-MAX_SETS = 3_000
+MAX_SETS, MAX_CELLS = 3_000, 40_000_000  # per scenario; and sets x nodes x scenarios
 
 
 class Completions(NamedTuple):
@@ -34,7 +34,7 @@ class Trips(NamedTuple):
 
 
 class ScenarioColumns:
-    def __init__(self, candidates: Candidates, demands: Floats) -> None:
+    def __init__(self, candidates: Candidates, demands: Floats, scenarios: int = 1) -> None:
         self._candidates = candidates
         self.dispatcher = dispatcher = candidates.dispatcher
         routes, distance = candidates.routes, dispatcher.distance
@@ -50,12 +50,18 @@ class ScenarioColumns:
         self._trip_size = dispatcher.trip_size if candidates.trips is None else 1
         nodes = np.unique(routes.stops[waiting]).astype(int)
         largest = max(self._trip_size, dispatcher.completion_size)
-        limits = (nodes, self._demands, dispatcher.capacity, largest, MAX_SETS)
+        most = min(MAX_SETS, MAX_CELLS // (scenarios * len(distance)))
+        limits = (nodes, self._demands, dispatcher.capacity, largest, most)
         self._distance, self._subsets = distance, fitting_subsets(distance, *limits)
         if not self._subsets.complete:
             self._distance = candidates.shortest
             self._subsets = fitting_subsets(self._distance, *limits)
         self.covers_twice = not self._subsets.complete or candidates.trips is not None
+
+    @property
+    def completion_count(self) -> int:
+        levels = self._subsets.levels[: self.dispatcher.completion_size]
+        return sum(len(level.demand) for level in levels)
 
     def fitting(self, completions: Completions) -> Ints:
         """Per route, how many of the completions its load allows."""

@@ -85,6 +85,8 @@ class Tree:
         self._history, self._listed = History(self.relaxation.customers + 1), math.inf
         self._waiting: list[_Node] = []
         root, findings = self._solve_root(), _Findings()
+        if root is None:
+            return -math.inf
         self._settle(root, findings)
         self._take_in(findings, root.prices)
         outright = self._solve_master(root) if self._waiting else -math.inf
@@ -100,7 +102,7 @@ class Tree:
     def _cutoff(self) -> float:
         return self.plans[-1].cost * (1 - CLOSED) if self.plans else math.inf
 
-    def _solve_root(self) -> Relaxed:
+    def _solve_root(self) -> Relaxed | None:
         sample = self.relaxation.sample
         usual_trip = np.median(sample.trip_costs) if len(sample.trip_costs) else 0
         first = FIRST_SOFTNESS * max(self._unit, usual_trip / 2)
@@ -116,7 +118,9 @@ class Tree:
             return -math.inf
         relaxation, best, cutoff = self.relaxation, self.plans[-1].plan, self._cutoff
         routes = np.union1d(root.routes, best)
-        cut = cut_at(relaxation.sample, routes, root.prices)
+        cut = cut_at(relaxation.sample, routes, root.prices, lambda: self.budget.over)
+        if cut is None:
+            return -math.inf
         program = partition_program(
             relaxation.routes.take(routes), cut.costs, relaxation.customers, relaxation.fleet
         )
@@ -131,6 +135,8 @@ class Tree:
         routes, findings, sides = self.relaxation.routes.take(node.routes), _Findings(), []
         for split in self._history.best_splits(routes, node.shares, TRIED_SPLITS):
             one, other = self._relax(node, split.without), self._relax(node, split.together)
+            if one is None or other is None:
+                return _Findings(children=[node])
             sides.append((one, other))
             findings.trials.append((split, one.bound - node.bound, other.bound - node.bound))
             if self._history.trials(split) >= RELIABLE or self.budget.over:
@@ -143,7 +149,7 @@ class Tree:
             self._settle(side._replace(bound=max(side.bound, node.bound)), findings)
         return findings
 
-    def _relax(self, node: _Node, kept: Flags) -> Relaxed:
+    def _relax(self, node: _Node, kept: Flags) -> Relaxed | None:
         softnesses = [softness * self._unit for softness in NODE_SOFTNESSES]
         return self.relaxation.solve(
             node.routes[kept], node.prices, softnesses, self._cutoff, self.budget

@@ -35,13 +35,13 @@ def whole_program(
     scenarios: list[ScenarioColumns],
     weights: Floats,
     continuous_recourse: bool,
-    most_columns: float = np.inf,
+    most: float,
 ) -> Program | None:
-    """`routes` is the partition, with the vehicles' costs alone. None if it gets too large."""
-    blocks, parts, columns = [], [], len(routes.costs)
+    """`routes` is the partition, with the vehicles' costs alone. `most` limits rows and columns."""
+    blocks, parts, size = [], [], np.array(routes.matrix.shape)
     for scenario, weight in zip(scenarios, weights, strict=True):
         blocks.append(block := _with_trip_limit(_block_of(scenario), scenario))
-        if (columns := columns + len(block.program.costs)) > most_columns:
+        if (size := size + block.program.matrix.shape).max() > most:
             return None
         program = replace(block.program, costs=weight * block.program.costs)
         parts.append(program.continuous() if continuous_recourse else program)

@@ -8,7 +8,7 @@ from columns.routes import Routes
 from columns.search.anneal import Annealer
 from scenarios.jit.randomness import random_state
 from spvrp.evaluation.translation import fleet_of, problem_of
-from spvrp.methods.heuristic import generations
+from spvrp.methods.heuristic import generations, pool
 from tests.reference import random_instance
 
 INSTANCE = random_instance(0, 40, "poisson", capacity=25, recourse="detour")
@@ -75,3 +75,12 @@ def test_learning_ants_keep_to_limits(limit):
 def test_it_says_so_when_annealing_had_to_find_the_first_plan(caplog):
     spvrp.solve(INSTANCE, method="ant-colony", iterations=20, vehicles=30, exact_fleet=True)
     assert "annealing found the first plan" in caplog.text
+
+
+def test_ants_seed_the_default_methods_pool(monkeypatch):
+    def pool_routes():
+        return spvrp.solve(INSTANCE, iterations=2_000, workers=1).statistics["pool_routes"]
+
+    seeded = pool_routes()
+    monkeypatch.setattr(pool, "send_ants", lambda *_: None)
+    assert seeded > 1.5 * pool_routes()

@@ -155,9 +155,11 @@ def test_a_descent_has_its_depth_and_a_level_one_sample(depth, subproblems, monk
     assert [len(list(same)) for _, same in groupby(samples[1:-1])] == [subproblems] * depth
 
 
-def test_a_limit_that_the_shortest_plan_breaks_by_far_is_kept():
-    instance = random_instance(0, 14, "poisson", capacity=16, max_risk=0.002)
-    assert not spvrp.solve(instance, method="local-branching", iterations=2).violations
+@pytest.mark.parametrize("cold_start", [False, True])
+def test_a_limit_that_the_shortest_plan_breaks_by_far_is_kept(cold_start):
+    instance = random_instance(0, 7 if cold_start else 14, "poisson", capacity=16, max_risk=0.002)
+    result = spvrp.solve(instance, method="local-branching", cold_start=cold_start, iterations=2)
+    assert not result.violations
 
 
 def test_a_setting_that_the_method_ignores_is_pointed_out(caplog):

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 import spvrp
 from columns.demand.arrays import COARSE_GRID
 from columns.demand.loads import load_grid
+from columns.tours.or_opt import Trials
 from columns.tours.three_opt import empty_cycle, shorten
 from columns.tours.tour import cost_tour, empty_tour
 from spvrp.evaluation.translation import problem_of
@@ -60,18 +61,16 @@ def test_the_searches_find_a_tiny_optimum(method):
     assert result.expected_cost == pytest.approx(best_cost(instance, recursive_figures))
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_annealing_beats_its_best_start_and_the_papers_schedule(seed):
-    instance = spvrp.generate("bianchi-uniform", customers=40, seed=seed)
-    start, paper, timed = (
-        spvrp.solve(instance, method="tour-annealing", workers=1, **options).expected_cost
-        for options in (
-            {"iterations": 1},
-            {"iterations": 20_000, "schedule": "paper"},
-            {"iterations": 200_000},
-        )
-    )
-    assert timed < 0.999 * min(start, paper)
+def test_annealing_beats_its_best_start_the_papers_schedule_and_forward_moves(monkeypatch):
+    instances = [spvrp.generate("bianchi-uniform", customers=30, seed=seed) for seed in range(4)]
+
+    def total(iterations=30_000, **options):
+        options |= {"method": "tour-annealing", "iterations": iterations, "workers": 1}
+        return sum(spvrp.solve(instance, **options).expected_cost for instance in instances)
+
+    timed, others = total(), [total(iterations=1), total(schedule="paper")]
+    monkeypatch.setattr(annealing, "Trials", lambda *it: Trials(*it)._replace(backwards=False))
+    assert timed < min(0.995 * min(others), total())
 
 
 def test_the_timed_schedule_ends_cold_and_the_papers_reheats(monkeypatch):

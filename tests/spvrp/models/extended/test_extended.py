@@ -7,6 +7,7 @@ from scipy import optimize
 import spvrp
 from columns.enumeration import all_routes
 from columns.routes import Routes
+from columns.scaling import Scale
 from spvrp.backends import Backend
 from spvrp.evaluation.translation import dispatcher_of, fleet_of, problem_of
 from spvrp.models.extended import model as extended
@@ -164,15 +165,64 @@ def test_the_whole_model_has_the_limit_too():
 def test_the_prices_lift_the_first_bound_close_to_the_optimum(monkeypatch):
     instance = tiny(0, customers=7, capacity=5, max_load=1.6, vehicle_cost=50, stop_below=0)
     monkeypatch.setattr(extended, "WHOLE_MODEL", 0)
+    scales = [Scale(5.0)]
+    monkeypatch.setattr(Scale, "around", lambda cost: scales[0])
     roots, solve_root = [], tree.Tree._solve_root
     monkeypatch.setattr(
         tree.Tree, "_solve_root", lambda t: roots.append(solve_root(t)) or roots[-1]
     )
     optimum = solve_model(instance).cost
+    assert 0.97 * optimum < roots[0].bound / scales[0].factor <= optimum
     monkeypatch.setattr(relaxation, "STEPS", 0)
     assert solve_model(instance).cost == pytest.approx(optimum)
     priced, unpriced = roots
     assert priced.bound > 1.05 * unpriced.bound
+
+
+def test_exact_recoveries_rule_out_most_plans_before_they_are_costed(monkeypatch):
+    instance = tiny(0, customers=7, capacity=8, max_load=1.6, vehicle_cost=50, stop_below=0)
+    costed, cost = [], extended._Model.cost
+    monkeypatch.setattr(extended, "WHOLE_MODEL", 0)
+    monkeypatch.setattr(extended._Model, "cost", lambda m, plan: costed.append(1) or cost(m, plan))
+    optimum, screened = solve_model(instance).cost, len(costed)
+    monkeypatch.setattr(tree, "raise_bounds", lambda *_: 1)
+    assert solve_model(instance).cost == pytest.approx(optimum)
+    assert len(costed) - screened > 3 * screened
+
+
+def test_the_solver_picks_a_good_plan_by_the_roots_cut(monkeypatch):
+    instance = tiny(0, customers=7, capacity=5, max_load=1.6, vehicle_cost=50, stop_below=0)
+    optimum, alone = solve_model(instance).cost, [[customer] for customer in instance.ids]
+    start = all_routes(problem_of(instance), 9_999).find(Routes.of(alone))
+    monkeypatch.setattr(extended, "WHOLE_MODEL", 0)
+    monkeypatch.setattr(tree, "PROMISING", 0)
+    monkeypatch.setattr(tree, "LISTING_WORK", 0)
+    monkeypatch.setattr(tree.Tree, "_is_over", lambda _: True)
+    assert solve_model(instance, start=start).cost < 1.02 * optimum < mean_cost(instance, alone)
+
+
+def test_the_bound_holds_wherever_the_time_runs_out(monkeypatch):
+    instance = tiny(1, capacity=5, max_load=1.6)
+    optimum, bounds = brute_force(instance), []
+    monkeypatch.setattr(extended, "WHOLE_MODEL", 0)
+    for looks in [*range(16), 30, 60, 120, 10**6]:
+        clock = iter(range(looks, -(10**9), -1))
+        monkeypatch.setattr(Budget, "over", property(lambda _, clock=clock: next(clock) <= 0))
+        bounds.append(solve_model(instance).bound)
+    assert bounds[0] == -np.inf and max(bounds) == pytest.approx(optimum)
+    assert any(0 < bound < 0.999 * optimum for bound in bounds)
+
+
+@pytest.mark.parametrize("option", [{"continuous_recourse": True}, {"extra_trips": "pool"}])
+def test_a_plans_days_are_costed_one_by_one_and_so_fit_a_small_licence(backend, option):
+    instance = spvrp.generate("novoa-2", customers=10, capacity=18)
+    result = spvrp.solve(instance, backend=backend, iterations=300, scenarios=150, **option)
+    assert result.statistics["model_cost"] == pytest.approx(result.expected_cost, rel=0.05)
+
+
+def test_several_searches_name_the_winners_model():
+    result = spvrp.solve(tiny(2, customers=9), method="ant-colony", searches=2, iterations=50)
+    assert result.statistics["model"] == "SP-ER" and result.statistics["model_gap"] < 1e-4
 
 
 @pytest.mark.parametrize("seed", range(8))
