@@ -121,7 +121,9 @@ class Descents:
                 "allow more, or give --start"
                 + " or drop --cold-start" * self.job.settings.cold_start
             )
-            raise NoPlanError(f"no feasible plan was found in the time given; {advice}")
+            raise NoPlanError(
+                f"no feasible plan was found in the time given; allow more, or give --start{cold}"
+            )
         routes = self.best.routes if self.best else self.last
         return Outcome(routes, statistics={"subproblems": self.log})
 
