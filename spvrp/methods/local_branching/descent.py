@@ -117,12 +117,9 @@ class Descents:
         if not len(self.last) and self.job.backend.failures:
             return without_solver(self.job)
         if not len(self.last):
-            advice = (
-                "allow more, or give --start"
-                + " or drop --cold-start" * self.job.settings.cold_start
-            )
+            advice = "drop --cold-start" if self.job.settings.cold_start else "allow more"
             raise NoPlanError(
-                f"no feasible plan was found in the time given; allow more, or give --start{cold}"
+                f"no feasible plan was found in the time given; {advice}, or give --start"
             )
         routes = self.best.routes if self.best else self.last
         return Outcome(routes, statistics={"subproblems": self.log})
