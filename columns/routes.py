@@ -63,9 +63,6 @@ class Routes:
         origins = np.insert(self.stops, self.starts[:-1], 0)
         return origins, np.insert(self.stops, self.starts[1:], 0), owners
 
-    def turned(self) -> "Routes":
-        return Routes.of(route[::-1] for route in self.to_lists())
-
     def distinct(self) -> "Routes":
         return Routes.of(dict.fromkeys(map(tuple, self.to_lists())))
 

@@ -19,15 +19,18 @@ from columns.ants.walking import (
     EPSILON,
     Harvest,
     SoFar,
+    Walks,
     any_unvisited,
+    empty_walks,
+    end_route,
     fits,
     harvest,
-    interchange_arcs,
+    none_visited,
 )
-from columns.problem import Fleet, Problem, customer_count
+from columns.problem import Fleet, Problem
 from columns.routes import Routes
 from columns.search.screen import failures
-from scenarios.arrays import Flags, Floats, Ints, Stops
+from scenarios.arrays import Flags, Floats, Stops
 from scenarios.jit.compiled import inline, inner, kernel
 from scenarios.jit.randomness import Random, uniform
 
@@ -82,28 +85,17 @@ class _Trail(NamedTuple):
 def send_learners(
     problem: Problem, sizes: Sizes, fleet: Fleet, lessons: Lessons, ants: int, random: Random
 ) -> Harvest:
-    visited = np.zeros(len(problem.nodes), bool)
-    trail = _Trail(lessons.duals, lessons.desire, lessons.at_depot, visited, random)
-    tour, firsts = np.zeros(2 * ants * customer_count(problem), np.uint16), np.zeros(ants + 1, int)
-    end = _send_ants(problem, math.ceil(LONGEST * sizes.most), trail, tour, firsts)
-    return harvest(problem, fleet, tour[:end], firsts)
+    trail = _Trail(lessons.duals, lessons.desire, lessons.at_depot, none_visited(problem), random)
+    walks = empty_walks(problem, ants)
+    _send_ants(problem, math.ceil(LONGEST * sizes.most), trail, walks, ants)
+    return harvest(problem, fleet, walks)
 
 
 @kernel
-def _send_ants(problem: Problem, size: int, trail: _Trail, tour: Stops, firsts: Ints) -> int:
-    end = routes = 0
-    for ant in range(len(firsts) - 1):
-        for node in range(len(trail.visited)):
-            trail.visited[node] = node == 0
-        left = len(trail.visited) - 1
-        while left:
-            stops = _walk(problem, trail, size, tour[end:])
-            interchange_arcs(problem.distance, tour[end : end + stops + 1])
-            left -= stops
-            end += stops + 1
-            routes += 1
-        firsts[ant + 1] = routes
-    return end
+def _send_ants(problem: Problem, size: int, trail: _Trail, walks: Walks, ants: int) -> None:
+    while walks.tally[0].ants < ants:
+        stops = _walk(problem, trail, size, walks.tour[walks.tally[0].end :])
+        end_route(problem, walks, trail.visited, stops)
 
 
 @inner

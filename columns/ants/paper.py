@@ -21,10 +21,13 @@ from columns.ants.walking import (
     EPSILON,
     Harvest,
     SoFar,
+    Walks,
     any_unvisited,
+    empty_walks,
+    end_route,
     fits,
     harvest,
-    interchange_arcs,
+    none_visited,
 )
 from columns.costing.cost import turn_and_cost
 from columns.problem import Fleet, Problem, customer_count, most_stops
@@ -72,40 +75,27 @@ class Colony:
         self, problem: Problem, sizes: Sizes, fleet: Fleet, seed: np.random.SeedSequence
     ) -> None:
         self._problem, self._sizes, self._fleet = problem, sizes, fleet
-        visited = np.zeros(len(problem.nodes), bool)
-        self._trail = _Trail(np.zeros(_COUNTERS, int), visited, random_state(seed))
+        self._trail = _Trail(np.zeros(_COUNTERS, int), none_visited(problem), random_state(seed))
 
     def single_customer_routes(self) -> tuple[Routes, Floats]:
         routes = Routes.of([customer] for customer in range(1, len(self._problem.nodes)))
         return routes, turn_and_cost(self._problem, routes)
 
     def send(self, ants: int) -> Harvest:
-        tour = np.zeros(2 * ants * customer_count(self._problem), np.uint16)
-        firsts = np.zeros(ants + 1, int)
-        end = _send_ants(self._problem, self._sizes, self._trail, tour, firsts)
-        return harvest(self._problem, self._fleet, tour[:end], firsts)
+        walks = empty_walks(self._problem, ants)
+        _send_ants(self._problem, self._sizes, self._trail, walks, ants)
+        return harvest(self._problem, self._fleet, walks)
 
 
 @kernel
-def _send_ants(problem: Problem, sizes: Sizes, trail: _Trail, tour: Stops, firsts: Ints) -> int:
-    """Write each route to `tour` with a 0 after it, and each ant's first route to `firsts`."""
-    end = routes = 0
-    for ant in range(len(firsts) - 1):
-        for node in range(len(trail.visited)):
-            trail.visited[node] = node == 0
-        left = len(trail.visited) - 1
-        while left:
-            if sizes.least > 2 and uniform(trail.random) < SHORT_SHARE:
-                size = 2 + below(trail.random, sizes.least - 2)
-            else:
-                size = sizes.least + below(trail.random, sizes.most - sizes.least + 1)
-            stops = _walk(problem, trail, size, tour[end:])
-            interchange_arcs(problem.distance, tour[end : end + stops + 1])
-            left -= stops
-            end += stops + 1
-            routes += 1
-        firsts[ant + 1] = routes
-    return end
+def _send_ants(problem: Problem, sizes: Sizes, trail: _Trail, walks: Walks, ants: int) -> None:
+    while walks.tally[0].ants < ants:
+        if sizes.least > 2 and uniform(trail.random) < SHORT_SHARE:
+            size = 2 + below(trail.random, sizes.least - 2)
+        else:
+            size = sizes.least + below(trail.random, sizes.most - sizes.least + 1)
+        stops = _walk(problem, trail, size, walks.tour[walks.tally[0].end :])
+        end_route(problem, walks, trail.visited, stops)
 
 
 @inner

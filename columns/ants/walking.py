@@ -6,10 +6,10 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from columns.costing.cost import turn_and_cost
-from columns.problem import Fleet, Problem
+from columns.problem import Fleet, Problem, customer_count
 from columns.routes import Routes, Solution
 from columns.search.screen import failures
-from scenarios.arrays import Flags, Floats, Ints, Stops
+from scenarios.arrays import Flags, Floats, Ints, Records, Stops, records
 from scenarios.jit.compiled import inline, inner
 from scenarios.jit.randomness import Random, below
 
@@ -25,9 +25,39 @@ class Harvest(NamedTuple):
     plan: Solution | None  # the best of a single ant that keeps to all limits
 
 
-def harvest(problem: Problem, fleet: Fleet, tour: Stops, firsts: Ints) -> Harvest:
-    """`tour` has a 0 after each route, and `firsts` each ant's first route."""
-    routes = Routes.of_tour(tour)
+class Walks(NamedTuple):
+    """The routes so far, of ants that each go on until they have served every customer."""
+
+    tour: Stops  # with a 0 after each route
+    firsts: Ints  # each ant's first route
+    tally: Records  # ants that have finished, routes, and the end of the tour
+
+
+def empty_walks(problem: Problem, ants: int) -> Walks:
+    tour = np.zeros(2 * ants * customer_count(problem), np.uint16)
+    return Walks(tour, np.zeros(ants + 1, int), records(1, ants=int, routes=int, end=int))
+
+
+def none_visited(problem: Problem) -> Flags:
+    return np.arange(len(problem.nodes)) == 0
+
+
+@inline
+def end_route(problem: Problem, walks: Walks, visited: Flags, stops: int) -> None:
+    """Take in the stops written at the tour's end. If they were the last, the next ant starts."""
+    count = walks.tally[0]
+    _interchange_arcs(problem.distance, walks.tour[count.end : count.end + stops + 1])
+    count.end += stops + 1
+    count.routes += 1
+    if count.end - count.routes == (count.ants + 1) * (len(visited) - 1):
+        count.ants += 1
+        walks.firsts[count.ants] = count.routes
+        for customer in range(1, len(visited)):
+            visited[customer] = False
+
+
+def harvest(problem: Problem, fleet: Fleet, walks: Walks) -> Harvest:
+    routes, firsts = Routes.of_tour(walks.tour[: walks.tally[0]["end"]]), walks.firsts
     costs = turn_and_cost(problem, routes)
     totals, used = np.add.reduceat(costs, firsts[:-1]), np.diff(firsts)
     totals[(used < fleet.least) | (used > fleet.most)] = np.inf
@@ -60,7 +90,7 @@ def fits(problem: Problem, here: int, customer: int, so_far: SoFar) -> bool:
 
 
 @inner
-def interchange_arcs(distance: Floats, route: Stops) -> None:
+def _interchange_arcs(distance: Floats, route: Stops) -> None:
     """Reverse parts of a route, which ends in a 0, while that shortens it."""
     improved = True
     while improved:

@@ -73,7 +73,7 @@ def search_for_dispatcher(job: Job) -> Outcome:
 
 
 def ants_for_dispatcher(job: Job) -> Outcome:
-    """`--method ant-colony`: the paper's routes, each in both directions, and its model."""
+    """`--method ant-colony`: the ants' routes, each in both directions, and the model."""
     check_model_size(job.instance, "--method ant-colony")
     budget = job.budget.share(ANT_SHARE).within(1 + ANT_SECONDS * len(job.instance.ids) ** 2)
     traditional = solve_by_ants(replace(job, budget=budget, progress=Progress()))

@@ -4,6 +4,7 @@ import math
 
 from columns.tours.or_opt import Trials, try_moves
 from spvrp.methods.tours.toolkit import Toolkit, tour_method
+from spvrp.runtime.budget import Budget
 
 STARTS, START_SHARE = 100, 0.1
 FIRST_HEAT, COOLING, STALE_LEVELS = 0.05, 0.98, 20  # the paper's; heat in a start's mean cost
@@ -19,13 +20,15 @@ def annealing(kit: Toolkit) -> None:
         _cool_in_time(kit)
 
 
+def _cost_starts(kit: Toolkit, budget: Budget) -> list[float]:
+    return [kit.cost(kit.start()) for index in range(STARTS) if not (index and budget.over)]
+
+
 def _cool_in_time(kit: Toolkit) -> None:
     """Strings move backwards too, or what a hot move undid could not be put back."""
-    starting, leg = kit.budget.share(START_SHARE), kit.problem.typical_leg
-    for index in range(STARTS):
-        if not (index and starting.over):
-            kit.cost(kit.start())
+    _cost_starts(kit, kit.budget.share(START_SHARE))
     kit.cost(kit.best)
+    leg = kit.problem.typical_leg
     for left, progress in kit.budget.share(1).batches():
         heat, kit.done = leg * HOT * (COLD / HOT) ** progress, kit.done + left
         while left:
@@ -36,7 +39,7 @@ def _cool_in_time(kit: Toolkit) -> None:
 
 def _reheat(kit: Toolkit) -> None:
     """Each temperature lasts for as many moves as there are customers."""
-    sample = [kit.cost(kit.start()) for index in range(STARTS) if not (index and kit.budget.over)]
+    sample = _cost_starts(kit, kit.budget)
     heat = first_heat = FIRST_HEAT * sum(sample) / len(sample)
     record, record_at, trials = kit.cost(kit.best), 0, Trials(kit.by_length)
     for iteration in kit.iterations():
