@@ -20,14 +20,19 @@ from statistics import mean
 from typing import Any
 
 
-def spvrp(*arguments: object) -> dict[str, Any]:
-    """The command's JSON answer, with the wall time and the peak memory of its process."""
+def spvrp(*arguments: object, may_fail: bool = False) -> dict[str, Any]:
+    """The command's JSON answer, with the wall time and the peak memory of its process.
+
+    It is empty if the command `may_fail` and finds no plan.
+    """
     began = time.monotonic()
     command = [sys.executable, "-m", "spvrp", *map(str, arguments), "--json"]
     with tempfile.TemporaryFile("w+") as notes:
         process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=notes, text=True)
         answer = process.stdout.read() if process.stdout else ""
         _, process.returncode, usage = os.wait4(process.pid, 0)
+        if may_fail and process.returncode == 1:
+            return {}
         if process.returncode:
             notes.seek(0)
             sys.exit(f"{' '.join(command)} failed:\n{notes.read()}")
@@ -41,9 +46,15 @@ def published_cases(data: Path, name: str, pattern: str = "") -> list[dict[str, 
     return [row for row in rows if re.search(pattern, f"{row['file']} {row['options']}")]
 
 
+def case_arguments(data: Path, case: dict[str, str]) -> list[object]:
+    """The file and the options, which may name further files in the same folder."""
+    words = [case["file"], *case["options"].split()]
+    return [data / word if "/" in word else word for word in words]
+
+
 def run_set(data: Path, name: str, pattern: str, options: list[str], jobs: int) -> None:
     def solve(case: dict[str, str]) -> dict[str, Any]:
-        return spvrp("solve", data / case["file"], *case["options"].split(), *options)
+        return spvrp("solve", *case_arguments(data, case), *options)
 
     gaps: dict[bool, list[float]] = {True: [], False: []}
     results, cases = [], [case for case in published_cases(data, name, pattern) if case["value"]]
