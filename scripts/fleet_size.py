@@ -10,13 +10,14 @@ import json
 import re
 import tempfile
 from pathlib import Path
+from typing import Any
 
 from benchmark import published_cases, spvrp
 
 MOST_CUSTOMERS, BUFFER = 400, 0.88
 
 
-def savings(path: Path, options: list[str]) -> tuple[dict, dict[str, float]]:
+def savings(path: Path, options: list[str]) -> tuple[dict[str, Any], dict[str, float]]:
     def cost(*more: object) -> float:
         answer = spvrp("solve", path, *options, *more, may_fail=True)
         return answer.get("expected_cost", float("inf"))

@@ -42,7 +42,7 @@ def compare_plans(instance: spvrp.Instance, seconds: float) -> dict[str, Any]:
     }
     costs = {name: simulation.to_frame()["cost"].to_numpy() for name, simulation in days.items()}
     low, high = estimate_mean(costs["ER"] - costs["TR"]).ci95
-    row = {"case": instance.name, "n": len(instance.ids), "Q": instance.rules.capacity}
+    row = {"case": instance.name, "n": len(instance.ids), "Q": instance.capacity}
     row |= {name: round(simulation.mean, 3) for name, simulation in days.items()}
     row |= {
         "low": round(low, 4),
@@ -85,7 +85,7 @@ def run_model(data: Path, pattern: str, seconds: float) -> None:
             "scenarios": days,
         }
         result = spvrp.solve(instance, recourse="extended", time_limit=4 * seconds, **options)
-        row = {"case": instance.name, "Q": instance.rules.capacity, "cost": result.expected_cost}
+        row = {"case": instance.name, "Q": instance.capacity, "cost": result.expected_cost}
         row |= {key: result.statistics[key] for key in ("pool_routes", "model_gap", "model_nodes")}
         rows.append(row | {"seconds": round(result.seconds, 1)})
         print(rows[-1], flush=True)

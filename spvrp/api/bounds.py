@@ -10,8 +10,9 @@ from scenarios.statistics import estimate_mean
 from spvrp.api.time_limits import BOUNDS_SECONDS
 from spvrp.checks import check_choice, check_count
 from spvrp.data.answers.bounds import Bounds
-from spvrp.data.instance import Instance, named
-from spvrp.data.plan import PlanLike, as_plan, nodes_of, under_plan_options
+from spvrp.data.instance import Instance
+from spvrp.data.itineraries import named, nodes_of
+from spvrp.data.plan import PlanLike, as_plan, under_plan_options
 from spvrp.errors import InputError
 from spvrp.evaluation.approximations import warn_of_negative_draws
 from spvrp.methods.planning import Request
@@ -100,7 +101,7 @@ def bounds(
         # Each interval misses on its one side at most 2.5% of the time.
         gap_limit=upper.ci95[1] / lower.ci95[0] - 1 if lower and lower.ci95[0] > 0 else None,
         bound_scope="sample" if complete else "pool",
-        routes=named(instance, sorted(plan.to_lists())),
+        **named(instance, sorted(plan.to_lists()))._asdict(),
         scenarios=scenarios,
         sampling=sampling,
         candidate_routes=len(routes),

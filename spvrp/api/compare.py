@@ -10,8 +10,9 @@ from columns.routes import Routes
 from spvrp.api.time_limits import COMPARE_SECONDS
 from spvrp.checks import check_count
 from spvrp.data.answers.comparison import PLANS, Comparison
-from spvrp.data.instance import Instance, named
-from spvrp.data.plan import PlanLike, as_plan, nodes_of
+from spvrp.data.instance import Instance
+from spvrp.data.itineraries import named, nodes_of
+from spvrp.data.plan import PlanLike, as_plan
 from spvrp.errors import InputError, NoPlanError
 from spvrp.evaluation.approximations import warn_of_negative_draws
 from spvrp.evaluation.monte_carlo import Sample, scenario_costs
@@ -88,7 +89,7 @@ def compare(
         pd.concat(t, ignore_index=True) for t in zip(*tables.values(), strict=True)
     )
     routes_by_id = {
-        case: {name: named(cases[case], found[case, name].to_lists()) for name in names}
+        case: {name: named(cases[case], found[case, name].to_lists()).routes for name in names}
         for case in tables
     }
     worth = value_of_stochastic_solution(differences, cases)

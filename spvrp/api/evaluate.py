@@ -6,7 +6,8 @@ from typing import Any
 from scenarios.jit.compiled import clock
 from spvrp.data.answers.result import Result
 from spvrp.data.instance import Instance
-from spvrp.data.plan import PlanLike, as_plan, nodes_of, under_plan_options
+from spvrp.data.itineraries import nodes_of
+from spvrp.data.plan import PlanLike, as_plan, under_plan_options
 from spvrp.evaluation.approximations import warn_of_approximations
 from spvrp.evaluation.monte_carlo import Sample
 from spvrp.evaluation.plan_cost import cost_routes, under_dispatcher, with_reload_rules

@@ -18,7 +18,8 @@ from spvrp.checks import check_choice, check_number
 from spvrp.data.answers.recovery import Instruction, Recovery, Trip
 from spvrp.data.ids import Id
 from spvrp.data.instance import Instance
-from spvrp.data.plan import PlanLike, as_plan, nodes_of, under_plan_options
+from spvrp.data.itineraries import nodes_of
+from spvrp.data.plan import PlanLike, as_plan, under_plan_options
 from spvrp.errors import InputError
 from spvrp.evaluation.given_days import as_day, as_state
 from spvrp.evaluation.translation import dispatcher_of
@@ -66,7 +67,7 @@ def recover(
         routes = Routes.of(nodes_of(plan, instance))
         situation, spent = _after_stage_one(dispatcher, routes, as_day(instance, day))
         names: list[Id] = list(range(1, len(routes) + 1))
-        spent += len(routes) * instance.rules.vehicle_cost
+        spent += len(routes) * instance.vehicle_types[0].fixed_cost
     else:
         (names, situation), spent = as_state(instance, state), 0.0
 
@@ -139,7 +140,7 @@ class _Writer:
         return Trip(self.ids(nodes), sum(self.demands[n] for n in nodes), self._length(0, nodes))
 
     def full_loads(self, node: int, times: int) -> Trip:
-        capacity = self.instance.rules.capacity
+        capacity = self.instance.capacity
         return Trip(self.ids([node]), capacity, self._length(0, [node]), int(times))
 
     def _length(self, start: int, nodes: list[int]) -> float:

@@ -10,7 +10,8 @@ from scenarios.arrays import Floats, Records
 from spvrp.checks import check_count
 from spvrp.data.answers.simulation import Simulation
 from spvrp.data.instance import Instance
-from spvrp.data.plan import PlanLike, as_plan, nodes_of, under_plan_options
+from spvrp.data.itineraries import nodes_of
+from spvrp.data.plan import PlanLike, as_plan, under_plan_options
 from spvrp.errors import InputError
 from spvrp.evaluation.approximations import warn_of_negative_draws
 from spvrp.evaluation.given_days import as_days

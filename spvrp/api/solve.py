@@ -10,7 +10,8 @@ from spvrp.api.time_limits import PROVE_SECONDS, SOLVE_SECONDS
 from spvrp.checks import check_choice, check_count, flag
 from spvrp.data.answers.result import Result
 from spvrp.data.instance import Instance
-from spvrp.data.plan import PlanLike, as_plan, nodes_of, under_plan_options
+from spvrp.data.itineraries import nodes_of
+from spvrp.data.plan import PlanLike, as_plan, under_plan_options
 from spvrp.errors import InputError
 from spvrp.evaluation.approximations import warn_of_approximations
 from spvrp.evaluation.monte_carlo import Sample
@@ -92,7 +93,7 @@ def solve(
     instance = under_plan_options(instance, start or as_plan([]), options)
     if method.startswith(("tour-", "sampled-")):
         instance = _as_one_tour(instance, method)
-    start_routes = None if start is None else Routes.of(nodes_of(start, instance, add_missing=True))
+    start_routes = None if start is None else Routes.of(nodes_of(start, instance, as_start=True))
     request = Request(
         instance, method, backend, seed, worker_count(workers), start_routes, settings
     )

@@ -11,7 +11,7 @@ from typing import Any
 import spvrp
 from spvrp.api.time_limits import PROVE_SECONDS, RECOVER_SECONDS, SOLVE_SECONDS
 from spvrp.checks import check_count, check_number, flag
-from spvrp.data.answers.base import FORMAT, Answer
+from spvrp.data.answers.base import TEXTBOOK_FORMAT, Answer
 from spvrp.data.instance import MAX_CUSTOMERS, Instance
 from spvrp.data.plan import Plan
 from spvrp.data.rules import READING_OPTIONS, RULE_NAMES
@@ -93,7 +93,7 @@ def run(options: dict[str, Any], started: float) -> None:
     if command == "generate":
         paths = [str(path) for path in _generate(options)]
         written = (
-            dump_json({"format": FORMAT, "files": paths})
+            dump_json({"format": TEXTBOOK_FORMAT, "files": paths})
             if as_json
             else printable(f"Wrote {' and '.join(paths)}")
         )

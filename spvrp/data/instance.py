@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from numbers import Integral
 from os import PathLike
 from pkgutil import resolve_name
@@ -12,12 +13,13 @@ import numpy as np
 
 from scenarios.arrays import Floats
 from scenarios.distributions import Distribution, Joint
-from spvrp.checks import check_number
+from spvrp.checks import check_amount, check_number
 from spvrp.data.demand import around_means, as_distributions
 from spvrp.data.distances import MAX_DISTANCE, checked_array, from_coordinates
 from spvrp.data.findings import Findings
+from spvrp.data.fleet import DEPOT, FACILITY, FleetRow, Site, Vehicle, vehicles_of
 from spvrp.data.history import History
-from spvrp.data.ids import Id
+from spvrp.data.ids import Id, Nodes, own_ids
 from spvrp.data.rules import RULE_NAMES, Rules
 from spvrp.errors import InputError, listing
 
@@ -30,10 +32,11 @@ MAX_LOADS_PER_CUSTOMER = 1_000
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Instance:
-    """A depot, its customers and the rules. Make one with `from_arrays`, `from_frame` or
+    """Depots, customers, a fleet and the rules. Make one with `from_arrays`, `from_frame` or
     `spvrp.read_instance`.
 
-    `distances` and `coordinates` start with the depot; the tuples have one entry per customer.
+    `distances` and `coordinates` list the first depot, the customers, and then the `sites`. The
+    tuples other than `sites` and `fleet` have one entry per customer.
     `options` records what was set over the source's own values; plans store it.
     """
 
@@ -51,11 +54,15 @@ class Instance:
     options: Mapping[str, Any] = field(default_factory=dict)
     no_road: float | None = None  # distances from this one up stand for missing roads
     findings: Findings = field(default_factory=Findings)
+    sites: tuple[Site, ...] = ()
+    fleet: tuple[FleetRow, ...] = ()
+    allowed_vehicles: tuple[tuple[str, ...] | None, ...] | None = None  # None allows all types
+    drop_costs: tuple[float | None, ...] | None = None
 
     def __post_init__(self) -> None:
         _check_ids(self.ids, len(self.demands))
-        for key, values in (("names", self.names), ("service_times", self.service_times)):
-            if values is not None and len(values) != len(self.ids):
+        for key in ("names", "service_times", "allowed_vehicles", "drop_costs"):
+            if (values := getattr(self, key)) is not None and len(values) != len(self.ids):
                 raise InputError(f"{key} must have one entry per customer; the depot has none")
         for time in self.service_times or ():
             check_number("service_time", time or 0)
@@ -63,11 +70,111 @@ class Instance:
             raise InputError("all joint demands need the same number of scenarios")
         for customer, demand in zip(self.ids, self.demands, strict=True):
             mean, variance = demand.moments
-            if mean + variance**0.5 > MAX_LOADS_PER_CUSTOMER * self.rules.capacity:
+            if mean + variance**0.5 > MAX_LOADS_PER_CUSTOMER * self.capacity:
                 raise InputError(
                     f"customer {customer} may need over {MAX_LOADS_PER_CUSTOMER:,} full loads; "
                     "give the capacity and the demands in the same unit"
                 )
+        self._check_operation()
+
+    def _check_operation(self) -> None:
+        if self.sites or self.rules.trips != 1:  # a route may name any of them
+            _check_ids(self.node_ids, len(self.distances))
+        for customer, cost in zip(self.ids, self.drop_costs or (), strict=False):
+            check_amount(f"the drop cost of customer {customer}", cost or 0)
+        for customer, names in zip(self.ids, self.allowed_vehicles or (), strict=False):
+            if unknown := [name for name in names or () if self.vehicle_named(name) is None]:
+                known = listing(vehicle.name for vehicle in self.vehicle_types)
+                raise InputError(
+                    f"customer {customer} asks for vehicle {listing(unknown)}, but there is no "
+                    "such type; " + (f"use {known}" if self.fleet else "add --fleet FILE")
+                )
+        if self.rules.end_empty and not self.facilities:
+            raise InputError(
+                "--end-empty ends each route at a facility, but there is none; add a row of the "
+                "type facility, or drop the option"
+            )
+
+    @cached_property
+    def node_ids(self) -> tuple[Id, ...]:
+        """The ids of the first depot, the customers and the sites."""
+        numbered = isinstance(self.ids[0], int)
+        depot = own_ids([self.depot])[0] if numbered else self.depot
+        return (depot, *self.ids, *(site.id for site in self.sites))
+
+    @cached_property
+    def depots(self) -> tuple[int, ...]:
+        """As nodes."""
+        return (0, *self._sites_of_kind(DEPOT))
+
+    @cached_property
+    def facilities(self) -> tuple[int, ...]:
+        """As nodes."""
+        return self._sites_of_kind(FACILITY)
+
+    def _sites_of_kind(self, kind: str) -> tuple[int, ...]:
+        return tuple(n for n, site in enumerate(self.sites, len(self.ids) + 1) if site.kind == kind)
+
+    @cached_property
+    def vehicle_types(self) -> tuple[Vehicle, ...]:
+        """The types of vehicle, of which there is at least one."""
+        return vehicles_of(self.fleet, {n: self.node_ids[n] for n in self.depots}, self.rules)
+
+    @cached_property
+    def capacity(self) -> float:
+        """The largest vehicle's."""
+        return max(vehicle.capacity for vehicle in self.vehicle_types if vehicle.count != 0)
+
+    @property
+    def most_routes(self) -> int | None:
+        """That the counts and `--vehicles` allow."""
+        counts = [vehicle.count for vehicle in self.vehicle_types]
+        total = None if None in counts else sum(count or 0 for count in counts)
+        return min(filter(None, (total, self.rules.vehicles)), default=None)
+
+    @cached_property
+    def features(self) -> tuple[str, ...]:
+        """What sets it apart from a problem of one depot and one type, in words for messages."""
+        vehicles, rules, customers = self.vehicle_types, self.rules, range(1, len(self.ids) + 1)
+        used = {
+            "several types of vehicle": len(self.fleet) > 1,
+            "several depots": len(self.depots) > 1,
+            "a distance cost": any(vehicle.distance_cost != 1 for vehicle in vehicles),
+            "open routes": any(vehicle.end is None for vehicle in vehicles),
+            "customers restricted to types": any(
+                not self.may_serve(vehicle, node) for node in customers for vehicle in vehicles
+            ),
+            "facilities": self.facilities,
+            "several trips (--trips)": rules.trips != 1,
+            "drop costs": any(self.drop_cost(node) is not None for node in customers),
+        }
+        return tuple(name for name, is_used in used.items() if is_used)
+
+    @property
+    def is_textbook(self) -> bool:
+        """Its files and answers then have format 1."""
+        return not (self.features or self.fleet or any(self.allowed_vehicles or ()))
+
+    def is_customer(self, node: int) -> bool:
+        return 0 < node <= len(self.ids)
+
+    def vehicle_named(self, name: object) -> Vehicle | None:
+        index = self._vehicle_numbers.get(name)
+        return self.vehicle_types[index - 1] if index else None
+
+    @cached_property
+    def _vehicle_numbers(self) -> Nodes:
+        return Nodes([vehicle.name for vehicle in self.vehicle_types], "")
+
+    def may_serve(self, vehicle: Vehicle, customer: int) -> bool:
+        """`customer` is a node."""
+        names = self.allowed_vehicles and self.allowed_vehicles[customer - 1]
+        return names is None or any(self.vehicle_named(name) is vehicle for name in names)
+
+    def drop_cost(self, customer: int) -> float | None:
+        """None if the customer, a node, must be served."""
+        own = self.drop_costs[customer - 1] if self.drop_costs else None
+        return self.rules.drop_cost if own is None else own
 
     def __repr__(self) -> str:
         return f"<Instance {self.name!r}: {len(self.ids)} customers, {self.rules}>"
@@ -116,9 +223,9 @@ class Instance:
             distances = np.where(np.eye(nodes, dtype=bool), 0.0, distances)
             distances.flags.writeable = False
         given = range(1, nodes) if ids is None else ids
-        own_ids = tuple(int(i) if isinstance(i, Integral) else str(i) for i in given)
+        given_ids = tuple(int(i) if isinstance(i, Integral) else str(i) for i in given)
         instance = cls(
-            own_ids,
+            given_ids,
             demands,
             distances,
             Rules(capacity),
@@ -159,11 +266,6 @@ class Instance:
     def save(self, path: str | PathLike[str]) -> None:
         """Write the instance, atomically, as a `.json` file that `read_instance` reads."""
         resolve_name("spvrp.data.upward:save")(self, path)
-
-
-def named(instance: Instance, routes: Sequence[Sequence[int]]) -> list[list[Id]]:
-    """From node numbers to ids."""
-    return [[instance.ids[node - 1] for node in route] for route in routes]
 
 
 def check_customer_count(count: int) -> None:

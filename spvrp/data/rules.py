@@ -1,6 +1,7 @@
 """The rules of a problem: the fleet, the driver's policy, the charges and the route limits."""
 
-from dataclasses import dataclass, fields
+from dataclasses import asdict, dataclass, fields
+from typing import Any
 
 from columns.policies import POLICIES
 from spvrp.checks import check_choice, check_count, check_number
@@ -15,7 +16,7 @@ HISTORY_MODELS = ("days", "fitted", "smoothed")
 class Rules:
     """Each field is a keyword of `solve` and an option of the command. None sets no limit."""
 
-    capacity: float
+    capacity: float | None  # None if the fleet gives every type its own
     recourse: str = "traditional"
     vehicles: int | None = None
     exact_fleet: bool = False
@@ -31,19 +32,22 @@ class Rules:
     completion_size: int = 1
     extra_trip_size: int | None = None
     stop_below: float = 0.0
+    # Beyond the textbook problem:
+    trips: int | None = 1  # per route, with a planned reload between each two
+    end_empty: bool = False
+    drop_cost: float | None = None  # for customers that have none of their own
 
     def __post_init__(self) -> None:
-        if self.capacity is None:
-            raise InputError("the vehicles' capacity is not given; add --capacity Q")
-        check_number("capacity", self.capacity, positive=True)
         check_choice("recourse", self.recourse, RECOURSES)
-        if self.vehicles is not None:
-            check_count("vehicles", self.vehicles)
-        if not isinstance(self.exact_fleet, bool):
-            raise InputError(f"exact_fleet must be true or false, not {self.exact_fleet!r}")
+        for name in ("vehicles", "trips"):
+            if getattr(self, name) is not None:
+                check_count(name, getattr(self, name))
+        for name in ("exact_fleet", "end_empty"):
+            if not isinstance(getattr(self, name), bool):
+                raise InputError(f"{name} must be true or false, not {getattr(self, name)!r}")
         if self.exact_fleet and self.vehicles is None:
             raise InputError("--exact-fleet needs the number of vehicles; add --vehicles K")
-        for name in ("max_load", "max_length", "max_duration", "speed"):
+        for name in ("capacity", "max_load", "max_length", "max_duration", "speed"):
             if getattr(self, name) is not None:
                 check_number(name, getattr(self, name), positive=True)
         if self.max_risk is not None:
@@ -54,6 +58,13 @@ class Rules:
         if self.extra_trip_size is not None:
             check_count("extra_trip_size", self.extra_trip_size, most=10_000)
         check_number("stop_below", self.stop_below, most=1)
+        if self.drop_cost is not None:
+            check_number("drop_cost", self.drop_cost)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Without the idle rules that format 1 does not know."""
+        idle = {"trips": 1, "end_empty": False, "drop_cost": None}.items()
+        return {name: value for name, value in asdict(self).items() if (name, value) not in idle}
 
 
 def drivers_policy(rules: Rules) -> str:
@@ -67,4 +78,5 @@ RULE_NAMES = tuple(field.name for field in fields(Rules))
 READING_OPTIONS = (
     *("round", "sheet", "columns", "decimal", "depot", "matrix", "osrm", "max_snap"),
     *("history", "history_model", "missing_days", "weekdays", "since", "date_order", "depot_at"),
+    "fleet",
 )

@@ -22,7 +22,7 @@ def least_vehicles(instance: Instance) -> int:
     if instance.rules.max_load is None:
         return 1
     means = np.array([demand.moments[0] for demand in instance.demands])
-    loads = means / (instance.rules.max_load * instance.rules.capacity * (1 + 1e-9))
+    loads = means / (instance.rules.max_load * instance.capacity * (1 + 1e-9))
     return max(1, math.ceil(loads.sum()), int((loads > 0.5).sum()))
 
 

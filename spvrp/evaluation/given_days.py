@@ -64,7 +64,7 @@ def as_state(instance: Instance, given: Any) -> tuple[list[Id], Situation]:
             raise InputError(
                 'expected {"vehicles": {name: (customer, load)}, "unserved": {customer: demand}}'
             ) from None
-        nodes, capacity, places = Nodes(instance.ids, instance.depot), instance.rules.capacity, []
+        nodes, capacity, places = Nodes(instance.ids, instance.depot), instance.capacity, []
         for name, (at, load) in vehicles.items():
             places.append(0 if at is None else nodes.get(at))
             if places[-1] is None:
@@ -114,7 +114,7 @@ def _checked(instance: Instance, given: Any) -> Floats:
         days = np.zeros(0)
     if days.ndim != 2 or not len(days) or days.shape[1] != len(instance.ids):
         raise InputError(f"each day needs a number for each of the {len(instance.ids)} customers")
-    most = MAX_LOADS_PER_CUSTOMER * instance.rules.capacity
+    most = MAX_LOADS_PER_CUSTOMER * instance.capacity
     for day, column in np.argwhere(~((days >= 0) & (days <= most)))[:1]:
         raise InputError(
             f"the demand of customer {instance.ids[column]} is {days[day, column]:g}; "

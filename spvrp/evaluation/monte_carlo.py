@@ -65,7 +65,7 @@ def replay_plans(
     """For each batch, the outcomes of each plan. A sample is cut short when the budget ends."""
     extended = instance.rules.recourse == "extended"
     rules = dispatcher_of(instance) if extended else [_drivers(instance, plan) for plan in plans]
-    replay = _Replay(instance.demands, plans, rules, instance.rules.vehicle_cost)
+    replay = _Replay(instance.demands, plans, rules, instance.vehicle_types[0].fixed_cost)
     customers = len(instance.ids)
     size = max(1, 2**20 // customers ** (2 if extended else 1) // 2)
     return executor.map(_replay_batch, replay, _batches(scenarios, min(size, 2**12), budget))

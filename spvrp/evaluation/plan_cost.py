@@ -9,8 +9,8 @@ from columns.problem import Problem
 from columns.routes import Routes
 from spvrp.checks import flag
 from spvrp.data.answers.result import Result, RouteDetails
-from spvrp.data.instance import Instance, named
-from spvrp.data.plan import nodes_of
+from spvrp.data.instance import Instance
+from spvrp.data.itineraries import named, nodes_of
 from spvrp.evaluation.monte_carlo import Sample, judging_scenarios, replay_plans
 from spvrp.evaluation.summary import summarise_outcomes
 from spvrp.runtime.budget import Budget
@@ -32,7 +32,7 @@ def cost_routes(instance: Instance, problem: Problem, routes: list[list[int]]) -
     return Result(
         instance,
         status="infeasible" if violations else "feasible",
-        routes=named(instance, routes),
+        **named(instance, routes)._asdict(),
         expected_cost=sum(route.cost for route in evaluations),
         travel_cost=sum(route.travel for route in evaluations),
         recourse_cost=sum(route.recourse for route in evaluations),
@@ -66,7 +66,7 @@ def under_dispatcher(result: Result, sample: Sample, executor: Executor, budget:
         replace(
             route,
             expected_cost=cost,
-            recourse_cost=cost - route.length - instance.rules.vehicle_cost,
+            recourse_cost=cost - route.length - instance.vehicle_types[0].fixed_cost,
             expected_reloads=reloads,
         )
         for route, cost, reloads in shares

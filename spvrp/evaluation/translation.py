@@ -30,10 +30,10 @@ def problem_of(instance: Instance, grid: int = FINE_GRID) -> Problem:
 def vehicle_of(instance: Instance) -> VehicleType:
     rules = instance.rules
     return VehicleType(
-        capacity=float(rules.capacity),
+        capacity=float(instance.capacity),
         fixed_cost=float(rules.vehicle_cost),
         reload_cost=float(rules.reload_cost),
-        max_load=_limit(rules.max_load) * rules.capacity,
+        max_load=_limit(rules.max_load) * instance.capacity,
         max_length=_limit(rules.max_length),
         max_risk=_limit(rules.max_risk),
         max_duration=_limit(rules.max_duration),
@@ -56,7 +56,7 @@ def dispatcher_of(instance: Instance) -> Dispatcher:
     return Dispatcher(
         instance.distances,
         least_load,
-        capacity=float(rules.capacity),
+        capacity=float(instance.capacity),
         completion_size=rules.completion_size,
         trip_size=rules.extra_trip_size or customers,
         most_trips=min(customers, rules.vehicles or customers),

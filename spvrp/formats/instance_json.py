@@ -37,7 +37,7 @@ def write_instance(instance: Instance, path: Path) -> None:
         "kind": _KIND,
         "format": FORMAT,
         "name": instance.name,
-        "rules": asdict(instance.rules),
+        "rules": instance.rules.to_dict(),
         "depot": instance.depot,
         "customers": customers,
     }

@@ -31,9 +31,9 @@ def dump_json(content: dict[str, Any]) -> str:
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def check_format(content: dict[str, Any], known: int) -> None:
-    if content.get("format", known) != known:
+def check_format(content: dict[str, Any], newest: int) -> None:
+    if content.get("format", 1) not in range(1, newest + 1):
         raise InputError(
-            f"this file has format {content['format']!r}, and this version of spvrp reads "
-            f"format {known}; upgrade spvrp"
+            f"this file has format {content['format']!r}, and this version of spvrp reads up to "
+            f"format {newest}; upgrade spvrp"
         )

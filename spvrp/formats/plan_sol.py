@@ -4,7 +4,8 @@ import re
 from pathlib import Path
 
 from spvrp.data.answers.result import Result
-from spvrp.data.plan import Plan, nodes_of
+from spvrp.data.itineraries import nodes_of
+from spvrp.data.plan import Plan
 from spvrp.errors import InputError, located
 from spvrp.formats.numbers import split_lines, whole_number
 

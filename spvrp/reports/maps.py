@@ -9,7 +9,7 @@ from matplotlib.collections import LineCollection
 from scenarios.arrays import Floats
 from spvrp.data.answers.result import Result
 from spvrp.data.instance import Instance
-from spvrp.data.plan import nodes_of
+from spvrp.data.itineraries import nodes_of
 from spvrp.errors import counted
 from spvrp.reports.figures import INK, MUTED, canvas, colour, label, save
 from spvrp.reports.text.formatting import number_format

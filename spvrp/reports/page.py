@@ -10,7 +10,7 @@ import numpy as np
 from columns.routes import Routes
 from scenarios.statistics import estimate_mean
 from spvrp.data.answers.result import Result
-from spvrp.data.plan import nodes_of
+from spvrp.data.itineraries import nodes_of
 from spvrp.errors import NoPlanError
 from spvrp.evaluation.monte_carlo import Sample, judging_scenarios, replay_plans
 from spvrp.evaluation.summary import summarise_outcomes

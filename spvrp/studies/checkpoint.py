@@ -3,12 +3,11 @@
 import hashlib
 import json
 import logging
-from dataclasses import asdict
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from spvrp.data.answers.base import FORMAT
+from spvrp.data.answers.base import TEXTBOOK_FORMAT as FORMAT
 from spvrp.data.instance import Instance
 from spvrp.errors import InputError, located
 from spvrp.formats.files import atomic_path, check_writable, decode, read_bytes
@@ -24,8 +23,16 @@ class Checkpoint:
         self._path, self.entries = None if path is None else Path(path), dict[str, Any]()
         if self._path is None:
             return
-        rules = {k: float(v) if type(v) is int else v for k, v in asdict(instance.rules).items()}
+        rules = {k: float(v) if type(v) is int else v for k, v in instance.rules.to_dict().items()}
         described = repr((instance.demands, instance.service_times, rules, settings)).encode()
+        if not instance.is_textbook:
+            own = (
+                instance.vehicle_types,
+                instance.sites,
+                instance.allowed_vehicles,
+                instance.drop_costs,
+            )
+            described += repr(own).encode()
         self._run = hashlib.sha256(described + instance.distances.tobytes()).hexdigest()
         check_writable(self._path)
         if self._path.exists():

@@ -64,7 +64,7 @@ def _with_dispatcher(
         Candidates(dispatcher_of(instance), routes),
         scenarios,
         fleet_of(instance),
-        instance.rules.vehicle_cost,
+        instance.vehicle_types[0].fixed_cost,
         backend,
         budget,
         start=routes.find(experiment.start),

@@ -1,6 +1,6 @@
 """What the answers of all commands can do: print, turn into JSON, and save themselves."""
 
-from dataclasses import asdict, is_dataclass
+from dataclasses import fields, is_dataclass
 from os import PathLike
 from pkgutil import resolve_name
 from typing import Any
@@ -9,16 +9,21 @@ from spvrp.data.ids import Id
 from spvrp.data.instance import Instance
 from spvrp.data.plan import Plan
 
-FORMAT = 1
+TEXTBOOK_FORMAT, FORMAT = 1, 2
+SINCE_FORMAT_2 = {"format": 2}  # a field's metadata; the JSON of a textbook problem lacks it
 
 
 class Answer:
     """A subclass is a dataclass, whose public fields are the keys of its JSON."""
 
+    @property
+    def _format(self) -> int:
+        instance = getattr(self, "instance", None)
+        return FORMAT if not getattr(instance, "is_textbook", True) else TEXTBOOK_FORMAT
+
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        fields = {name: value for name, value in vars(self).items() if not name.startswith("_")}
-        return {"format": FORMAT, **_plain(fields)}
+        return {"format": self._format, **as_json(self, self._format)}
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the answer, atomically, in the format that the extension names."""
@@ -36,6 +41,8 @@ class AnswerWithPlan(Answer):
 
     instance: Instance
     routes: list[list[Id]]
+    route_vehicles: list[str]
+    dropped: list[Id]
 
     @property
     def options(self) -> dict[str, Any]:
@@ -44,21 +51,27 @@ class AnswerWithPlan(Answer):
 
     @property
     def plan(self) -> Plan:
-        return Plan(self.routes, self.options)
+        vehicles = None if self.instance.is_textbook else self.route_vehicles
+        return Plan(self.routes, self.options, route_vehicles=vehicles, dropped=self.dropped)
 
     def to_dict(self) -> dict[str, Any]:
         return {**super().to_dict(), "options": self.options}
 
 
-def _plain(value: Any) -> Any:
+def as_json(value: Any, version: int) -> Any:
+    """Lists, dictionaries and scalars, without the fields that this format lacks."""
     if isinstance(value, Instance):
         return value.name
     if hasattr(value, "itertuples"):
         return value.to_dict("records")
     if is_dataclass(value) and not isinstance(value, type):
-        return _plain(asdict(value))
+        return {
+            each.name: as_json(getattr(value, each.name), version)
+            for each in fields(value)
+            if not each.name.startswith("_") and each.metadata.get("format", 1) <= version
+        }
     if hasattr(value, "_asdict"):
-        return _plain(value._asdict())
+        return as_json(value._asdict(), version)
     if isinstance(value, dict):
-        return {str(key): _plain(item) for key, item in value.items()}
-    return [_plain(item) for item in value] if isinstance(value, list | tuple) else value
+        return {str(key): as_json(item, version) for key, item in value.items()}
+    return [as_json(item, version) for item in value] if isinstance(value, list | tuple) else value

@@ -1,10 +1,10 @@
 """What `bounds` returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from scenarios.statistics import Estimate
-from spvrp.data.answers.base import AnswerWithPlan
+from spvrp.data.answers.base import SINCE_FORMAT_2, AnswerWithPlan
 from spvrp.data.ids import Id
 from spvrp.data.instance import Instance
 
@@ -32,6 +32,8 @@ class Bounds(AnswerWithPlan):
     backend: str | None
     seconds: float
     interrupted: bool
+    route_vehicles: list[str] = field(default_factory=list, metadata=SINCE_FORMAT_2)
+    dropped: list[Id] = field(default_factory=list, metadata=SINCE_FORMAT_2)
 
     def to_frame(self) -> "DataFrame":
         """One row per replication."""

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from spvrp.data.answers.base import AnswerWithPlan
+from spvrp.data.answers.base import SINCE_FORMAT_2, AnswerWithPlan
 from spvrp.data.ids import Id
 from spvrp.data.instance import Instance
 from spvrp.data.reload_rule import ReloadRule
@@ -18,10 +18,14 @@ class RouteDetails:
     expected_length: float  # with the driving that failures add
     expected_duration: float
     expected_load: float
-    failure_probability: float  # that the route's demand exceeds the capacity
+    failure_probability: float  # that the demand of a trip exceeds the capacity
     expected_reloads: float
     recourse_cost: float
     expected_cost: float
+    vehicle: str = field(default="", metadata=SINCE_FORMAT_2)
+    start: Id = field(default="", metadata=SINCE_FORMAT_2)
+    end: Id | None = field(default=None, metadata=SINCE_FORMAT_2)  # None for an open route
+    capacity: float = field(default=0.0, metadata=SINCE_FORMAT_2)
 
 
 @dataclass(frozen=True)
@@ -59,6 +63,9 @@ class Result(AnswerWithPlan):
     seconds: float = 0.0
     interrupted: bool = False
     statistics: Mapping[str, Any] = field(default_factory=dict)
+    route_vehicles: list[str] = field(default_factory=list, metadata=SINCE_FORMAT_2)
+    dropped: list[Id] = field(default_factory=list, metadata=SINCE_FORMAT_2)
+    drop_cost: float = field(default=0.0, metadata=SINCE_FORMAT_2)
 
     def __repr__(self) -> str:
         return f"<Result {self.status}: {len(self.routes)} routes, cost {self.expected_cost:.6g}>"

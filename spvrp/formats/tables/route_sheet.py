@@ -9,7 +9,8 @@ from typing import Any
 
 from spvrp.data.answers.result import Result, RouteDetails
 from spvrp.data.findings import doubt, note
-from spvrp.data.plan import Plan, nodes_of
+from spvrp.data.itineraries import nodes_of
+from spvrp.data.plan import Plan
 from spvrp.data.reload_rule import in_words
 from spvrp.errors import InputError, listing, located
 from spvrp.formats.tables.export import write_tables
@@ -51,9 +52,7 @@ def stop_rows(result: Result) -> Iterator[dict[str, Any]]:
             if result.reload_rules is not None:
                 rule = result.reload_rules[number - 1][stop - 1]
                 last = stop == len(route)
-                row["driver_rule"] = (
-                    "drive home" if last else in_words(rule, instance.rules.capacity)
-                )
+                row["driver_rule"] = "drive home" if last else in_words(rule, instance.capacity)
             yield row
 
 

@@ -23,7 +23,7 @@ def path(stops: Iterable[object]) -> str:
 def heading(instance: Instance, routes: int) -> str:
     return (
         f"{instance.name or 'Plan'}: {counted(len(instance.ids), 'customer')} on "
-        f"{counted(routes, 'route')}, capacity {instance.rules.capacity:,.10g}, "
+        f"{counted(routes, 'route')}, capacity {instance.capacity:,.10g}, "
         f"{instance.rules.recourse} recourse"
     )
 

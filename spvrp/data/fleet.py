@@ -1,0 +1,116 @@
+"""An operation's types of vehicle, and its sites: the further depots and the facilities."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from spvrp.checks import check_amount, check_count
+from spvrp.data.ids import Id, Nodes
+from spvrp.data.rules import Rules
+from spvrp.errors import InputError, listing, located
+
+DEPOT, FACILITY = "depot", "facility"
+OPEN = "none"  # as an end: the route stops at its last customer
+
+
+@dataclass(frozen=True)
+class Site:
+    id: Id
+    kind: str  # DEPOT or FACILITY
+    name: str = ""
+    service_time: float = 0.0  # of a reload at a facility
+
+    def __post_init__(self) -> None:
+        with located(f"site {self.id}"):
+            if self.kind not in (DEPOT, FACILITY):
+                raise InputError(f"the type must be {DEPOT} or {FACILITY}, not {self.kind!r}")
+            check_amount("service", self.service_time)
+
+
+@dataclass(frozen=True)
+class FleetRow:
+    """A type of vehicle as it was given. None leaves a cell to the rules, or to its default."""
+
+    vehicle: str
+    count: int | None = None
+    capacity: float | None = None
+    fixed_cost: float | None = None
+    distance_cost: float = 1.0
+    start: Id | None = None
+    end: Id | None = None
+    max_duration: float | None = None
+    max_length: float | None = None
+
+    def __post_init__(self) -> None:
+        with located(f"vehicle {self.vehicle}"):
+            if self.count is not None:
+                check_count("count", self.count, least=0, spelled=str)
+            for name in ("capacity", "max_duration", "max_length"):
+                if getattr(self, name) is not None:
+                    check_amount(name, getattr(self, name), positive=True)
+            check_amount("fixed_cost", self.fixed_cost or 0)
+            check_amount("distance_cost", self.distance_cost)
+
+
+@dataclass(frozen=True)
+class Vehicle:
+    """A type of vehicle with every cell filled. None sets no limit."""
+
+    name: str
+    count: int | None
+    capacity: float
+    fixed_cost: float
+    distance_cost: float
+    start: int  # a node
+    end: int | None  # None for open routes
+    max_duration: float | None
+    max_length: float | None
+
+
+def vehicles_of(
+    fleet: Sequence[FleetRow], depots: dict[int, Id], rules: Rules
+) -> tuple[Vehicle, ...]:
+    """`depots` holds their ids by node. Without a fleet, each has a type named by its id."""
+    if not fleet and rules.capacity is None:
+        raise InputError("the vehicles' capacity is not given; add --capacity Q, or --fleet FILE")
+    rows = fleet or [FleetRow(str(name), start=name) for name in depots.values()]
+    if twice := [name for name, n in Counter(row.vehicle for row in rows).items() if n > 1]:
+        raise InputError(f"the fleet lists vehicle {listing(twice)} twice; give each type a name")
+    if all(row.count == 0 for row in rows):
+        raise InputError("the fleet has no vehicles; raise a count, or leave it empty for no limit")
+    return tuple(_filled(row, depots, rules) for row in rows)
+
+
+def _filled(row: FleetRow, depots: dict[int, Id], rules: Rules) -> Vehicle:
+    with located(f"vehicle {row.vehicle}"):
+        if (capacity := row.capacity or rules.capacity) is None:
+            raise InputError("it has no capacity; fill that cell, or add --capacity Q")
+        if row.start is None and len(depots) > 1:
+            raise InputError(
+                f"there are several depots; give its start: {listing(depots.values())}"
+            )
+        start = 0 if row.start is None else _depot(row.start, "start", depots)
+        is_open = str(row.end).casefold() == OPEN and row.end not in (None, *depots.values())
+        end = start if row.end is None else None if is_open else _depot(row.end, "end", depots)
+    return Vehicle(
+        row.vehicle,
+        row.count,
+        capacity,
+        rules.vehicle_cost if row.fixed_cost is None else row.fixed_cost,
+        row.distance_cost,
+        start,
+        end,
+        row.max_duration or rules.max_duration,
+        row.max_length or rules.max_length,
+    )
+
+
+def _depot(name: Id, column: str, depots: dict[int, Id]) -> int:
+    first, *others = depots.values()
+    index = Nodes(others, str(first)).get(name)
+    if index is None:
+        raise InputError(
+            f"its {column} is {name!r}, but there is no such depot; "
+            f"use {listing(depots.values())}" + (f" or {OPEN}" if column == "end" else "")
+        )
+    return list(depots)[index]
