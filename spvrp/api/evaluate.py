@@ -9,8 +9,9 @@ from spvrp.data.instance import Instance
 from spvrp.data.itineraries import nodes_of
 from spvrp.data.plan import PlanLike, as_plan, under_plan_options
 from spvrp.evaluation.approximations import warn_of_approximations
+from spvrp.evaluation.dispatched_cost import under_dispatcher
 from spvrp.evaluation.monte_carlo import Sample
-from spvrp.evaluation.plan_cost import cost_routes, under_dispatcher, with_reload_rules
+from spvrp.evaluation.plan_cost import cost_routes, with_reload_rules
 from spvrp.evaluation.translation import problem_of
 from spvrp.runtime.budget import Budget
 from spvrp.runtime.execution import open_executor

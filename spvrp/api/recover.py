@@ -21,8 +21,8 @@ from spvrp.data.instance import Instance
 from spvrp.data.itineraries import nodes_of
 from spvrp.data.plan import PlanLike, as_plan, under_plan_options
 from spvrp.errors import InputError
+from spvrp.evaluation.dispatcher import dispatcher_of
 from spvrp.evaluation.given_days import as_day, as_state
-from spvrp.evaluation.translation import dispatcher_of
 from spvrp.methods.settings import BACKENDS
 from spvrp.runtime.budget import Budget
 from spvrp.runtime.interrupts import catching_interrupts

@@ -14,8 +14,9 @@ from spvrp.data.itineraries import nodes_of
 from spvrp.data.plan import PlanLike, as_plan, under_plan_options
 from spvrp.errors import InputError
 from spvrp.evaluation.approximations import warn_of_approximations
+from spvrp.evaluation.dispatched_cost import under_dispatcher
 from spvrp.evaluation.monte_carlo import Sample
-from spvrp.evaluation.plan_cost import cost_routes, under_dispatcher, with_reload_rules
+from spvrp.evaluation.plan_cost import cost_routes, with_reload_rules
 from spvrp.methods.job import Job, Outcome
 from spvrp.methods.planning import Request, allowed_result, run_method, search_apart
 from spvrp.methods.registry import METHODS, PROVE

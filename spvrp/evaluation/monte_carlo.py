@@ -17,7 +17,8 @@ from scenarios.outcomes import ScenarioOutcomes
 from scenarios.replay import Drivers, drive_scenarios
 from scenarios.sampling import listed_scenarios, sample_scenarios
 from spvrp.data.instance import Instance
-from spvrp.evaluation.translation import dispatcher_of, problem_of, vehicle_of
+from spvrp.evaluation.dispatcher import dispatcher_of
+from spvrp.evaluation.translation import problem_of, vehicle_of
 from spvrp.runtime.budget import Budget
 from spvrp.runtime.executor import Executor
 from spvrp.runtime.seeds import generator_for

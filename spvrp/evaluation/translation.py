@@ -7,7 +7,6 @@ import numpy as np
 from columns.demand.arrays import FINE_GRID
 from columns.policies import POLICIES
 from columns.problem import Fleet, Problem, VehicleType, build_problem
-from scenarios.dispatch.state import Dispatcher
 from spvrp.data.instance import Instance
 from spvrp.data.rules import drivers_policy
 from spvrp.errors import InputError
@@ -45,23 +44,6 @@ def fleet_of(instance: Instance) -> Fleet:
     rules, customers = instance.rules, len(instance.ids)
     most = min(customers, rules.vehicles or customers)
     return Fleet(most if rules.exact_fleet else 1, most)
-
-
-def dispatcher_of(instance: Instance) -> Dispatcher:
-    rules, customers = instance.rules, len(instance.ids)
-    least_load = np.zeros(customers + 1)
-    if rules.stop_below:  # P(demand <= load) < p exactly where the load is below this quantile
-        level = np.array([max(0.0, rules.stop_below - 1e-12)])
-        least_load[1:] = [demand.quantile(level)[0] for demand in instance.demands]
-    return Dispatcher(
-        instance.distances,
-        least_load,
-        capacity=float(instance.capacity),
-        completion_size=rules.completion_size,
-        trip_size=rules.extra_trip_size or customers,
-        most_trips=min(customers, rules.vehicles or customers),
-        reload_cost=float(rules.reload_cost),
-    )
 
 
 def _limit(value: float | None) -> float:

@@ -8,8 +8,9 @@ import numpy as np
 from scenarios.statistics import estimate_mean
 from spvrp.data.answers.result import HeldOut
 from spvrp.errors import NoPlanError
+from spvrp.evaluation.dispatched_cost import under_dispatcher
 from spvrp.evaluation.monte_carlo import Sample, scenario_costs
-from spvrp.evaluation.plan_cost import cost_routes, under_dispatcher
+from spvrp.evaluation.plan_cost import cost_routes
 from spvrp.evaluation.translation import problem_of
 from spvrp.methods.planning import Request
 from spvrp.runtime.budget import Budget

@@ -13,7 +13,8 @@ from scenarios.sampling import latin_hypercube, sample_scenarios
 from spvrp.backends import Backend
 from spvrp.data.demand import as_distributions
 from spvrp.data.instance import Instance
-from spvrp.evaluation.translation import dispatcher_of, fleet_of, problem_of
+from spvrp.evaluation.dispatcher import dispatcher_of
+from spvrp.evaluation.translation import fleet_of, problem_of
 from spvrp.models.extended.candidates import Candidates
 from spvrp.models.extended.model import solve_extended
 from spvrp.models.partition import select_routes

@@ -18,7 +18,7 @@ from columns.routes import Routes
 from columns.search.dispatched import DispatchAnnealer
 from scenarios.arrays import Floats
 from scenarios.sampling import latin_hypercube, listed_scenarios
-from spvrp.evaluation.translation import dispatcher_of
+from spvrp.evaluation.dispatcher import dispatcher_of
 from spvrp.methods.finalists import choose_among
 from spvrp.methods.heuristic.ant_colony import solve_by_ants
 from spvrp.methods.heuristic.pool import solve_by_pool

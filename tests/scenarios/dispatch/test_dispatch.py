@@ -8,7 +8,7 @@ from scenarios.dispatch import recovery
 from scenarios.dispatch.recovery import Situation, Tours, recover_situation
 from scenarios.sampling import sample_scenarios
 from spvrp.backends import Backend
-from spvrp.evaluation.translation import dispatcher_of
+from spvrp.evaluation.dispatcher import dispatcher_of
 from spvrp.models.extended.restoration import solve_restoration
 from spvrp.runtime.budget import Budget
 from tests import dispatching

@@ -17,7 +17,8 @@ from columns.routes import Routes, Solution
 from scenarios.dispatch.recovery import Situation, Tours, recover_situation
 from spvrp.api import solve as solving
 from spvrp.backends import Backend
-from spvrp.evaluation.translation import dispatcher_of, fleet_of, problem_of
+from spvrp.evaluation.dispatcher import dispatcher_of
+from spvrp.evaluation.translation import fleet_of, problem_of
 from spvrp.methods import exhaustive
 from spvrp.models.edge.model import Edges, recourse_of
 from spvrp.models.extended import model as extended

@@ -9,7 +9,8 @@ from columns.enumeration import all_routes
 from columns.routes import Routes
 from columns.scaling import Scale
 from spvrp.backends import Backend
-from spvrp.evaluation.translation import dispatcher_of, fleet_of, problem_of
+from spvrp.evaluation.dispatcher import dispatcher_of
+from spvrp.evaluation.translation import fleet_of, problem_of
 from spvrp.models.extended import model as extended
 from spvrp.models.extended import relaxation, scenario_columns, tree
 from spvrp.models.extended.candidates import Candidates
