@@ -155,6 +155,11 @@ class Instance:
         """Its files and answers then have format 1."""
         return not (self.features or self.fleet or any(self.allowed_vehicles or ()))
 
+    @property
+    def has_named_vehicles(self) -> bool:
+        """By a fleet, or after their depots."""
+        return bool(self.fleet) or len(self.depots) > 1
+
     def is_customer(self, node: int) -> bool:
         return 0 < node <= len(self.ids)
 

@@ -11,10 +11,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral
 from typing import Any, NamedTuple
 
+from spvrp.data.answers.base import AnswerWithPlan
 from spvrp.data.fleet import Vehicle
 from spvrp.data.ids import Id, Nodes
 from spvrp.data.instance import Instance
 from spvrp.data.plan import Plan
+from spvrp.data.positions import node_positions, vehicles_by_position
 from spvrp.errors import InputError, counted, listing, located
 
 log = logging.getLogger("spvrp")
@@ -37,6 +39,10 @@ def itineraries(instance: Instance, routes: Iterable[Sequence[int]]) -> list[Iti
         return [Itinerary(instance.vehicle_types[0], list(route)) for route in routes]
     first = len(instance.distances)
     return [Itinerary(instance.vehicle_types[head - first], stops) for head, *stops in routes]
+
+
+def itineraries_of(answer: AnswerWithPlan) -> list[Itinerary]:
+    return itineraries(answer.instance, nodes_of(answer.plan, answer.instance))
 
 
 def engine_route(instance: Instance, vehicle: Vehicle, stops: Sequence[int]) -> list[int]:
@@ -87,13 +93,13 @@ def nodes_of(plan: Plan, instance: Instance, as_start: bool = False) -> list[lis
 
     A plan that is only a start may lack customers and vehicles.
     """
-    names = range(len(instance.distances)) if plan.by_position else instance.node_ids
+    names = node_positions(instance) if plan.by_position else instance.node_ids
     nodes = Nodes(names[1:], str(names[0]))
     with located(plan.source):
         routes = [_stops(instance, nodes, n, route) for n, route in enumerate(plan.routes, 1)]
         _check_single_visits(instance, routes, names)
         _check_dropped(instance, nodes, routes, plan.dropped)
-        given = [*_vehicle_names(plan)]
+        given = [*_vehicle_names(plan, instance)]
         missing = [n for n in dropped_nodes(instance, routes) if instance.drop_cost(n) is None]
         if missing and not as_start:
             raise InputError(
@@ -159,8 +165,10 @@ def _check_dropped(
             )
 
 
-def _vehicle_names(plan: Plan) -> Sequence[str | None]:
-    if plan.route_vehicles is None:
+def _vehicle_names(plan: Plan, instance: Instance) -> Sequence[str | None]:
+    if plan.by_position:
+        return vehicles_by_position(plan, instance)
+    if plan.route_vehicles is None or (plan.from_sheet and not instance.has_named_vehicles):
         return [None] * len(plan.routes)
     if len(plan.route_vehicles) != len(plan.routes):
         raise InputError(
@@ -180,7 +188,7 @@ def _vehicle(
         known = listing(each.name for each in vehicles)
         raise InputError(
             f"route {number} is driven by {name!r}, but there is no such type of vehicle; "
-            + (f"use {known}" if instance.fleet or len(vehicles) > 1 else "add its --fleet")
+            + (f"use {known}" if instance.has_named_vehicles else "add its --fleet")
         )
     if foreign := [stop for stop in stops if stop in instance.depots and stop != vehicle.start]:
         raise InputError(

@@ -19,10 +19,11 @@ class Plan:
 
     routes: Sequence[Sequence[Id]]
     options: Mapping[str, Any] = field(default_factory=dict)
-    by_position: bool = False  # customers are numbered 1 to n in the instance's order, as in .sol
+    by_position: bool = False  # stops and types are numbers, as in .sol; see positions.py
     source: str = "the plan"  # for messages
     route_vehicles: Sequence[str | None] | None = None  # a type's name per route
     dropped: Sequence[Id] = ()
+    from_sheet: bool = False  # whose vehicles, where there are no types, may be number plates
 
 
 class _HasPlan(Protocol):

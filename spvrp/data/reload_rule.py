@@ -8,14 +8,14 @@ from scenarios.arrays import TOLERANCE
 ReloadRule: TypeAlias = list[tuple[float, float]]
 
 
-def in_words(rule: ReloadRule, capacity: float) -> str:
+def in_words(rule: ReloadRule, capacity: float, reload: str = "reload") -> str:
     if not rule:
         return "drive on"
     if rule[0][0] == 0 and rule[0][1] > capacity:
-        return "reload"
+        return reload
     if rule[-1][1] < 3 * TOLERANCE * capacity:
-        return "reload if empty"
-    return f"reload if {', or '.join(_range(*ends, capacity) for ends in rule)} left"
+        return f"{reload} if empty"
+    return f"{reload} if {', or '.join(_range(*ends, capacity) for ends in rule)} left"
 
 
 def _range(start: float, end: float, capacity: float) -> str:

@@ -1,13 +1,13 @@
-"""A plan as GeoJSON: a line per route, and a point per stop."""
+"""A plan as GeoJSON: a line per route, and a point per site, stop and dropped customer."""
 
 import logging
 from pathlib import Path
 from typing import Any
 
 from spvrp.data.answers.result import Result
-from spvrp.data.itineraries import nodes_of
+from spvrp.data.itineraries import itineraries_of
 from spvrp.formats.json_text import dump_json
-from spvrp.formats.tables.route_sheet import stop_rows
+from spvrp.formats.stop_rows import place, rows_with_nodes
 
 
 def write_plan(result: Result, path: Path) -> None:
@@ -17,16 +17,18 @@ def write_plan(result: Result, path: Path) -> None:
         logging.getLogger("spvrp").warning(
             "The GeoJSON holds x and y as given. Web maps expect longitude and latitude."
         )
-    points, routes = instance.coordinates.tolist(), nodes_of(result.plan, instance)
-    details = result.to_dict()["route_details"]
+    points, details = instance.coordinates.tolist(), result.to_dict()["route_details"]
     features = [
-        _feature("LineString", [points[node] for node in (0, *route, 0)], route=number, **d)
-        for number, (route, d) in enumerate(zip(routes, details, strict=True), 1)
+        _feature("LineString", [points[node] for node in route.path], route=number, **d)
+        for number, (route, d) in enumerate(zip(itineraries_of(result), details, strict=True), 1)
     ]
-    features.append(_feature("Point", points[0], id=instance.depot, depot=True))
-    nodes = (node for route in routes for node in route)
-    for node, row in zip(nodes, stop_rows(result), strict=True):
-        features.append(_feature("Point", points[node], **row))
+    if instance.is_textbook:
+        features.append(_feature("Point", points[0], id=instance.depot, depot=True))
+    else:
+        for node in (*instance.depots, *instance.facilities):
+            site = place(instance, node)
+            features.append(_feature("Point", points[node], **site, **{site["type"]: True}))
+    features += [_feature("Point", points[node], **row) for node, row in rows_with_nodes(result)]
     path.write_text(dump_json({"type": "FeatureCollection", "features": features}), "utf-8")
 
 

@@ -1,6 +1,7 @@
 """Plans and other answers as JSON."""
 
 from pathlib import Path
+from types import NoneType
 
 from spvrp.data.answers.base import FORMAT, Answer
 from spvrp.data.plan import Plan
@@ -17,7 +18,23 @@ def parse_plan(text: str, source: str) -> Plan:
         raise InputError('a plan needs "routes": a list of lists of customer ids')
     if not isinstance(content.get("options", {}), dict):
         raise InputError('"options" must be an object, such as {"recourse": "detour"}')
-    return Plan(content["routes"], content.get("options", {}), source=source)
+    vehicles, dropped = content.get("route_vehicles"), content.get("dropped")
+    if not _is_list_of(vehicles, str, int, NoneType):
+        raise InputError('"route_vehicles" must be a list with the name of a type for each route')
+    if not _is_list_of(dropped, str, int):
+        raise InputError('"dropped" must be a list of customer ids')
+    return Plan(
+        content["routes"],
+        content.get("options", {}),
+        source=source,
+        route_vehicles=vehicles,
+        dropped=dropped or (),
+    )
+
+
+def _is_list_of(value: object, *types: type) -> bool:
+    """Or null, which says nothing."""
+    return value is None or (isinstance(value, list) and all(type(item) in types for item in value))
 
 
 def write_answer(answer: Answer, path: Path) -> None:

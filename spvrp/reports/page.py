@@ -14,7 +14,7 @@ from spvrp.data.itineraries import nodes_of
 from spvrp.errors import NoPlanError
 from spvrp.evaluation.monte_carlo import Sample, judging_scenarios, replay_plans
 from spvrp.evaluation.summary import summarise_outcomes
-from spvrp.formats.tables.route_sheet import stop_rows
+from spvrp.formats.stop_rows import stop_rows
 from spvrp.methods.planning import Request, mean_value_plan
 from spvrp.reports.charts import draw_histogram
 from spvrp.reports.figures import canvas, colour, inline_svg

@@ -11,6 +11,14 @@ from spvrp.data.reload_rule import ReloadRule
 
 
 @dataclass(frozen=True)
+class Trip:
+    """The customers that one full load is planned to serve."""
+
+    expected_load: float
+    failure_probability: float
+
+
+@dataclass(frozen=True)
 class RouteDetails:
     """One route's figures. All but `length` are expected values or chances."""
 
@@ -26,6 +34,7 @@ class RouteDetails:
     start: Id = field(default="", metadata=SINCE_FORMAT_2)
     end: Id | None = field(default=None, metadata=SINCE_FORMAT_2)  # None for an open route
     capacity: float = field(default=0.0, metadata=SINCE_FORMAT_2)
+    trips: list[Trip] = field(default_factory=list, metadata=SINCE_FORMAT_2)
 
 
 @dataclass(frozen=True)

@@ -2,68 +2,69 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import astuple, fields
+from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from spvrp.data.answers.result import Result, RouteDetails
+from spvrp.data.answers.result import Result
 from spvrp.data.findings import doubt, note
-from spvrp.data.itineraries import nodes_of
+from spvrp.data.fleet import OPEN
 from spvrp.data.plan import Plan
-from spvrp.data.reload_rule import in_words
 from spvrp.errors import InputError, listing, located
-from spvrp.formats.tables.export import write_tables
+from spvrp.formats.stop_rows import COLUMNS, DROPPED, stop_rows
+from spvrp.formats.tables.export import Cells, write_tables
 from spvrp.formats.tables.header import find_header, recognised
 from spvrp.formats.tables.headings import CUSTOMER, Meaning, is_total
 from spvrp.formats.tables.sheet import Row, Sheet
 from spvrp.formats.tables.table import Table
 
 _MEANINGS = {
-    "route": Meaning(("route", "vehicle truck van driver tour"), ("route tour", "vehicle truck")),
+    "route": Meaning(
+        ("route", "routeno routenumber routeid", "vehicle truck van driver tour"),
+        ("route tour", "vehicle truck"),
+    ),
     "stop": Meaning(("stop", "sequence seq order position")),
     "id": Meaning((*CUSTOMER.names[:2], "customer client", CUSTOMER.names[-1]), ("id",)),
 }
+_VEHICLE = Meaning(("vehicletype trucktype", "vehicle", "truck"))
 
 
 def write_plan(result: Result, path: Path) -> None:
-    totals: list[Sequence[Any]] = [["route", "stops", *(f.name for f in fields(RouteDetails))]]
-    for number, details in enumerate(result.route_details, 1):
-        figures = [round(figure, 4) for figure in astuple(details)]
-        totals.append([number, len(result.routes[number - 1]), *figures])
     stops = list(stop_rows(result))
-    write_tables(
-        {"Stops": [list(stops[0]), *(list(s.values()) for s in stops)], "Routes": totals}, path
-    )
+    used = set[str]().union(["stop"], *stops)
+    header = [column for column in COLUMNS if column in used]
+    tables = {"Stops": _cells(header, stops)}
+    if totals := _route_totals(result):
+        tables["Routes"] = _cells(list(totals[0]), totals)
+    write_tables(tables, path)
 
 
-def stop_rows(result: Result) -> Iterator[dict[str, Any]]:
-    instance = result.instance
-    axes = ("longitude", "latitude") if instance.geographic else ("x", "y")
-    for number, route in enumerate(nodes_of(result.plan, instance), 1):
-        for stop, (previous, node) in enumerate(zip([0, *route], route, strict=False), 1):
-            row: dict[str, Any] = {"route": number, "stop": stop, "id": instance.ids[node - 1]}
-            if instance.names:
-                row["name"] = instance.names[node - 1]
-            if instance.coordinates is not None:
-                row |= sorted(zip(axes, instance.coordinates[node].tolist(), strict=True))
-            row["expected_demand"] = round(instance.demands[node - 1].moments[0], 4)
-            row["distance_from_previous"] = round(float(instance.distances[previous, node]), 4)
-            if result.reload_rules is not None:
-                rule = result.reload_rules[number - 1][stop - 1]
-                last = stop == len(route)
-                row["driver_rule"] = "drive home" if last else in_words(rule, instance.capacity)
-            yield row
+def _cells(header: list[str], rows: list[dict[str, Any]]) -> Cells:
+    return [header, *([row.get(column) for column in header] for row in rows)]
+
+
+def _route_totals(result: Result) -> list[dict[str, Any]]:
+    rows = []
+    for number, details in enumerate(result.to_dict()["route_details"], 1):
+        row: dict[str, Any] = {"route": number, "stops": len(result.routes[number - 1])}
+        row |= {k: round(v, 4) if isinstance(v, float) else v for k, v in details.items()}
+        if not result.instance.is_textbook:
+            end = OPEN if details["end"] is None else details["end"]
+            row |= {"end": end, "trips": len(details["trips"])}
+        rows.append(row)
+    return rows
 
 
 def parse_plan(sheets: Sequence[Sheet], source: str) -> Plan:
     header = find_header(sheets, lambda cells: recognised(cells, _MEANINGS), 3, words_only=True)
-    table = Table(*header, _MEANINGS)
+    table = Table(*header, _MEANINGS | {"vehicle": _VEHICLE})
     for meaning in ("route", "id"):
         table.infer(meaning, lambda column: bool(table.sample(column)))
     if missing := [meaning for meaning in ("route", "id") if not table.has(meaning)]:
         fix = "a plan is a sheet with route and id, or JSON, or lines like 'Route #1: 4 2 7'"
         raise table.lacking((f"the column {' and '.join(missing)}", fix))
+    table.choose("vehicle", [c for c in table.named("vehicle") if c in table.free_columns()])
     if totals := [n for n, row in enumerate(table.rows) if _is_totals(table, row)]:
         table.pass_over(totals, "of totals")
     table.expect_numbers([table.column("stop")])
@@ -75,6 +76,7 @@ def parse_plan(sheets: Sequence[Sheet], source: str) -> Plan:
                 raise InputError(f"{row}: the {meaning} is empty; fill it in, or remove the row")
         label = re.sub(r"[.,]0+$", "", " ".join(table.text(row, "route").casefold().split()))
         routes.setdefault(label, []).append(row)
+    dropped = routes.pop(DROPPED, [])
     labels = sorted(routes, key=lambda label: int(label) if label.isdecimal() else math.inf)
     if labels != [str(number) for number in range(1, len(labels) + 1)]:
         names = (
@@ -82,7 +84,13 @@ def parse_plan(sheets: Sequence[Sheet], source: str) -> Plan:
         )
         note(f"the sheet's routes are numbered: {listing(names, 50)}.")
     stops = [_without_depot(table, _in_order(table, label, routes[label])) for label in labels]
-    return Plan([[table.text(row, "id") for row in rows] for rows in stops], source=source)
+    return Plan(
+        [[table.text(row, "id") for row in rows] for rows in stops],
+        source=source,
+        route_vehicles=[_vehicle(table, label, routes[label]) for label in labels],
+        dropped=[table.text(row, "id") for row in dropped],
+        from_sheet=True,
+    )
 
 
 def _is_totals(table: Table, row: Row) -> bool:
@@ -92,10 +100,25 @@ def _is_totals(table: Table, row: Row) -> bool:
 
 
 def _without_depot(table: Table, rows: list[Row]) -> list[Row]:
-    for row in rows[1:-1]:
-        if table.text(row, "id").casefold() == "depot":
-            raise InputError(f"{row}: a route cannot pass the depot; make two routes of it")
-    return [row for row in rows if table.text(row, "id").casefold() != "depot"]
+    """At either end. In between, it is a planned reload."""
+    kept = [n for n, row in enumerate(rows) if table.text(row, "id").casefold() != "depot"]
+    return rows[kept[0] : kept[-1] + 1] if kept else []
+
+
+def _vehicle(table: Table, route: str, rows: list[Row]) -> str | None:
+    """The one that most rows name, as a row that was moved still names its old route's."""
+    names = [name for row in rows if (name := table.text(row, "vehicle"))]
+    ranked = Counter(name.casefold() for name in names).most_common()
+    if not ranked:
+        return None
+    chosen = next(name for name in names if name.casefold() == ranked[0][0])
+    if len(ranked) > 1:
+        odd = next(r for r in rows if table.text(r, "vehicle").casefold() == ranked[1][0])
+        both = f"{odd}: route {route} has both {chosen!r} and {table.text(odd, 'vehicle')!r}"
+        if ranked[0][1] == ranked[1][1]:
+            raise InputError(f"{both} as its vehicle; give all its rows the same")
+        doubt(f"{both} as its vehicle; {chosen!r} was taken, as most of its rows say.")
+    return chosen
 
 
 def _in_order(table: Table, route: str, rows: list[Row]) -> list[Row]:

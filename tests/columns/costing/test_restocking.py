@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import spvrp
 from scenarios.sampling import sample_scenarios
 from spvrp import Discrete, Fixed, Instance, Normal
-from spvrp.formats.tables.route_sheet import stop_rows
+from spvrp.formats.stop_rows import stop_rows
 from tests.reference import drive, outcomes, random_instance, recursive_figures
 
 FAMILIES = ["fixed", "poisson", "normal", "uniform", "triangular", "table", "joint", "mixed"]
