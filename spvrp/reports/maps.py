@@ -1,5 +1,6 @@
 """A plan's routes as a picture."""
 
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ from matplotlib.collections import LineCollection
 from scenarios.arrays import Floats
 from spvrp.data.answers.result import Result
 from spvrp.data.instance import Instance
-from spvrp.data.itineraries import nodes_of
+from spvrp.data.itineraries import Itinerary, dropped_nodes, itineraries_of, trips_of
 from spvrp.errors import counted
 from spvrp.reports.figures import INK, MUTED, canvas, colour, label, save
 from spvrp.reports.text.formatting import number_format
@@ -17,6 +18,7 @@ from spvrp.reports.text.formatting import number_format
 SIZE = (9.0, 6.5)
 LABELLED_STOPS = 60
 LISTED_ROUTES = 10  # as many as there are colours
+FACILITY_FILL = "#f7c948"
 
 
 def write_map(result: Result, path: Path) -> None:
@@ -31,35 +33,21 @@ def write_map(result: Result, path: Path) -> None:
 
 
 def draw_routes(axes: Any, result: Result) -> None:
-    instance, routes = result.instance, nodes_of(result.plan, result.instance)
+    instance, routes = result.instance, itineraries_of(result)
     points, few = _positions(instance), len(instance.ids) <= LABELLED_STOPS
-    colours = [colour(index) for index in range(len(routes))]
-    # The legs to and from the depot would hide everything else, so they are faint.
-    ends = [points[[route[0], 0, route[-1]]] for route in routes]
-    faint = (
-        {"linewidths": 1.0, "alpha": 0.6, "linestyles": "--"}
-        if few
-        else {"linewidths": 0.5, "alpha": 0.25}
-    )
-    axes.add_collection(LineCollection(ends, colors=colours, **faint))
-    lines = [points[route] for route in routes]
-    axes.add_collection(LineCollection(lines, colors=colours, linewidths=1.8 if few else 1.1))
-    stop_colours = np.repeat(colours, [len(route) for route in routes])
-    axes.scatter(*np.vstack(lines).T, c=stop_colours, s=26 if few else 7, zorder=3)
-    axes.plot(*points[0], "s", color=INK, markersize=9, zorder=5, label="Depot")
-
-    for number, (line, shade, details) in enumerate(
-        zip(lines, colours, result.route_details, strict=True), 1
-    ):
+    if routes:
+        _draw_lines(axes, instance, routes, points, few)
+    _draw_places(axes, instance, routes, points, few)
+    for index, (route, details) in enumerate(zip(routes, result.route_details, strict=True)):
         if len(routes) <= LISTED_ROUTES:
-            axes.plot(
-                [], color=shade, label=f"Route {number}: fails {details.failure_probability:.0%}"
-            )
+            vehicle = f" ({label(route.vehicle.name, 16)})" if instance.fleet else ""
+            words = f"Route {index + 1}{vehicle}: fails {details.failure_probability:.0%}"
+            axes.plot([], color=colour(index), label=words)
         if len(routes) <= 100:
-            badge = {"boxstyle": "circle,pad=0.2", "facecolor": shade, "edgecolor": "white"}
+            badge = {"boxstyle": "circle,pad=0.2", "facecolor": colour(index), "edgecolor": "white"}
             axes.text(
-                *line[0],
-                str(number),
+                *points[next(filter(instance.is_customer, route.stops))],
+                str(index + 1),
                 color="white",
                 size=8 if few else 6,
                 ha="center",
@@ -69,15 +57,72 @@ def draw_routes(axes: Any, result: Result) -> None:
             )
     if few:
         _label_stops(axes, instance, points)
-    axes.plot([], " ", label="A route's number marks\nits first stop")
+    if routes:
+        axes.plot([], " ", label="A route's number marks\nits first stop")
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=9)
     _frame(axes, instance, points)
+
+
+def _draw_lines(
+    axes: Any, instance: Instance, routes: list[Itinerary], points: Floats, few: bool
+) -> None:
+    links, link_colours, trips, colours = [], [], [], []
+    for index, route in enumerate(routes):
+        for link in _links(instance, route):
+            links.append(points[link])
+            link_colours.append(colour(index))
+        for trip in trips_of(instance, route.stops):
+            trips.append(points[trip])
+            colours.append(colour(index))
+    # The legs to and from depots and facilities would hide everything else, so they are faint.
+    faint = (
+        {"linewidths": 1.0, "alpha": 0.6, "linestyles": "--"}
+        if few
+        else {"linewidths": 0.5, "alpha": 0.25}
+    )
+    axes.add_collection(LineCollection(links, colors=link_colours, **faint))
+    axes.add_collection(LineCollection(trips, colors=colours, linewidths=1.8 if few else 1.1))
+    stop_colours = np.repeat(colours, [len(trip) for trip in trips])
+    axes.scatter(*np.vstack(trips).T, c=stop_colours, s=26 if few else 7, zorder=3)
+
+
+def _links(instance: Instance, route: Itinerary) -> list[list[int]]:
+    """The stretches that pass a depot or a facility."""
+    path = route.path
+    visits = [index for index, node in enumerate(path) if instance.is_customer(node)]
+    out, back = path[: visits[0] + 1][::-1], path[visits[-1] :][::-1]
+    between = [path[here : there + 1] for here, there in pairwise(visits) if there > here + 1]
+    return between + ([out + back[1:]] if out[-1] == back[0] else [out, back])
+
+
+def _draw_places(
+    axes: Any, instance: Instance, routes: list[Itinerary], points: Floats, few: bool
+) -> None:
+    """Depots, facilities, dropped customers and the ends of open routes."""
+    dropped = dropped_nodes(instance, [route.stops for route in routes])
+    ends = [route.stops[-1] for route in routes if route.vehicle.end is None]
+    for name, nodes, marker, size, style in (
+        ("Depot", instance.depots, "s", 9, {}),
+        ("Facility", instance.facilities, "^", 11, {"markerfacecolor": FACILITY_FILL}),
+        ("End of an open route", ends, "o", 15 if few else 9, {"markerfacecolor": "none"}),
+        (f"Dropped ({len(dropped):,})", dropped, "x", 6 if few else 4, {}),
+    ):
+        if nodes:
+            where = points[list(nodes)].T
+            axes.plot(*where, marker, color=INK, markersize=size, zorder=5, label=name, **style)
+    if 0 < len(instance.sites) <= LABELLED_STOPS:
+        plate = {"boxstyle": "round,pad=0.1", "facecolor": "white", "linewidth": 0, "alpha": 0.8}
+        font = {"textcoords": "offset points", "size": 8, "weight": "bold", "bbox": plate}
+        for nodes, rise in ((instance.depots, 6), (instance.facilities, -12)):  # they may coincide
+            for node in nodes:
+                name = label(instance.node_ids[node], 16)
+                axes.annotate(name, points[node], (8, rise), zorder=4, **font)
 
 
 def _label_stops(axes: Any, instance: Instance, points: Floats) -> None:
     """Leave out a label that would lie on another."""
     room, placed = np.ptp(points, axis=0) * (0.06, 0.025), np.zeros((0, 2))
-    for name, point in zip(instance.ids, points[1:], strict=True):
+    for name, point in zip(instance.ids, points[1:], strict=False):
         if not (np.abs(placed - point) < room).all(axis=1).any():
             placed = np.vstack([placed, point])
             axes.annotate(

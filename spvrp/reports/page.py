@@ -10,17 +10,18 @@ import numpy as np
 from columns.routes import Routes
 from scenarios.statistics import estimate_mean
 from spvrp.data.answers.result import Result
-from spvrp.data.itineraries import nodes_of
+from spvrp.data.itineraries import dropped_nodes, nodes_of
 from spvrp.errors import NoPlanError
 from spvrp.evaluation.monte_carlo import Sample, judging_scenarios, replay_plans
 from spvrp.evaluation.summary import summarise_outcomes
-from spvrp.formats.stop_rows import stop_rows
+from spvrp.formats.stop_rows import DROPPED, stop_rows
 from spvrp.methods.planning import Request, mean_value_plan
 from spvrp.reports.charts import draw_histogram
 from spvrp.reports.figures import canvas, colour, inline_svg
 from spvrp.reports.maps import SIZE, draw_routes
+from spvrp.reports.text.fleets import fleet_columns
 from spvrp.reports.text.formatting import heading, number_format
-from spvrp.reports.text.plans import remarks, route_columns
+from spvrp.reports.text.plans import cost_in_parts, remarks, route_columns
 from spvrp.runtime.budget import Budget, make_budget
 from spvrp.runtime.execution import open_executor, worker_count
 from spvrp.runtime.interrupts import catching_interrupts
@@ -43,8 +44,9 @@ def write_report(result: Result, path: Path) -> None:
         histogram = inline_svg(axes)
 
     stops: list[list[dict[str, Any]]] = [[] for _ in result.routes]
+    dropped: list[dict[str, Any]] = []
     for row in stop_rows(result):
-        stops[row["route"] - 1].append(row)
+        (dropped if row["route"] == DROPPED else stops[row["route"] - 1]).append(row)
     money = number_format(result.expected_cost)
     pages = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     pages.filters |= {
@@ -55,9 +57,12 @@ def write_report(result: Result, path: Path) -> None:
     page = template.render(
         result=result,
         heading=heading(result.instance, len(result.routes)),
-        remarks=remarks(result),
+        remarks=([] if result.instance.is_textbook else [f"{cost_in_parts(result)}."])
+        + remarks(result),
+        fleet=fleet_columns(result),
         columns=route_columns(result),
         stops=stops,
+        dropped=dropped,
         colour=colour,
         picture=picture,
         histogram=histogram,
@@ -87,4 +92,5 @@ def _study(result: Result, budget: Budget) -> dict[str, Any]:
             for cost in theirs.by_scenario["cost"] - ours.by_scenario["cost"]
         ]
         study |= {"baseline": others[0], "saving": estimate_mean(np.array(savings))}
+        study["baseline_drops"] = len(dropped_nodes(instance, plans[1].to_lists()))
     return study

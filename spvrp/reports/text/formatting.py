@@ -2,9 +2,12 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from typing import TypeAlias
 
 from spvrp.data.instance import Instance
 from spvrp.errors import counted
+
+Columns: TypeAlias = dict[str, list[str]]  # cells by heading
 
 
 def number_format(total: float) -> str:
@@ -21,11 +24,17 @@ def path(stops: Iterable[object]) -> str:
 
 
 def heading(instance: Instance, routes: int) -> str:
+    sizes = [vehicle.capacity for vehicle in instance.vehicle_types if vehicle.count != 0]
+    capacity = " to ".join(f"{size:,.10g}" for size in sorted({min(sizes), max(sizes)}))
+    joint = "," if "drop costs" in instance.features else " on"  # some may be on no route
     return (
-        f"{instance.name or 'Plan'}: {counted(len(instance.ids), 'customer')} on "
-        f"{counted(routes, 'route')}, capacity {instance.capacity:,.10g}, "
-        f"{instance.rules.recourse} recourse"
+        f"{instance.name or 'Plan'}: {counted(len(instance.ids), 'customer')}{joint} "
+        f"{counted(routes, 'route')}, capacity {capacity}, {instance.rules.recourse} recourse"
     )
+
+
+def table_of(columns: Columns, free: bool = True) -> list[str]:
+    return table(list(columns), list(zip(*columns.values(), strict=True)), free)
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[str]], free: bool = True) -> list[str]:

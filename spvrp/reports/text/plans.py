@@ -3,12 +3,23 @@
 from collections.abc import Mapping
 from typing import Any
 
-from spvrp.data.answers.result import Result
+from spvrp.data.answers.result import Result, RouteDetails
+from spvrp.data.instance import Instance
 from spvrp.errors import counted
-from spvrp.reports.text.formatting import heading, interval, number_format, path, table
+from spvrp.reports.text.fleets import plan_tables, vehicle_columns
+from spvrp.reports.text.formatting import Columns, heading, interval, number_format
 
 
 def describe_result(result: Result) -> list[str]:
+    return [
+        heading(result.instance, len(result.routes)),
+        cost_in_parts(result),
+        *remarks(result),
+        *plan_tables(result, route_columns(result)),
+    ]
+
+
+def cost_in_parts(result: Result) -> str:
     money = number_format(result.expected_cost)
     sign = "-" if result.recourse_cost < 0 else "+"
     parts = (
@@ -16,34 +27,34 @@ def describe_result(result: Result) -> list[str]:
     )
     if result.fixed_cost:
         parts += f" + vehicles {result.fixed_cost:{money}}"
-    columns = route_columns(result)
-    columns["customers"] = [path(route) for route in result.routes]
-    return [
-        heading(result.instance, len(result.routes)),
-        f"Expected cost {result.expected_cost:{money}} = {parts}",
-        *remarks(result),
-        "",
-        *table(list(columns), list(zip(*columns.values(), strict=True))),
-    ]
+    if result.dropped:
+        parts += f" + dropped {result.drop_cost:{money}}"
+    return f"Expected cost {result.expected_cost:{money}} = {parts}"
 
 
-def route_columns(result: Result) -> dict[str, list[str]]:
+def route_columns(result: Result) -> Columns:
     money, routes = number_format(result.expected_cost), result.route_details
     columns = {
         "route": [str(number) for number in range(1, len(routes) + 1)],
+        **vehicle_columns(result),
         "stops": [str(len(route)) for route in result.routes],
         "length": [f"{route.length:{money}}" for route in routes],
         "duration": [f"{route.expected_duration:,.1f}" for route in routes],
-        "load": [
-            f"{route.expected_load:,.{max(4, len(str(int(route.expected_load))))}g}"
-            for route in routes
-        ],
+        "load": [_loads(route) for route in routes],
         "fails": [f"{route.failure_probability:.1%}" for route in routes],
         "recourse": [f"{route.recourse_cost:z{money}}" for route in routes],
     }
     if all(route.expected_duration == route.expected_length for route in routes):
         del columns["duration"]
+    if any(vehicle.distance_cost != 1 for vehicle in result.instance.vehicle_types):
+        columns["cost"] = [f"{route.expected_cost:{money}}" for route in routes]
     return columns
+
+
+def _loads(route: RouteDetails) -> str:
+    """Trip by trip, as each must fit the vehicle."""
+    loads = [trip.expected_load for trip in route.trips] or [route.expected_load]
+    return " + ".join(f"{load:,.{max(4, len(str(int(load))))}g}" for load in loads)
 
 
 def remarks(result: Result) -> list[str]:
@@ -59,9 +70,12 @@ def remarks(result: Result) -> list[str]:
             f"{trial.planned_cost:{money}}. On the {trial.days} held-out days it cost "
             f"{trial.mean:{money}} ({interval(trial.ci95, money)})."
         )
-    no_road, distances = result.instance.no_road, result.instance.distances
-    if no_road and result.recourse_cost > 0 and max(*distances[0], *distances[:, 0]) >= no_road:
-        lines.append(f"A rescue on a missing road to or from the depot counts as {no_road:g}.")
+    instance = result.instance
+    if result.recourse_cost > 0 and _lacks_a_rescue_road(instance):
+        site = "a facility" if instance.facilities else "the depot"
+        lines.append(
+            f"A rescue on a missing road to or from {site} counts as {instance.no_road:g}."
+        )
     lines += [f"Not allowed: {violation}." for violation in result.violations]
     if result.method != "evaluate":
         solver = f" and {result.backend}" if result.backend else ""
@@ -70,6 +84,13 @@ def remarks(result: Result) -> list[str]:
         lines += [_model(result.statistics)] if "model" in result.statistics else []
         lines.append(f"Found by {result.method}{solver} in {result.seconds:.1f} s{stopped}.")
     return lines
+
+
+def _lacks_a_rescue_road(instance: Instance) -> bool:
+    if not instance.no_road:
+        return False
+    sites, distances = list(instance.facilities or instance.depots), instance.distances
+    return bool(max(distances[sites].max(), distances[:, sites].max()) >= instance.no_road)
 
 
 def _model(statistics: Mapping[str, Any]) -> str:

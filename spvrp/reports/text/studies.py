@@ -6,7 +6,8 @@ from statistics import mean
 from spvrp.data.answers.bounds import Bounds
 from spvrp.data.answers.comparison import Comparison
 from spvrp.errors import counted
-from spvrp.reports.text.formatting import heading, interval, number_format, path, table
+from spvrp.reports.text.fleets import plan_tables, vehicle_columns
+from spvrp.reports.text.formatting import heading, interval, number_format, table
 
 
 def describe_bounds(bounds: Bounds) -> Iterator[str]:
@@ -37,9 +38,8 @@ def describe_bounds(bounds: Bounds) -> Iterator[str]:
         )
     if bounds.interrupted:
         yield "Interrupted. A run with --checkpoint FILE resumes where it stopped."
-    yield ""
-    rows = [[str(number), path(route)] for number, route in enumerate(bounds.routes, 1)]
-    yield from table(["route", "customers"], rows)
+    numbers = [str(number) for number in range(1, len(bounds.routes) + 1)]
+    yield from plan_tables(bounds, {"route": numbers, **vehicle_columns(bounds)})
 
 
 def describe_comparison(comparison: Comparison) -> Iterator[str]:
