@@ -16,7 +16,7 @@ from spvrp.data.fleet import Vehicle
 from spvrp.data.ids import Id, Nodes
 from spvrp.data.instance import Instance
 from spvrp.data.plan import Plan
-from spvrp.data.positions import node_positions, vehicles_by_position
+from spvrp.data.positions import check_numbering, node_positions, vehicles_by_position
 from spvrp.errors import InputError, counted, listing, located
 
 log = logging.getLogger("spvrp")
@@ -96,6 +96,8 @@ def nodes_of(plan: Plan, instance: Instance, as_start: bool = False) -> list[lis
     names = node_positions(instance) if plan.by_position else instance.node_ids
     nodes = Nodes(names[1:], str(names[0]))
     with located(plan.source):
+        if plan.by_position:
+            check_numbering(plan, instance)
         routes = [_stops(instance, nodes, n, route) for n, route in enumerate(plan.routes, 1)]
         _check_single_visits(instance, routes, names)
         _check_dropped(instance, nodes, routes, plan.dropped)

@@ -15,6 +15,18 @@ def node_positions(instance: Instance) -> list[int]:
     return sorted(range(len(order)), key=order.__getitem__)
 
 
+def check_numbering(plan: Plan, instance: Instance) -> None:
+    """A file that counts the customers from 1, despite further depots, must not pass for a plan."""
+    first, stops = len(instance.depots), {stop for route in plan.routes for stop in route}
+    may_reload = instance.rules.trips != 1 and not instance.facilities
+    if first > 1 and not may_reload and (depots := stops & set(range(first))):
+        raise InputError(
+            f"a route visits {listing(sorted(depots))}, but the {first} depots are numbered first, "
+            f"from 0, so the customers are {first} to {first + len(instance.ids) - 1}; renumber "
+            "them, or list their ids in JSON"
+        )
+
+
 def vehicles_by_position(plan: Plan, instance: Instance) -> list[str | None]:
     """Each route's type: by its number, or else by its line, if there is one for each vehicle."""
     types = instance.vehicle_types
