@@ -16,12 +16,13 @@ from spvrp.data.instance import MAX_CUSTOMERS, Instance
 from spvrp.data.plan import Plan
 from spvrp.data.rules import READING_OPTIONS, RULE_NAMES
 from spvrp.errors import InputError
-from spvrp.formats.files import real_path, warn_if_open
+from spvrp.formats.files import file_and_sheet, real_path, warn_if_open
 from spvrp.formats.json_text import dump_json
 from spvrp.reports.saving import check_output
 from spvrp.runtime.terminal import printable
 
 _PROBLEM_OPTIONS = (*RULE_NAMES, *READING_OPTIONS, "demand")
+_LINKED_FILES = ("history", "matrix", "fleet")
 _WRITING_SECONDS = {".png": 0.5, ".svg": 0.5, ".xlsx": 0.1, ".html": 0.7}
 _REPORT_SHARE = 1 / 6  # of the time limit, for the report's plan on mean demands
 
@@ -38,9 +39,7 @@ class Invocation:
             self.outputs.append(report)
         for path in self.outputs:
             warn_if_open(Path(path))
-        self._inputs = [
-            options.get(name) for name in ("instance", "history", "matrix", "days", "day")
-        ]
+        self._inputs = [options.get(name) for name in ("instance", "days", "day", *_LINKED_FILES)]
         self._given = {name: options.pop(name) for name in _PROBLEM_OPTIONS if name in options}
 
     def plan(self, name: str) -> Plan | None:
@@ -50,10 +49,13 @@ class Invocation:
         path = self.options.pop("instance") if path is None else path
         self._check_outputs(None)
         stored = {k: v for k, v in plan.options.items() if k not in self._given} if plan else {}
-        for name in stored.keys() & {"history", "matrix"}:  # the files may have moved together
-            beside = Path(path).parent / Path(str(stored[name])).name
-            if not Path(str(stored[name])).exists() and beside.exists():
-                stored[name] = str(beside)
+        for name in [name for name in _LINKED_FILES if isinstance(stored.get(name), str)]:
+            beside = str(
+                Path(path).parent / Path(stored[name]).name
+            )  # they may have moved together
+            if not _file_of(stored[name]).exists() and _file_of(beside).exists():
+                stored[name] = beside
+            self._inputs.append(stored[name])
         if stored:
             shown = " ".join(f"{flag(name)} {value}" for name, value in stored.items())
             logging.getLogger("spvrp").info(f"Using the options stored in the plan: {shown}")
@@ -81,11 +83,15 @@ class Invocation:
         return replace(answer, seconds=answer.seconds + spent)
 
     def _check_outputs(self, instance: Instance | None) -> None:
-        inputs = {real_path(path) for path in self._inputs if path}
+        inputs = {real_path(_file_of(path)) for path in self._inputs if path}
         for path in self.outputs:
             check_output(self._kind, path, instance)
             if real_path(path) in inputs:
                 raise InputError(f"{path}: saving would replace an input; choose another name")
+
+
+def _file_of(name: str) -> Path:
+    return Path(file_and_sheet(name)[0])
 
 
 def run(options: dict[str, Any], started: float) -> None:

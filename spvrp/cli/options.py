@@ -29,6 +29,12 @@ def add_problem(parser: Parser) -> None:
     add("--service-time", type=float, metavar="T", help="at stops that have none of their own (0)")
     add("--speed", type=float, metavar="V", help="distance per hour; times are then in minutes")
 
+    add = parser.add_argument_group("fleets, reloads and optional customers").add_argument
+    add("--fleet", metavar="FILE", help="a row per type of vehicle; other options fill its gaps")
+    add("--trips", type=_or_none(int), metavar="N", help="per route; 'none' is any number (1)")
+    add("--end-empty", action=argparse.BooleanOptionalAction, help="end routes at a facility")
+    add("--drop-cost", type=_or_none(float), metavar="C", help="of leaving a customer out (never)")
+
     add = parser.add_argument_group("limits on each route; 'none' lifts one").add_argument
     limit = _or_none(float)
     add("--max-load", type=limit, metavar="F", help="expected load, over the capacity (1)")

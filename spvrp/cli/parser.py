@@ -7,7 +7,7 @@ from spvrp.api.time_limits import BOUNDS_SECONDS, COMPARE_SECONDS, RECOVER_SECON
 from spvrp.cli.options import Parser, add_backend, add_methods, add_output, add_problem, add_run
 from spvrp.generators.registry import FAMILIES
 
-_INSTANCE = "a customer table (CSV, TSV, xlsx, xls, ods), or a VRPLIB, XML, Jabali or spvrp file"
+_INSTANCE = "a customer table (CSV, TSV, xlsx, xls, ods), or a benchmark's or spvrp's own file"
 _PLAN = "a plan file or a route sheet; options stored in it apply unless overridden"
 _PLAN_FORMATS = ".json, .csv, .xlsx, .png, .svg, .geojson or .sol"
 

@@ -1,11 +1,13 @@
 """An operation's types of vehicle, and its sites: the further depots and the facilities."""
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from os import PathLike, fspath
+from typing import Any
 
 from spvrp.checks import check_amount, check_count
-from spvrp.data.ids import Id, Nodes
+from spvrp.data.ids import Id, Nodes, as_id
 from spvrp.data.rules import Rules
 from spvrp.errors import InputError, listing, located
 
@@ -25,6 +27,23 @@ class Site:
             if self.kind not in (DEPOT, FACILITY):
                 raise InputError(f"the type must be {DEPOT} or {FACILITY}, not {self.kind!r}")
             check_amount("service", self.service_time)
+
+    @classmethod
+    def of(cls, given: "Site | Mapping[str, Any]") -> "Site":
+        """From the keys of `to_dict`."""
+        if isinstance(given, Site):
+            return given
+        keys = set(given) if isinstance(given, Mapping) else set()
+        if not {"id", "type"} <= keys <= {"id", "type", "name", "service_time"}:
+            raise InputError(
+                f"a site needs an id and a type, and may have a name and a service_time: {given!r}"
+            )
+        name, service = str(given.get("name") or ""), given.get("service_time") or 0.0
+        return cls(as_id(given["id"]), given["type"], name, service)
+
+    def to_dict(self) -> dict[str, Any]:
+        optional = {"name": self.name, "service_time": float(self.service_time)}
+        return {"id": self.id, "type": self.kind, **{k: v for k, v in optional.items() if v}}
 
 
 @dataclass(frozen=True)
@@ -51,6 +70,14 @@ class FleetRow:
             check_amount("fixed_cost", self.fixed_cost or 0)
             check_amount("distance_cost", self.distance_cost)
 
+    def to_dict(self) -> dict[str, Any]:
+        return {name: value for name, value in asdict(self).items() if value is not None}
+
+
+def fleet_option(given: Any, fleet: Sequence[FleetRow]) -> str | list[dict[str, Any]]:
+    """What a plan stores: the name of the file, or else the rows themselves."""
+    return str(fspath(given)) if isinstance(given, str | PathLike) else [r.to_dict() for r in fleet]
+
 
 @dataclass(frozen=True)
 class Vehicle:
@@ -67,6 +94,11 @@ class Vehicle:
     max_length: float | None
 
 
+def depots_by_node(first: Id, customers: int, sites: Sequence[Site]) -> dict[int, Id]:
+    further = {n: site.id for n, site in enumerate(sites, customers + 1) if site.kind == DEPOT}
+    return {0: first, **further}
+
+
 def vehicles_of(
     fleet: Sequence[FleetRow], depots: dict[int, Id], rules: Rules
 ) -> tuple[Vehicle, ...]:
@@ -74,14 +106,18 @@ def vehicles_of(
     if not fleet and rules.capacity is None:
         raise InputError("the vehicles' capacity is not given; add --capacity Q, or --fleet FILE")
     rows = fleet or [FleetRow(str(name), start=name) for name in depots.values()]
+    check_fleet(rows)
+    return tuple(filled(row, depots, rules) for row in rows)
+
+
+def check_fleet(rows: Sequence[FleetRow]) -> None:
     if twice := [name for name, n in Counter(row.vehicle for row in rows).items() if n > 1]:
         raise InputError(f"the fleet lists vehicle {listing(twice)} twice; give each type a name")
     if all(row.count == 0 for row in rows):
         raise InputError("the fleet has no vehicles; raise a count, or leave it empty for no limit")
-    return tuple(_filled(row, depots, rules) for row in rows)
 
 
-def _filled(row: FleetRow, depots: dict[int, Id], rules: Rules) -> Vehicle:
+def filled(row: FleetRow, depots: dict[int, Id], rules: Rules) -> Vehicle:
     with located(f"vehicle {row.vehicle}"):
         if (capacity := row.capacity or rules.capacity) is None:
             raise InputError("it has no capacity; fill that cell, or add --capacity Q")

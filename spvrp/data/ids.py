@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from numbers import Integral
 from typing import TypeAlias
 
 import numpy as np
@@ -45,6 +46,10 @@ class Nodes:
     def count_in(self, cells: Sequence[str]) -> int:
         """How many different customers the cells name."""
         return len({self.get(cell) for cell in cells if cell} - {None, 0})
+
+
+def as_id(value: object) -> Id:
+    return int(value) if isinstance(value, Integral) else str(value)
 
 
 def own_ids(names: Sequence[str]) -> list[Id]:

@@ -1,10 +1,9 @@
 """A routing problem, checked once when it is made."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from numbers import Integral
 from os import PathLike
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
@@ -17,9 +16,18 @@ from spvrp.checks import check_amount, check_number
 from spvrp.data.demand import around_means, as_distributions
 from spvrp.data.distances import MAX_DISTANCE, checked_array, from_coordinates
 from spvrp.data.findings import Findings
-from spvrp.data.fleet import DEPOT, FACILITY, FleetRow, Site, Vehicle, vehicles_of
+from spvrp.data.fleet import (
+    DEPOT,
+    FACILITY,
+    FleetRow,
+    Site,
+    Vehicle,
+    depots_by_node,
+    fleet_option,
+    vehicles_of,
+)
 from spvrp.data.history import History
-from spvrp.data.ids import Id, Nodes, own_ids
+from spvrp.data.ids import Id, Nodes, as_id, own_ids
 from spvrp.data.rules import RULE_NAMES, Rules
 from spvrp.errors import InputError, listing
 
@@ -189,7 +197,7 @@ class Instance:
         cls,
         demands: Any,
         *,
-        capacity: float,
+        capacity: float | None = None,
         coordinates: Any = None,
         distances: Any = None,
         geographic: bool = False,
@@ -197,6 +205,11 @@ class Instance:
         names: Sequence[str] | None = None,
         service_times: Sequence[float | None] | None = None,
         name: str = "",
+        depot: Id = "depot",
+        sites: Sequence[Any] = (),
+        fleet: Any = None,
+        allowed_vehicles: Sequence[Iterable[str] | None] | None = None,
+        drop_costs: Sequence[float | None] | None = None,
         **options: Any,
     ) -> "Instance":
         """Make an instance of n customers.
@@ -207,17 +220,28 @@ class Instance:
             n numbers or distributions, or an array of joint scenarios with one row per day.
         coordinates, distances
             Either or both, with the depot first: (n + 1) x 2 and (n + 1) x (n + 1).
-            Without `distances` they are Euclidean.
+            The `sites` follow the customers. Without `distances` they are Euclidean.
         geographic
             Coordinates are longitude and latitude, and distances great-circle kilometres.
         ids, names, service_times
             One per customer. Ids are 1 to n by default.
+        depot
+            The first depot's id.
+        sites
+            Further depots and facilities, each like `{"id": "tip", "type": "facility"}`, with a
+            `name` and a `service_time` if you wish.
+        fleet
+            As in `with_options`. `capacity` then only fills its gaps.
+        allowed_vehicles, drop_costs
+            One per customer: the names of the types that may come, and the cost of leaving it
+            out. None allows all types, and no dropping.
         options
             As in `with_options`.
         """
         demands = tuple(as_distributions(demands))
         check_customer_count(len(demands))
-        nodes = len(demands) + 1
+        sites = tuple(map(Site.of, sites))
+        nodes = 1 + len(demands) + len(sites)
         if coordinates is not None:
             coordinates = checked_array("coordinates", coordinates, (nodes, 2), -MAX_DISTANCE)
         if distances is None:
@@ -227,10 +251,10 @@ class Instance:
         if distances.diagonal().any():  # some files mark it with a large number
             distances = np.where(np.eye(nodes, dtype=bool), 0.0, distances)
             distances.flags.writeable = False
-        given = range(1, nodes) if ids is None else ids
-        given_ids = tuple(int(i) if isinstance(i, Integral) else str(i) for i in given)
+        depots = depots_by_node(str(depot), len(demands), sites)
+        known = {**options, "capacity": capacity}
         instance = cls(
-            given_ids,
+            tuple(map(as_id, range(1, len(demands) + 1) if ids is None else ids)),
             demands,
             distances,
             Rules(capacity),
@@ -239,6 +263,11 @@ class Instance:
             geographic,
             names=None if names is None else tuple(map(str, names)),
             service_times=None if service_times is None else tuple(np.array(service_times, object)),
+            depot=str(depot),
+            sites=sites,
+            fleet=() if fleet is None else _fleet_rows(fleet, depots, known, geographic),
+            allowed_vehicles=_if_any(allowed_vehicles, _type_names, len(demands)),
+            drop_costs=_if_any(drop_costs, _plain, len(demands)),
         )
         return instance.with_options(**options)
 
@@ -246,7 +275,7 @@ class Instance:
     def from_frame(cls, frame: "DataFrame", **options: Any) -> "Instance":
         """Make an instance from a table with the columns of a customer file.
 
-        `options` are those of `spvrp.read_instance`, and must include the capacity.
+        `options` are those of `spvrp.read_instance`, and must include the capacity or a fleet.
         """
         return resolve_name("spvrp.data.upward:read_frame")(frame, **options)
 
@@ -254,23 +283,57 @@ class Instance:
         """A copy with other rules, or with `demand`, such as "normal:0.2", around the means.
 
         The rules are the fields of `instance.rules`, named like the command's options.
+        `fleet` replaces the vehicles by those of a file, a DataFrame or a list of dicts, each like
+        `{"vehicle": "van", "count": 2, "capacity": 900}`.
         """
+        fleet, given = self.fleet, options.pop("fleet", None)
         if unknown := options.keys() - {*RULE_NAMES, "demand"}:
             raise InputError(
                 f"unknown option {listing(sorted(unknown))}; "
-                f"the options of a problem are demand, {', '.join(RULE_NAMES)}"
+                f"the options of a problem are demand, fleet, {', '.join(RULE_NAMES)}"
             )
-        options = {k: v.item() if isinstance(v, np.generic) else v for k, v in options.items()}
+        options = {name: _plain(value) for name, value in options.items()}
         demands, history = self.demands, self.history
         if options.get("demand") is not None:
             demands, history = tuple(around_means(options["demand"], demands, self.ids)), None
         rules = replace(self.rules, **{k: v for k, v in options.items() if k != "demand"})
         options = {**self.options, **options}
-        return replace(self, demands=demands, history=history, rules=rules, options=options)
+        if given is not None:
+            depots = {node: self.node_ids[node] for node in self.depots}
+            fleet = _fleet_rows(given, depots, options | rules.to_dict(), self.geographic)
+            options["fleet"] = fleet_option(given, fleet)
+        return replace(
+            self, demands=demands, history=history, rules=rules, fleet=fleet, options=options
+        )
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the instance, atomically, as a `.json` file that `read_instance` reads."""
         resolve_name("spvrp.data.upward:save")(self, path)
+
+
+def _fleet_rows(
+    given: Any, depots: dict[int, Id], options: Mapping[str, Any], geographic: bool
+) -> tuple[FleetRow, ...]:
+    if isinstance(given, tuple) and all(isinstance(row, FleetRow) for row in given):
+        return given
+    return resolve_name("spvrp.data.upward:read_fleet")(given, depots, options, geographic)
+
+
+def _if_any(values: Any, convert: Callable[[Any], Any], count: int) -> tuple[Any, ...] | None:
+    """None in place of `count` times None. Any other length is left for `Instance` to refuse."""
+    if values is None:
+        return None
+    converted = tuple(None if value is None else convert(value) for value in values)
+    return None if converted == (None,) * count else converted
+
+
+def _type_names(given: Any) -> tuple[str, ...]:
+    is_list = isinstance(given, Iterable) and not isinstance(given, str)
+    return tuple(map(str, given if is_list else [given]))
+
+
+def _plain(value: Any) -> Any:
+    return value.item() if isinstance(value, np.generic) else value
 
 
 def check_customer_count(count: int) -> None:

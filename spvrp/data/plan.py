@@ -49,6 +49,6 @@ def under_plan_options(instance: Instance, plan: Plan, options: Mapping[str, Any
     stored = {
         name: value
         for name, value in plan.options.items()
-        if name not in instance.options and name not in READING_OPTIONS
+        if name not in instance.options and (name == "fleet" or name not in READING_OPTIONS)
     }
     return instance.with_options(**{**stored, **options})

@@ -52,6 +52,12 @@ def decode(data: bytes) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
 
 
+def file_and_sheet(name: str) -> tuple[str, str | None]:
+    """`book.xlsx#name` is a sheet of a workbook, unless a file is called so."""
+    file, mark, sheet = name.rpartition("#")
+    return (file, sheet) if mark and not Path(name).exists() else (name, None)
+
+
 def real_path(path: str | os.PathLike[str]) -> Path:
     """Where links lead. Unlike `Path.resolve`, this never raises on a loop of them."""
     return Path(os.path.realpath(path))

@@ -1,6 +1,6 @@
 """spvrp's own instance format, which holds everything that an instance can."""
 
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 from scenarios import distributions
 from spvrp.checks import check_number
 from spvrp.data.distances import checked_array, from_coordinates
+from spvrp.data.fleet import FleetRow, Site
 from spvrp.data.history import History
 from spvrp.data.instance import Instance, check_customer_count
 from spvrp.data.rules import HISTORY_MODELS, RULE_NAMES
@@ -18,7 +19,7 @@ from spvrp.formats.json_text import check_format, dump_json, load_json
 from spvrp.formats.source import Source
 
 _KIND = "spvrp-instance"
-FORMAT = 1
+TEXTBOOK_FORMAT, FORMAT = 1, 2
 _FAMILIES = {
     name.lower(): getattr(distributions, name)
     for name in ("Fixed", "Poisson", "Normal", "Uniform", "Triangular", "Discrete", "Joint")
@@ -33,14 +34,19 @@ def write_instance(instance: Instance, path: Path) -> None:
     for key, values in (("name", instance.names), ("service_time", instance.service_times)):
         for customer, value in zip(customers, values or (), strict=False):
             customer[key] = value
+    for key, rules in (("vehicles", instance.allowed_vehicles), ("drop_cost", instance.drop_costs)):
+        for customer, rule in zip(customers, rules or (), strict=False):
+            customer |= {} if rule is None else {key: rule}
     content = {
         "kind": _KIND,
-        "format": FORMAT,
+        "format": TEXTBOOK_FORMAT if instance.is_textbook else FORMAT,
         "name": instance.name,
         "rules": instance.rules.to_dict(),
         "depot": instance.depot,
         "customers": customers,
     }
+    for key, rows in (("sites", instance.sites), ("fleet", instance.fleet)):
+        content |= {key: [row.to_dict() for row in rows]} if rows else {}
     points, implied = instance.coordinates, None
     if points is not None:
         content |= {"geographic": instance.geographic, "coordinates": points.tolist()}
@@ -81,7 +87,8 @@ def _source(content: dict[str, Any]) -> Source:
             demands.append(_FAMILIES[family](**parameters))
     if (no_road := content.get("no_road")) is not None:
         check_number("no_road", no_road, positive=True)
-    size, distances = len(customers) + 1, content.get("distances")
+    sites = [Site.of(site) for site in content.get("sites", ())]
+    size, distances = 1 + len(customers) + len(sites), content.get("distances")
     names, times = ([c.get(key) for c in customers] for key in ("name", "service_time"))
     return Source(
         ids=[customer["id"] for customer in customers],
@@ -96,7 +103,21 @@ def _source(content: dict[str, Any]) -> Source:
         names=[name or "" for name in names] if any(n is not None for n in names) else None,
         service_times=times if any(time is not None for time in times) else None,
         history=_history(content["history"], len(customers)) if "history" in content else None,
+        sites=sites,
+        fleet=tuple(map(_fleet_row, content.get("fleet", ()))),
+        allowed_vehicles=[customer.get("vehicles") for customer in customers],
+        drop_costs=[customer.get("drop_cost") for customer in customers],
     )
+
+
+def _fleet_row(stored: dict[str, Any]) -> FleetRow:
+    known = [field.name for field in fields(FleetRow)]
+    if unknown := stored.keys() - set(known):
+        raise InputError(
+            f"the fleet has the key {listing(sorted(unknown))}; use {listing(known, 9)}"
+        )
+    cells = {key: value for key, value in stored.items() if value is not None}
+    return FleetRow(**{**cells, "vehicle": str(stored["vehicle"])})
 
 
 def _history(stored: dict[str, Any], customers: int) -> History:

@@ -5,13 +5,11 @@ import numpy as np
 from scenarios.distributions import Normal
 from spvrp.data.instance import check_customer_count
 from spvrp.errors import InputError, located
-from spvrp.formats.foreign import refuse_cordeau
 from spvrp.formats.numbers import Line, number, numbers, split_lines, whole_number
 from spvrp.formats.source import Source
 
 
 def parse_instance(text: str) -> Source:
-    refuse_cordeau(text)
     lines = split_lines(text)
     header = [(line, word) for line in lines[:4] for word in line.words][:4]
     body = lines[lines.index(header[-1][0]) + 1 :]

@@ -91,7 +91,7 @@ def _order(
         order = nearest.tolist()
     node = int(apart[nodes, order].argmax())
     if (metres := apart[node, order[node]]) > max_snap:
-        name = [source.depot, *source.ids][node]
+        name = source.node_ids[node]
         override = f"--max-snap {100 * math.ceil(metres / 100)}"
         if math.isclose(moved[order[node]], metres, rel_tol=0.1):
             raise InputError(

@@ -17,17 +17,25 @@ from spvrp.data.rules import DATE_ORDERS, READING_OPTIONS
 from spvrp.errors import InputError, listing
 from spvrp.formats.files import decode, read_bytes
 from spvrp.formats.foreign import refuse_solomon
-from spvrp.formats.sites import leave_out_sites
+from spvrp.formats.sites import set_sites_apart
 from spvrp.formats.source import Source
+from spvrp.formats.tables.customers.vehicles import allowed_types
+from spvrp.formats.tables.fleet import read_fleet
 from spvrp.formats.tables.frames import frame_sheet
 from spvrp.formats.tables.opening import is_workbook, sheets_of
 
 _VRPLIB_START = r"(?is).*?^[ \t]*(DIMENSION[: \t]+\S+[ \t]*$|[A-Z_]+_SECTION\b)"
+# A line of four counts, one of two limits for each depot or day, and a numbered one per place.
+_CORDEAU_START = (
+    r"\s*[0-7]([ \t]+\d+){3}[ \t]*$(\s+\S+[ \t]+\S+[ \t]*$)+"
+    r"\s+(0([ \t]+\S+){4}.*\s+1|1([ \t]+\S+){4}.*\s+2)[ \t]"
+)
 # By how the text starts, since benchmark files often lack a telling extension. The rest are tables.
 _INSTANCE_READERS = {
     r"\s*<": "spvrp.formats.vrprep:parse_instance",
     r"\s*\{": "spvrp.formats.instance_json:parse_instance",
     _VRPLIB_START: "spvrp.formats.vrplib:parse_instance",
+    _CORDEAU_START: "spvrp.formats.cordeau:parse_instance",
     r"\s*(\d+(\.\d*)?\s+){4}": "spvrp.formats.jabali:parse_instance",
 }
 _TABLE_READER = "spvrp.formats.tables.customers.parse:parse_customers"
@@ -38,14 +46,16 @@ _PLAN_READERS = {
 
 
 def read_instance(path: str | PathLike[str], **options: Any) -> Instance:
-    """Read a table of customers (CSV or a workbook), or a VRPLIB, VRP-REP, Jabali or spvrp file.
+    """Read a table of customers (CSV or a workbook), or a benchmark's or spvrp's own file.
 
-    A table has no capacity of its own, so it needs that option.
+    A table has no capacity of its own, so it needs that option or a fleet.
 
     Parameters
     ----------
     matrix, history
         Files or DataFrames of distances and of past days.
+    fleet
+        A file, a DataFrame or a list of dicts, with a row per type of vehicle.
     history_model, missing_days, weekdays, since, date_order, osrm, max_snap, round, sheet,
     columns, decimal, depot, depot_at
         As the command's options. `columns` maps meanings to headings: `{"demand": "Litres"}`.
@@ -106,7 +116,8 @@ def _complete(source: Source, options: dict[str, Any], place: object, is_table: 
     if "history" in options:
         resolve_name("spvrp.formats.history:read_history")(source, options)
     with concerning(place):
-        leave_out_sites(source)
+        set_sites_apart(source, one_depot="depot" in options and "fleet" not in options)
+    _add_vehicles(source, options, place)
     if "matrix" in options:
         resolve_name("spvrp.formats.matrix:add_matrix")(source, options)
     with concerning(place):
@@ -121,6 +132,16 @@ def _complete(source: Source, options: dict[str, Any], place: object, is_table: 
             "Check for a wrong sign, a missing decimal mark or swapped coordinates."
         )
     return instance
+
+
+def _add_vehicles(source: Source, options: dict[str, Any], place: object) -> None:
+    if "fleet" in options:
+        known = source.rules | options
+        source.fleet = read_fleet(options["fleet"], source.depots, known, source.geographic)
+    if source.vehicle_cells:
+        types = [row.vehicle for row in source.fleet] or list(map(str, source.depots.values()))
+        with concerning(place):
+            source.allowed_vehicles = allowed_types(source.vehicle_cells, types, bool(source.fleet))
 
 
 def _checked(options: dict[str, Any]) -> dict[str, Any]:

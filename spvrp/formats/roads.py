@@ -27,9 +27,9 @@ def settle_roads(matrix: Floats, source: Source) -> Roads:
         raise InputError("every pair has a 0 in one direction; fill in both halves of the table")
     missing = ~(matrix <= MAX_DISTANCE)
     matrix[missing] = MAX_DISTANCE
-    no_road = _placeholder(matrix, missing) or (MAX_DISTANCE if missing.any() else None)
+    no_road = _placeholder(matrix, missing, source) or (MAX_DISTANCE if missing.any() else None)
     if no_road:
-        _report_missing(missing := matrix >= no_road, source.node_names, no_road)
+        _report_missing(missing := matrix >= no_road, source, no_road)
     _doubt_zeros(matrix, missing, source)
     _doubt_the_order(matrix, missing, source)
     return Roads(matrix, no_road)
@@ -47,7 +47,7 @@ def _mirror_a_half(matrix: Floats) -> None:
         doubt("each pair is given in one direction only, so the way back was taken to be as long.")
 
 
-def _placeholder(matrix: Floats, missing: Flags) -> float | None:
+def _placeholder(matrix: Floats, missing: Flags, source: Source) -> float | None:
     """The greatest entry, if it is far above all others and is not the only way to some place."""
     greatest = float(matrix.max(where=~missing, initial=0))
     if greatest < _LEAST_PLACEHOLDER:
@@ -55,33 +55,42 @@ def _placeholder(matrix: Floats, missing: Flags) -> float | None:
     others = matrix.max(where=matrix < greatest, initial=0)
     all_nines = set(f"{greatest:.0f}") == {"9"}
     far_above = greatest >= (2 if all_nines else 100) * others
-    return greatest if far_above and not len(_cut_off(matrix >= greatest)) else None
+    return greatest if far_above and not len(_cut_off(matrix >= greatest, source)) else None
 
 
-def _cut_off(missing: Flags) -> list[int]:
-    """The nodes that no roads lead to from the depot, or back from."""
-    connected = np.ones(len(missing), bool)
-    for roads in (~missing, ~missing.T):
-        reached = latest = np.arange(len(missing)) == 0
-        while latest.any():
-            latest = roads[latest].any(axis=0) & ~reached
-            reached = reached | latest
-        connected &= reached
+def _cut_off(missing: Flags, source: Source) -> list[int]:
+    """The nodes that no roads lead to from any depot and back to it."""
+    connected = np.zeros(len(missing), bool)
+    for depot in source.depots:
+        if not connected[depot]:
+            connected |= _reached(~missing, depot) & _reached(~missing.T, depot)
     return np.flatnonzero(~connected).tolist()
 
 
-def _report_missing(missing: Flags, names: list[str], no_road: float) -> None:
-    if cut_off := _cut_off(missing):
+def _reached(roads: Flags, start: int) -> Flags:
+    reached = latest = np.arange(len(roads)) == start
+    while latest.any():
+        latest = roads[latest].any(axis=0) & ~reached
+        reached = reached | latest
+    return reached
+
+
+def _report_missing(missing: Flags, source: Source, no_road: float) -> None:
+    names, depot = source.node_names, "a depot" if len(source.depots) > 1 else "the depot"
+    if cut_off := _cut_off(missing, source):
         raise InputError(
-            f"no road leads from the depot to {listing(names[node] for node in cut_off)} and back; "
+            f"no road leads from {depot} to {listing(names[node] for node in cut_off)} and back; "
             "fill in those distances, or check the ids and the places"
         )
     pairs = [f"from {names[a]} to {names[b]}" for a, b in np.argwhere(missing)[:3]]
     more = f" and for {missing.sum() - 3:,} more pairs" if missing.sum() > 3 else ""
     doubt(f"there is no road {', '.join(pairs)}{more}, so plans avoid that.")
-    if remote := [names[node] for node in np.flatnonzero(missing[0] | missing[:, 0])]:
+    sites, customers = source.facilities or list(source.depots), range(1, len(source.ids) + 1)
+    stranded = np.flatnonzero((missing[sites] | missing[:, sites].T).all(axis=0))
+    if remote := [names[node] for node in stranded if node in customers]:
+        site = "a facility" if source.facilities else depot
         doubt(
-            f"a rescue drives straight to the depot and back. At {listing(remote, 4)} "
+            f"a rescue drives straight to {site} and back. At {listing(remote, 4)} "
             f"it would take a missing road, which counts as {no_road:g}. If a load can run out "
             "there, enter the length of the way round."
         )

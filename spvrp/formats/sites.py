@@ -8,34 +8,37 @@ import numpy as np
 
 from scenarios.distributions import Fixed
 from spvrp.data.findings import doubt
+from spvrp.data.fleet import DEPOT, FACILITY, Site
 from spvrp.data.ids import own_ids
 from spvrp.errors import InputError, listing
 from spvrp.formats.source import Source
+from spvrp.formats.tables.customers.vehicles import doubt_restricted_site
+
+_MARK = f"give it the type {DEPOT} or {FACILITY} in a column type"
 
 
-def leave_out_sites(source: Source) -> None:
+def set_sites_apart(source: Source, one_depot: bool) -> None:
     """A row with a demand, in the table or in the history, is a customer whatever it is called."""
-    idle = {index for index in source.sites if not _has_demand(source, index)}
-    left_out = {n for n in idle if source.sites[n].certain}
-    suspects = {n for n, site in source.sites.items() if n in idle or site.typed} - left_out
-    if left_out:
-        doubt(
-            f"left out {_names(source, left_out)}, with no demand. spvrp plans with one depot, "
-            "and without tips or other sites."
-        )
-    for index in sorted(suspects) if source.history is None else []:
+    suspects = source.suspects
+    idle = {index for index in suspects if not _has_demand(source, index)}
+    unwanted = {n for n in idle if one_depot and suspects[n].kind == DEPOT}
+    sites = {n for n in idle if suspects[n].kind} - unwanted
+    untyped = {n for n in idle if suspects[n].certain and not suspects[n].kind}
+    visited = {n for n in suspects if n in idle or suspects[n].typed} - sites - unwanted - untyped
+    if unwanted:
+        doubt(f"left out {_names(source, unwanted)}. To use every depot, drop --depot.")
+    if untyped:
+        doubt(f"left out {_names(source, untyped)}, with no demand. To use such a site, {_MARK}.")
+    for index in sorted(visited) if source.history is None else []:
         if source.demands[index] is None:
-            raise InputError(
-                f"{source.sites[index].name} has no demand; give one, or remove the row if it "
-                "is a second depot or a tip, which are not supported"
-            )
-    if suspects:
+            raise InputError(f"{suspects[index].name} has no demand; give one, or {_MARK}")
+    if visited:
         doubt(
-            f"{_names(source, suspects)} may be a second depot or a tip, but will be visited like "
-            "any customer. Remove the row if it is none."
+            f"{_names(source, visited)} may be a depot or a tip, but will be visited like any "
+            f"customer. If it is none, {_MARK}, and no demand."
         )
-    if left_out:
-        _keep(source, [index for index in range(len(source.ids)) if index not in left_out])
+    if others := sites | unwanted | untyped:
+        _rearrange(source, [n for n in range(len(source.ids)) if n not in others], sorted(sites))
 
 
 def _has_demand(source: Source, index: int) -> bool:
@@ -45,20 +48,38 @@ def _has_demand(source: Source, index: int) -> bool:
 
 
 def _names(source: Source, indices: set[int]) -> str:
-    return listing(source.sites[index].name for index in sorted(indices))
+    return listing(source.suspects[index].name for index in sorted(indices))
 
 
-def _keep(source: Source, customers: list[int]) -> None:
+def _rearrange(source: Source, customers: list[int], sites: list[int]) -> None:
+    """The sites go after the customers, and any other row is left out."""
+
     def kept(values: Sequence[Any] | None) -> Any:
         return values and [values[index] for index in customers]
 
-    nodes = [0, *(index + 1 for index in customers)]
-    source.ids = own_ids(list(map(str, kept(source.ids))))
-    source.demands, source.names = kept(source.demands), kept(source.names)
-    source.service_times = kept(source.service_times)
+    ids = own_ids(list(map(str, kept(source.ids))))
+    numbered = all(isinstance(name, int) for name in ids)
+    source.sites = [_site(source, index, numbered) for index in sites]
+    source.ids, source.demands, source.names = ids, kept(source.demands), kept(source.names)
+    source.service_times, source.drop_costs = kept(source.service_times), kept(source.drop_costs)
+    source.vehicle_cells = kept(source.vehicle_cells)
+    nodes = [0, *(index + 1 for index in customers + sites)]
     source.rows = [source.rows[node] for node in nodes]
     if source.coordinates is not None:
         source.coordinates = source.coordinates[nodes]
     if (history := source.history) is not None:
         known = np.flatnonzero(np.isin(customers, history.known))
         source.history = replace(history, days=history.days[:, customers], known=known)
+
+
+def _site(source: Source, index: int, numbered: bool) -> Site:
+    text, kind = str(source.ids[index]), source.suspects[index].kind
+    service = source.service_times[index] if source.service_times and kind == FACILITY else None
+    if source.vehicle_cells:
+        doubt_restricted_site(source.vehicle_cells[index])
+    return Site(
+        own_ids([text])[0] if numbered else text,
+        kind,
+        source.names[index] if source.names else "",
+        service or 0.0,
+    )

@@ -1,4 +1,4 @@
-"""VRPLIB instances, and the `.svrp` dialect with deviations or scenarios."""
+"""VRPLIB instances, PyVRP's dialect, and the `.svrp` one with deviations or scenarios."""
 
 from collections.abc import Callable
 from typing import Any
@@ -9,12 +9,14 @@ from scenarios.arrays import Floats
 from scenarios.distributions import Distribution, Fixed, Joint, Normal
 from spvrp.data.distances import round_nearest
 from spvrp.data.findings import doubt
+from spvrp.data.fleet import DEPOT, Site
 from spvrp.data.ids import own_ids
 from spvrp.data.instance import check_customer_count
 from spvrp.errors import InputError, listing, located
+from spvrp.formats import vrplib_fleet
 from spvrp.formats.numbers import Line, number, numbers, whole_number
 from spvrp.formats.source import Rounding, Source
-from spvrp.formats.vrplib_syntax import Document, Entry, split_document
+from spvrp.formats.vrplib_syntax import Document, Entry, rows_by_id, split_document
 
 _METRICS: dict[str, Rounding] = {
     "EUC_2D": round_nearest,
@@ -38,16 +40,29 @@ _SECTIONS = {
     "DEVIATION_SECTION",
     "DEMAND_SCENARIO_SECTION",
     "DEPOT_SECTION",
+    "SERVICE_TIME_SECTION",
+    "PRIZE_SECTION",
+    *vrplib_fleet.SECTIONS,
 }
-_UNSUPPORTED_KEYWORDS = {"VEHICLES_MAX_DISTANCE", "VEHICLES_MAX_DURATION"}
+_FEATURES = {
+    "TIME_WINDOW": "time windows are",
+    "RELEASE_TIME": "release times are",
+    "HAUL": "backhauls are",
+    "PICKUP": "pick-ups are",
+    "GROUP": "groups of customers are",
+}
 _KEYWORDS = {
-    *("NAME", "TYPE", "DIMENSION", "CAPACITY", "DISTANCE", "SERVICE_TIME", "NUMBER_OF_SCENARIOS"),
-    *("VEHICLES", "N_VEHICLES", "VEHICLES_FIXED_COST", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT"),
+    *("NAME", "TYPE", "DIMENSION", "DISTANCE", "SERVICE_TIME", "NUMBER_OF_SCENARIOS"),
+    *("VEHICLES", "N_VEHICLES", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT"),
+    *vrplib_fleet.KEYWORDS,
     # These describe the file, and set no rule.
     *("COMMENT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE"),
     *("MODEL", "OPT_TAU", "PREPROCESSING_TIME", "VARIANCE_ROUND_UNIT"),
 }
-_TYPES = ("CVRP", "ACVRP", "DCVRP", "SVRP", "VRP", "VRPSD")
+_TYPES = (
+    *("CVRP", "ACVRP", "DCVRP", "SVRP", "VRP", "VRPSD"),
+    *("HFVRP", "HVRP", "MDVRP", "MDHFVRP", "MTVRP", "PCVRP", "SDVRP"),
+)
 
 
 def parse_instance(text: str) -> Source:
@@ -58,43 +73,45 @@ def parse_instance(text: str) -> Source:
         size = whole_number(document["DIMENSION"].value, "DIMENSION")
         check_customer_count(size - 1)
     ids = _node_ids(document, size)
-    depot = _depot(document, ids)
-    order = [depot, *(node for node in range(size) if node != depot)]
+    depots = _depots(document, ids)
+    customers = sorted(set(range(size)) - set(depots))
+    order = [depots[0], *customers, *depots[1:]]
 
     placed = next(
         (s for s in ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION") if s in document), None
     )
     coordinates = _columns(document, placed, ids, 2, signed=True)[order] if placed else None
     distances, rounding = _distances(document, size)
-    demands = _demands(document, ids, depot)
+    demands = _demands(document, ids, depots)
     service = document.parsed(number, "SERVICE_TIME")
-    limit = document.parsed(number, "DISTANCE") or None
-    return Source(
-        depot=ids[depot],
+    times = _of_customers(document, "SERVICE_TIME_SECTION", ids, depots)
+    prizes = _of_customers(document, "PRIZE_SECTION", ids, depots)
+    source = Source(
+        depot=ids[depots[0]],
         rows=order,
         row_count=size,
-        ids=own_ids([ids[node] for node in order[1:]]),
-        demands=[demands[node] for node in order[1:]],
+        ids=own_ids([ids[node] for node in customers]),
+        demands=[demands[node] for node in customers],
         coordinates=coordinates,
         distances=None if distances is None else distances[np.ix_(order, order)],
         rounding=rounding,
-        rules={
-            "capacity": document.parsed(number, "CAPACITY"),
-            "vehicles": document.parsed(whole_number, "VEHICLES", "N_VEHICLES"),
-            # With a service time, the format's limit is on driving and serving together.
-            "max_duration" if service else "max_length": limit,
-            "service_time": service,
-            "vehicle_cost": document.parsed(number, "VEHICLES_FIXED_COST"),
-        },
+        rules={"service_time": service},
         name=document["NAME"].value if "NAME" in document else "",
+        service_times=times,
+        sites=[Site(int(ids[node]), DEPOT) for node in depots[1:]],
+        drop_costs=prizes and [prize or None for prize in prizes],  # without a prize it is a must
     )
+    # With a service time, the format's limit is on driving and serving together.
+    limit = "max_duration" if service or any(times or ()) else "max_length"
+    vrplib_fleet.add_fleet(document, source, {limit: document.parsed(number, "DISTANCE") or None})
+    return source
 
 
 def _refuse_other_problems(document: Document) -> None:
     for keyword, entry in document.items():
         is_section = keyword.endswith(("_SECTION", "_MATRIX"))
-        if keyword in _UNSUPPORTED_KEYWORDS or (is_section and keyword not in _SECTIONS):
-            feature = "time windows are" if "TIME_WINDOW" in keyword else "this feature is"
+        if is_section and keyword not in _SECTIONS:
+            feature = next((f for w, f in _FEATURES.items() if w in keyword), "this feature is")
             raise InputError(
                 f"{entry.line}: {keyword}: {feature} not supported; remove it to plan without"
             )
@@ -102,6 +119,12 @@ def _refuse_other_problems(document: Document) -> None:
         raise InputError(
             f"{document['TYPE'].line}: problems of TYPE {document['TYPE'].value} are not "
             f"supported; the types are {', '.join(_TYPES)}"
+        )
+    is_site_dependent = "VEHICLES_ALLOWED_CLIENTS_SECTION" in document
+    if "TYPE" in document and document["TYPE"].value.upper() == "SDVRP" and not is_site_dependent:
+        raise InputError(
+            f"{document['TYPE'].line}: SDVRP without a VEHICLES_ALLOWED_CLIENTS_SECTION means "
+            "split deliveries, which are not supported; write CVRP to plan without"
         )
 
 
@@ -118,7 +141,7 @@ def _node_ids(document: Document, size: int) -> list[str]:
     keyword = next((s for s in ("NODE_COORD_SECTION", "DEMAND_SECTION") if s in document), None)
     if keyword is None:
         return [str(node) for node in range(1, size + 1)]
-    rows = _rows_by_id(document[keyword])
+    rows = rows_by_id(document[keyword])
     if len(rows) != size:
         raise InputError(
             f"{document[keyword].line}: {keyword} has {len(rows)} rows, but DIMENSION is {size}"
@@ -126,24 +149,12 @@ def _node_ids(document: Document, size: int) -> list[str]:
     return sorted(rows, key=int)
 
 
-def _rows_by_id(section: Entry) -> dict[str, Line]:
-    rows: dict[str, Line] = {}
-    for line in section.rows:
-        if not (line.words[0].isascii() and line.words[0].isdigit() and len(line.words[0]) < 16):
-            raise InputError(f"{line}: the node id is {line.words[0]!r}; it must be a whole number")
-        node = str(int(line.words[0]))
-        if node in rows:
-            raise InputError(f"{line}: duplicate id {node}, which is also on {rows[node]}")
-        rows[node] = line
-    return rows
-
-
 def _columns(
     document: Document, keyword: str, ids: list[str], count: int, signed: bool = False
 ) -> Floats:
     """A section's `count` values per node, matched by id."""
     section = document.required(keyword)
-    rows, values = _rows_by_id(section), {}
+    rows, values = rows_by_id(section), {}
     known = set(ids)
     for node, line in rows.items():
         with located(line):
@@ -163,19 +174,28 @@ def _columns(
     return np.array([values[node] for node in ids])
 
 
-def _depot(document: Document, ids: list[str]) -> int:
+def _of_customers(
+    document: Document, keyword: str, ids: list[str], depots: list[int]
+) -> list[float] | None:
+    if keyword not in document:
+        return None
+    values = _columns(document, keyword, ids, 1)[:, 0]
+    if values[depots].any():
+        doubt(f"{document[keyword].line}: the values of {keyword} for depots were passed over.")
+    return np.delete(values, depots).tolist()
+
+
+def _depots(document: Document, ids: list[str]) -> list[int]:
     if "DEPOT_SECTION" not in document:
-        return 0
-    section = document["DEPOT_SECTION"]
-    depots = [(line, word) for line in section.rows for word in line.words if word != "-1"]
-    if len(depots) > 1:
-        raise InputError(f"{depots[1][0]}: several depots are not supported; keep one")
-    if not depots or depots[0][1] not in ids:
+        return [0]
+    section, nodes = document["DEPOT_SECTION"], {name: node for node, name in enumerate(ids)}
+    depots = [word for line in section.rows for word in line.words if word != "-1"]
+    if not depots or not nodes.keys() >= set(depots):
         raise InputError(f"{section.line}: DEPOT_SECTION must give the id of one of the nodes")
-    return ids.index(depots[0][1])
+    return [nodes[name] for name in dict.fromkeys(depots)]
 
 
-def _demands(document: Document, ids: list[str], depot: int) -> list[Distribution]:
+def _demands(document: Document, ids: list[str], depots: list[int]) -> list[Distribution]:
     demands: list[Distribution]
     if "DEMAND_SCENARIO_SECTION" in document:
         section = document["DEMAND_SCENARIO_SECTION"]
@@ -189,7 +209,7 @@ def _demands(document: Document, ids: list[str], depot: int) -> list[Distributio
         if "DEVIATION_SECTION" in document:
             sds = _columns(document, "DEVIATION_SECTION", ids, 1)[:, 0].tolist()
             demands = [Normal(mean, sd) for mean, sd in zip(means, sds, strict=True)]
-    if demands[depot].moments[0]:
+    for depot in [depot for depot in depots if demands[depot].moments[0]][:1]:
         raise InputError(
             f"{section.line}: the depot, node {ids[depot]}, has a demand; "
             "set it to 0, or name the right node in DEPOT_SECTION"

@@ -60,3 +60,15 @@ def split_document(text: str) -> Document:
         document[keyword] = entry
         section = entry if keyword.endswith(("_SECTION", "_MATRIX")) else None
     return document
+
+
+def rows_by_id(section: Entry) -> dict[str, Line]:
+    rows: dict[str, Line] = {}
+    for line in section.rows:
+        if not (line.words[0].isascii() and line.words[0].isdigit() and len(line.words[0]) < 16):
+            raise InputError(f"{line}: the node id is {line.words[0]!r}; it must be a whole number")
+        node = str(int(line.words[0]))
+        if node in rows:
+            raise InputError(f"{line}: duplicate id {node}, which is also on {rows[node]}")
+        rows[node] = line
+    return rows

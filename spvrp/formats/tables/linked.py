@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from os import PathLike, fspath
-from pathlib import Path
 from typing import Any
 
 from spvrp.data.findings import concerning
+from spvrp.formats.files import file_and_sheet
 from spvrp.formats.tables.opening import open_sheets
 from spvrp.formats.tables.sheet import Sheet
 
@@ -18,8 +18,6 @@ def name_of(source: Any) -> str:
 @contextmanager
 def reading(source: Any) -> Iterator[tuple[list[Sheet], str | None]]:
     """The sheets of a DataFrame or a file, and the one named in `book.xlsx#name`."""
-    place, name = name_of(source), None
-    if "#" in place and not Path(place).exists():
-        source, _, name = place.rpartition("#")
+    file, name = file_and_sheet(place := name_of(source))
     with concerning(place):
-        yield open_sheets(source), name
+        yield open_sheets(source if name is None else file), name

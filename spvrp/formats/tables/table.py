@@ -12,7 +12,7 @@ from spvrp.formats.tables.decimals import BLANKS, DASHES, Decimals, is_number, p
 from spvrp.formats.tables.header import named
 from spvrp.formats.tables.headings import Meanings, read_heading
 from spvrp.formats.tables.sheet import Row, Sheet
-from spvrp.formats.tables.units import is_unit, split_unit
+from spvrp.formats.tables.units import SECONDS, is_unit, split_unit
 
 _SAMPLE = 2_000  # rows by which a column's values are judged
 _MOST_ADDED = 100_000  # different numbers, in looking for a total without a label
@@ -194,6 +194,17 @@ class Table:
                 self.headings[column] = self.headings[column].with_unit(unit)
             self._without_unit |= {cell: number for cell, (number, _) in parts.items()}
             note(f"the numbers of {self.titles(wanted)} all have the unit {unit}.")
+
+    def as_time(self, meaning: str, has_speed: bool) -> Callable[[float], float]:
+        """Converts a column's times to minutes, if `--speed` makes it clear that others are."""
+        column = self.column(meaning)
+        seconds = 60 if column is None else SECONDS.get(self.headings[column].unit.casefold(), 60)
+        if seconds != 60 and has_speed:
+            note(f"{self.titles([column])} was converted to minutes, as --speed makes all times.")
+            return lambda time: time * seconds / 60
+        if seconds != 60:
+            note(f"{self.titles([column])} is not in minutes; other times must be in its unit too.")
+        return float
 
     def text(self, row: Row, meaning: str) -> str:
         return str(row.cell(self.column(meaning)))

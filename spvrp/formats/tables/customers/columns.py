@@ -10,6 +10,7 @@ from functools import partial
 from spvrp.data.findings import doubt, note
 from spvrp.errors import InputError
 from spvrp.formats.tables.decimals import is_number
+from spvrp.formats.tables.fleet import MEANINGS as FLEET_MEANINGS
 from spvrp.formats.tables.headings import CUSTOMER, GOODS, NOT_GOODS, QUANTITY, SPREAD, Meaning
 from spvrp.formats.tables.quantities import choose_quantity, holds_goods, other_measure
 from spvrp.formats.tables.table import Table
@@ -51,6 +52,15 @@ MEANINGS = {
         ("service servicing unload unloading dwell handling",),
         along="[time] min",
     ),
+    "vehicles": Meaning(
+        (
+            "vehicles",
+            "allowedvehicles vehiclesallowed permittedvehicles allowedvehicletypes allowedtypes "
+            "allowedtrucks trucksallowed allowedvehicle vehicletypes trucktypes",
+            "vehicletype trucktype vehicleclass trucks",
+        )
+    ),
+    "drop_cost": Meaning(("dropcost", "droppenalty skipcost skippenalty unservedcost")),
 }
 _SERVICE_WORDS = (
     "time",
@@ -70,8 +80,17 @@ GEOGRAPHIC, PLANAR = ("longitude", "latitude"), ("x", "y")
 
 
 def check_columns(columns: object) -> None:
-    """The option serves logs and lists of distances too."""
-    meanings = [*MEANINGS, "date", "customer", "quantity", "from", "to", "distance"]
+    """The option serves logs, lists of distances and fleets too."""
+    meanings = [
+        *MEANINGS,
+        "date",
+        "customer",
+        "quantity",
+        "from",
+        "to",
+        "distance",
+        *FLEET_MEANINGS,
+    ]
     if not isinstance(columns, Mapping) or not columns.keys() <= set(meanings):
         raise InputError(f"--column takes MEANING=HEADING; the meanings are {', '.join(meanings)}")
 

@@ -1,6 +1,7 @@
-"""From a table of customers to a `Source`. The depot is on any row, or on none."""
+"""From a table of customers to a `Source`. Depots are on any rows, or on none."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,15 +12,16 @@ from spvrp.data.instance import check_customer_count
 from spvrp.errors import InputError, located
 from spvrp.formats.places import doubt_coordinates, doubt_depot
 from spvrp.formats.source import Source
-from spvrp.formats.tables.customers import columns, rows
+from spvrp.formats.tables.customers import columns, rows, vehicles
 from spvrp.formats.tables.customers.columns import AMOUNTS, MEANINGS
 from spvrp.formats.tables.customers.demands import optional_number, read_demand
 from spvrp.formats.tables.customers.rules import doubt_rules
-from spvrp.formats.tables.decimals import possible_values
+from spvrp.formats.tables.decimals import BLANKS, possible_values
 from spvrp.formats.tables.header import find_header, recognised
 from spvrp.formats.tables.sheet import Row, Sheet
 from spvrp.formats.tables.table import Table, chosen_columns
-from spvrp.formats.tables.units import SECONDS
+
+_NUMBERS = (*AMOUNTS, "service", "drop_cost")
 
 
 def parse_customers(sheets: Sequence[Sheet], options: Mapping[str, Any]) -> Source:
@@ -36,18 +38,21 @@ def parse_customers(sheets: Sequence[Sheet], options: Mapping[str, Any]) -> Sour
     axes = columns.choose_axes(table, needed="matrix" not in options or "depot_at" in options)
     columns.choose_demand(table, needed="history" not in options)
     columns.choose_service(table)
+    vehicles.choose_vehicles(table, has_fleet="fleet" in options)
+    table.choose("drop_cost", table.named("drop_cost"))
     columns.choose_labels(table)
     rows.pass_over_totals(table, axes)
-    depot = rows.find_depot(table, options.get("depot"), search="depot_at" not in options)
+    depots = rows.find_depots(table, options.get("depot"), search="depot_at" not in options)
+    depot = depots[0] if depots else None
     _check_complete(table, axes, depot, options)
-    for meaning in (*AMOUNTS, "service"):
+    for meaning in _NUMBERS:
         table.take_off_unit([table.column(meaning)])
-    table.expect_numbers(map(table.column, (*axes, *AMOUNTS, "service")))
+    table.expect_numbers(map(table.column, (*axes, *_NUMBERS)))
     table.report("customers", "a row per place")
     rows.check_ids(table)
 
     customers = [row for row in table.rows if row is not depot]
-    sites = rows.find_sites(table, customers)
+    sites = rows.find_sites(table, customers, depots)
     optional = {row.place for n, row in enumerate(customers) if n in sites or "history" in options}
     demands = _each(lambda row: read_demand(table, row, row.place not in optional), customers)
     points = _coordinates(table, axes, depot, customers, options)
@@ -57,6 +62,8 @@ def parse_customers(sheets: Sequence[Sheet], options: Mapping[str, Any]) -> Sour
     rows.doubt_other_stops(table, customers)
     if depot is not None:
         _doubt_demand_of_depot(table, depot)
+    if len(depots) > 1 or options.get("trips", 1) != 1:
+        _doubt_service_at_depots(table, depots)
     order = {row.place: index for index, row in enumerate(table.rows)}
     return Source(
         ids=own_ids([table.text(row, "id") for row in customers]),
@@ -68,7 +75,9 @@ def parse_customers(sheets: Sequence[Sheet], options: Mapping[str, Any]) -> Sour
         row_count=len(order),
         names=[table.text(row, "name") for row in customers] if table.has("name") else None,
         service_times=_service_times(table, customers, options),
-        sites=sites,
+        suspects=sites,
+        vehicle_cells=vehicles.vehicle_cells(table, customers),
+        drop_costs=_each(partial(_drop_cost, table), customers) if table.has("drop_cost") else None,
     )
 
 
@@ -102,7 +111,7 @@ def _check_complete(
         else:
             fix = f"add --depot-at {place}, or name its row with --depot ID"
             lacks.append(("a row with the id or the type 'depot'", fix))
-    if lacks and options.get("capacity") is None:
+    if lacks and options.get("capacity") is None and "fleet" not in options:
         lacks.append(("the vehicles' capacity", "add --capacity Q"))
     if lacks:
         raise table.lacking(*lacks)
@@ -150,16 +159,24 @@ def _point(table: Table, row: Row, axes: tuple[str, ...]) -> list[float]:
 def _service_times(
     table: Table, customers: list[Row], options: Mapping[str, Any]
 ) -> list[float | None] | None:
-    if (column := table.column("service")) is None:
+    if not table.has("service"):
         return None
     times = _each(lambda row: optional_number(table, row, "service"), customers)
-    seconds = SECONDS.get(table.headings[column].unit.casefold(), 60)
-    if seconds != 60 and options.get("speed"):
-        note(f"{table.titles([column])} was converted to minutes, as --speed makes all times.")
-        return [time and time * seconds / 60 for time in times]
-    if seconds != 60:
-        note(f"{table.titles([column])} is not in minutes; other times must be in its unit too.")
-    return times
+    convert = table.as_time("service", bool(options.get("speed")))
+    return [time and convert(time) for time in times]
+
+
+def _drop_cost(table: Table, row: Row) -> float | None:
+    is_blank = table.text(row, "drop_cost").casefold() in BLANKS
+    return None if is_blank else optional_number(table, row, "drop_cost")
+
+
+def _doubt_service_at_depots(table: Table, depots: list[Row]) -> None:
+    if timed := [row for row in depots if any(possible_values(table.text(row, "service")))]:
+        doubt(
+            f"{timed[0]}: the service time of a depot does not count. For a reload that takes "
+            "time, add a row of the type facility at the same place."
+        )
 
 
 def _doubt_demand_of_depot(table: Table, depot: Row) -> None:

@@ -1,21 +1,29 @@
-"""Which rows of a customer table are customers, and which the depot, other sites or totals."""
+"""Which rows of a customer table are customers, and which depots, other sites or totals."""
 
 import re
 from collections import Counter
+from functools import partial
 
 from spvrp.data.findings import doubt
+from spvrp.data.fleet import DEPOT, FACILITY
 from spvrp.data.ids import Nodes
 from spvrp.errors import InputError, listing
-from spvrp.formats.source import Site
+from spvrp.formats.source import Suspect
 from spvrp.formats.tables.customers.columns import AMOUNTS, tells_rows_apart
+from spvrp.formats.tables.decimals import possible_values
 from spvrp.formats.tables.headings import is_summary, is_total, read_heading, simplified
 from spvrp.formats.tables.sheet import Row
 from spvrp.formats.tables.table import Table
+from spvrp.formats.tables.units import split_unit
 
 _DEPOT_TYPES = {"depot", "warehouse", "base"}
 _YES = {"1", "x", "y", "yes", "true"}
 _SITES = "depot landfill tip dump dumpsite disposal incinerator"
-_SITE_TYPES = {*_DEPOT_TYPES, *_SITES.split(), "facility", "transferstation", "disposalsite"}
+_FACILITIES = (
+    f"{_SITES} facility intermediatefacility transferstation disposalsite disposalfacility "
+    "terminal refinery reload reloadsite reloadpoint refill"
+)
+_KINDS = dict.fromkeys(_FACILITIES.split(), FACILITY) | dict.fromkeys(_DEPOT_TYPES, DEPOT)
 _MAYBE_SITES = (
     f"{_SITES} warehouse facility transfer terminal refinery recycling plant garage yard hub"
 )
@@ -55,48 +63,62 @@ def check_ids(table: Table) -> None:
             raise _bad_id(table, f"{row}: the id {name} is also on {seen[name]}", "make it unique")
 
 
-def find_depot(table: Table, chosen: object, search: bool) -> Row | None:
-    """`search` allows the mark to stand in a column of any name."""
+def find_depots(table: Table, chosen: object, search: bool) -> list[Row]:
+    """The first is the first depot. `search` allows the mark to stand in a column of any name."""
     if chosen is not None:
         node = Nodes([table.text(row, "id") for row in table.rows]).get(chosen)
-        return table.rows[node - 1] if node else None
+        return [table.rows[node - 1]] if node else []
     marked = [row for row in table.rows if _is_marked_depot(table, row)]
     depots = marked or [r for r in table.rows if simplified(table.text(r, "name")) == "depot"]
     for column in [] if depots or not search or "type" in table.chosen else table.free_columns():
+        found = [row for row in table.rows if row.cell(column).casefold() == "depot"]
         # Where every customer names its depot, the word marks no row.
-        if len(found := [r for r in table.rows if r.cell(column).casefold() == "depot"]) == 1:
+        if len(found) == 1 or (found and _are_idle_among_customers(table, found)):
             if not table.has("type"):
                 table.choose("type", [column])
-            return found[0]
-    if len(depots) > 1:
-        names = listing(table.text(row, "id") for row in depots)
+            return found
+    idle = [row for row in depots if not _has_amount(table, row)]
+    if len(depots) > 1 and not idle:
         raise InputError(
-            f"{depots[1]}: several depots are not supported, and {depots[0]} is one already; "
-            f"keep one of {names}, or choose with --depot ID"
+            f"{depots[1]}: this row and {depots[0]} are marked as depots, but each has a demand; "
+            "empty the demand of each depot, or choose one with --depot ID"
         )
-    return depots[0] if depots else None
+    return idle or depots
 
 
-def find_sites(table: Table, customers: list[Row]) -> dict[int, Site]:
+def _has_amount(table: Table, row: Row) -> bool:
+    cells = (split_unit(table.text(row, meaning))[0] for meaning in AMOUNTS)
+    return any(any(possible_values(cell)) for cell in cells)
+
+
+def _are_idle_among_customers(table: Table, rows: list[Row]) -> bool:
+    has_amount = partial(_has_amount, table)
+    return not any(map(has_amount, rows)) and any(map(has_amount, table.rows))
+
+
+def find_sites(table: Table, customers: list[Row], depots: list[Row]) -> dict[int, Suspect]:
     """The rows that may be no customers, by their index."""
     sites, kinds = {}, Counter(table.text(row, "type") for row in customers)
     texts = [c for c in table.free_columns() if table.headings[c].has("type kind category class")]
     for index, row in enumerate(customers):
         name, kind = table.text(row, "id"), table.text(row, "type")
         types = [cell for cell in [kind, *map(row.cell, texts)] if _has(cell, _MAYBE_SITES)]
-        if _is_marked_depot(table, row) or simplified(kind) in _SITE_TYPES:
+        is_depot = row in depots or _is_marked_depot(table, row)
+        if site := _KINDS.get(simplified(kind), DEPOT if is_depot else ""):
             kind = "depot" if simplified(kind) in _YES else kind or "depot"
-            sites[index] = Site(f"{name} (of the type {kind})", certain=True, typed=True)
+            sites[index] = Suspect(
+                f"{name} (of the type {kind})", certain=True, typed=True, kind=site
+            )
         elif types:
-            sites[index] = Site(f"{name} (of the type {types[0]})", certain=False, typed=True)
+            sites[index] = Suspect(f"{name} (of the type {types[0]})", certain=False, typed=True)
         elif re.fullmatch(r"(?i)(depot|landfill|tip)[\W_]*(\d+|\b[a-z])?", name):
-            sites[index] = Site(name, certain=True, typed=False)
+            sites[index] = Suspect(name, certain=True, typed=False)
         elif _has(name, _MAYBE_SITES):
-            sites[index] = Site(name, certain=False, typed=False)
+            sites[index] = Suspect(name, certain=False, typed=False)
         elif _has(called := table.text(row, "name"), _MAYBE_SITES):
-            sites[index] = Site(f"{name} ({called})", certain=False, typed=False)
+            sites[index] = Suspect(f"{name} ({called})", certain=False, typed=False)
         elif kind and 2 * kinds[kind] < max(kinds.values()) + 1 and kinds[kind] <= 3:
-            sites[index] = Site(f"{name} (of the type {kind})", certain=False, typed=False)
+            sites[index] = Suspect(f"{name} (of the type {kind})", certain=False, typed=False)
     return sites
 
 

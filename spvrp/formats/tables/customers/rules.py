@@ -21,6 +21,7 @@ class _Rule(NamedTuple):
     looks_like: str
     test: Callable[[Heading, list[str]], bool]
     meaning: str = ""  # the one that the user may give it
+    fix: str = "spvrp cannot honour that, so the plan may break it"
 
 
 def _mostly(pattern: str, cells: list[str]) -> bool:
@@ -94,15 +95,25 @@ def _is_about_days(heading: Heading, cells: list[str]) -> bool:
 _RULES = (
     _Rule("a time window", _is_window),
     _Rule("a pick-up", _is_pick_up),
-    _Rule("a restriction on vehicles", _is_about_vehicles),
-    _Rule("a choice of depot or tip", _is_site),
+    _Rule(
+        "a restriction on vehicles",
+        _is_about_vehicles,
+        fix="It was passed over, so the plan may break it. To honour it, add --fleet FILE, and "
+        "list the types that may come in a column vehicles",
+    ),
+    _Rule(
+        "a choice of depot or tip",
+        _is_site,
+        fix="It was passed over, so the plan may break it. To tie a customer to a depot, list "
+        "that depot's types of vehicle in a column vehicles",
+    ),
     _Rule("a rule on which days to visit", _is_about_days),
     _Rule("a time at the stop", _is_duration, "service"),
     _Rule(
         "a priority or a price for leaving a stop out",
-        lambda heading, cells: (
-            heading.has("priority penalty prize optional mandatory") or heading.bare == "dropcost"
-        ),
+        lambda heading, cells: heading.has("priority penalty prize optional mandatory"),
+        fix="It was passed over. If it is the cost of leaving a stop out, add "
+        "--column drop_cost=HEADING",
     ),
     _Rule(
         "the spread of the demand",
@@ -125,7 +136,7 @@ def doubt_rules(table: Table) -> None:
                 found[rule].append(column)
     for rule, columns in found.items():
         if not rule.meaning:
-            fix = "spvrp cannot honour that, so the plan may break it"
+            fix = rule.fix
         elif rule.meaning in table.chosen or table.has(rule.meaning):
             continue
         else:

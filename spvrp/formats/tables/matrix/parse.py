@@ -32,8 +32,8 @@ _WIDEST_PAIRS = 50  # columns
 
 def read_matrix(given: Any, source: Source, options: Mapping[str, Any]) -> Floats:
     """Other ids than the instance's are passed over."""
-    nodes, chosen = Nodes(source.ids, source.depot), chosen_columns(MEANINGS, options)
-    size = len(source.ids) + 1
+    nodes, chosen = source.nodes, chosen_columns(MEANINGS, options)
+    size = len(source.node_ids)
 
     def is_pairs(cells: list[str]) -> bool:
         if len(cells) > _WIDEST_PAIRS:

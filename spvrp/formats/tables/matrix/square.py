@@ -56,7 +56,7 @@ def read_square(sheet: Sheet, header_at: int, source: Source, decimal: str | Non
 
 def _find_layout(sheet: Sheet, header_at: int, source: Source) -> _Layout:
     """Ids on both sides come first, and if nothing fits, their error is the one to report."""
-    nodes = Nodes(source.ids, source.depot)
+    nodes = source.nodes
     with suppress(InputError), on_trial():
         if "with ids" in (layout := _with_both(sheet, header_at, source, nodes)).words:
             return layout
@@ -157,7 +157,7 @@ def _by_labels(
     if not counting or source.positions(len(labels)) is None:
         raise InputError(
             f"there is no {kind} for {listing(missing)}; label the first row and the first column "
-            "with the ids of the depot and all customers, or leave out both"
+            f"with the ids of the {_places(source, 'all')}, or leave out both"
         )
     order = _by_position(len(labels), source)
     if any(order[node] != index for node, index in found.items()):
@@ -165,11 +165,15 @@ def _by_labels(
     return order, "numbers"
 
 
+def _places(source: Source, which: str = "the") -> str:
+    return f"depot{', the other sites' if source.sites else ''} and {which} customers"
+
+
 def _by_position(size: int, source: Source) -> list[int]:
     if (order := source.positions(size)) is None:
         raise InputError(
-            f"there are {size:,} places without ids, but {len(source.ids) + 1:,} are needed, for "
-            "the depot and the customers; label the first row and the first column with ids"
+            f"there are {size:,} places without ids, but {len(source.node_ids):,} are needed, for "
+            f"the {_places(source)}; label the first row and the first column with ids"
         )
     first = ", after the depot" if source.rows and source.rows[0] < 0 else ""
     note(f"there are no ids, so the places were taken in the customer table's order{first}.")
