@@ -1,6 +1,6 @@
 """The one place that decides what a reload costs.
 
-A vehicle reloads at `site`, and pays `charge` each time. Outside kernels, stops may be arrays.
+A vehicle reloads at `site`, and pays `charge` each time. Outside kernels, nodes may be arrays.
 """
 
 from typing import Any
@@ -12,13 +12,13 @@ DEPOT = 0
 
 
 @dual
-def reload_legs(distance: Floats, stop: Any, site: int, following: Any) -> tuple[Any, Any]:
+def reload_legs(distance: Floats, stop: Any, site: Any, following: Any) -> tuple[Any, Any]:
     """From a stop to the site, and from there to the following one."""
     return distance[stop, site], distance[site, following]
 
 
 @dual
-def reload_length(distance: Floats, stop: Any, site: int, following: Any) -> Any:
+def reload_length(distance: Floats, stop: Any, site: Any, following: Any) -> Any:
     there, onwards = reload_legs(distance, stop, site, following)
     return there + onwards
 

@@ -8,10 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scenarios.arrays import TOLERANCE, Floats, Ints, Stops
+from scenarios.arrays import TOLERANCE, Floats, Records
 from scenarios.jit.compiled import inline, kernel
 from scenarios.outcomes import ScenarioOutcomes, empty_outcomes
-from scenarios.reloading import reload_legs, reload_length
 
 
 @inline
@@ -31,25 +30,36 @@ def visit(before: float, after: float, reload_if_empty: bool) -> tuple[float, fl
     return needed - had - reloaded, 1.0 * empty
 
 
+STOP = np.dtype(
+    [
+        ("customer", int),  # 0 at a planned reload
+        ("leg", float),  # from the stop before
+        ("to_site", float),  # the same way in two legs, with a reload between them
+        ("from_site", float),
+        ("round_trip", float),  # to fetch one more load
+    ]
+)
+ROUTE = np.dtype(
+    [("first", int), ("end", int), ("capacity", float), ("rate", float), ("last_leg", float)]
+)
+
+
 class Drivers(NamedTuple):
-    """Route i is `stops[starts[i]:starts[i + 1]]`.
+    """A route has the stops from its `first` to before its `end`.
 
     After stop j a driver also reloads if an odd number of `switches[j]` exceed the load. So a
     single switch is a threshold, and minus infinity pads a row.
     """
 
-    distance: Floats
-    stops: Stops
-    starts: Ints
+    routes: Records
+    stops: Records
     switches: Floats
     reload_if_empty: bool
-    capacity: float
-    reload_site: int
     reload_cost: float
 
 
 def drive_scenarios(drivers: Drivers, scenarios: Floats) -> ScenarioOutcomes:
-    outcomes = empty_outcomes(len(scenarios), len(drivers.starts) - 1)
+    outcomes = empty_outcomes(len(scenarios), len(drivers.routes))
     _drive_scenarios(drivers, scenarios, outcomes)
     return outcomes
 
@@ -68,22 +78,25 @@ def _drive_scenarios(drivers: Drivers, scenarios: Floats, outcomes: ScenarioOutc
 
 @inline
 def _drive_route(drivers: Drivers, number: int, demands: Floats) -> tuple[float, int, bool]:
-    """The cost, the reloads, and whether the demand exceeded the capacity."""
-    distance, capacity, site = drivers.distance, drivers.capacity, drivers.reload_site
-    here, reloads, reloading = 0, 0, False
-    driven = used = total = 0.0
-    for position in range(drivers.starts[number], drivers.starts[number + 1]):
-        stop = int(drivers.stops[position])
-        leg = distance[here, stop]
+    """The cost, the reloads, and whether the demand of a trip exceeded the capacity."""
+    route = drivers.routes[number]
+    capacity, reloads, reloading = route.capacity, 0, False
+    driven = used = total = heaviest = 0.0
+    for position in range(route.first, route.end):
+        stop = drivers.stops[position]
+        leg = stop.leg
+        if not stop.customer:
+            driven, reloads, reloading = driven + leg, reloads + 1, False
+            heaviest, used, total = max(heaviest, total), 0.0, 0.0
+            continue
         if reloading:
-            there, leg = reload_legs(distance, here, site, stop)
-            driven, used, reloads = driven + there, 0.0, reloads + 1
-        after = used + demands[stop] / capacity
+            driven, leg, used, reloads = driven + stop.to_site, stop.from_site, 0.0, reloads + 1
+        after = used + demands[stop.customer] / capacity
         round_trips, empty = visit(used, after, drivers.reload_if_empty)
-        driven += leg + round_trips * reload_length(distance, stop, site, stop)
-        here, used, total = stop, after - round_trips, total + demands[stop]
+        driven += leg + round_trips * stop.round_trip
+        used, total = after - round_trips, total + demands[stop.customer]
         reloads, reloading = reloads + int(round_trips), empty > 0
         for switch in drivers.switches[position]:
             reloading ^= (1 - used) * capacity < switch
-    cost = driven + distance[here, 0] + reloads * drivers.reload_cost
-    return cost, reloads, total > capacity * (1 + TOLERANCE)
+    cost = route.rate * (driven + route.last_leg) + reloads * drivers.reload_cost
+    return cost, reloads, max(heaviest, total) > capacity * (1 + TOLERANCE)

@@ -65,7 +65,7 @@ def recover(
     dispatcher = dispatcher_of(instance)
     if state is None:
         routes = Routes.of(nodes_of(plan, instance))
-        situation, spent = _after_stage_one(dispatcher, routes, as_day(instance, day))
+        situation, spent = _after_stage_one(dispatcher, routes, as_day(instance, day, []))
         names: list[Id] = list(range(1, len(routes) + 1))
         spent += len(routes) * instance.vehicle_types[0].fixed_cost
     else:

@@ -10,7 +10,7 @@ from scenarios.arrays import Floats, Records
 from spvrp.checks import check_count
 from spvrp.data.answers.simulation import Simulation
 from spvrp.data.instance import Instance
-from spvrp.data.itineraries import nodes_of
+from spvrp.data.itineraries import cost_of_dropped, dropped_nodes, named, nodes_of
 from spvrp.data.plan import PlanLike, as_plan, under_plan_options
 from spvrp.errors import InputError
 from spvrp.evaluation.approximations import warn_of_negative_draws
@@ -59,7 +59,7 @@ def simulate(
     """
     budget, plan = Budget(), as_plan(plan)
     instance = under_plan_options(instance, plan, options)
-    routes = Routes.of(nodes_of(plan, instance))
+    routes = nodes_of(plan, instance)
     check_count("seed", seed, least=0)
     source: Sample | Floats
     if days is None:
@@ -70,7 +70,7 @@ def simulate(
         source = Sample(count, seed)
         warn_of_negative_draws(instance)
     elif scenarios is None:
-        labels, source = as_days(instance, days)
+        labels, source = as_days(instance, days, dropped_nodes(instance, routes))
         count = len(source)
     else:
         raise InputError("--days replays every day of the file; drop --scenarios")
@@ -80,14 +80,22 @@ def simulate(
         progress_bar(budget, progress) as shown,
         open_executor(workers, scheduler) as executor,
     ):
-        batches = replay_plans(instance, [routes], source, executor, budget)
+        batches = replay_plans(instance, [Routes.of(routes)], source, executor, budget)
         kept: list[Records] | None = [] if keep_days else None
         simulation = summarise_outcomes(
             instance, (batch[0] for batch in batches), kept, shown, count
         )
     table = None if kept is None else _table(np.concatenate(kept), labels)
-    seconds, interrupted = budget.seconds_used, budget.interrupt.is_set()
-    return replace(simulation, seconds=seconds, interrupted=interrupted, _days=table)
+    _, vehicles, dropped = named(instance, routes)
+    return replace(
+        simulation,
+        seconds=budget.seconds_used,
+        interrupted=budget.interrupt.is_set(),
+        route_vehicles=vehicles,
+        dropped=dropped,
+        drop_cost=cost_of_dropped(instance, routes),
+        _days=table,
+    )
 
 
 def _table(days: Records, labels: list[str] | None) -> "DataFrame":

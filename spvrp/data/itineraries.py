@@ -70,6 +70,10 @@ def dropped_nodes(instance: Instance, routes: Iterable[Sequence[int]]) -> list[i
     return [node for node in range(1, len(instance.ids) + 1) if node not in served]
 
 
+def cost_of_dropped(instance: Instance, routes: Iterable[Sequence[int]]) -> float:
+    return sum((instance.drop_cost(node) or 0 for node in dropped_nodes(instance, routes)), 0.0)
+
+
 class NamedPlan(NamedTuple):
     """The fields that an answer with a plan has."""
 

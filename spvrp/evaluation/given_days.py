@@ -1,6 +1,6 @@
 """From the real days and live states that users give to arrays by node."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from typing import Any
 
@@ -18,11 +18,16 @@ from spvrp.formats.tables.log.parse import read_log
 from spvrp.formats.tables.state import read_state
 
 
-def as_days(instance: Instance, given: Any) -> tuple[list[str] | None, Floats]:
-    """The days' labels, if they have any, and their demands. A gap in a file is a demand of 0."""
+def as_days(
+    instance: Instance, given: Any, dropped: Sequence[int]
+) -> tuple[list[str] | None, Floats]:
+    """The days' labels, if they have any, and their demands. A gap in a file is a demand of 0.
+
+    The `dropped` nodes need no demand.
+    """
     if not _is_table(given):
         return None, _checked(instance, given)
-    log = _read(instance, given)
+    log = _read(instance, given, dropped)
     days, unknown = log.quantities[:, 1:], log.unknown[:, 1:]
     with concerning(name_of(given)):
         if not log.dated and len(days) > 1:
@@ -36,14 +41,14 @@ def as_days(instance: Instance, given: Any) -> tuple[list[str] | None, Floats]:
         return labels, _checked(instance, np.where(unknown, means, np.nan_to_num(days)))
 
 
-def as_day(instance: Instance, given: Any) -> Floats:
+def as_day(instance: Instance, given: Any, dropped: Sequence[int]) -> Floats:
     if hasattr(given, "items") and not _is_table(given):
-        demands = _by_node(instance, dict(given.items()))
+        demands = dict.fromkeys(dropped, 0) | _by_node(instance, dict(given.items()))
         _check_all_present(instance, [n in demands for n in range(1, len(instance.ids) + 1)])
         return _checked(instance, [[demands[node] for node in sorted(demands)]])[0]
     if not _is_table(given):
         return _checked(instance, [given])[0]
-    log = _read(instance, given)
+    log = _read(instance, given, dropped)
     with located(name_of(given)):
         if (days := len(log.quantities)) > 1 and log.dated:
             raise InputError(f"there are {days} days; keep one, or use simulate --days")
@@ -80,12 +85,14 @@ def _is_table(given: Any) -> bool:
     return isinstance(given, str | PathLike) or hasattr(given, "itertuples")
 
 
-def _read(instance: Instance, given: Any) -> Log:
+def _read(instance: Instance, given: Any, dropped: Sequence[int]) -> Log:
     options = instance.options
     nodes = Nodes(instance.ids, instance.depot)
     log = read_log(given, nodes, options, "days")
+    log.quantities[:, dropped] = np.nan_to_num(log.quantities[:, dropped])
+    sites = Nodes([site.id for site in instance.sites])
     with located(name_of(given)):
-        _check_all_known(log.strangers)
+        _check_all_known([name for name in log.strangers if not sites.get(name)])
         _check_all_present(instance, np.isfinite(log.quantities[:, 1:]).any(axis=0))
     return log
 

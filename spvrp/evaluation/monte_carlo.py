@@ -1,15 +1,14 @@
 """Monte Carlo simulation: replay plans in the same scenarios, batch by batch."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from columns.costing.reload_rules import reload_ranges
-from columns.policies import DETOUR, POLICIES, TRADITIONAL
 from columns.routes import Routes
-from scenarios.arrays import TOLERANCE, Floats
+from scenarios.arrays import Floats
 from scenarios.dispatch.recovery import dispatch_scenarios
 from scenarios.dispatch.state import Dispatcher
 from scenarios.distributions import Distribution
@@ -17,8 +16,9 @@ from scenarios.outcomes import ScenarioOutcomes
 from scenarios.replay import Drivers, drive_scenarios
 from scenarios.sampling import listed_scenarios, sample_scenarios
 from spvrp.data.instance import Instance
+from spvrp.data.itineraries import cost_of_dropped, itineraries
 from spvrp.evaluation.dispatcher import dispatcher_of
-from spvrp.evaluation.translation import problem_of, vehicle_of
+from spvrp.evaluation.drivers import drivers_of
 from spvrp.runtime.budget import Budget
 from spvrp.runtime.executor import Executor
 from spvrp.runtime.seeds import generator_for
@@ -48,12 +48,19 @@ def judging_scenarios(instance: Instance, sample: Sample, budget: Budget) -> Sam
     )
 
 
+class _Charges(NamedTuple):
+    """What a plan costs on any day."""
+
+    by_route: Floats
+    total: float  # with the dropped customers
+
+
 @dataclass(frozen=True)
 class _Replay:
     demands: Sequence[Distribution]
     plans: Sequence[Routes]
     rules: Dispatcher | list[Drivers]
-    vehicle_cost: float
+    charges: list[_Charges]
 
 
 def replay_plans(
@@ -65,8 +72,8 @@ def replay_plans(
 ) -> Iterator[list[ScenarioOutcomes]]:
     """For each batch, the outcomes of each plan. A sample is cut short when the budget ends."""
     extended = instance.rules.recourse == "extended"
-    rules = dispatcher_of(instance) if extended else [_drivers(instance, plan) for plan in plans]
-    replay = _Replay(instance.demands, plans, rules, instance.vehicle_types[0].fixed_cost)
+    rules = dispatcher_of(instance) if extended else [drivers_of(instance, plan) for plan in plans]
+    replay = _Replay(instance.demands, plans, rules, [_charges(instance, plan) for plan in plans])
     customers = len(instance.ids)
     size = max(1, 2**20 // customers ** (2 if extended else 1) // 2)
     return executor.map(_replay_batch, replay, _batches(scenarios, min(size, 2**12), budget))
@@ -110,13 +117,10 @@ def _replay_batch(replay: _Replay, batch: tuple[Sample, int] | Floats) -> list[S
             dispatch_scenarios(rules, plan.stops, plan.starts, scenarios) for plan in replay.plans
         ]
     else:
-        by_plan = [
-            drive_scenarios(d._replace(distance=_frozen(d.distance)), scenarios)
-            for d in replay.rules
-        ]
-    for outcomes in by_plan:
-        outcomes.by_scenario["cost"] += len(outcomes.by_route) * replay.vehicle_cost
-        outcomes.by_route["cost"] += len(scenarios) * replay.vehicle_cost
+        by_plan = [drive_scenarios(drivers, scenarios) for drivers in replay.rules]
+    for outcomes, charges in zip(by_plan, replay.charges, strict=True):
+        outcomes.by_scenario["cost"] += charges.total
+        outcomes.by_route["cost"] += len(scenarios) * charges.by_route
     return by_plan
 
 
@@ -126,21 +130,7 @@ def _frozen(matrix: Floats) -> Floats:
     return matrix
 
 
-def _drivers(instance: Instance, plan: Routes) -> Drivers:
-    vehicle, policy = vehicle_of(instance), POLICIES[instance.rules.recourse]
-    switches = np.zeros((len(plan.stops), 0))
-    if policy not in (DETOUR, TRADITIONAL):  # which need no rule, and so no `Problem`
-        by_stop = [np.ravel(ranges) for ranges in reload_ranges(problem_of(instance), plan)]
-        switches = np.full((len(by_stop), max(map(len, by_stop))), -np.inf)
-        for row, own in zip(switches, by_stop, strict=True):
-            row[: len(own)] = own - TOLERANCE * vehicle.capacity
-    return Drivers(
-        instance.distances,
-        plan.stops,
-        plan.starts,
-        switches,
-        reload_if_empty=policy == TRADITIONAL,
-        capacity=vehicle.capacity,
-        reload_site=vehicle.reload_site,
-        reload_cost=vehicle.reload_cost,
-    )
+def _charges(instance: Instance, plan: Routes) -> _Charges:
+    routes = plan.to_lists()
+    fixed = [route.vehicle.fixed_cost for route in itineraries(instance, routes)]
+    return _Charges(np.array(fixed, float), math.fsum(fixed) + cost_of_dropped(instance, routes))

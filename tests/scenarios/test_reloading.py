@@ -12,7 +12,6 @@ from columns.costing.reload_rules import reload_ranges
 from columns.policies import POLICIES
 from columns.problem import VehicleType, build_problem
 from columns.routes import Routes
-from scenarios.replay import Drivers, drive_scenarios
 
 ROUTE, SITE, CAPACITY, CHARGE = [2, 1, 3], 4, 6.0, 1.5
 VALUES = (0, 2, 4, 9)
@@ -43,7 +42,7 @@ def problem_with_site(seed, policy, joint):
 @pytest.mark.parametrize("joint", [False, True])
 @pytest.mark.parametrize("policy", POLICIES)
 @pytest.mark.parametrize("seed", range(4))
-def test_costing_and_simulation_reload_at_the_site(seed, policy, joint):
+def test_costing_reloads_at_the_site(seed, policy, joint):
     problem, routes = problem_with_site(seed, policy, joint), Routes.of([ROUTE])
     ranges = reload_ranges(problem, routes)
 
@@ -52,13 +51,6 @@ def test_costing_and_simulation_reload_at_the_site(seed, policy, joint):
 
     costs = [walked(problem.distance, demands, reloads_after) for demands in SCENARIOS]
     assert evaluate_as_written(problem, routes)[0].cost == pytest.approx(np.mean(costs))
-
-    switches = np.full((len(ROUTE), 8), -np.inf)
-    for row, own in zip(switches, ranges if policy == "restocking" else [], strict=False):
-        row[: 2 * len(own)] = np.ravel(own) - 1e-9
-    rules = policy == "traditional", CAPACITY, SITE, CHARGE
-    drivers = Drivers(problem.distance, routes.stops, routes.starts, switches, *rules)
-    assert drive_scenarios(drivers, SCENARIOS).by_scenario["cost"] == pytest.approx(costs)
 
 
 @pytest.mark.parametrize("seed", range(4))

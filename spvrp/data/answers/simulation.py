@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from spvrp.data.answers.base import Answer
+from spvrp.data.answers.base import SINCE_FORMAT_2, Answer
+from spvrp.data.ids import Id
 from spvrp.data.instance import Instance
 from spvrp.errors import InputError
 
@@ -35,6 +36,9 @@ class Simulation(Answer):
     histogram: dict[str, list[float]]
     seconds: float = 0.0
     interrupted: bool = False
+    route_vehicles: list[str] = field(default_factory=list, metadata=SINCE_FORMAT_2)
+    dropped: list[Id] = field(default_factory=list, metadata=SINCE_FORMAT_2)
+    drop_cost: float = field(default=0.0, metadata=SINCE_FORMAT_2)  # part of every day's cost
     _days: "DataFrame | None" = field(default=None, compare=False)
 
     def to_frame(self) -> "DataFrame":

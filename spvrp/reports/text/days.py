@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from spvrp.data.answers.recovery import Recovery
 from spvrp.data.answers.simulation import Simulation
-from spvrp.errors import counted
+from spvrp.errors import counted, listing
 from spvrp.reports.text.formatting import heading, interval, number_format, path, table
 
 
@@ -35,10 +35,23 @@ def describe_simulation(simulation: Simulation) -> Iterator[str]:
         yield f"{counted(simulation.days_over_trip_limit, 'day')} broke the limit on extra trips."
     if simulation.unproven_days:
         yield f"On {counted(simulation.unproven_days, 'day')} the recovery was not proven best."
-    yield ""
+    if simulation.dropped:
+        yield (
+            f"Each day includes {simulation.drop_cost:{money}} for "
+            f"{counted(len(simulation.dropped), 'dropped customer')}: {listing(simulation.dropped)}"
+        )
+    if simulation.route_costs:
+        yield ""
+        yield from _simulated_routes(simulation, money)
+
+
+def _simulated_routes(simulation: Simulation, money: str) -> list[str]:
     routes = enumerate(zip(simulation.failure_rates, simulation.route_costs, strict=True), 1)
     rows = [[str(number), f"{rate:.1%}", f"{cost:{money}}"] for number, (rate, cost) in routes]
-    yield from table(["route", "fails", "cost"], rows, free=False)
+    if len(simulation.instance.vehicle_types) == 1:
+        return table(["route", "fails", "cost"], rows, free=False)
+    rows = [[*row, vehicle] for row, vehicle in zip(rows, simulation.route_vehicles, strict=True)]
+    return table(["route", "fails", "cost", "vehicle"], rows)
 
 
 def describe_recovery(recovery: Recovery) -> Iterator[str]:
