@@ -89,10 +89,14 @@ def cli(capsys):
 
 @pytest.fixture
 def check(write):
-    """What `check` makes of a customer table, and of a history or a matrix, each given as text."""
+    """What `check` makes of a customer table, and of the tables beside it, each given as text."""
 
     def run(customers, **options):
-        files = {k: write(f"{k}.csv", v) for k, v in options.items() if k in ("history", "matrix")}
+        files = {
+            k: write(f"{k}.csv", v)
+            for k, v in options.items()
+            if k in ("history", "matrix", "fleet")
+        }
         found = spvrp.check(
             write("customers.csv", customers), **{"capacity": 900, **options, **files}
         )

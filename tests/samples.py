@@ -19,6 +19,89 @@ DEPOT_SECTION
 EOF
 """
 
+# Depots 1 and 2; vehicles 1 and 3 are alike.
+MIXED = """NAME : mixed
+TYPE : HFVRP
+DIMENSION : 5
+VEHICLES : 3
+VEHICLES_MAX_DURATION : 90
+EDGE_WEIGHT_TYPE : EUC_2D
+NODE_COORD_SECTION
+1 0 0
+2 12 0
+3 3 4
+4 12 5
+5 6 8
+DEMAND_SECTION
+1 0
+2 0
+3 4
+4 5
+5 6
+SERVICE_TIME_SECTION
+1 0
+2 0
+3 7
+4 8
+5 9
+PRIZE_SECTION
+1 0
+2 0
+3 0
+4 40
+5 0
+CAPACITY_SECTION
+1 10
+2 20
+3 10
+VEHICLES_DEPOT_SECTION
+1 1
+2 2
+3 1
+VEHICLES_FIXED_COST_SECTION
+1 30
+2 50
+3 30
+VEHICLES_UNIT_DISTANCE_COST_SECTION
+1 1
+2 2
+3 1
+VEHICLES_MAX_DISTANCE_SECTION
+1 60
+2 70
+3 60
+VEHICLES_ALLOWED_CLIENTS_SECTION
+1 3 4
+2 4 5
+3 3 4
+DEPOT_SECTION
+1
+2
+EOF
+"""
+
+CORDEAU = """2 3 2 2
+50 9
+0 9
+1 3 4 2 4 1 2 1 2
+2 12 5 6 5 1 2 1 2
+3 0 0 0 0 0 0
+4 12 0 0 0 0 0
+"""
+
+# Mill lies 5 from West, and Quay 5 from East.
+OPERATION = """id,type,name,x,y,demand,service,vehicles,drop_cost
+Mill,customer,,3,4,4,2,small van,
+West,depot,,0,0,,,,
+Tip,facility,Landfill,6,8,,15,,
+Quay,customer,,12,5,5,3,,40
+East,depot,,12,0,,,,
+"""
+FLEET = """vehicle,count,capacity,fixed_cost,distance_cost,start,end,max_duration,max_length
+small van,2,10,30,0.5,West,,90.5,
+truck,,20,,2,East,none,,70
+"""
+
 MATRIX = """NAME : tiny
 DIMENSION : 3
 CAPACITY : 10

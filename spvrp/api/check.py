@@ -4,12 +4,13 @@ import time
 from os import PathLike
 from typing import Any
 
-from spvrp.data.answers.check import Check, CustomerDemand
+from spvrp.data.answers.check import Check, CustomerDemand, VehicleType
 from spvrp.data.findings import collecting, doubt, quietly
+from spvrp.data.fleet import Vehicle
 from spvrp.data.instance import Instance
-from spvrp.errors import listing
 from spvrp.evaluation.approximations import warn_of_negative_draws
 from spvrp.evaluation.feasibility import least_vehicles
+from spvrp.evaluation.shortages import doubt_shortages
 from spvrp.formats.reading import read_frame, read_instance
 from spvrp.formats.source import ANY_CAPACITY
 
@@ -28,10 +29,11 @@ def check(instance: Any, **options: Any) -> Check:
         else:
             read = read_instance if isinstance(instance, str | PathLike) else read_frame
             instance = read(instance, **{"capacity": ANY_CAPACITY, **given})
-        capacity = None if instance.rules.capacity == ANY_CAPACITY else instance.rules.capacity
+        capacity = _known(instance.capacity)
         with collecting() as further:
             _doubt_the_problem(instance, capacity)
     found, moments = instance.findings, [demand.moments for demand in instance.demands]
+    names = instance.node_ids
     return Check(
         instance.name,
         customers=len(instance.ids),
@@ -49,26 +51,42 @@ def check(instance: Any, **options: Any) -> Check:
         notes=list(found.notes),
         doubts=found.doubts + further.doubts,
         seconds=time.monotonic() - started,
+        depots=[names[node] for node in instance.depots],
+        facilities=[names[node] for node in instance.facilities],
+        vehicle_types=[_described(instance, vehicle) for vehicle in instance.vehicle_types],
+        droppable=[
+            n for node, n in enumerate(instance.ids, 1) if instance.drop_cost(node) is not None
+        ],
+        _is_textbook=instance.is_textbook,
+    )
+
+
+def _known(capacity: float) -> float | None:
+    return None if capacity == ANY_CAPACITY else capacity
+
+
+def _described(instance: Instance, vehicle: Vehicle) -> VehicleType:
+    names, customers = instance.node_ids, range(1, len(instance.ids) + 1)
+    return VehicleType(
+        vehicle.name,
+        vehicle.count,
+        _known(vehicle.capacity),
+        vehicle.fixed_cost,
+        vehicle.distance_cost,
+        start=names[vehicle.start],
+        end=None if vehicle.end is None else names[vehicle.end],
+        max_duration=vehicle.max_duration,
+        max_length=vehicle.max_length,
+        customers=sum(instance.may_serve(vehicle, node) for node in customers),
     )
 
 
 def _doubt_the_problem(instance: Instance, capacity: float | None) -> None:
     """What `solve` would say before it starts."""
-    rules = instance.rules
     if capacity is None:
         doubt("the vehicles' capacity is not given; add --capacity Q.")
-    elif rules.max_load is not None:
-        limit = rules.max_load * capacity
-        pairs = zip(instance.ids, instance.demands, strict=True)
-        if heavy := [name for name, demand in pairs if demand.moments[0] > limit * (1 + 1e-9)]:
-            doubt(
-                f"the expected demand of {listing(heavy)} exceeds the load limit of {limit:g}, so "
-                "there is no plan. Check the units, or raise --capacity or --max-load."
-            )
-        elif rules.vehicles and rules.vehicles < least_vehicles(instance):
-            doubt(
-                f"{rules.vehicles} vehicles cannot carry the expected demand, so there is no plan."
-            )
+    else:
+        doubt_shortages(instance)
     if instance.history is not None and instance.history.caution:
         doubt(instance.history.caution)
     warn_of_negative_draws(instance)

@@ -18,6 +18,7 @@ from spvrp.data.rules import READING_OPTIONS, RULE_NAMES
 from spvrp.errors import InputError
 from spvrp.formats.files import file_and_sheet, real_path, warn_if_open
 from spvrp.formats.json_text import dump_json
+from spvrp.generators.registry import DEMOS
 from spvrp.reports.saving import check_output
 from spvrp.runtime.terminal import printable
 
@@ -166,14 +167,14 @@ def _compare(given: Invocation) -> Any:
 def _generate(options: dict[str, Any]) -> list[Path]:
     family, output = options.pop("family"), options.pop("output", None)
     if (
-        family == "demo"
+        family in DEMOS
         and options.keys() <= {"seed", "customers"}
         and not str(output).endswith(".json")
     ):
         check_count("seed", options.setdefault("seed", 0), least=0)
         check_count("customers", options.get("customers", 1), most=MAX_CUSTOMERS)
-        write_demo = resolve_name("spvrp.generators.demo:write_demo")
-        return write_demo(Path(output or "."), **options)
+        write_demo = resolve_name("spvrp.generators.folder:write_demo")
+        return write_demo(family, Path(output or "."), **options)
     instance = spvrp.generate(family, **options)
     instance.save(path := Path(output or f"{instance.name}.json"))
     return [path]

@@ -83,7 +83,7 @@ def _depot(nodes: dict[str, Element], vehicle: Element) -> str:
     if len(depots) > 1:
         raise InputError(
             f"{list(depots.values())[1]}: several depots ({listing(depots)}) "
-            "are not supported; keep one"
+            "are not supported in VRP-REP files; keep one, or give a customer table"
         )
     if not depots.keys() & nodes.keys():
         raise InputError(f"{vehicle}: <departure_node> must give the id of one of the nodes")

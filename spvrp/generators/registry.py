@@ -10,4 +10,7 @@ FAMILIES = {
     "bianchi-uniform": "spvrp.generators.bianchi:uniform",
     "bianchi-clustered": "spvrp.generators.bianchi:clustered",
     "demo": "spvrp.generators.demo:instance",
+    "waste": "spvrp.generators.waste:instance",
 }
+# Those that are also written as tables, by the names of their files.
+DEMOS = {"demo": "spvrp.generators.demo:tables", "waste": "spvrp.generators.waste:tables"}

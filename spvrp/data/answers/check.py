@@ -1,8 +1,8 @@
 """What `check` returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from spvrp.data.answers.base import Answer
+from spvrp.data.answers.base import FORMAT, SINCE_FORMAT_2, TEXTBOOK_FORMAT, Answer
 from spvrp.data.findings import DateRange, TableReading
 from spvrp.data.ids import Id
 
@@ -12,6 +12,22 @@ class CustomerDemand:
     id: Id
     mean: float
     sd: float
+
+
+@dataclass(frozen=True)
+class VehicleType:
+    """A row of the fleet, with its gaps filled. None sets no limit, and as the end no return."""
+
+    vehicle: str
+    count: int | None
+    capacity: float | None  # None if it is not given
+    fixed_cost: float
+    distance_cost: float
+    start: Id
+    end: Id | None
+    max_duration: float | None
+    max_length: float | None
+    customers: int  # that it may serve
 
 
 @dataclass(frozen=True, repr=False)
@@ -31,3 +47,12 @@ class Check(Answer):
     notes: list[str]
     doubts: list[str]
     seconds: float = 0.0
+    depots: list[Id] = field(default_factory=list, metadata=SINCE_FORMAT_2)
+    facilities: list[Id] = field(default_factory=list, metadata=SINCE_FORMAT_2)
+    vehicle_types: list[VehicleType] = field(default_factory=list, metadata=SINCE_FORMAT_2)
+    droppable: list[Id] = field(default_factory=list, metadata=SINCE_FORMAT_2)
+    _is_textbook: bool = True
+
+    @property
+    def _format(self) -> int:
+        return TEXTBOOK_FORMAT if self._is_textbook else FORMAT

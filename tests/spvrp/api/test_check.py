@@ -1,7 +1,10 @@
+import re
+
 import pandas as pd
 import pytest
 
 import spvrp
+from tests.samples import FLEET, OPERATION, VRP
 
 SITES = "Site,x,y,Colour\ndepot,0,0\nMill,5,12,red\nQuay,10,24,blue\n"
 LOG = """Date,Site,Weight (kg)
@@ -66,3 +69,43 @@ def test_the_least_vehicles_are_what_a_plan_needs(demands, least):
     assert len(spvrp.solve(instance, vehicles=least, iterations=9).routes) == least
     with pytest.raises(spvrp.NoPlanError, match=f"--vehicles {least} or more"):
         spvrp.solve(instance, vehicles=1)
+
+
+def test_an_operation_is_described_in_format_2_and_a_textbook_problem_is_not(cli, write):
+    files = write("t.csv", OPERATION), "--fleet", write("f.csv", FLEET)
+    found = cli("check", *files, "--json").json
+    assert (found["format"], found["depots"], found["capacity"]) == (2, ["West", "East"], 20)
+    assert (found["facilities"], found["droppable"]) == (["Tip"], ["Quay"])
+    assert (found["vehicle_types"][1]["end"], found["tables"][1]["role"]) == (None, "fleet")
+    text = cli("check", *files).out
+    assert all(part in text for part in ("depots West, East", "at Tip", "dropped: Quay", "90.5"))
+    plain = cli("check", write("a.vrp", VRP), "--json").json
+    assert plain["format"] == 1 and "depots" not in plain
+
+
+@pytest.mark.parametrize(
+    ("van", "options", "doubt"),
+    [
+        ({}, {}, ""),
+        ({"count": 0}, {}, "No vehicle may serve 1, 2, so there is no plan"),
+        ({"count": 0}, {"drop_cost": 9}, "serve 1, 2, so plans must drop it"),
+        ({"capacity": 4}, {}, "demand of 2 exceeds the load limit of every vehicle"),
+        ({"max_length": 25}, {}, "straight to 2 is too long"),
+        ({"max_length": 25, "end": "none"}, {}, ""),
+        ({"max_duration": 30}, {"service_time": 5}, "straight to 2 is too long"),
+        ({"count": 1}, {}, "Type van can carry 6 with 1 trip per route, but must take .* 9,"),
+        ({"count": 1}, {"trips": 2}, ""),
+        ({"count": 1}, {"max_load": None}, ""),
+        ({}, {"vehicles": 1}, "The fleet can carry 10 .* 16, so there is no plan"),
+        ({}, {"vehicles": 1, "drop_cost": 9}, "carry 10 of .* 16, so plans must drop"),
+    ],
+)
+def test_vehicles_that_do_not_suffice_are_doubted(van, options, doubt):
+    instance = spvrp.Instance.from_arrays(
+        [4, 5, 7],
+        coordinates=[[0, 0], [3, 4], [5, 12], [0, 1]],
+        fleet=[{"vehicle": "van", "capacity": 6, **van}, {"vehicle": "truck", "capacity": 10}],
+        allowed_vehicles=["van", "van", None],
+    )
+    doubts = spvrp.check(instance, **options).doubts
+    assert len(doubts) == bool(doubt) and re.search(doubt, "".join(doubts))

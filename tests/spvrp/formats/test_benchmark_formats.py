@@ -71,7 +71,7 @@ def test_rounding_can_be_switched_off(write):
         (VRP, "3 3 4", "2 3 4", "line 9: duplicate id 2"),
         (VRP, "2 4\n", "2 -4\n", "line 12: .* must not be negative"),
         (VRP, "3.2", "nan", "line 8: .* finite"),
-        (VRP, "1\n-1", "1\n2\n-1", "line 16: several depots"),
+        (VRP, "1\n-1", "1\n2\n-1", "line 10: the depot, node 2, has a demand"),
         (VRP, "EOF", "TIME_WINDOW_SECTION\n1 0 9", "line 17: .*time windows are not supported"),
         (VRP, "EUC_2D", "ATT", "line 4: EDGE_WEIGHT_TYPE ATT"),
         (VRP, "DIMENSION : 3", "DIMENSION : 999999999", "line 3: .* the limit is 10,000"),
@@ -119,7 +119,7 @@ def test_plans_read_back(write, tmp_path, name):
 
 def test_a_plan_of_a_later_format_is_refused(write):
     with pytest.raises(spvrp.InputError, match="upgrade spvrp"):
-        spvrp.read_plan(write("plan.json", '{"format": 2, "routes": []}'))
+        spvrp.read_plan(write("plan.json", '{"format": 3, "routes": []}'))
 
 
 def test_a_failed_write_leaves_the_old_file(write):

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import spvrp
 from spvrp.formats.json_text import dump_json
-from tests.samples import INSTANCES
+from tests.samples import CORDEAU, FLEET, INSTANCES, MIXED, OPERATION
 
 STOPS = "Name,Lat,Lng,Mean demand,Std dev,Service time\ndepot,52,4\nA,52.1,4,4,1,5\nB,52,4.1,5,1,\n"
 TEXTS = {
@@ -30,11 +30,22 @@ TEXTS = {
     ),
     "long.csv": ("history", "date,id,qty\n2025-01-02,A,1\n2025-01-02,B,2\n2025-01-03,A,4\n"),
     "wide.csv": ("history", "date,A,B\n2025-01-02,1,2\n2025-01-03,4,\n"),
+    "mixed.vrp": ("operation", MIXED),
+    "cordeau.txt": ("operation", CORDEAU),
+    "sites.csv": ("operation", OPERATION.replace("small van", "East")),
+    "fleet.csv": ("fleet", FLEET.replace("West", "").replace("East", "depot")),
     "days.csv": ("days", "day,A,B\n1,1,2\n2,4,9\n"),
     "day.csv": ("day", "id,demand\nA,7\nB,8\n"),
     "state.csv": ("state", "vehicle,customer,load,demand\nVan,A,3,\n,B,,2\n"),
 }
-SAVED = {"i.json": "instance", "p.json": "plan", "p.sol": "plan", "p.csv": "plan", "p.xlsx": "plan"}
+SAVED = {
+    "i.json": "instance",
+    "o.json": "operation",
+    "p.json": "plan",
+    "p.sol": "plan",
+    "p.csv": "plan",
+    "p.xlsx": "plan",
+}
 JUNK = [
     *'-,;."\n\t<>{}[]:\0 ',
     "",
@@ -56,6 +67,8 @@ def use(role, path, stops):
         source, more = (path, {}) if role == "instance" else (stops, {role: path})
         instance = spvrp.read_instance(source, capacity=10, **more)
         return spvrp.evaluate(instance, [instance.ids])
+    if role in ("operation", "fleet"):
+        return spvrp.check(path, capacity=10) if role != "fleet" else spvrp.check(stops, fleet=path)
     instance = spvrp.read_instance(stops, capacity=10)
     if role == "plan":
         return spvrp.evaluate(instance, spvrp.read_plan(path))
@@ -93,6 +106,9 @@ def test_damaged_files_give_no_traceback_and_no_hang(tmp_path, name):
     role = SAVED.get(name) or TEXTS[name][0]
     if name in TEXTS:
         path.write_text(TEXTS[name][1])
+    elif role == "operation":
+        path.write_text(MIXED)
+        spvrp.read_instance(path).save(path)
     else:
         instance = spvrp.read_instance(stops, capacity=10)
         (instance if role == "instance" else spvrp.evaluate(instance, [["A", "B"]])).save(path)

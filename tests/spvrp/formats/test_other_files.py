@@ -33,8 +33,8 @@ def test_rounding_that_ruins_small_distances_is_doubted(check):
     ("content", "cause"),
     [
         (
-            "2 1 2 2\n0 9\n0 9\n1 5 12 0 4 1 2 1 2\n2 9 9 0 4 1 2 1 2\n3 0 0 0 0 0 0\n4 1 1 0 0\n",
-            "Cordeau's format, and several depots",
+            "6 1 2 2\n0 9\n0 9\n1 5 12 0 4 1 2 1 2\n2 9 9 0 4 1 2 1 2\n3 0 0 0 0 0 0\n4 1 1 0 0\n",
+            "Cordeau's format, and time windows",
         ),
         (
             "R0\nVEHICLE\nNUMBER CAPACITY\n3 50\nCUSTOMER\n"

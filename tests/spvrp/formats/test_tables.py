@@ -94,7 +94,7 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(write, content, caus
     ("content", "cause"),
     [
         (CLEAN + "007,1,1,1,1\n", "line 5: the id 007 is also on line 3"),
-        (CLEAN + "Depot,1,1\n", "line 5: several depots"),
+        (CLEAN + "depot,1,1\n", "line 5: the id depot is also on line 2"),
         (CLEAN + "B,1,5,2,5,3,1\n", "line 5: there are more cells"),
         (CLEAN + '"B,1,1,1,1\nC,1,1,1,1\n', "line 5: a quotation mark"),
         (CLEAN + "B,1,1,nan,1\n", "line 5: mean is 'nan'"),

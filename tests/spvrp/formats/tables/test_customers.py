@@ -137,7 +137,7 @@ def test_cells_in_different_units_are_refused(check):
         ("Home depot", "North", "South", "depot or tip"),
         ("Visit duration", "20", "25", "time at the stop"),
         ("Rounds", "Mon, Thu", "Tue", "which days"),
-        ("drop_cost", "50", "60", "leaving a stop out"),
+        ("Penalty", "50", "60", "leaving a stop out"),
         ("Litres stdev", "2", "3", "spread"),
     ],
 )
@@ -177,17 +177,12 @@ TYPED = "id,type,x,y,demand\nHQ,depot,0,0,0\nMill,shop,5,12,7\nQuay,shop,10,24,8
     ("content", "options", "named"),
     [
         (TYPED + "East,depot,90,0,0\n", {"depot": "HQ"}, "East"),
-        (TYPED + "9,Landfill,90,0,0\n", {}, "Landfill"),
-        (TYPED + "9,transfer station,90,0,\n", {}, "transfer station"),
         (PLAIN + "DEPOT-B,90,0,0\n", {}, "DEPOT-B"),
-        (
-            "id,type,x,y\nHQ,depot,0,0\nT,tip,9,9\nMill,,5,12\nQuay,,10,24\n",
-            {"history": "date,Mill,Quay\n1,7,8\n"},
-            "tip",
-        ),
     ],
 )
-def test_a_second_depot_or_a_tip_is_left_out_and_named(check, content, options, named):
+def test_a_site_that_is_not_chosen_or_has_no_type_is_left_out_and_named(
+    check, content, options, named
+):
     found = check(content, **options)
     assert found.means == {"Mill": 7, "Quay": 8}
     assert "left out" in found.doubts and named in found.doubts

@@ -72,7 +72,7 @@ def test_a_wide_dataframe_keeps_its_numbers_and_its_gaps(read, labelled):
 
 def test_without_ids_the_tables_order_counts_and_a_note_says_so(read):
     order = [2, 0, 1]
-    places = "id,type,demand\nQuay,,4\nHQ,depot,\nT,tip,\nMill,,4\n"
+    places = "id,type,demand\nQuay,,4\nHQ,depot,\nTip 2,,\nMill,,4\n"
     with_tip = np.insert(np.insert(ROADS[np.ix_(order, order)], 2, 9, 0), 2, 9, 1) * (1 - np.eye(4))
     for matrix in (ROADS[np.ix_(order, order)], with_tip):
         instance = read(saved(matrix), places)

@@ -1,0 +1,102 @@
+"""Doubts on whether the vehicles are enough for the customers. Nothing here is compiled."""
+
+import math
+
+import numpy as np
+
+from scenarios.arrays import Flags, Floats
+from spvrp.data.findings import doubt
+from spvrp.data.fleet import Vehicle
+from spvrp.data.instance import Instance
+from spvrp.errors import counted, listing
+from spvrp.evaluation.feasibility import least_vehicles
+
+_SLACK = 1 + 1e-9
+
+
+def doubt_shortages(instance: Instance) -> None:
+    customers = range(1, len(instance.ids) + 1)
+    vehicles = [vehicle for vehicle in instance.vehicle_types if vehicle.count != 0]
+    means = np.array([demand.moments[0] for demand in instance.demands])
+    required = np.array([instance.drop_cost(node) is None for node in customers])
+    # Type x customer.
+    allowed = np.array([[instance.may_serve(v, node) for node in customers] for v in vehicles])
+    fitting = allowed & [means <= _load_limit(instance, v) * _SLACK for v in vehicles]
+    reached = fitting & [_within_reach(instance, vehicle) for vehicle in vehicles]
+    may, fits, reaches = (np.array(flags.any(axis=0)) for flags in (allowed, fitting, reached))
+
+    if instance.is_textbook:
+        limit, fix = f"of {_load_limit(instance, vehicles[0]):g}", "--capacity"
+    else:
+        limit, fix = "of every vehicle that may come", "a capacity"
+    causes = {
+        "no vehicle may serve {}, so {}. Allow a type whose count is not 0.": ~may,
+        f"the expected demand of {{}} exceeds the load limit {limit}, so {{}}. Check the units, "
+        f"or raise {fix} or --max-load.": may & ~fits,
+        "a route straight to {} is too long for every vehicle that could serve it, so it seems "
+        "that {}. Check the units, or raise max_length or max_duration.": fits & ~reaches,
+    }
+    for text, hit in causes.items():
+        for group, outcome in ((required, "there is no plan"), (~required, "plans must drop it")):
+            if names := [instance.ids[index] for index in np.flatnonzero(hit & group)]:
+                doubt(text.format(listing(names), outcome))
+    if fits[required].all():
+        _doubt_the_fleet(instance, vehicles, means * fits, required, fitting)
+
+
+def _load_limit(instance: Instance, vehicle: Vehicle) -> float:
+    return (instance.rules.max_load or math.inf) * vehicle.capacity
+
+
+def _within_reach(instance: Instance, vehicle: Vehicle) -> Flags:
+    """By the route that serves a customer alone. `solve` judges a textbook problem's itself."""
+    rules, distances = instance.rules, instance.distances
+    customers, facilities = np.s_[1 : len(instance.ids) + 1], list(instance.facilities)
+    if instance.is_textbook:
+        return np.ones(len(instance.ids), bool)
+    back = np.zeros(len(distances)) if vehicle.end is None else distances[:, vehicle.end]
+    if rules.end_empty:
+        back = (distances[:, facilities] + back[facilities]).min(axis=1)
+    length = (distances[vehicle.start] + back)[customers]
+    own = instance.service_times or [None] * len(instance.ids)
+    service = np.array([rules.service_time if time is None else time for time in own], float)
+    duration = length * (60 / rules.speed if rules.speed else 1) + service
+    return (length <= (vehicle.max_length or math.inf) * _SLACK) & (
+        duration <= (vehicle.max_duration or math.inf) * _SLACK
+    )
+
+
+def _doubt_the_fleet(
+    instance: Instance, vehicles: list[Vehicle], means: Floats, required: Flags, fitting: Flags
+) -> None:
+    if instance.is_textbook:
+        if (most := instance.rules.vehicles) and most < least_vehicles(instance):
+            doubt(f"{most} vehicles cannot carry the expected demand, so there is no plan.")
+        return
+    # The whole fleet first, and then each set of types to which some customers are confined.
+    for types in [np.ones(len(vehicles), bool), *np.unique(fitting[:, required], axis=1).T]:
+        own = [vehicle for vehicle, is_own in zip(vehicles, types, strict=True) if is_own]
+        needed = means[required & ~fitting[~types].any(axis=0)].sum()
+        if needed > (carried := _most_carried(instance, own)) * _SLACK:
+            trips = counted(instance.rules.trips or 1, "trip")
+            who = "the fleet" if types.all() else f"type {listing(v.name for v in own)}"
+            doubt(
+                f"{who} can carry {carried:,.10g} with {trips} "
+                f"per route, but must take an expected demand of {needed:,.10g}, so there is no "
+                "plan. Add vehicles, or raise --trips, or allow --drop-cost."
+            )
+            return
+    if means.sum() > (carried := _most_carried(instance, vehicles)) * _SLACK:
+        doubt(
+            f"the fleet can carry {carried:,.10g} of the expected demand of {means.sum():,.10g}, "
+            "so plans must drop customers."
+        )
+
+
+def _most_carried(instance: Instance, vehicles: list[Vehicle]) -> float:
+    """In expected demand, if the largest vehicles drive the routes that are allowed."""
+    total, routes = 0.0, instance.rules.vehicles or len(instance.ids)
+    for vehicle in sorted(vehicles, key=lambda vehicle: -vehicle.capacity):
+        if used := min(routes, vehicle.count or routes):
+            total, routes = total + used * _load_limit(instance, vehicle), routes - used
+    return total * (instance.rules.trips or math.inf)
