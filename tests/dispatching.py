@@ -14,7 +14,7 @@ def stage_one(instance, routes, day):
     rules, driven, vehicles, waiting = instance.rules, 0.0, [], []
     for route in routes:
         here, load, left = 0, rules.capacity, list(route)
-        while left and not _too_unlikely(instance, left[0], load):
+        while left and not too_unlikely(instance, left[0], load):
             driven, here = driven + instance.distances[here][left[0]], left[0]
             if day[here] > load:
                 break
@@ -24,7 +24,7 @@ def stage_one(instance, routes, day):
     return driven, vehicles, waiting
 
 
-def _too_unlikely(instance, node, load):
+def too_unlikely(instance, node, load):
     if not instance.rules.stop_below:
         return False
     values, chances = instance.demands[node - 1].table()

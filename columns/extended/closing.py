@@ -10,14 +10,8 @@ from columns.extended.sample import Sample, waiting_price
 from scenarios.arrays import Floats, Ints
 from scenarios.dispatch.exact import fits_tables, recover_exactly
 from scenarios.dispatch.recovery import SIMULATING
-from scenarios.dispatch.state import (
-    Dispatcher,
-    RecoveryState,
-    add_route,
-    begin,
-    empty_state,
-    straight_home,
-)
+from scenarios.dispatch.rules import Dispatcher
+from scenarios.dispatch.state import RecoveryState, add_route, begin, empty_state, straight_home
 from scenarios.jit.compiled import inline, kernel
 
 LEAST_WORK, BATCH_WORK = 3_000, 20_000_000  # of a recovery and of a call, in about nanoseconds
@@ -36,7 +30,7 @@ def raise_bounds(
 
     Returns how many were done in one short batch of work.
     """
-    state = empty_state(days.demands.shape[1] - 1, plans.shape[1])
+    state = empty_state(days.dispatcher, days.demands.shape[1] - 1, plans.shape[1])
     return _raise_bounds(days, sample, cut, prices.waiting, plans, bounds, cutoff, state)
 
 

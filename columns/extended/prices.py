@@ -136,7 +136,7 @@ def best_completion(
     end, served = sample.ends[route, scenario], served_marks(sample, route, scenario)
     least, best = 0.0, -1
     for completion in range(end.fitting):
-        loss = sample.detours[scenario, end.place, completion] - earnings[scenario, completion]
+        loss = sample.detours[scenario, end.stand, completion] - earnings[scenario, completion]
         if loss < least and not sample.marks[scenario, completion] & served:
             least, best = loss, completion
     return least, best
@@ -157,7 +157,7 @@ def _list_choices(sample: Sample, this: _Round, earnings: Floats, reach: float) 
                 this.choices[count].completion, this.choices[count].detour = -1, 0.0
                 count += 1
             for completion in range(end.fitting):
-                detour = sample.detours[scenario, end.place, completion]
+                detour = sample.detours[scenario, end.stand, completion]
                 near = completion == best or detour - earnings[scenario, completion] < least + reach
                 if near and not sample.marks[scenario, completion] & served:
                     choice = this.choices[count]
@@ -221,7 +221,7 @@ def _soft_least(choices: Records, earnings: Floats, softness: float) -> float:
 @inline
 def _count_routes(sample: Sample, this: _Round) -> None:
     """Whom the routes leave waiting, and whom their completions serve."""
-    scenarios, nodes, _ = sample.detours.shape
+    scenarios, nodes = len(sample.weights), sample.nodes
     for index, route in enumerate(this.routes):
         share = this.shares[index]
         if share < TRACE**2:
@@ -250,7 +250,7 @@ def _serve(sets: Sets, index: int, share: float, served: Floats) -> None:
 
 @inline
 def _move_prices(sample: Sample, this: _Round, prices: Floats, softness: float) -> None:
-    nodes = sample.detours.shape[1]
+    nodes = sample.nodes
     for scenario, least in enumerate(sample.least_prices):
         for index in range(scenario * nodes, (scenario + 1) * nodes):
             slope = math.log((this.left[index] + TRACE) / (this.served[index] + TRACE))

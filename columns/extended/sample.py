@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from scenarios.arrays import Floats, Indices, Ints, Records, Stops
 from scenarios.jit.compiled import inline, kernel
 
-# Where a route ends in a scenario, how many stops it has served, and how many completions fit.
-END = np.dtype([("place", np.uint16), ("served", np.uint16), ("fitting", np.uint16)])
+# Where a route ends in a scenario, how many of its entries are done, and how many completions fit.
+END = np.dtype([("stand", np.uint16), ("served", np.uint16), ("fitting", np.uint16)])
 
 
 class Sets(NamedTuple):
@@ -20,6 +20,7 @@ class Sets(NamedTuple):
 
 
 class Sample(NamedTuple):
+    nodes: int  # the customers, plus 1
     stops: Stops  # as in `Routes`
     starts: Ints
     visited: NDArray[np.uint64]  # per stop: the marks of its route's customers up to it
@@ -28,7 +29,7 @@ class Sample(NamedTuple):
     ends: Records  # route x scenario
     completions: Sets  # as many per scenario, by rising demand
     marks: NDArray[np.uint64]  # scenario x completion
-    detours: Floats  # scenario x place x completion: beyond the way straight home
+    detours: Floats  # scenario x stand x completion: beyond the way straight home
     trips: Sets
     trip_costs: Floats
     trip_scenarios: Ints

@@ -32,14 +32,8 @@ from columns.search.working_solution import (
 from scenarios.arrays import Floats, Ints, Records, Stops, records
 from scenarios.dispatch.exact import fits_tables, recover_exactly
 from scenarios.dispatch.heuristic import recover_greedily
-from scenarios.dispatch.state import (
-    Dispatcher,
-    RecoveryState,
-    add_route,
-    begin,
-    empty_state,
-    straight_home,
-)
+from scenarios.dispatch.rules import Dispatcher
+from scenarios.dispatch.state import RecoveryState, add_route, begin, empty_state, straight_home
 from scenarios.jit.compiled import inline, inner, kernel
 from scenarios.jit.randomness import Random, heads, random_state, uniform
 
@@ -77,7 +71,7 @@ class DispatchAnnealer:
         tour = np.zeros(2 * len(problem.nodes), np.uint16)
         solution = empty_solution(problem, fleet)
         self.state = State(solution, workspace(problem), random_state(seed), tour, score)
-        recovery = empty_state(len(problem.nodes), fleet.most)
+        recovery = empty_state(dispatcher, len(problem.nodes), fleet.most)
         verdicts = records(_VERDICTS, key=np.uint64, least=float)
         self.race = Race(dispatcher, np.zeros((0, 0)), np.zeros((0, 0)), recovery, verdicts)
 

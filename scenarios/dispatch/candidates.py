@@ -7,7 +7,8 @@ import numpy as np
 
 from scenarios.arrays import TOLERANCE, Flags, Floats, Ints, Records, Stops, records
 from scenarios.dispatch.held_karp import way_home
-from scenarios.dispatch.state import Dispatcher, follow
+from scenarios.dispatch.rules import OPEN, Dispatcher, distinct_ends, head_of
+from scenarios.dispatch.state import follow
 from scenarios.jit.compiled import kernel
 
 
@@ -16,7 +17,7 @@ class Level(NamedTuple):
 
     members: Ints  # set x member: nodes
     demand: Floats
-    paths: Floats  # set x first member
+    paths: Floats  # way x set x first member
 
 
 class Subsets(NamedTuple):
@@ -25,24 +26,25 @@ class Subsets(NamedTuple):
 
 
 def stage_one(dispatcher: Dispatcher, stops: Stops, starts: Ints, demands: Floats) -> Records:
-    """Per route: the distance driven, the place, the load, how many it served."""
-    ends = records(len(starts) - 1, driven=float, place=int, load=float, served=int)
+    """Per route: its cost, its kind, the place, the load, and how many of its entries are done."""
+    ends = records(len(starts) - 1, cost=float, kind=int, place=int, load=float, served=int)
     _fill_ends(dispatcher, stops, starts, demands, ends)
     return ends
 
 
 def fitting_subsets(
-    distance: Floats, nodes: Ints, demands: Floats, capacity: float, largest: int, most: int
+    dispatcher: Dispatcher, nodes: Ints, demands: Floats, largest: int, most: int
 ) -> Subsets:
     """All sets of up to `largest` nodes that fit, size by size, while there are at most `most`.
 
     `demands` is by node. The paths come from the Held-Karp recursion.
     """
+    distance, ends = dispatcher.distance, distinct_ends(dispatcher)
     numbers = np.random.default_rng(0).integers(2**64, size=len(distance), dtype=np.uint64)
-    levels = [Level(nodes[:, None], demands[nodes], distance[nodes, 0][:, None])]
+    levels = [Level(nodes[:, None], demands[nodes], legs_to(distance, ends)[:, nodes, None])]
     while len(levels) < largest:
         last = levels[-1]
-        fits = last.demand[:, None] + demands[nodes] <= capacity * (1 + TOLERANCE)
+        fits = last.demand[:, None] + demands[nodes] <= dispatcher.capacity * (1 + TOLERANCE)
         parents, added = np.nonzero(fits & (nodes > last.members[:, -1:]))
         if not len(parents):
             break
@@ -52,47 +54,70 @@ def fitting_subsets(
         keys = numbers[last.members].sum(axis=1)
         order = np.argsort(keys)
         others = numbers[members].sum(axis=1, keepdims=True) - numbers[members]
-        rest = order[np.searchsorted(keys, others, sorter=order)]
-        paths = ways_home(distance, members.ravel(), last, rest.ravel()).reshape(members.shape)
+        rest = order[np.searchsorted(keys, others, sorter=order)].ravel()
+        ways = [_ways(distance, way, members.ravel(), last, rest) for way in range(len(ends))]
+        paths = np.array([each["length"].reshape(members.shape) for each in ways])
         levels.append(Level(members, last.demand[parents] + demands[nodes[added]], paths))
     return Subsets(levels, complete=True)
 
 
-def ways_home(distance: Floats, start: Ints | int, level: Level, sets: Ints | Flags) -> Floats:
-    """The shortest way from a start, or from one start per set, through each set to the depot."""
-    return _ways(distance, start, level, sets)["length"].copy()
+def legs_to(distance: Floats, ends: Ints) -> Floats:
+    """End x place."""
+    return np.where(ends[:, None] == OPEN, 0.0, distance[:, ends].T)
 
 
-def path_length(distance: Floats, start: int, nodes: list[int]) -> float:
-    """From the start through the nodes to the depot."""
-    return float(distance[[start, *nodes], [*nodes, 0]].sum())
+def tour_costs(
+    dispatcher: Dispatcher, kind: int, start: Ints | int, level: Level, sets: Ints | Flags
+) -> Floats:
+    """From a start, or from one start per set, through each set to the type's end.
+
+    Infinite where the type may not come.
+    """
+    own, allowed = dispatcher.types[kind], dispatcher.allowed[kind][level.members].all(axis=1)
+    lengths = _ways(dispatcher.distance, own["way"], start, level, sets)["length"]
+    return np.where(allowed[sets], own["rate"] * lengths, np.inf)
 
 
-def best_order(distance: Floats, start: int, members: Sequence[int], subsets: Subsets) -> list[int]:
-    """The order in which `ways_home` visits a set."""
-    order, left = [start], sorted(members)
+def trip_costs(dispatcher: Dispatcher, level: Level) -> tuple[Floats, Ints]:
+    """Of an extra trip to each set, with the kind that drives it. Infinite where none can."""
+    costs = np.full((len(dispatcher.types), len(level.demand)), np.inf)
+    for kind, own in enumerate(dispatcher.types):
+        fits = level.demand <= own["capacity"] * (1 + 2 * TOLERANCE)
+        costs[kind, fits] = tour_costs(dispatcher, kind, own["start"], level, fits)
+    return costs.min(axis=0) + dispatcher.reload_cost, costs.argmin(axis=0)
+
+
+def best_order(
+    dispatcher: Dispatcher, kind: int, start: int, members: Sequence[int], subsets: Subsets
+) -> list[int]:
+    """The order in which `tour_costs` visits a set."""
+    order, left, way = [start], sorted(members), dispatcher.types[kind]["way"]
     while left:
         level = subsets.levels[len(left) - 1]
-        (way,) = _ways(distance, order[-1], level, (level.members == left).all(axis=1))
-        order.append(left.pop(way["first"]))
+        found = (level.members == left).all(axis=1)
+        (best,) = _ways(dispatcher.distance, way, order[-1], level, found)
+        order.append(left.pop(best["first"]))
     return order[1:]
 
 
-def _ways(distance: Floats, start: Ints | int, level: Level, sets: Ints | Flags) -> Records:
+def _ways(
+    distance: Floats, way: int, start: Ints | int, level: Level, sets: Ints | Flags
+) -> Records:
     members = level.members[sets]
     ways = records(len(members), start=int, length=float, first=int)
     ways["start"] = start
-    _fill_ways(distance, members, level.paths[sets], ways)
+    _fill_ways(distance, members, np.ascontiguousarray(level.paths[way][sets]), ways)
     return ways
 
 
 @kernel
 def _fill_ways(distance: Floats, members: Ints, paths: Floats, ways: Records) -> None:
+    """No set is empty, so the paths include the end."""
     everyone = (1 << members.shape[1]) - 1
     for index in range(len(ways)):
         way = ways[index]
         way.length, way.first = way_home(
-            distance, way.start, members[index], everyone, paths[index]
+            distance, way.start, OPEN, members[index], everyone, paths[index]
         )
 
 
@@ -101,7 +126,6 @@ def _fill_ends(
     dispatcher: Dispatcher, stops: Stops, starts: Ints, demands: Floats, ends: Records
 ) -> None:
     for index in range(len(ends)):
-        end = ends[index]
-        end.driven, end.place, end.load, end.served = follow(
-            dispatcher, stops[starts[index] : starts[index + 1]], demands
-        )
+        end, route = ends[index], stops[starts[index] : starts[index + 1]]
+        end.kind, _ = head_of(dispatcher, route)
+        end.cost, end.place, end.load, end.served = follow(dispatcher, route, demands)

@@ -8,7 +8,8 @@ import math
 
 from scenarios.arrays import TOLERANCE, Floats
 from scenarios.dispatch.held_karp import way_home
-from scenarios.dispatch.state import END, Dispatcher, RecoveryState, clear_tours, link, open_trip
+from scenarios.dispatch.rules import Dispatcher
+from scenarios.dispatch.state import END, RecoveryState, clear_tours, idle_cost, link, open_trip
 from scenarios.jit.compiled import inline, inner, vectorised
 
 _TRIP = -1  # in place of a vehicle
@@ -18,7 +19,7 @@ _LEAST_RUN = 16  # entries from which a SIMD loop pays
 @inline
 def fits_tables(state: RecoveryState, most_waiting: int) -> bool:
     count = state.tally[0]
-    if count.waiting > min(most_waiting, state.paths.shape[1]):
+    if count.waiting > min(most_waiting, state.paths.shape[2]):
         return False
     return (count.vehicles + count.waiting + 3) << count.waiting <= len(state.tables)
 
@@ -27,6 +28,7 @@ def fits_tables(state: RecoveryState, most_waiting: int) -> bool:
 def recover_exactly(dispatcher: Dispatcher, state: RecoveryState, with_tours: bool) -> float:
     """The least cost of stage two."""
     count = state.tally[0]
+    _bar(dispatcher, state)
     _list_sets(dispatcher, state)
     _fill_trips(state)
     last = _fill_completions(dispatcher, state)
@@ -48,12 +50,21 @@ def recover_exactly(dispatcher: Dispatcher, state: RecoveryState, with_tours: bo
 
 
 @inline
+def _bar(dispatcher: Dispatcher, state: RecoveryState) -> None:
+    for kind in range(len(state.barred)):
+        barred = 0
+        for customer in range(state.tally[0].waiting):
+            barred |= int(not dispatcher.allowed[kind, state.waiting[customer].node]) << customer
+        state.barred[kind] = barred
+
+
+@inline
 def _list_sets(dispatcher: Dispatcher, state: RecoveryState) -> None:
     """List the sets that fit a vehicle, in ascending order, with their Held-Karp paths.
 
-    `paths[set, first]` is the shortest way from `first` through the set to the depot.
+    `paths[way, set, first]` is the shortest way from `first` through the set to an end.
     """
-    count, sets, distance = state.tally[0], state.sets, dispatcher.distance
+    count, sets = state.tally[0], state.sets
     largest = max(dispatcher.trip_size, dispatcher.completion_size)
     count.sets = 1  # the empty one
     for newest in range(count.waiting):
@@ -64,23 +75,38 @@ def _list_sets(dispatcher: Dispatcher, state: RecoveryState) -> None:
             entry, members = sets[count.sets], sets[index].members | 1 << newest
             entry.members, entry.size, entry.demand = members, size, demand
             count.sets += 1
-            cost = math.inf
-            for first in range(newest + 1):
-                if members >> first & 1:
-                    node = state.waiting[first].node
-                    path, _ = _way_home(dispatcher, state, node, members ^ 1 << first)
-                    state.paths[members, first] = path
-                    cost = min(cost, distance[0, node] + path + dispatcher.reload_cost)
-            entry.trip_cost = cost if size <= dispatcher.trip_size else math.inf
+            entry.trip_cost = math.inf
+            for kind in range(len(dispatcher.types)):
+                cost = _trip_cost(dispatcher, state, kind, members, newest)
+                fits = demand <= dispatcher.types[kind].capacity * (1 + 2 * TOLERANCE)
+                allowed = size <= dispatcher.trip_size and not members & state.barred[kind]
+                if fits and allowed and cost < entry.trip_cost:
+                    entry.trip_cost, entry.kind = cost, kind
+
+
+@inline
+def _trip_cost(
+    dispatcher: Dispatcher, state: RecoveryState, kind: int, members: int, last: int
+) -> float:
+    """The first type with each end writes the set's paths."""
+    own, least = dispatcher.types[kind], math.inf
+    paths = state.paths[own.way, members]
+    for first in range(last + 1):
+        if members >> first & 1:
+            node = state.waiting[first].node
+            if own.leads:
+                paths[first], _ = _way_home(dispatcher, state, kind, node, members ^ 1 << first)
+            least = min(least, dispatcher.distance[own.start, node] + paths[first])
+    return own.rate * least + dispatcher.reload_cost
 
 
 @inline
 def _way_home(
-    dispatcher: Dispatcher, state: RecoveryState, start: int, members: int
+    dispatcher: Dispatcher, state: RecoveryState, kind: int, start: int, members: int
 ) -> tuple[float, int]:
-    return way_home(
-        dispatcher.distance, start, state.waiting["node"], members, state.paths[members]
-    )
+    own = dispatcher.types[kind]
+    paths = state.paths[own.way, members]
+    return way_home(dispatcher.distance, start, own.end, state.waiting["node"], members, paths)
 
 
 @inline
@@ -91,14 +117,19 @@ def _tour_cost(dispatcher: Dispatcher, state: RecoveryState, vehicle: int, index
         return entry.trip_cost
     tour = state.tours[vehicle]
     too_much = entry.demand > tour.load + TOLERANCE * dispatcher.capacity
-    if too_much or entry.size > dispatcher.completion_size:
+    if (
+        too_much
+        or entry.size > dispatcher.completion_size
+        or entry.members & state.barred[tour.kind]
+    ):
         return math.inf
-    return _way_home(dispatcher, state, tour.start, entry.members)[0]
+    length, _ = _way_home(dispatcher, state, tour.kind, tour.start, entry.members)
+    return dispatcher.types[tour.kind].rate * length
 
 
 @inline
 def _idle_cost(dispatcher: Dispatcher, state: RecoveryState, vehicle: int) -> float:
-    return 0.0 if vehicle == _TRIP else dispatcher.distance[state.tours[vehicle].start, 0]
+    return 0.0 if vehicle == _TRIP else idle_cost(dispatcher, state, vehicle)
 
 
 @inline
@@ -225,19 +256,19 @@ def _trace(
     """Link the tour that best leads from table `before` to the set `left`. Returns the rest."""
     table = state.tables[before << state.tally[0].waiting :]
     least = table[left] + _idle_cost(dispatcher, state, vehicle) if may_pass else math.inf
-    members = 0
+    members = kind = 0
     for index in range(1, state.tally[0].sets):
         candidate = state.sets[index].members
         if candidate & left == candidate:
             cost = table[left ^ candidate] + _tour_cost(dispatcher, state, vehicle, index)
             if cost < least:
-                least, members = cost, candidate
+                least, members, kind = cost, candidate, state.sets[index].kind
     if members:
         left ^= members
-        tour = open_trip(dispatcher, state) if vehicle == _TRIP else vehicle
+        tour = open_trip(dispatcher, state, kind) if vehicle == _TRIP else vehicle
         here, after = state.tours[tour].start, END
         while members:
-            _, customer = _way_home(dispatcher, state, here, members)
+            _, customer = _way_home(dispatcher, state, state.tours[tour].kind, here, members)
             link(state, customer, tour, after)
             here, after, members = state.waiting[customer].node, customer, members ^ 1 << customer
     return left

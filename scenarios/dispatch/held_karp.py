@@ -3,20 +3,21 @@
 import math
 
 from scenarios.arrays import Floats, Ints
+from scenarios.dispatch.rules import leg
 from scenarios.dispatch.state import END
 from scenarios.jit.compiled import inline
 
 
 @inline
 def way_home(
-    distance: Floats, start: int, nodes: Ints, members: int, paths: Floats
+    distance: Floats, start: int, end: int, nodes: Ints, members: int, paths: Floats
 ) -> tuple[float, int]:
-    """The shortest way from a node through a set to the depot, and its first member.
+    """The shortest way from a node through a set to the end, and its first member.
 
     Bit k of `members` stands for `nodes[k]`, and `paths[k]` is the shortest way that starts there.
     """
     if not members:
-        return distance[start, 0], END
+        return leg(distance, start, end), END
     least, best, first = math.inf, END, 0
     while members >> first:
         if members >> first & 1:

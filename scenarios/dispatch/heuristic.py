@@ -2,19 +2,19 @@
 
 import math
 
-from scenarios.arrays import Records
+from scenarios.arrays import TOLERANCE, Records
+from scenarios.dispatch.rules import Dispatcher, leg
 from scenarios.dispatch.state import (
     END,
-    Dispatcher,
     RecoveryState,
     clear_tours,
+    idle_cost,
     link,
     open_trip,
     tour_cost,
 )
 from scenarios.jit.compiled import inline, inner
 from scenarios.jit.randomness import Random, below, uniform
-from scenarios.reloading import DEPOT, round_trip_cost
 
 _NEW_TRIP = -1
 _MOST_REMOVED = 8
@@ -32,7 +32,8 @@ def recover_greedily(dispatcher: Dispatcher, state: RecoveryState, random: Rando
     clear_tours(dispatcher, state)
     for customer in range(count.waiting):
         entry = state.waiting[customer]
-        entry.tour, entry.key = END, -dispatcher.distance[0, entry.node]
+        depot = dispatcher.types[dispatcher.nodes[entry.node].carrier].start
+        entry.tour, entry.key = END, -dispatcher.distance[depot, entry.node]
     _queue_by_key(state, count.waiting)
     for place in range(count.waiting):
         _insert(dispatcher, state, state.waiting[place].queue, 0.0, random)
@@ -68,7 +69,7 @@ def _typical_detour(dispatcher: Dispatcher, state: RecoveryState) -> float:
     for index in range(count.tours):
         cost = tour_cost(dispatcher, state, index)
         if cost <= _FAR * least:
-            added += max(0.0, cost - dispatcher.distance[state.tours[index].start, 0])
+            added += max(0.0, cost - idle_cost(dispatcher, state, index))
     return added / count.waiting
 
 
@@ -111,29 +112,51 @@ def _queue_by_key(state: RecoveryState, count: int) -> None:
 def _insert(
     dispatcher: Dispatcher, state: RecoveryState, customer: int, blink: float, random: Random
 ) -> float:
-    """Put a customer where that costs least, and return the cost."""
+    """Put a customer where that costs least, and return the cost. A trip may change its type."""
     count, distance = state.tally[0], dispatcher.distance
     node, demand = state.waiting[customer].node, state.waiting[customer].demand
-    alone = round_trip_cost(distance, node, DEPOT, dispatcher.reload_cost)
+    alone, best_kind = _cheapest_alone(dispatcher, node, demand)
     least = alone if count.trips < dispatcher.most_trips else math.inf
     best, best_after = _NEW_TRIP, END
     for index in range(count.tours):
         tour, is_trip = state.tours[index], index >= count.vehicles
-        if demand > tour.room or (is_trip and not tour.size):
+        if is_trip and not tour.size:
             continue
         if tour.size >= (dispatcher.trip_size if is_trip else dispatcher.completion_size):
             continue
-        here, after, following = tour.start, END, tour.first
-        for _ in range(tour.size + 1):
-            onwards = 0 if following == END else state.waiting[following].node
-            detour = distance[here, node] + distance[node, onwards] - distance[here, onwards]
-            if detour < least and not (blink and uniform(random) < blink):
-                least, best, best_after = detour, index, after
-            here, after, following = onwards, following, state.waiting[max(0, following)].next
+        first, end = (0, len(dispatcher.types)) if is_trip else (tour.kind, tour.kind + 1)
+        for kind in range(first, end):
+            if (kind == tour.kind and demand > tour.room) or not dispatcher.allowed[kind, node]:
+                continue
+            own, change, here = dispatcher.types[kind], 0.0, tour.start
+            if kind != tour.kind:
+                change, here = _change_of_type(dispatcher, state, index, kind, demand), own.start
+            after, following = END, tour.first
+            for _ in range(tour.size + 1 if change < math.inf else 0):
+                onwards = own.end if following == END else state.waiting[following].node
+                way = distance[here, node] + leg(distance, node, onwards)
+                detour = change + own.rate * (way - leg(distance, here, onwards))
+                if detour < least and not (blink and uniform(random) < blink):
+                    least, best, best_after, best_kind = detour, index, after, kind
+                here, after, following = onwards, following, state.waiting[max(0, following)].next
     if best == _NEW_TRIP:
-        least, best = alone, open_trip(dispatcher, state)
+        least, best = alone, open_trip(dispatcher, state, best_kind)
+    elif best_kind != state.tours[best].kind:
+        _set_type(dispatcher, state, best, best_kind)
     link(state, customer, best, best_after)
-    return least
+    return least + _take_cheapest_type(dispatcher, state, best)  # which a blink may have missed
+
+
+@inline
+def _cheapest_alone(dispatcher: Dispatcher, node: int, demand: float) -> tuple[float, int]:
+    """The cost and the kind of an extra trip to one customer."""
+    distance, least, best = dispatcher.distance, math.inf, 0
+    for kind, own in enumerate(dispatcher.types):
+        cost = own.rate * (distance[own.start, node] + leg(distance, node, own.end))
+        fits = demand <= own.capacity * (1 + 2 * TOLERANCE)
+        if fits and dispatcher.allowed[kind, node] and cost < least:
+            least, best = cost, kind
+    return least + dispatcher.reload_cost, best
 
 
 @inline
@@ -152,7 +175,50 @@ def _remove(dispatcher: Dispatcher, state: RecoveryState, customer: int) -> floa
     tour.size -= 1
     if not tour.size and entry.tour >= state.tally[0].vehicles:
         state.tally[0].trips -= 1
+    _take_cheapest_type(dispatcher, state, entry.tour)
     return tour_cost(dispatcher, state, entry.tour) - before
+
+
+@inline
+def _take_cheapest_type(dispatcher: Dispatcher, state: RecoveryState, index: int) -> float:
+    """For an extra trip. Returns the change in cost."""
+    tour, least = state.tours[index], 0.0
+    if len(dispatcher.types) == 1 or index < state.tally[0].vehicles or not tour.size:
+        return least
+    best = tour.kind
+    for kind in range(len(dispatcher.types)):
+        change = _change_of_type(dispatcher, state, index, kind, 0.0)
+        if change < least:
+            least, best = change, kind
+    _set_type(dispatcher, state, index, best)
+    return least
+
+
+@inner
+def _change_of_type(
+    dispatcher: Dispatcher, state: RecoveryState, index: int, kind: int, demand: float
+) -> float:
+    """What another type adds to a trip's cost; infinite unless it can take `demand` more too."""
+    tour, distance = state.tours[index], dispatcher.distance
+    old, new = dispatcher.types[tour.kind], dispatcher.types[kind]
+    if demand > tour.room + (1 + TOLERANCE) * (new.capacity - old.capacity):
+        return math.inf
+    first = here = state.waiting[tour.first].node
+    between, customer = 0.0, tour.first
+    while customer != END:
+        node = state.waiting[customer].node
+        if not dispatcher.allowed[kind, node]:
+            return math.inf
+        between, here, customer = between + distance[here, node], node, state.waiting[customer].next
+    before = old.rate * (distance[old.start, first] + between + leg(distance, here, old.end))
+    return new.rate * (distance[new.start, first] + between + leg(distance, here, new.end)) - before
+
+
+@inline
+def _set_type(dispatcher: Dispatcher, state: RecoveryState, index: int, kind: int) -> None:
+    tour, own = state.tours[index], dispatcher.types[kind]
+    tour.room += (1 + TOLERANCE) * (own.capacity - tour.load)
+    tour.kind, tour.start, tour.load = kind, own.start, own.capacity
 
 
 @inline

@@ -1,17 +1,16 @@
 """Recover a scenario or a real day, by the method that suits its size."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from scenarios.arrays import Floats, Ints, Stops
+from scenarios.arrays import TOLERANCE, Floats, Ints, Stops
 from scenarios.dispatch.exact import fits_tables, recover_exactly
 from scenarios.dispatch.heuristic import improve, recover_greedily
+from scenarios.dispatch.rules import Dispatcher, path_cost
 from scenarios.dispatch.state import (
     END,
     MAX_EXACT,
-    Dispatcher,
     RecoveryState,
     add_route,
     add_vehicle,
@@ -20,6 +19,7 @@ from scenarios.dispatch.state import (
     clear_tours,
     empty_state,
     full_loads,
+    idle_cost,
     tour_cost,
 )
 from scenarios.jit.compiled import inline, inner, kernel
@@ -41,7 +41,8 @@ MOST_COUNTED = 100  # waiting customers; more get no further rounds
 class Situation(NamedTuple):
     """The start of stage two."""
 
-    places: Ints  # per vehicle
+    kinds: Ints  # per vehicle
+    places: Ints
     loads: Floats
     nodes: Ints  # per waiting customer
     demands: Floats
@@ -59,7 +60,7 @@ def dispatch_scenarios(
 ) -> ScenarioOutcomes:
     """Route i is `stops[starts[i]:starts[i + 1]]`. A tour's cost is shared among its customers."""
     outcomes = empty_outcomes(len(scenarios), len(starts) - 1)
-    state = empty_state(len(stops), len(starts) - 1)
+    state = empty_state(dispatcher, len(stops), len(starts) - 1)
     _dispatch_scenarios(
         dispatcher, stops, starts, scenarios, state, outcomes, np.zeros(1, np.uint64)
     )
@@ -68,7 +69,7 @@ def dispatch_scenarios(
 
 def recover_situation(dispatcher: Dispatcher, situation: Situation) -> tuple[Tours, bool]:
     """The tours, and whether they are proven best."""
-    state = empty_state(len(situation.nodes), len(situation.places))
+    state = empty_state(dispatcher, len(situation.nodes), len(situation.places))
     proven = _recover_situation(dispatcher, situation, state, np.zeros(1, np.uint64))
     count = state.tally[0]
     tours = [_nodes_of(state, index) for index in range(count["tours"])]
@@ -76,10 +77,21 @@ def recover_situation(dispatcher: Dispatcher, situation: Situation) -> tuple[Tou
     return Tours(tours[:vehicles], [trip for trip in tours[vehicles:] if trip]), proven
 
 
-def split_demands(demands: Sequence[float] | Floats, capacity: float) -> tuple[Ints, Floats]:
-    """The full loads that go out and back first, and what is left of each demand."""
-    loads = np.array([full_loads(d, capacity) for d in demands], np.int64)
-    return loads, np.asarray(demands) - loads * capacity
+def split_demands(dispatcher: Dispatcher, nodes: Ints, demands: Floats) -> tuple[Ints, Floats]:
+    """The full loads that go out first, and what is left of each node's demand."""
+    capacities = dispatcher.types["capacity"][dispatcher.nodes["carrier"][nodes]]
+    loads = np.array(list(map(full_loads, demands.tolist(), capacities.tolist())), np.int64)
+    return loads, demands - loads * capacities
+
+
+def cheapest_type(dispatcher: Dispatcher, trip: list[int], load: float) -> int:
+    """The kind that drives an extra trip with this load through these nodes."""
+    types = dispatcher.types
+    able = dispatcher.allowed[:, trip].all(axis=1) & (
+        load <= types["capacity"] * (1 + 3 * TOLERANCE)
+    )
+    kinds = np.flatnonzero(able).tolist()
+    return min(kinds, key=lambda kind: path_cost(dispatcher, kind, types["start"][kind], trip))
 
 
 @inline
@@ -106,7 +118,9 @@ def _recover_situation(
     dispatcher: Dispatcher, situation: Situation, state: RecoveryState, random: Random
 ) -> bool:
     for vehicle in range(len(situation.places)):
-        add_vehicle(state, situation.places[vehicle], situation.loads[vehicle])
+        add_vehicle(
+            state, situation.kinds[vehicle], situation.places[vehicle], situation.loads[vehicle]
+        )
     for customer in range(len(situation.nodes)):
         add_waiting(dispatcher, state, situation.nodes[customer], situation.demands[customer])
     return _recover(dispatcher, state, DISPATCHING, random)
@@ -152,7 +166,7 @@ def _book_tours(
         outcomes.by_scenario[index].cost += cost
         outcomes.by_scenario[index].completions += tour.size > 0 and not is_trip
         if not is_trip:  # the way home is the vehicle's own
-            home = min(cost, dispatcher.distance[tour.start, 0])
+            home = min(cost, idle_cost(dispatcher, state, number))
             outcomes.by_route[number].cost += home
             cost -= home
         while customer != END:

@@ -1,27 +1,17 @@
-"""The dispatcher's rules, the state at the start of stage two, and how stage one leads to it."""
+"""The state at the start of stage two, and how stage one leads to it."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from scenarios.arrays import TOLERANCE, Floats, Records, Stops, records
+from scenarios.arrays import TOLERANCE, Floats, Ints, Records, Stops, records
+from scenarios.dispatch.rules import Dispatcher, distinct_ends, head_of, leg
 from scenarios.jit.compiled import dual, inline
-from scenarios.reloading import DEPOT, round_trip_cost
 
 END = -1
 MAX_EXACT = 16  # unserved customers that the dynamic program has room for
-_TABLE_CELLS = 2**22
-
-
-class Dispatcher(NamedTuple):
-    distance: Floats
-    least_load: Floats  # per node: with less on board, a vehicle does not drive on to it
-    capacity: float
-    completion_size: int
-    trip_size: int
-    most_trips: int
-    reload_cost: float  # per extra trip and per full load
+_TABLE_CELLS, _PATH_CELLS = 2**22, 2**25
 
 
 class RecoveryState(NamedTuple):
@@ -37,32 +27,47 @@ class RecoveryState(NamedTuple):
     saved_tours: Records
     saved_waiting: Records
     sets: Records
+    barred: Ints  # per type: the set of those whom it may not serve
     paths: Floats
     tables: Floats
 
 
-def empty_state(customers: int, vehicles: int) -> RecoveryState:
+def empty_state(dispatcher: Dispatcher, customers: int, vehicles: int) -> RecoveryState:
     count = records(1, vehicles=int, waiting=int, tours=int, trips=int, sets=int, full_loads=int)
     tours = records(
-        vehicles + customers + 1, start=int, load=float, room=float, size=int, first=int, stage=int
+        vehicles + customers + 1,
+        kind=int,
+        start=int,
+        load=float,
+        room=float,
+        size=int,
+        first=int,
+        stage=int,
     )
     waiting = records(
         customers, node=int, demand=float, route=int, tour=int, next=int, queue=int, key=float
     )
-    most = min(customers, MAX_EXACT)
-    sets = records(2**most, members=int, size=int, demand=float, trip_cost=float)
+    most, ways = min(customers, MAX_EXACT), len(distinct_ends(dispatcher))
+    while ways * most << most > _PATH_CELLS:
+        most -= 1
+    sets = records(
+        2**most, members=int, size=np.int32, kind=np.int32, demand=float, trip_cost=float
+    )
     tables = np.zeros(min(_TABLE_CELLS, (vehicles + most + 3) << most))
-    paths = np.zeros((2**most, most))
-    return RecoveryState(count, tours, waiting, tours.copy(), waiting.copy(), sets, paths, tables)
+    barred, paths = np.zeros(len(dispatcher.types), int), np.zeros((ways, 2**most, most))
+    saved = tours.copy(), waiting.copy()
+    return RecoveryState(count, tours, waiting, *saved, sets, barred, paths, tables)
 
 
 @inline
 def follow(dispatcher: Dispatcher, route: Stops, demands: Floats) -> tuple[float, int, float, int]:
-    """Stage one: the distance driven, where the vehicle stands, its load, and the stops served."""
+    """Stage one: its cost, where the vehicle stands, its load, and how many entries are done."""
+    kind, served = head_of(dispatcher, route)
+    own = dispatcher.types[kind]
     slack = TOLERANCE * dispatcher.capacity
-    driven, here, load, served = 0.0, 0, dispatcher.capacity, 0
-    for stop in route:
-        if load + slack < dispatcher.least_load[stop]:
+    driven, here, load = 0.0, own.start, own.capacity
+    for stop in route[served:]:
+        if load + slack < dispatcher.nodes[stop].least_load:
             break
         driven += dispatcher.distance[here, stop]
         here = int(stop)
@@ -70,7 +75,7 @@ def follow(dispatcher: Dispatcher, route: Stops, demands: Floats) -> tuple[float
             break
         load -= demands[stop]
         served += 1
-    return driven, here, load, served
+    return own.rate * driven, here, load, served
 
 
 @inline
@@ -82,17 +87,18 @@ def begin(state: RecoveryState) -> None:
 @inline
 def add_route(dispatcher: Dispatcher, state: RecoveryState, route: Stops, demands: Floats) -> float:
     """Replay stage one. Returns its cost, with any full loads but without the way home."""
-    driven, here, load, served = follow(dispatcher, route, demands)
+    cost, here, load, served = follow(dispatcher, route, demands)
     for position in range(served, len(route)):
-        driven += add_waiting(dispatcher, state, route[position], demands[route[position]])
-    add_vehicle(state, here, load)
-    return driven
+        cost += add_waiting(dispatcher, state, route[position], demands[route[position]])
+    add_vehicle(state, head_of(dispatcher, route)[0], here, load)
+    return cost
 
 
 @inline
-def add_vehicle(state: RecoveryState, place: int, load: float) -> None:
+def add_vehicle(state: RecoveryState, kind: int, place: int, load: float) -> None:
     count = state.tally[0]
-    state.tours[count.vehicles].start, state.tours[count.vehicles].load = place, load
+    tour = state.tours[count.vehicles]
+    tour.kind, tour.start, tour.load = kind, place, load
     count.vehicles += 1
 
 
@@ -101,21 +107,28 @@ def straight_home(dispatcher: Dispatcher, state: RecoveryState) -> float:
     """The cost of stage two if nobody waits."""
     cost = 0.0
     for vehicle in range(state.tally[0].vehicles):
-        cost += dispatcher.distance[state.tours[vehicle].start, 0]
+        cost += idle_cost(dispatcher, state, vehicle)
     return cost
 
 
 @inline
+def idle_cost(dispatcher: Dispatcher, state: RecoveryState, index: int) -> float:
+    """Of the way from a tour's start straight to its end."""
+    own = dispatcher.types[state.tours[index].kind]
+    return own.rate * leg(dispatcher.distance, state.tours[index].start, own.end)
+
+
+@inline
 def add_waiting(dispatcher: Dispatcher, state: RecoveryState, node: int, demand: float) -> float:
-    """Returns the cost of the full loads that bring the demand down to the capacity."""
-    count = state.tally[0]
-    loads = full_loads(demand, dispatcher.capacity)
+    """Returns the cost of the full loads that bring the demand down to their capacity."""
+    count, capacity = state.tally[0], dispatcher.types[dispatcher.nodes[node].carrier].capacity
+    loads = full_loads(demand, capacity)
     customer = state.waiting[count.waiting]
-    customer.node, customer.demand = node, demand - loads * dispatcher.capacity
+    customer.node, customer.demand = node, demand - loads * capacity
     customer.route = count.vehicles
     count.waiting += 1
     count.full_loads += loads
-    return loads * round_trip_cost(dispatcher.distance, node, DEPOT, dispatcher.reload_cost)
+    return loads * dispatcher.nodes[node].full_load_cost
 
 
 @dual
@@ -133,16 +146,16 @@ def clear_tours(dispatcher: Dispatcher, state: RecoveryState) -> None:
 
 
 @inline
-def open_trip(dispatcher: Dispatcher, state: RecoveryState) -> int:
+def open_trip(dispatcher: Dispatcher, state: RecoveryState, kind: int) -> int:
     """An empty extra trip."""
     count, index = state.tally[0], state.tally[0].vehicles
     while index < count.tours and state.tours[index].size:
         index += 1
     count.tours = max(count.tours, index + 1)
     count.trips += 1
-    tour = state.tours[index]
-    tour.start, tour.size, tour.first = 0, 0, END
-    tour.load, tour.room = dispatcher.capacity, (1 + TOLERANCE) * dispatcher.capacity
+    tour, own = state.tours[index], dispatcher.types[kind]
+    tour.kind, tour.start, tour.size, tour.first = kind, own.start, 0, END
+    tour.load, tour.room = own.capacity, (1 + TOLERANCE) * own.capacity
     return index
 
 
@@ -161,11 +174,13 @@ def link(state: RecoveryState, customer: int, index: int, after: int) -> None:
 
 @inline
 def tour_cost(dispatcher: Dispatcher, state: RecoveryState, index: int) -> float:
-    """From where the vehicle stands to the depot."""
-    tour = state.tours[index]
-    here, customer = tour.start, tour.first
-    cost = dispatcher.reload_cost if tour.size and index >= state.tally[0].vehicles else 0.0
+    """From where the vehicle stands to its end."""
+    tour, is_trip = state.tours[index], index >= state.tally[0].vehicles
+    if is_trip and not tour.size:
+        return 0.0
+    own, here, customer = dispatcher.types[tour.kind], tour.start, tour.first
+    cost = dispatcher.reload_cost if is_trip else 0.0
     while customer != END:
-        cost += dispatcher.distance[here, state.waiting[customer].node]
+        cost += own.rate * dispatcher.distance[here, state.waiting[customer].node]
         here, customer = state.waiting[customer].node, state.waiting[customer].next
-    return cost + dispatcher.distance[here, 0]
+    return cost + own.rate * leg(dispatcher.distance, here, own.end)

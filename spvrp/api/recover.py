@@ -1,5 +1,6 @@
 """`recover`: what the dispatcher should tell each driver on one day."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pkgutil import resolve_name
@@ -9,19 +10,25 @@ import numpy as np
 
 from columns.routes import Routes
 from scenarios.arrays import Floats
-from scenarios.dispatch.candidates import path_length, stage_one
-from scenarios.dispatch.recovery import Situation, Tours, recover_situation, split_demands
-from scenarios.dispatch.state import Dispatcher
+from scenarios.dispatch.candidates import stage_one
+from scenarios.dispatch.recovery import (
+    Situation,
+    Tours,
+    cheapest_type,
+    recover_situation,
+    split_demands,
+)
+from scenarios.dispatch.rules import Dispatcher, path_length
 from scenarios.jit.compiled import clock
 from spvrp.api.time_limits import RECOVER_SECONDS
 from spvrp.checks import check_choice, check_number
 from spvrp.data.answers.recovery import Instruction, Recovery, Trip
 from spvrp.data.ids import Id
 from spvrp.data.instance import Instance
-from spvrp.data.itineraries import nodes_of
+from spvrp.data.itineraries import cost_of_dropped, dropped_nodes, itineraries, nodes_of
 from spvrp.data.plan import PlanLike, as_plan, under_plan_options
 from spvrp.errors import InputError
-from spvrp.evaluation.dispatcher import dispatcher_of
+from spvrp.evaluation.dispatcher import check_servable, dispatcher_of
 from spvrp.evaluation.given_days import as_day, as_state
 from spvrp.methods.settings import BACKENDS
 from spvrp.runtime.budget import Budget
@@ -47,7 +54,8 @@ def recover(
         Every customer's demand: a file, a DataFrame, or a mapping from id to demand.
     state
         A file, a DataFrame, or `{"vehicles": {name: (customer or None, load)}, "unserved":
-        {customer: demand}}`. A plan then only lends its stored options.
+        {customer: demand}}`. With several types of vehicle, its type follows each load.
+        A plan then only lends its stored options.
     time_limit
         Seconds. It only matters when over 16 customers are unserved, and the model takes over.
     options
@@ -63,28 +71,37 @@ def recover(
     plan = as_plan([] if plan is None else plan)
     instance = under_plan_options(instance, plan, options)
     dispatcher = dispatcher_of(instance)
+    dropped, drop_cost = list[int](), 0.0
     if state is None:
-        routes = Routes.of(nodes_of(plan, instance))
-        situation, spent = _after_stage_one(dispatcher, routes, as_day(instance, day, []))
+        routes = nodes_of(plan, instance)
+        dropped, drop_cost = dropped_nodes(instance, routes), cost_of_dropped(instance, routes)
+        demands = as_day(instance, day, dropped)
+        situation, spent = _after_stage_one(dispatcher, Routes.of(routes), demands)
         names: list[Id] = list(range(1, len(routes) + 1))
-        spent += len(routes) * instance.vehicle_types[0].fixed_cost
+        spent += drop_cost + math.fsum(v.fixed_cost for v, _ in itineraries(instance, routes))
     else:
         (names, situation), spent = as_state(instance, state), 0.0
+    check_servable(instance, dispatcher, situation.nodes.tolist())
 
-    loads, rest = split_demands(situation.demands, dispatcher.capacity)
+    loads, rest = split_demands(dispatcher, situation.nodes, situation.demands)
     situation = situation._replace(demands=rest)
     tours, proven = recover_situation(dispatcher, situation)
     used = None
     if not proven:
         tours, proven, used = _by_model(dispatcher, situation, tours, backend, started + time_limit)
 
-    writer = _Writer(instance, dict(zip(situation.nodes.tolist(), rest.tolist(), strict=True)))
-    stands = zip(names, situation.places.tolist(), situation.loads.tolist(), strict=True)
-    vehicles = [writer.instruction(*s, c) for s, c in zip(stands, tours.completions, strict=True)]
+    left = dict(zip(situation.nodes.tolist(), rest.tolist(), strict=True))
+    writer = _Writer(instance, dispatcher, left)
+    stands = (column.tolist() for column in (situation.kinds, situation.places, situation.loads))
+    vehicles = list(map(writer.instruction, names, *stands, tours.completions))
     trips = [writer.trip(nodes) for nodes in tours.trips]
-    full = [writer.full_loads(node, n) for node, n in zip(situation.nodes, loads, strict=True) if n]
-    cost = sum(vehicle.distance for vehicle in vehicles)
-    cost += sum(trip.times * (trip.distance + dispatcher.reload_cost) for trip in trips + full)
+    full = [writer.full_loads(node, n) for node, n in zip(left, loads.tolist(), strict=True) if n]
+    rate = {vehicle.name: vehicle.distance_cost for vehicle in instance.vehicle_types}
+    cost = sum(rate[vehicle.vehicle_type] * vehicle.distance for vehicle in vehicles)
+    cost += sum(
+        trip.times * (rate[trip.vehicle_type] * trip.distance + dispatcher.reload_cost)
+        for trip in trips + full
+    )
     return Recovery(
         instance,
         status="optimal" if proven else "feasible",
@@ -98,6 +115,8 @@ def recover(
         trips_over_limit=max(0, len(trips) - dispatcher.most_trips),
         backend=used,
         seconds=clock() - started,
+        dropped=writer.ids(dropped),
+        drop_cost=drop_cost,
     )
 
 
@@ -107,8 +126,8 @@ def _after_stage_one(
     ends = stage_one(dispatcher, routes.stops, routes.starts, day)
     tails = zip(routes.to_lists(), ends["served"], strict=True)
     nodes = np.array([node for route, served in tails for node in route[served:]], int)
-    situation = Situation(ends["place"].copy(), np.maximum(ends["load"], 0), nodes, day[nodes])
-    return situation, float(ends["driven"].sum())
+    vehicles = ends["kind"].copy(), ends["place"].copy(), np.maximum(ends["load"], 0)
+    return Situation(*vehicles, nodes, day[nodes]), float(ends["cost"].sum())
 
 
 def _by_model(
@@ -127,21 +146,35 @@ class _Writer:
     """From nodes to what users read."""
 
     instance: Instance
+    dispatcher: Dispatcher
     demands: Mapping[int, float]
 
     def ids(self, nodes: list[int]) -> list[Id]:
         return [self.instance.ids[node - 1] for node in nodes]
 
-    def instruction(self, name: Id, place: int, load: float, nodes: list[int]) -> Instruction:
-        at = self.instance.ids[place - 1] if place else None
-        return Instruction(name, at, load, self.ids(nodes), self._length(place, nodes))
+    def instruction(
+        self, name: Id, kind: int, place: int, load: float, nodes: list[int]
+    ) -> Instruction:
+        vehicle = self.instance.vehicle_types[kind]
+        at = None if place == vehicle.start else self._id(place)
+        length = path_length(self.dispatcher, kind, place, nodes)
+        return Instruction(
+            name, at, load, self.ids(nodes), length, vehicle.name, self._id(vehicle.end)
+        )
 
     def trip(self, nodes: list[int]) -> Trip:
-        return Trip(self.ids(nodes), sum(self.demands[n] for n in nodes), self._length(0, nodes))
+        load = sum(self.demands[node] for node in nodes)
+        return self._trip(cheapest_type(self.dispatcher, nodes, load), nodes, load, 1)
 
     def full_loads(self, node: int, times: int) -> Trip:
-        capacity = self.instance.capacity
-        return Trip(self.ids([node]), capacity, self._length(0, [node]), int(times))
+        kind = self.dispatcher.nodes["carrier"][node]
+        return self._trip(kind, [node], self.instance.vehicle_types[kind].capacity, times)
 
-    def _length(self, start: int, nodes: list[int]) -> float:
-        return path_length(self.instance.distances, start, nodes)
+    def _trip(self, kind: int, nodes: list[int], load: float, times: int) -> Trip:
+        vehicle = self.instance.vehicle_types[kind]
+        length = path_length(self.dispatcher, kind, vehicle.start, nodes)
+        start, end = self.instance.node_ids[vehicle.start], self._id(vehicle.end)
+        return Trip(self.ids(nodes), load, length, times, vehicle.name, start, end)
+
+    def _id(self, node: int | None) -> Id | None:
+        return None if node is None else self.instance.node_ids[node]

@@ -97,6 +97,12 @@ class Instance:
                     f"customer {customer} asks for vehicle {listing(unknown)}, but there is no "
                     "such type; " + (f"use {known}" if self.fleet else "add --fleet FILE")
                 )
+        if self.rules.recourse == "extended" and self.beyond_dispatcher:
+            raise InputError(
+                f"{listing(self.beyond_dispatcher)} cannot be combined with the dispatcher of "
+                "extended recourse; plan and simulate with --recourse detour, traditional or "
+                "restocking"
+            )
         if self.rules.end_empty and not self.facilities:
             raise InputError(
                 "--end-empty ends each route at a facility, but there is none; add a row of the "
@@ -155,6 +161,16 @@ class Instance:
             "facilities": self.facilities,
             "several trips (--trips)": rules.trips != 1,
             "drop costs": any(self.drop_cost(node) is not None for node in customers),
+        }
+        return tuple(name for name, is_used in used.items() if is_used)
+
+    @property
+    def beyond_dispatcher(self) -> tuple[str, ...]:
+        """What it uses that extended recourse does not take, in words for messages."""
+        used = {
+            "facilities": self.facilities,
+            "several trips (--trips)": self.rules.trips != 1,
+            "--end-empty": self.rules.end_empty,
         }
         return tuple(name for name, is_used in used.items() if is_used)
 

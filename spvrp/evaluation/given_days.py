@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from os import PathLike
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,14 @@ from spvrp.formats.tables.linked import name_of
 from spvrp.formats.tables.log.entries import Log
 from spvrp.formats.tables.log.parse import read_log
 from spvrp.formats.tables.state import read_state
+
+
+class _Told(NamedTuple):
+    """What a live state says of a vehicle."""
+
+    at: Id | None
+    load: float
+    kind: str | None = None
 
 
 def as_days(
@@ -60,25 +68,47 @@ def as_day(instance: Instance, given: Any, dropped: Sequence[int]) -> Floats:
 
 def as_state(instance: Instance, given: Any) -> tuple[list[Id], Situation]:
     """The vehicles' names, and the situation."""
-    state = read_state(given, instance.options.get("decimal")) if _is_table(given) else given
+    typed, state = len(instance.vehicle_types) > 1, given
+    if _is_table(given):
+        state = read_state(given, instance.options.get("decimal"), typed)
     with located(name_of(given)):
         try:
-            vehicles = {name: (at, float(load)) for name, (at, load) in state["vehicles"].items()}
-            unserved = _by_node(instance, dict(state["unserved"]))
-        except (TypeError, KeyError, AttributeError):
+            vehicles = {name: _Told(*told) for name, told in state["vehicles"].items()}
+            loads = [float(told.load) for told in vehicles.values()]
+            demands = dict(state["unserved"])
+        except (TypeError, ValueError, KeyError, AttributeError):
             raise InputError(
-                'expected {"vehicles": {name: (customer, load)}, "unserved": {customer: demand}}'
+                f'expected {{"vehicles": {{name: (customer, load{", type" * typed})}}, '
+                '"unserved": {customer: demand}}'
             ) from None
-        nodes, capacity, places = Nodes(instance.ids, instance.depot), instance.capacity, []
-        for name, (at, load) in vehicles.items():
-            places.append(0 if at is None else nodes.get(at))
-            if places[-1] is None:
-                raise InputError(f"vehicle {name} is at {at}, but there is no such customer")
-            if not 0 <= load <= capacity * (1 + TOLERANCE):
-                raise InputError(f"vehicle {name} has a load of {load:g}, not 0 to {capacity:g}")
+        nodes, unserved = Nodes(instance.node_ids[1:], instance.depot), _by_node(instance, demands)
+        stands = [_stand(instance, nodes, name, told) for name, told in vehicles.items()]
         day = _checked(instance, [[unserved.get(n, 0) for n in range(1, len(instance.ids) + 1)]])[0]
-    loads, waiting = np.array([load for _, load in vehicles.values()]), np.array([*unserved], int)
-    return list(vehicles), Situation(np.array(places, int), loads, waiting, day[waiting])
+    kinds, places = np.array(stands, int).reshape(-1, 2).T.copy()
+    waiting = np.array([*unserved], int)
+    return list(vehicles), Situation(kinds, places, np.array(loads), waiting, day[waiting])
+
+
+def _stand(instance: Instance, nodes: Nodes, name: Id, told: _Told) -> tuple[int, int]:
+    """The index of a vehicle's type, and its node."""
+    types, at, load, kind = instance.vehicle_types, told.at, float(told.load), told.kind
+    vehicle = types[0] if len(types) == 1 and not kind else instance.vehicle_named(kind or name)
+    if vehicle is None:
+        raise InputError(
+            f"vehicle {name} "
+            + (f"is of the unknown type {kind!r}" if kind else "has no type")
+            + f'; give one of {listing(each.name for each in types)}, in the column "type" of a '
+            "table or after its load in Python"
+        )
+    # The bare word means the vehicle's own depot, unless a place has it as its id.
+    ids = (str(each).casefold() for each in instance.node_ids)
+    at_start = at is None or (str(at).casefold() == "depot" and "depot" not in ids)
+    if (place := vehicle.start if at_start else nodes.get(at)) is None:
+        what = "customer or depot" if instance.sites else "customer"
+        raise InputError(f"vehicle {name} is at {at}, but there is no such {what}")
+    if not 0 <= load <= vehicle.capacity * (1 + TOLERANCE):
+        raise InputError(f"vehicle {name} has a load of {load:g}, not 0 to {vehicle.capacity:g}")
+    return types.index(vehicle), place
 
 
 def _is_table(given: Any) -> bool:

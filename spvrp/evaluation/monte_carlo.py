@@ -10,14 +10,14 @@ import numpy as np
 from columns.routes import Routes
 from scenarios.arrays import Floats
 from scenarios.dispatch.recovery import dispatch_scenarios
-from scenarios.dispatch.state import Dispatcher
+from scenarios.dispatch.rules import Dispatcher
 from scenarios.distributions import Distribution
 from scenarios.outcomes import ScenarioOutcomes
 from scenarios.replay import Drivers, drive_scenarios
 from scenarios.sampling import listed_scenarios, sample_scenarios
 from spvrp.data.instance import Instance
 from spvrp.data.itineraries import cost_of_dropped, itineraries
-from spvrp.evaluation.dispatcher import dispatcher_of
+from spvrp.evaluation.dispatcher import check_servable, dispatcher_of
 from spvrp.evaluation.drivers import drivers_of
 from spvrp.runtime.budget import Budget
 from spvrp.runtime.executor import Executor
@@ -73,6 +73,8 @@ def replay_plans(
     """For each batch, the outcomes of each plan. A sample is cut short when the budget ends."""
     extended = instance.rules.recourse == "extended"
     rules = dispatcher_of(instance) if extended else [drivers_of(instance, plan) for plan in plans]
+    if isinstance(rules, Dispatcher):
+        check_servable(instance, rules, Routes.joined(plans).stops.tolist())
     replay = _Replay(instance.demands, plans, rules, [_charges(instance, plan) for plan in plans])
     customers = len(instance.ids)
     size = max(1, 2**20 // customers ** (2 if extended else 1) // 2)

@@ -1,8 +1,8 @@
 """What `recover` returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from spvrp.data.answers.base import Answer
+from spvrp.data.answers.base import SINCE_FORMAT_2, Answer
 from spvrp.data.ids import Id
 from spvrp.data.instance import Instance
 
@@ -12,20 +12,25 @@ class Instruction:
     """Where a vehicle stands, and whom it serves on its way home."""
 
     vehicle: Id
-    at: Id | None  # None at the depot
+    at: Id | None  # None at its own start
     load: float
     completion: list[Id]
-    distance: float  # from here to the depot, with the completion
+    distance: float  # from here to its end, with the completion
+    vehicle_type: str = field(default="", metadata=SINCE_FORMAT_2)
+    end: Id | None = field(default=None, metadata=SINCE_FORMAT_2)  # None for an open route
 
 
 @dataclass(frozen=True)
 class Trip:
-    """A trip from the depot, made `times` times."""
+    """A trip from a depot, made `times` times."""
 
     customers: list[Id]
     load: float
     distance: float
     times: int = 1
+    vehicle_type: str = field(default="", metadata=SINCE_FORMAT_2)
+    start: Id = field(default="", metadata=SINCE_FORMAT_2)
+    end: Id | None = field(default=None, metadata=SINCE_FORMAT_2)
 
 
 @dataclass(frozen=True, repr=False)
@@ -44,3 +49,5 @@ class Recovery(Answer):
     trips_over_limit: int
     backend: str | None
     seconds: float
+    dropped: list[Id] = field(default_factory=list, metadata=SINCE_FORMAT_2)
+    drop_cost: float = field(default=0.0, metadata=SINCE_FORMAT_2)  # part of `stage_one_cost`

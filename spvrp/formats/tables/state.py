@@ -15,21 +15,28 @@ _MEANINGS = {
     "load": Meaning(("load", "onboard left remaining")),
     "demand": QUANTITY,
 }
+_TYPE = {"type": Meaning(("vehicletype trucktype", "type kind class"))}
 
 
-def read_state(source: Any, decimal: str | None = None) -> dict[str, dict[str, Any]]:
-    """A vehicle's row may also give the demand of the customer where it stands."""
+def read_state(
+    source: Any, decimal: str | None = None, typed: bool = False
+) -> dict[str, dict[str, Any]]:
+    """A vehicle's row may also give the demand of the customer where it stands.
+
+    Its type is read only if `typed`, since a column of that name may mean anything otherwise.
+    """
     state: dict[str, dict[str, Any]] = {"vehicles": {}, "unserved": {}}
     with reading(source) as (sheets, name):
         table = Table(
             *find_header(sheets, lambda r: recognised(r, _MEANINGS), 4, name),
-            _MEANINGS,
+            _MEANINGS | (_TYPE if typed else {}),
             {"decimal": decimal},
         )
         table.choose("load", table.named("load"))
         choose_quantity(table, "demand")
         if missing := [meaning for meaning in _MEANINGS if not table.has(meaning)]:
             raise table.lacking((f"the column {listing(missing)}", f"give {', '.join(_MEANINGS)}"))
+        typed = typed and table.has("type")
         table.report("state", "a row per vehicle or unserved customer")
         table.expect_numbers([table.column("load"), table.column("demand")])
         for row in table.rows:
@@ -40,7 +47,8 @@ def read_state(source: Any, decimal: str | None = None) -> dict[str, dict[str, A
                         "the customer is empty; write depot for a vehicle that is there"
                     )
                 if vehicle:
-                    _put(state["vehicles"], vehicle, (customer, table.number(row, "load")))
+                    kind = table.text(row, "type") if typed else None
+                    _put(state["vehicles"], vehicle, (customer, table.number(row, "load"), kind))
                 if not vehicle or table.text(row, "demand"):
                     _put(state["unserved"], customer, table.number(row, "demand"))
     return state

@@ -7,7 +7,8 @@ from scipy import sparse
 
 from columns.routes import Routes
 from scenarios.arrays import Flags, Floats, Ints
-from scenarios.dispatch.state import Dispatcher
+from scenarios.dispatch.candidates import legs_to
+from scenarios.dispatch.rules import Dispatcher
 
 
 class Candidates:
@@ -16,13 +17,20 @@ class Candidates:
         self.dispatcher, self.routes, self.trips = dispatcher, routes, trips
         self.route_of = np.repeat(np.arange(len(routes)), routes.sizes)  # per stop
         self.position = np.arange(len(routes.stops)) - routes.starts[self.route_of]
+        self.is_customer = routes.stops < len(dispatcher.nodes)
 
     def scaled(self, factor: float, longest: float) -> "Candidates":
         """With all costs times `factor`, and then cut off at `longest`."""
-        distance = np.minimum(factor * self.dispatcher.distance, longest)
+        nodes, rates = self.dispatcher.nodes.copy(), self.dispatcher.types["rate"]
+        distance = np.minimum(
+            factor * self.dispatcher.distance, longest / min(rates[rates > 0], default=1)
+        )
         distance.flags.writeable = False  # or numba would compile anew
         reload_cost = min(factor * self.dispatcher.reload_cost, longest)
-        dispatcher = self.dispatcher._replace(distance=distance, reload_cost=reload_cost)
+        nodes["full_load_cost"] = np.minimum(factor * nodes["full_load_cost"], longest)
+        dispatcher = self.dispatcher._replace(
+            distance=distance, nodes=nodes, reload_cost=reload_cost
+        )
         return Candidates(dispatcher, self.routes, self.trips)
 
     def take(self, indices: Ints) -> "Candidates":
@@ -31,13 +39,34 @@ class Candidates:
     def incidence(self, stops: Flags) -> sparse.csc_array:
         """Node x route, for some of the stops."""
         entries = (np.ones(stops.sum()), (self.routes.stops[stops], self.route_of[stops]))
-        return sparse.csc_array(entries, (len(self.dispatcher.distance), len(self.routes)))
+        return sparse.csc_array(entries, (len(self.dispatcher.nodes), len(self.routes)))
 
     @cached_property
-    def lengths(self) -> Floats:
+    def customers(self) -> Routes:
+        """The routes without their heads."""
+        sizes = self.routes.sizes - ~self.is_customer[self.routes.starts[:-1]]
+        return Routes.of_sizes(self.routes.stops[self.is_customer], sizes)
+
+    @cached_property
+    def kinds(self) -> Ints:
+        first = self.routes.stops[self.routes.starts[:-1]].astype(int)
+        return np.maximum(0, first - len(self.dispatcher.distance))
+
+    @cached_property
+    def straight(self) -> Floats:
+        """The cost of the way straight to the end, by type and then by place."""
+        types = self.dispatcher.types
+        return (types["rate"][:, None] * legs_to(self.dispatcher.distance, types["end"])).ravel()
+
+    @cached_property
+    def travel_costs(self) -> Floats:
         """As planned."""
-        origins, destinations, owners = self.routes.arcs()
-        return np.bincount(owners, self.dispatcher.distance[origins, destinations]).astype(float)
+        routes, distance = self.customers, self.dispatcher.distance
+        own, origins = self.dispatcher.types[self.kinds], routes.origins()
+        origins[routes.starts[:-1]] = own["start"]
+        lengths = np.add.reduceat(distance[origins, routes.stops], routes.starts[:-1])
+        last = routes.stops[routes.starts[1:] - 1]
+        return own["rate"] * lengths + self.straight[self.kinds * len(distance) + last]
 
     @cached_property
     def shortest(self) -> Floats:

@@ -60,7 +60,7 @@ def solve_extended(
     """`start` holds the indices of a good plan's routes."""
     scenarios, counts = np.unique(scenarios, axis=0, return_counts=True)
     weights, routes, dispatcher = counts / counts.sum(), candidates.routes, candidates.dispatcher
-    planned = vehicle_cost + candidates.lengths
+    planned = vehicle_cost + candidates.travel_costs
     guess = least_shares(routes, planned) if start is None else planned[start].sum()
     scale: Scale | None = Scale.around(guess)
     plans, best, bound, nodes, known = list[Routes](), math.inf, -math.inf, 0, True

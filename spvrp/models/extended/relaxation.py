@@ -36,7 +36,7 @@ class Relaxation:
     def __init__(self, sample: Sample, fleet: Fleet) -> None:
         self.sample, self.fleet = sample, fleet
         self.routes = Routes(sample.stops, sample.starts)
-        self.customers = sample.detours.shape[1] - 1
+        self.customers = sample.nodes - 1
 
     def solve(
         self, routes: Ints, prices: Prices, softnesses: list[float], cutoff: float, budget: Budget
@@ -87,18 +87,19 @@ def sample_of(
     budget: Budget,
 ) -> Sample | None:
     """None if the time runs out."""
-    straight = scenarios[0].dispatcher.distance[:, 0]
-    nodes, width = len(straight), max(each.completion_count for each in scenarios)
+    straight = scenarios[0].straight
+    nodes = len(scenarios[0].dispatcher.nodes)
+    width = max(each.completion_count for each in scenarios)
     ends = np.zeros((len(routes), len(scenarios)), END)
     marks = np.zeros((len(scenarios), width), np.uint64)
-    detours = np.zeros((len(scenarios), nodes, width))
+    detours = np.zeros((len(scenarios), len(straight), width))
 
     def fill(index: int) -> tuple[sparse.csc_array, Trips] | None:
         if budget.over:
             return None
         scenario = scenarios[index]
         own, count = scenario.completions(), scenario.completion_count
-        ends["place"][:, index] = scenario.ends["place"]
+        ends["stand"][:, index] = scenario.stands
         ends["served"][:, index] = scenario.ends["served"]
         ends["fitting"][:, index] = scenario.fitting(own)
         marks[index, :count] = marks_of(np.arange(nodes)) @ own.members.astype(np.uint64)
@@ -112,10 +113,11 @@ def sample_of(
     covers, trips = map(list, zip(*filled, strict=True))
     first_stage = np.full(len(routes), vehicle_cost, float)
     for weight, scenario in zip(weights, scenarios, strict=True):
-        first_stage += weight * (scenario.first_stage + straight[scenario.ends["place"]])
-    visited = np.cumsum(marks_of(routes.stops))
+        first_stage += weight * (scenario.first_stage + straight[scenario.stands])
+    visited = np.cumsum(marks_of(routes.stops) * (routes.stops < nodes))
     visited -= np.repeat(np.insert(visited, 0, 0)[routes.starts[:-1]], routes.sizes)
     return Sample(
+        nodes,
         routes.stops,
         routes.starts,
         visited,

@@ -12,11 +12,11 @@ from scenarios.dispatch.candidates import (
     Subsets,
     best_order,
     fitting_subsets,
-    path_length,
-    ways_home,
+    tour_costs,
+    trip_costs,
 )
-from scenarios.dispatch.recovery import Situation, Tours
-from scenarios.dispatch.state import Dispatcher
+from scenarios.dispatch.recovery import Situation, Tours, cheapest_type
+from scenarios.dispatch.rules import Dispatcher, path_cost
 from spvrp.backends import Backend, Program
 from spvrp.runtime.budget import Budget
 
@@ -26,6 +26,7 @@ GAP = 1e-6
 
 class _Column(NamedTuple):
     vehicle: int  # one past the last for an extra trip
+    kind: int
     nodes: list[int]
     cost: float
 
@@ -37,10 +38,8 @@ def solve_restoration(
     demands, vehicles = np.zeros(len(dispatcher.distance)), len(situation.places)
     demands[situation.nodes] = situation.demands
     largest = max(dispatcher.trip_size, dispatcher.completion_size)
-    subsets = fitting_subsets(
-        dispatcher.distance, situation.nodes, demands, dispatcher.capacity, largest, MAX_SETS
-    )
-    given = _columns_of(dispatcher, situation, start)
+    subsets = fitting_subsets(dispatcher, situation.nodes, demands, largest, MAX_SETS)
+    given = _columns_of(dispatcher, situation, start, demands)
     columns = given + _all_columns(dispatcher, situation, subsets)
     values = np.zeros(len(columns) + 1)
     values[: len(given)], values[-1] = 1, max(0, len(start.trips) - dispatcher.most_trips)
@@ -51,10 +50,12 @@ def solve_restoration(
 
     tours = Tours([[] for _ in range(vehicles)], [])
     for index in np.flatnonzero(values[:-1]):
-        vehicle, nodes, _ = columns[index]
+        vehicle, kind, nodes, _ = columns[index]
         if index >= len(given):
-            place = situation.places[vehicle] if vehicle < vehicles else 0
-            nodes = best_order(dispatcher.distance, place, nodes, subsets)
+            place = (
+                situation.places[vehicle] if vehicle < vehicles else dispatcher.types["start"][kind]
+            )
+            nodes = best_order(dispatcher, kind, place, nodes, subsets)
         if vehicle < vehicles:
             tours.completions[vehicle] = nodes
         else:
@@ -92,32 +93,38 @@ def _cheapest(
     return values, cost * (1 - GAP) <= bound <= cost * (1 + GAP)
 
 
-def _columns_of(dispatcher: Dispatcher, situation: Situation, tours: Tours) -> list[_Column]:
-    distance, places = dispatcher.distance, situation.places
-    return [
-        _Column(vehicle, nodes, path_length(distance, place, nodes))
-        for vehicle, (place, nodes) in enumerate(zip(places, tours.completions, strict=True))
-    ] + [
-        _Column(len(places), nodes, path_length(distance, 0, nodes) + dispatcher.reload_cost)
-        for nodes in tours.trips
+def _columns_of(
+    dispatcher: Dispatcher, situation: Situation, tours: Tours, demands: Floats
+) -> list[_Column]:
+    stands = zip(situation.kinds, situation.places, tours.completions, strict=True)
+    columns = [
+        _Column(vehicle, kind, nodes, path_cost(dispatcher, kind, place, nodes))
+        for vehicle, (kind, place, nodes) in enumerate(stands)
     ]
+    for nodes in tours.trips:
+        kind = cheapest_type(dispatcher, nodes, demands[nodes].sum())
+        cost = path_cost(dispatcher, kind, dispatcher.types["start"][kind], nodes)
+        columns.append(_Column(len(situation.places), kind, nodes, cost + dispatcher.reload_cost))
+    return columns
 
 
 def _all_columns(dispatcher: Dispatcher, situation: Situation, subsets: Subsets) -> list[_Column]:
-    distance = dispatcher.distance
-    columns = [_Column(v, [], distance[place, 0]) for v, place in enumerate(situation.places)]
-    offers = [
-        (place, load, dispatcher.completion_size, 0.0)
-        for place, load in zip(situation.places, situation.loads, strict=True)
+    stands = list(zip(situation.kinds, situation.places, situation.loads, strict=True))
+    columns = [
+        _Column(vehicle, kind, [], path_cost(dispatcher, kind, place, []))
+        for vehicle, (kind, place, _) in enumerate(stands)
     ]
-    offers.append((0, dispatcher.capacity, dispatcher.trip_size, dispatcher.reload_cost))
-    for vehicle, (place, load, size, extra) in enumerate(offers):
-        for level in subsets.levels[:size]:
+    for vehicle, (kind, place, load) in enumerate(stands):
+        for level in subsets.levels[: dispatcher.completion_size]:
             fits = level.demand <= load + TOLERANCE * dispatcher.capacity
-            costs = ways_home(distance, place, level, fits) + extra
+            costs = tour_costs(dispatcher, kind, place, level, fits)
             sets = zip(level.members[fits].tolist(), costs.tolist(), strict=True)
-            columns += [_Column(vehicle, nodes, cost) for nodes, cost in sets]
-    return columns
+            columns += [_Column(vehicle, kind, nodes, cost) for nodes, cost in sets]
+    for level in subsets.levels[: dispatcher.trip_size]:
+        costs, kinds = trip_costs(dispatcher, level)
+        trips = zip(kinds.tolist(), level.members.tolist(), costs.tolist(), strict=True)
+        columns += [_Column(len(stands), *trip) for trip in trips]
+    return [column for column in columns if column.cost < np.inf]
 
 
 def _program(dispatcher: Dispatcher, situation: Situation, columns: list[_Column]) -> Program:
@@ -127,7 +134,7 @@ def _program(dispatcher: Dispatcher, situation: Situation, columns: list[_Column
     """
     vehicles, customers = len(situation.places), len(situation.nodes)
     row_of = {node: vehicles + 1 + index for index, node in enumerate(situation.nodes.tolist())}
-    rows = [[vehicle, *(row_of[node] for node in nodes)] for vehicle, nodes, _ in columns]
+    rows = [[vehicle, *(row_of[node] for node in nodes)] for vehicle, _, nodes, _ in columns]
     rows.append([vehicles])
     starts = np.cumsum([0, *map(len, rows)])
     entries = np.append(np.ones(starts[-1] - 1), -1.0)

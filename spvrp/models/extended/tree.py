@@ -108,7 +108,7 @@ class Tree:
         first = FIRST_SOFTNESS * max(self._unit, usual_trip / 2)
         rounds = math.log(LAST_SOFTNESS * self._unit / first, COOLING)
         softnesses = (first * COOLING ** np.arange(rounds)).tolist()
-        prices = Prices(np.zeros(sample.detours.shape[:2]), np.zeros(sample.detours.shape[1]))
+        prices = Prices(np.zeros((len(sample.weights), sample.nodes)), np.zeros(sample.nodes))
         every = np.arange(len(sample.first_stage))
         return self.relaxation.solve(every, prices, softnesses, self._cutoff, self.budget)
 

@@ -5,6 +5,7 @@ per place and set of customers, and for each load L that a route may have left a
 
     completions there that need at least L  <=  chosen routes that end there with at least L
 
+With several types of vehicle, each has places of its own: the stands of `scenario_columns`.
 Each customer's row says that it is served in stage two if its route left it unserved. The limit on
 extra trips (equation 10) gives way only for routes that may leave more than one trip can serve.
 """
@@ -64,15 +65,16 @@ def _block_of(scenario: ScenarioColumns) -> _Block:
     A threshold is a place and the number of completions that fit a route's load there.
     """
     completions, trips = scenario.completions(), scenario.trips()
-    ends = np.column_stack([scenario.ends["place"], scenario.fitting(completions)])
+    ends = np.column_stack([scenario.stands, scenario.fitting(completions)])
     thresholds, route_threshold = np.unique(ends, axis=0, return_inverse=True)
     places, fitting = thresholds.T
     fewer = np.where(np.diff(places, prepend=-1), 0, np.roll(fitting, 1))
     numbers = np.arange(len(completions.demands))
-    needed, sets = np.nonzero((numbers >= fewer[:, None]) & (numbers < fitting[:, None]))
+    newly_fit = (numbers >= fewer[:, None]) & (numbers < fitting[:, None])
+    needed, sets = np.nonzero(newly_fit & (completions.costs[places] < np.inf))
 
-    costs, straight = completions.costs[places[needed], sets], scenario.dispatcher.distance[:, 0]
-    cheapest, nodes = straight.copy(), len(straight)
+    costs, straight = completions.costs[places[needed], sets], scenario.straight
+    cheapest, nodes = straight.copy(), len(scenario.dispatcher.nodes)
     np.minimum.at(cheapest, places[needed], costs)
     dearer = np.flatnonzero(straight > cheapest)
     lowest = np.searchsorted(places, dearer)
@@ -88,7 +90,7 @@ def _block_of(scenario: ScenarioColumns) -> _Block:
     lower = np.concatenate([np.zeros(nodes), np.where(np.isin(used, lowest), 0, -np.inf)])
     upper = np.append(np.full(nodes, np.inf if scenario.covers_twice else 0), np.zeros(len(used)))
     return _Block(
-        scenario.first_stage + cheapest[scenario.ends["place"]],
+        scenario.first_stage + cheapest[scenario.stands],
         Program(costs, matrix, lower, upper, np.ones(len(costs)), np.ones(len(costs), bool)),
         sparse.vstack([scenario.unserved, _reaching(places, route_threshold.ravel(), used)], "csr"),
     )
@@ -106,7 +108,7 @@ def _reaching(places: Ints, thresholds: Ints, rows: Ints) -> sparse.csc_array:
 def _with_trip_limit(block: _Block, scenario: ScenarioColumns) -> _Block:
     """Trips are the last columns."""
     limit, columns = scenario.dispatcher.most_trips, len(block.program.costs)
-    if limit >= len(scenario.dispatcher.distance) - 1:
+    if limit >= len(scenario.dispatcher.nodes) - 1:
         return block
     is_trip = np.arange(columns) >= columns - len(scenario.trips().costs)
     row = Rows(sparse.csr_array([is_trip], dtype=float), np.full(1, -np.inf), np.full(1, limit))

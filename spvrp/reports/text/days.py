@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from spvrp.data.answers.recovery import Recovery
+from spvrp.data.answers.recovery import Instruction, Recovery, Trip
 from spvrp.data.answers.simulation import Simulation
+from spvrp.data.instance import Instance
 from spvrp.errors import counted, listing
 from spvrp.reports.text.formatting import heading, interval, number_format, path, table
 
@@ -36,10 +37,7 @@ def describe_simulation(simulation: Simulation) -> Iterator[str]:
     if simulation.unproven_days:
         yield f"On {counted(simulation.unproven_days, 'day')} the recovery was not proven best."
     if simulation.dropped:
-        yield (
-            f"Each day includes {simulation.drop_cost:{money}} for "
-            f"{counted(len(simulation.dropped), 'dropped customer')}: {listing(simulation.dropped)}"
-        )
+        yield f"Each day includes {_dropped(simulation, money)}"
     if simulation.route_costs:
         yield ""
         yield from _simulated_routes(simulation, money)
@@ -65,13 +63,41 @@ def describe_recovery(recovery: Recovery) -> Iterator[str]:
     yield "Proven best." if recovery.status == "optimal" else "Not proven best."
     if recovery.trips_over_limit:
         yield f"This takes {counted(recovery.trips_over_limit, 'extra trip')} more than allowed."
+    if recovery.dropped:
+        yield f"The cost so far includes {_dropped(recovery, money)}"
     yield ""
+    instance = recovery.instance
     for vehicle in recovery.vehicles:
-        place = "the depot" if vehicle.at is None else vehicle.at
-        name = f"Vehicle {vehicle.vehicle}" if str(vehicle.vehicle).isdigit() else vehicle.vehicle
-        task = f"serve {path(vehicle.completion)}, then " if vehicle.completion else ""
-        yield f"{name}, at {place} with {vehicle.load:,.6g}: {task}drive home."
+        yield _instruction(instance, vehicle)
     for trip in recovery.full_loads:
-        yield f"First take {counted(trip.times, 'full load')} to {path(trip.customers)} and back."
+        loads, who = counted(trip.times, "full load"), _driver(instance, trip)
+        back = " and back" if trip.end == trip.start else ""
+        yield f"First take {loads} to {path(trip.customers)}{back}{who}."
     for number, trip in enumerate(recovery.extra_trips, 1):
-        yield f"Extra trip {number}: load {trip.load:,.6g} and serve {path(trip.customers)}."
+        task = f"load {trip.load:,.6g} and serve {path(trip.customers)}"
+        yield f"Extra trip {number}{_driver(instance, trip)}: {task}."
+
+
+def _dropped(answer: Simulation | Recovery, money: str) -> str:
+    customers = counted(len(answer.dropped), "dropped customer")
+    return f"{answer.drop_cost:{money}} for {customers}: {listing(answer.dropped)}"
+
+
+def _instruction(instance: Instance, vehicle: Instruction) -> str:
+    place = "the depot" if vehicle.at is None else vehicle.at
+    name = f"Vehicle {vehicle.vehicle}" if str(vehicle.vehicle).isdigit() else vehicle.vehicle
+    if len(instance.vehicle_types) > 1 and vehicle.vehicle_type != name:
+        name = f"{name} ({vehicle.vehicle_type})"
+    task = f"serve {path(vehicle.completion)}, then " if vehicle.completion else ""
+    home = f"drive to {vehicle.end}" if instance.sites else "drive home"
+    last = "finish there" if vehicle.end is None else home
+    return f"{name}, at {place} with {vehicle.load:,.6g}: {task}{last}."
+
+
+def _driver(instance: Instance, trip: Trip) -> str:
+    """Whatever there is a choice of."""
+    words = [trip.vehicle_type] if len(instance.fleet) > 1 else []
+    words += [f"from {trip.start}"] if instance.sites else []
+    if trip.end != trip.start:
+        words.append("one way" if trip.end is None else f"ending at {trip.end}")
+    return f" ({', '.join(words)})" if words else ""

@@ -149,7 +149,10 @@ def test_a_recovery_agrees_with_enumeration(seed, numbers, symmetric, vehicles):
     waiting = dict(zip(nodes.tolist(), demands, strict=True))
     _, optimum = dispatching.stage_two(instance, list(zip(places, loads, strict=True)), waiting)
 
-    dispatcher, situation = dispatcher_of(instance), Situation(places, loads, nodes, demands)
+    dispatcher, situation = (
+        dispatcher_of(instance),
+        Situation(0 * places, places, loads, nodes, demands),
+    )
     alone = Tours([[]] * 3, [[node] for node in waiting])
     answers = [recover_situation(dispatcher, situation)]
     answers += [

@@ -1,0 +1,82 @@
+"""The dispatcher's rules and vehicles. A `kind` is the index of a type of vehicle."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from scenarios.arrays import Flags, Floats, Ints, Records, Stops
+from scenarios.jit.compiled import dual, inline
+
+OPEN = -1  # as the end of a tour, which then stops at its last customer
+
+_TYPE = np.dtype(
+    [
+        ("capacity", float),
+        ("rate", float),
+        ("start", int),
+        ("end", int),
+        ("way", int),  # numbers the distinct ends; types with the same one share their paths
+        ("leads", bool),  # it is the first with its end
+    ],
+    align=True,
+)
+NODE = np.dtype(
+    [
+        ("least_load", float),  # with less on board, a vehicle does not drive on to it
+        ("carrier", int),  # the kind that brings it full loads
+        ("full_load_cost", float),
+    ]
+)
+
+
+class Dispatcher(NamedTuple):
+    distance: Floats  # between all places
+    types: Records
+    nodes: Records  # the first depot and the customers
+    allowed: Flags  # type x node: it may come in stage two
+    capacity: float  # the largest
+    completion_size: int
+    trip_size: int
+    most_trips: int
+    reload_cost: float  # per extra trip and per full load
+
+
+def type_records(types: Sequence[tuple[float, float, int, int]]) -> Records:
+    """From each type's capacity, rate, start and end."""
+    ends = [end for *_, end in types]
+    ways = list(dict.fromkeys(ends))
+    shared = [(ways.index(end), ends.index(end) == kind) for kind, end in enumerate(ends)]
+    return np.array([(*own, *way) for own, way in zip(types, shared, strict=True)], _TYPE)
+
+
+def distinct_ends(dispatcher: Dispatcher) -> Ints:
+    """By way."""
+    return dispatcher.types["end"][dispatcher.types["leads"]]
+
+
+def path_length(dispatcher: Dispatcher, kind: int, start: int, nodes: Sequence[int]) -> float:
+    """From the start through the nodes to the type's end."""
+    end = dispatcher.types[kind]["end"]
+    path = [start, *nodes] if end == OPEN else [start, *nodes, end]
+    return float(dispatcher.distance[path[:-1], path[1:]].sum())
+
+
+def path_cost(dispatcher: Dispatcher, kind: int, start: int, nodes: Sequence[int]) -> float:
+    return float(dispatcher.types[kind]["rate"]) * path_length(dispatcher, kind, start, nodes)
+
+
+@dual
+def leg(distance: Floats, origin: int, target: int) -> float:
+    """The target may be an open end."""
+    return 0.0 if target == OPEN else distance[origin, target]
+
+
+@inline
+def head_of(dispatcher: Dispatcher, route: Stops) -> tuple[int, int]:
+    """A route's kind, and the position of its first customer.
+
+    A first entry beyond the places is a head, which counts kinds from there.
+    """
+    kind = int(route[0]) - len(dispatcher.distance)
+    return (kind, 1) if kind >= 0 else (0, 0)
