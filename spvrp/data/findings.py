@@ -49,6 +49,7 @@ class Findings:
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
     dates: DateRange | None = None
+    vehicles: list[str] = field(default_factory=list)  # each one's type, if a file lists them all
 
 
 _findings: ContextVar[Findings | None] = ContextVar("findings", default=None)

@@ -1,8 +1,5 @@
 """What the numbers of a `.sol` file stand for."""
 
-from bisect import bisect
-from itertools import accumulate
-
 from spvrp.data.findings import note
 from spvrp.data.instance import Instance
 from spvrp.data.plan import Plan
@@ -10,20 +7,22 @@ from spvrp.errors import InputError, counted, listing
 
 
 def node_positions(instance: Instance) -> list[int]:
-    """By node. The depots count from 0, as PyVRP has it; customers and facilities follow."""
-    order = [*instance.depots, *range(1, len(instance.ids) + 1), *instance.facilities]
-    return sorted(range(len(order)), key=order.__getitem__)
+    """By node. Depots and facilities count from 0, as PyVRP has it, and the customers follow."""
+    customers, first = len(instance.ids), 1 + len(instance.sites)
+    return [0, *range(first, first + customers), *range(1, first)]
 
 
 def check_numbering(plan: Plan, instance: Instance) -> None:
-    """A file that counts the customers from 1, despite further depots, must not pass for a plan."""
-    first, stops = len(instance.depots), {stop for route in plan.routes for stop in route}
-    may_reload = instance.rules.trips != 1 and not instance.facilities
-    if first > 1 and not may_reload and (depots := stops & set(range(first))):
+    """Explain the error in a file that counts the customers from 1, despite further depots."""
+    if instance.rules.trips != 1 and not instance.facilities:
+        return
+    first, positions = 1 + len(instance.sites), node_positions(instance)
+    stops = {stop for route in plan.routes for stop in route}
+    if depots := [positions[node] for node in instance.depots[1:] if positions[node] in stops]:
         raise InputError(
-            f"a route visits {listing(sorted(depots))}, but the {first} depots are numbered first, "
-            f"from 0, so the customers are {first} to {first + len(instance.ids) - 1}; renumber "
-            "them, or list their ids in JSON"
+            f"a route visits {listing(depots)}, but the depots are numbered first, from 0, so the "
+            f"customers are {first} to {first + len(instance.ids) - 1}; renumber them, or list "
+            "their ids in JSON"
         )
 
 
@@ -38,11 +37,8 @@ def vehicles_by_position(plan: Plan, instance: Instance) -> list[str | None]:
                 f"{counted(len(types), 'type')}; check the number, and --fleet"
             )
         return [names[str(number)] for number in plan.route_vehicles]
-    ends = list(accumulate(vehicle.count or 0 for vehicle in types))
-    if len(types) == 1 or any(v.count is None for v in types) or ends[-1] != len(plan.routes):
-        return [None] * len(plan.routes)
-    note(
-        f"the routes of {plan.source} were taken as one for each vehicle, in this order: "
-        f"{listing((f'{v.count} of type {v.name}' for v in types if v.count), 20)}."
-    )
-    return [types[bisect(ends, line)].name for line in range(len(plan.routes))]
+    listed = instance.findings.vehicles
+    if len(types) > 1 and len(listed) == len(plan.routes) and "fleet" not in instance.options:
+        note(f"{plan.source} has a route for each vehicle, so they were paired in order.")
+        return [*listed]
+    return [None] * len(plan.routes)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from spvrp.data.findings import doubt
+from spvrp.data.findings import current, doubt
 from spvrp.data.fleet import FACILITY, FleetRow
 from spvrp.errors import InputError, listing, located
 from spvrp.formats.numbers import number, whole_number
@@ -61,6 +61,8 @@ def add_fleet(document: Document, source: Source, limits: dict[str, float | None
         where = "all vehicles start at the first" if listed else "vehicles may start at any"
         doubt(f"there are several depots and no {_HOMES}, so {where}.")
     names = [f"type{index}" for index in range(1, len(types) + 1)] if listed else depots
+    if listed:
+        current().vehicles = list(map(dict(zip(types, names, strict=True)).__getitem__, vehicles))
     source.set_fleet(
         [
             _row(name, vehicle, alike if listed else None, limits)
