@@ -87,6 +87,9 @@ def _doubt_the_problem(instance: Instance, capacity: float | None) -> None:
         doubt("the vehicles' capacity is not given; add --capacity Q.")
     else:
         doubt_shortages(instance)
+    in_kilometres = instance.geographic and "matrix" not in instance.options
+    if in_kilometres and not instance.rules.speed and any(r.max_duration for r in instance.fleet):
+        doubt("distances are kilometres, so the fleet's max_duration needs --speed in km/h.")
     if instance.history is not None and instance.history.caution:
         doubt(instance.history.caution)
     warn_of_negative_draws(instance)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from scenarios.arrays import Floats
-from spvrp.errors import InputError
+from spvrp.errors import InputError, counted
 
 MAX_DISTANCE = 1e12
 EARTH_RADIUS = 6371.0088  # km, the mean
@@ -61,7 +61,9 @@ def round_nearest(distances: Floats) -> Floats:
     return np.floor(rounded, out=rounded)
 
 
-def checked_array(name: str, given: Any, shape: tuple[int, int], least: float) -> Floats:
+def checked_array(
+    name: str, given: Any, shape: tuple[int, int], least: float, sites: int = 0
+) -> Floats:
     """A read-only array of numbers from `least` to MAX_DISTANCE; a copy unless it was read-only."""
     try:
         frozen = isinstance(given, np.ndarray) and not given.flags.writeable
@@ -69,9 +71,10 @@ def checked_array(name: str, given: Any, shape: tuple[int, int], least: float) -
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{name} must be a table of numbers with rows of equal length") from None
     if array.shape != shape:
+        further = f", then {counted(sites, 'site')}" if sites else ""
         raise InputError(
-            f"{name} must have the shape {shape} for the depot and {shape[0] - 1} customers, "
-            f"not {array.shape}; the depot comes first"
+            f"{name} must have the shape {shape} for the depot and {shape[0] - 1 - sites} "
+            f"customers{further}, not {array.shape}; the depot comes first"
         )
     if not (array.min() >= least and array.max() <= MAX_DISTANCE):
         row, column = np.argwhere(~((array >= least) & (array <= MAX_DISTANCE)))[0]

@@ -67,7 +67,7 @@ class FleetRow:
             for name in ("capacity", "max_duration", "max_length"):
                 if getattr(self, name) is not None:
                     check_amount(name, getattr(self, name), positive=True)
-            check_amount("fixed_cost", self.fixed_cost or 0)
+            check_amount("fixed_cost", 0 if self.fixed_cost is None else self.fixed_cost)
             check_amount("distance_cost", self.distance_cost)
 
     def to_dict(self) -> dict[str, Any]:

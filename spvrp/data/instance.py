@@ -89,7 +89,7 @@ class Instance:
         if self.sites or self.rules.trips != 1:  # a route may name any of them
             _check_ids(self.node_ids, len(self.distances))
         for customer, cost in zip(self.ids, self.drop_costs or (), strict=False):
-            check_amount(f"the drop cost of customer {customer}", cost or 0)
+            check_amount(f"the drop cost of customer {customer}", 0 if cost is None else cost)
         for customer, names in zip(self.ids, self.allowed_vehicles or (), strict=False):
             if unknown := [name for name in names or () if self.vehicle_named(name) is None]:
                 known = listing(vehicle.name for vehicle in self.vehicle_types)
@@ -259,11 +259,13 @@ class Instance:
         sites = tuple(map(Site.of, sites))
         nodes = 1 + len(demands) + len(sites)
         if coordinates is not None:
-            coordinates = checked_array("coordinates", coordinates, (nodes, 2), -MAX_DISTANCE)
+            coordinates = checked_array(
+                "coordinates", coordinates, (nodes, 2), -MAX_DISTANCE, len(sites)
+            )
         if distances is None:
             distances = from_coordinates(coordinates, nodes, geographic)
             distances.flags.writeable = False
-        distances = checked_array("distances", distances, (nodes, nodes), 0)
+        distances = checked_array("distances", distances, (nodes, nodes), 0, len(sites))
         if distances.diagonal().any():  # some files mark it with a large number
             distances = np.where(np.eye(nodes, dtype=bool), 0.0, distances)
             distances.flags.writeable = False
@@ -330,7 +332,7 @@ class Instance:
 def _fleet_rows(
     given: Any, depots: dict[int, Id], options: Mapping[str, Any], geographic: bool
 ) -> tuple[FleetRow, ...]:
-    if isinstance(given, tuple) and all(isinstance(row, FleetRow) for row in given):
+    if isinstance(given, tuple) and given and all(isinstance(row, FleetRow) for row in given):
         return given
     return resolve_name("spvrp.data.upward:read_fleet")(given, depots, options, geographic)
 

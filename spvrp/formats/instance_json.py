@@ -94,7 +94,7 @@ def _source(content: dict[str, Any]) -> Source:
         ids=[customer["id"] for customer in customers],
         demands=demands,
         coordinates=content.get("coordinates"),
-        distances=distances and checked_array("distances", distances, (size, size), 0),
+        distances=distances and checked_array("distances", distances, (size, size), 0, len(sites)),
         rules=rules,
         no_road=no_road,
         name=str(content.get("name", "")),

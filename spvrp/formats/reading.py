@@ -28,7 +28,7 @@ _VRPLIB_START = r"(?is).*?^[ \t]*(DIMENSION[: \t]+\S+[ \t]*$|[A-Z_]+_SECTION\b)"
 # A line of four counts, one of two limits for each depot or day, and a numbered one per place.
 _CORDEAU_START = (
     r"\s*[0-7]([ \t]+\d+){3}[ \t]*$(\s+\S+[ \t]+\S+[ \t]*$)+"
-    r"\s+(0([ \t]+\S+){4}.*\s+1|1([ \t]+\S+){4}.*\s+2)[ \t]"
+    r"\s+(0([ \t]+\S+){6}.*\s+1|1([ \t]+\S+){4}.*\s+2)[ \t]"
 )
 # By how the text starts, since benchmark files often lack a telling extension. The rest are tables.
 _INSTANCE_READERS = {

@@ -21,9 +21,11 @@ def set_sites_apart(source: Source, one_depot: bool) -> None:
     """A row with a demand, in the table or in the history, is a customer whatever it is called."""
     suspects = source.suspects
     idle = {index for index in suspects if not _has_demand(source, index)}
-    unwanted = {n for n in idle if one_depot and suspects[n].kind == DEPOT}
-    sites = {n for n in idle if suspects[n].kind} - unwanted
-    untyped = {n for n in idle if suspects[n].certain and not suspects[n].kind}
+    # Where other terminals or warehouses have a demand, that is a type of customer.
+    of_customers = {suspects[n].label for n in suspects.keys() - idle} - {DEPOT, FACILITY}
+    typed = {n for n in idle if suspects[n].kind and suspects[n].label not in of_customers}
+    unwanted = {n for n in typed if one_depot and suspects[n].kind == DEPOT}
+    sites, untyped = typed - unwanted, {n for n in idle - typed if suspects[n].certain}
     visited = {n for n in suspects if n in idle or suspects[n].typed} - sites - unwanted - untyped
     if unwanted:
         doubt(f"left out {_names(source, unwanted)}. To use every depot, drop --depot.")

@@ -47,6 +47,7 @@ class Suspect(NamedTuple):
     certain: bool
     typed: bool  # by its type, and not just by its name
     kind: str = ""  # of site, if its type says
+    label: str = ""  # that type
 
 
 @dataclass
@@ -151,7 +152,7 @@ class Source:
             name=self.name,
             depot=self.depot,
             sites=self.sites,
-            fleet=self.fleet,
+            fleet=self.fleet or None,
             allowed_vehicles=self.allowed_vehicles,
             drop_costs=self.drop_costs,
             **{"capacity": None, **stated, **changes},

@@ -1,7 +1,7 @@
 """PyVRP's sections of a VRPLIB file that have a row per vehicle."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -118,7 +118,7 @@ def _one(words: list[str]) -> str:
     return words[0]
 
 
-def _among(words: list[str], known: Any, what: str) -> frozenset[str]:
+def _among(words: list[str], known: Container[str], what: str) -> frozenset[str]:
     if unknown := [word for word in words if word not in known]:
         raise InputError(f"there is no {what} {listing(unknown)}; check the id")
     return frozenset(words)
@@ -128,6 +128,7 @@ def _row(
     name: str, vehicle: _Vehicle, count: int | None, limits: dict[str, float | None]
 ) -> FleetRow:
     cells = {key: getattr(vehicle, key) for key in _NUMBERS if key != "reloads"}
+    cells["capacity"] = cells["capacity"] or None  # for --capacity to fill
     for key, limit in limits.items():
         cells[key] = min(
             (value for value in (cells[key], limit) if value is not None), default=None

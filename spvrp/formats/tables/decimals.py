@@ -14,7 +14,8 @@ from spvrp.formats.numbers import LARGEST, number
 from spvrp.formats.tables.sheet import Exact
 
 DASHES = {"-", "--", "\u2013", "\u2014"}
-BLANKS = {"", *DASHES, "?", "na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "unknown"}
+NOTHING = {"", *DASHES, "na", "n/a", "n.a.", "nan", "null", "none"}
+BLANKS = {*NOTHING, "?", "#n/a", "unknown"}  # with those that say that a value is missing
 
 _BATCH = 2_000  # cells that are tried as plain numbers at once
 _MARKS = {"point": ".", "comma": ","}

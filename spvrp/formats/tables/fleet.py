@@ -10,7 +10,7 @@ from spvrp.data.fleet import OPEN, FleetRow, check_fleet, filled
 from spvrp.data.ids import Id
 from spvrp.data.rules import Rules
 from spvrp.errors import InputError, located
-from spvrp.formats.tables.decimals import BLANKS, possible_values
+from spvrp.formats.tables.decimals import NOTHING, possible_values
 from spvrp.formats.tables.frames import frame_sheet
 from spvrp.formats.tables.header import find_header, recognised
 from spvrp.formats.tables.headings import Meaning, is_total
@@ -74,7 +74,7 @@ _CLOCKS = {
     "shift_start": "shifts are not supported; give their length as max_duration",
     "shift_end": "shifts are not supported; give their length as max_duration",
 }
-_NO_LIMIT = {*BLANKS, "unlimited", "no limit", "any", "inf", "\N{INFINITY}"}
+_NO_LIMIT = {*NOTHING, "unlimited", "no limit", "any", "inf", "\N{INFINITY}"}
 
 
 def read_fleet(
@@ -157,14 +157,14 @@ def _vehicle(
     cells: dict[str, Any] = {
         meaning: table.number(row, meaning)
         for meaning in _NUMBERS
-        if table.text(row, meaning).casefold() not in (BLANKS if "cost" in meaning else _NO_LIMIT)
+        if table.text(row, meaning).casefold() not in (NOTHING if "cost" in meaning else _NO_LIMIT)
     }
     if "count" in cells and cells["count"] % 1 == 0:
         cells["count"] = int(cells["count"])
     if "max_duration" in cells:
         cells["max_duration"] = as_time(cells["max_duration"])
     for meaning in ("start", "end"):
-        if table.text(row, meaning).casefold() not in BLANKS - {OPEN}:
+        if table.text(row, meaning).casefold() not in NOTHING - {OPEN}:
             cells[meaning] = table.text(row, meaning)
     return FleetRow(name, **{"start": None if home is None else str(home), **cells})
 
@@ -173,7 +173,7 @@ def _refuse_clocks(table: Table, row: Row) -> None:
     for meaning, refusal in _CLOCKS.items():
         cell = table.text(row, meaning)
         is_free = meaning == "time_cost" and possible_values(cell) == {0}
-        if cell.casefold() not in BLANKS and not is_free:
+        if cell.casefold() not in NOTHING and not is_free:
             raise InputError(
                 f"{meaning} is {cell}, but {refusal}. To plan without it, empty the column "
                 f"{table.titles([table.column(meaning)])}, or add --column {meaning}="

@@ -57,6 +57,11 @@ def test_one_type_at_one_depot_stays_a_textbook_problem(write):
     assert instance.is_textbook and (rules.capacity, rules.vehicles, rules.max_length) == (8, 2, 40)
 
 
+def test_an_option_replaces_a_capacity_of_0(write):
+    path = write("a.vrp", VRP.replace("CAPACITY : 10", "CAPACITY : 0"))
+    assert spvrp.read_instance(path, capacity=7).capacity == 7
+
+
 def reloading(rows, most="", text=MIXED):
     section = "".join(f"{vehicle} {depots}\n" for vehicle, depots in enumerate(rows, 1))
     return text.replace("EOF", f"{most}\nVEHICLES_RELOAD_DEPOT_SECTION\n{section}")
@@ -147,7 +152,7 @@ def test_arrays_make_what_a_table_does(write):
     [
         ({"sites": ["Tip", "East"]}, "a site needs an id and a type"),
         ({"sites": [{"id": "Mill", "type": "facility"}, ARRAYS["sites"][1]]}, "Mill is used twice"),
-        ({"coordinates": ARRAYS["coordinates"][:3]}, r"shape \(5, 2\)"),
+        ({"coordinates": ARRAYS["coordinates"][:3]}, r"\(5, 2\) .* 2 customers, then 2 sites"),
         ({"allowed_vehicles": [["lorry"], None]}, "Mill asks for vehicle lorry"),
         ({"drop_costs": [None]}, "one entry per customer"),
         ({"drop_costs": [-1, 2]}, "drop cost of customer Mill"),
@@ -165,3 +170,4 @@ def test_the_waste_demos_tables_are_its_instance(cli, tmp_path):
     instance = spvrp.read_instance(bins, fleet=fleet, trips=None, end_empty=True, speed=30)
     assert whole(instance) == whole(spvrp.generate("waste", seed=3))
     assert "--trips none --end-empty --speed 30" in run.err and not spvrp.check(instance).doubts
+    assert "needs --speed" in spvrp.check(bins, fleet=fleet).doubts[0]

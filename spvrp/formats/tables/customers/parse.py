@@ -16,7 +16,7 @@ from spvrp.formats.tables.customers import columns, rows, vehicles
 from spvrp.formats.tables.customers.columns import AMOUNTS, MEANINGS
 from spvrp.formats.tables.customers.demands import optional_number, read_demand
 from spvrp.formats.tables.customers.rules import doubt_rules
-from spvrp.formats.tables.decimals import BLANKS, possible_values
+from spvrp.formats.tables.decimals import NOTHING, possible_values
 from spvrp.formats.tables.header import find_header, recognised
 from spvrp.formats.tables.sheet import Row, Sheet
 from spvrp.formats.tables.table import Table, chosen_columns
@@ -167,7 +167,7 @@ def _service_times(
 
 
 def _drop_cost(table: Table, row: Row) -> float | None:
-    is_blank = table.text(row, "drop_cost").casefold() in BLANKS
+    is_blank = table.text(row, "drop_cost").casefold() in NOTHING
     return None if is_blank else optional_number(table, row, "drop_cost")
 
 

@@ -83,7 +83,8 @@ def find_depots(table: Table, chosen: object, search: bool) -> list[Row]:
             f"{depots[1]}: this row and {depots[0]} are marked as depots, but each has a demand; "
             "empty the demand of each depot, or choose one with --depot ID"
         )
-    return idle or depots
+    # A warehouse may turn out to be a customer, once the history is read.
+    return sorted(idle or depots, key=lambda row: "depot" not in map(simplified, row.cells))
 
 
 def _has_amount(table: Table, row: Row) -> bool:
@@ -106,9 +107,8 @@ def find_sites(table: Table, customers: list[Row], depots: list[Row]) -> dict[in
         is_depot = row in depots or _is_marked_depot(table, row)
         if site := _KINDS.get(simplified(kind), DEPOT if is_depot else ""):
             kind = "depot" if simplified(kind) in _YES else kind or "depot"
-            sites[index] = Suspect(
-                f"{name} (of the type {kind})", certain=True, typed=True, kind=site
-            )
+            described = f"{name} (of the type {kind})"
+            sites[index] = Suspect(described, True, typed=True, kind=site, label=simplified(kind))
         elif types:
             sites[index] = Suspect(f"{name} (of the type {types[0]})", certain=False, typed=True)
         elif re.fullmatch(r"(?i)(depot|landfill|tip)[\W_]*(\d+|\b[a-z])?", name):

@@ -7,11 +7,11 @@ from spvrp.data.findings import doubt
 from spvrp.data.ids import Nodes
 from spvrp.errors import InputError, listing
 from spvrp.formats.source import Cell
-from spvrp.formats.tables.decimals import BLANKS
+from spvrp.formats.tables.decimals import NOTHING
 from spvrp.formats.tables.sheet import Row
 from spvrp.formats.tables.table import Table
 
-_ALL = {*BLANKS, "all", "any", "both", "*"} - {"none"}
+_ALL = {*NOTHING, "all", "any", "both", "*"} - {"none"}
 _GAPS = re.compile(r"(?i)[\s,;|/+&\[\]()'\"]+|\b(and|or|only)\b")
 
 

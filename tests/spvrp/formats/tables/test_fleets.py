@@ -90,6 +90,7 @@ def test_a_number_about_a_vehicle_is_not_passed_over_in_silence(check):
         (",,20", ",1.5,20", "line 3: .*count must be a whole number"),
         (",,20", ",,-20", "line 3: capacity is -20"),
         ("truck", "small van", "line 3: vehicle small van is also on line 2"),
+        (",,20", ",#N/A,20", "line 3: count is '#N/A'"),
         ("truck", "", "line 3: the vehicle has no name"),
         ("max_length", "time_cost", "line 3: time_cost is 70, but .* not supported"),
         ("max_length", "shift_start", "line 3: shift_start is 70, but .* not supported"),
@@ -147,6 +148,11 @@ def test_without_a_fleet_each_depot_has_a_type_of_its_name(check):
 def test_a_facility_has_many_names_and_numbered_ids_stay_numbers(check, kind):
     found = check(f"id,type,x,y,demand\n0,depot,0,0,0\n9,{kind},5,5,0\n1,,3,4,4\n")
     assert (found.means, found.depots, found.facilities, found.doubts) == ({1: 4}, [0], [9], "")
+
+
+def test_a_type_that_customers_have_too_makes_no_site(check):
+    found = check("id,type,x,y,demand\n0,depot,0,0,0\n9,terminal,5,5,0\n1,terminal,3,4,4\n")
+    assert found.facilities == [] and "left out 9 (of the type terminal)" in found.doubts
 
 
 def test_depots_may_be_marked_in_a_column_of_any_name(check):
