@@ -1,8 +1,10 @@
-"""The pool: the cheapest known route for each set of customers."""
+"""The pool: the cheapest known route for each set of customers, and each type of vehicle."""
 
 import numpy as np
 from numpy.typing import NDArray
 
+from columns.operation import first_head
+from columns.problem import Problem, customer_count
 from columns.routes import Routes
 from scenarios.arrays import Floats, Ints
 
@@ -15,13 +17,20 @@ class Pool:
 
     def __init__(self, customers: int, bounded: bool = True) -> None:
         self.customers, self._bounded = customers, bounded
+        self.problem: Problem | None = None  # if it has an operation
         self.routes = Routes.of([])
         self.costs: Floats = np.zeros(0)
         self._keys: NDArray[np.uint64] = np.zeros(0, np.uint64)
         # A set's key is the sum of its customers' random numbers.
-        self._numbers = np.random.default_rng(0).integers(
-            2**64, size=customers + 1, dtype=np.uint64
-        )
+        self._numbers = _random_numbers(customers + 1)
+
+    @classmethod
+    def of(cls, problem: Problem, bounded: bool = True) -> "Pool":
+        pool = cls(customer_count(problem), bounded)
+        if problem.operation is not None:  # heads count towards a key, and sites do not
+            pool.problem, pool._numbers = problem, _random_numbers(len(problem.nodes))
+            pool._numbers[0] = pool._numbers[pool.customers + 1 : first_head(problem)] = 0
+        return pool
 
     def __len__(self) -> int:
         return len(self.costs)
@@ -51,3 +60,7 @@ class Pool:
 
     def _keys_of(self, routes: Routes) -> NDArray[np.uint64]:
         return np.add.reduceat(self._numbers[routes.stops], routes.starts[:-1])
+
+
+def _random_numbers(count: int) -> NDArray[np.uint64]:
+    return np.random.default_rng(0).integers(2**64, size=count, dtype=np.uint64)

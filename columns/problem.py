@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from columns.demand.arrays import FINE_GRID, Demand, demand_arrays, spacing
 from columns.demand.loads import NEGLIGIBLE, Loads, load_grid, no_loads
 from columns.policies import RESTOCKING
-from scenarios.arrays import Floats, Records, Stops, records
+from scenarios.arrays import Flags, Floats, Records, Stops, records
 from scenarios.distributions import Distribution
+from scenarios.jit.compiled import dual
 from scenarios.reloading import DEPOT, round_trip_cost
 
 NEIGHBOURS = 100
@@ -23,12 +24,13 @@ class VehicleType(NamedTuple):
     capacity: float
     fixed_cost: float = 0.0  # per route
     reload_cost: float = 0.0
-    reload_site: int = DEPOT
+    reload_site: Any = DEPOT  # a node, or an array of those to choose from
     max_load: float = math.inf  # a quantity, not a share of the capacity
     max_length: float = math.inf
     max_risk: float = math.inf
     max_duration: float = math.inf
     pace: float = 1.0  # time per unit of distance
+    distance_cost: float = 1.0
 
 
 class Fleet(NamedTuple):
@@ -38,6 +40,22 @@ class Fleet(NamedTuple):
     most: int
 
 
+class Operation(NamedTuple):
+    """What goes beyond one depot and one type of vehicle; see `columns.operation`."""
+
+    types: Records
+    nodes: Records  # type x node, since a round trip's cost depends on the type
+    barred: Flags  # type x node
+    sites: Stops  # per type: where it may reload
+    crossings: Floats  # the tables of `ByMean` for all capacities, end to end
+    load_tables: Records  # type x node
+    drop_costs: Floats  # per customer's node; infinite if it must be served
+    trips: int  # the most on a route
+    end_empty: bool
+    restricted: bool  # some type is barred from some customer
+    droppable: bool  # some customer may be dropped
+
+
 class Problem(NamedTuple):
     distance: Floats  # [origin, destination]
     distance_to: Floats  # [destination, origin]: columns as rows, which are faster to scan
@@ -45,7 +63,7 @@ class Problem(NamedTuple):
     nodes: Records  # mean, variance, service time, and the cost of a round trip to reload
     demand: Demand
     loads: Loads  # only for restocking
-    vehicle: VehicleType
+    vehicle: VehicleType  # with an operation, only a typical one
     policy: int  # what the driver does
     typical_demand: float
     typical_leg: float
@@ -53,6 +71,7 @@ class Problem(NamedTuple):
     overflow_at: float  # the capacity, with a continuity correction for normal approximations
     certain: bool  # no demand varies
     symmetric: bool
+    operation: Operation | None = None
 
 
 def build_problem(
@@ -74,11 +93,8 @@ def build_problem(
     distance_to = distance if np.array_equal(distance, distance.T) else _read_only(distance.T)
     neighbours = _nearest(distance, distance_to)
     typical_leg = _typical_leg(distance, neighbours)
-    # A failure where no road leads home is so dear that the least chance of it counts.
-    negligible = 0.0 if nodes["round_trip"].max() > FAR**2 * typical_leg else NEGLIGIBLE
-
-    unit, capacity, restocks = spacing(demands), vehicle.capacity, policy == RESTOCKING
-    overflow_at = (math.floor(capacity / unit + 1e-9) + 0.5) * unit if unit else capacity
+    negligible = negligible_chance(nodes["round_trip"], typical_leg)
+    capacity, restocks = vehicle.capacity, policy == RESTOCKING
     return Problem(
         distance,
         distance_to,
@@ -91,27 +107,63 @@ def build_problem(
         typical_demand=float(nodes["mean"][1:].mean()) or 1.0,
         typical_leg=typical_leg,
         longest_leg=float(distance.max()),
-        overflow_at=max(overflow_at, capacity * (1 + 1e-9)),
+        overflow_at=overflow_point(capacity, spacing(demands)),
         certain=not nodes["variance"].any(),
         symmetric=distance_to is distance,
     )
 
 
+def negligible_chance(round_trips: Floats, typical_leg: float) -> float:
+    """A failure where no road leads home is so dear that the least chance of it counts."""
+    return 0.0 if round_trips.max() > FAR**2 * typical_leg else NEGLIGIBLE
+
+
+def overflow_point(capacity: float, unit: float) -> float:
+    corrected = (math.floor(capacity / unit + 1e-9) + 0.5) * unit if unit else capacity
+    return max(corrected, capacity * (1 + 1e-9))
+
+
+def with_distances(problem: Problem, distance: Floats) -> Problem:
+    distance = _read_only(distance)
+    distance_to = distance if np.array_equal(distance, distance.T) else _read_only(distance.T)
+    return problem._replace(
+        distance=distance, distance_to=distance_to, symmetric=distance_to is distance
+    )
+
+
 def restricted(problem: Problem, nodes: Stops) -> Problem:
-    """The problem of these nodes alone, of which the depot is the first."""
+    """The problem of these nodes alone: the depot, some customers, and all nodes after those."""
     assert problem.vehicle.reload_site == DEPOT  # any other would need a new number
     distance = _read_only(problem.distance.take(nodes, 0).take(nodes, 1))
     distance_to = distance if problem.symmetric else _read_only(distance.T)
-    demand, loads = problem.demand, problem.loads
+    demand, loads, own = problem.demand, problem.loads, nodes[nodes <= customer_count(problem)]
+    block = slice(len(own))
     return problem._replace(
         distance=distance,
         distance_to=distance_to,
-        neighbours=_nearest(distance, distance_to),
+        neighbours=_nearest(distance[block, block], distance_to[block, block]),
         nodes=problem.nodes[nodes],
-        demand=demand._replace(
-            components=demand.components[nodes], scenarios=demand.scenarios[nodes]
-        ),
-        loads=loads._replace(tables=loads.tables[nodes]) if loads.full else loads,
+        demand=demand._replace(components=demand.components[own], scenarios=demand.scenarios[own]),
+        loads=loads._replace(tables=loads.tables[own]) if loads.full else loads,
+        operation=problem.operation and _restricted_operation(problem.operation, nodes, own),
+    )
+
+
+def _restricted_operation(operation: Operation, nodes: Stops, own: Stops) -> Operation:
+    gone, types, tables = (
+        len(operation.drop_costs) - len(own),
+        operation.types.copy(),
+        operation.load_tables,
+    )
+    for name in ("start", "end"):
+        types[name] -= gone * (types[name] > 0)
+    return operation._replace(
+        types=types,
+        nodes=operation.nodes.take(nodes, 1),
+        barred=operation.barred.take(nodes, 1),
+        sites=(operation.sites - gone * (operation.sites > 0)).astype(np.uint16),
+        load_tables=tables.take(own, 1) if tables.shape[1] > 1 else tables,
+        drop_costs=operation.drop_costs[own],
     )
 
 
@@ -124,20 +176,26 @@ def with_legs_up_to(problem: Problem, longest: float) -> Problem:
     return problem._replace(distance=_read_only(distance), distance_to=_read_only(distance.T))
 
 
+@dual
 def customer_count(problem: Problem) -> int:
-    return len(problem.nodes) - 1
+    return len(problem.neighbours) - 1
+
+
+def leg_cost(problem: Problem) -> float:
+    """Of a typical leg. It is the unit of a search's temperature."""
+    return problem.typical_leg * (problem.vehicle.distance_cost or 1.0)
 
 
 def most_stops(problem: Problem, load: float) -> int:
     """The most customers whose mean demands fit into `load`."""
-    lightest_first = np.cumsum(np.sort(problem.nodes["mean"][1:]))
+    lightest_first = np.cumsum(np.sort(problem.nodes["mean"][1 : customer_count(problem) + 1]))
     return int(np.searchsorted(lightest_first, load * (1 + 1e-9), side="right"))
 
 
 def usual_round_trips(problem: Problem) -> Floats:
     """Each customer's, cut down where no road leads to the depot. For steering alone."""
-    trips = problem.nodes["round_trip"][1:]
-    reach = _least_positive(trips) + len(trips) * problem.typical_leg
+    trips = problem.nodes["round_trip"][1 : customer_count(problem) + 1]
+    reach = _least_positive(trips) + len(trips) * leg_cost(problem)
     return np.where(trips > FAR * reach, reach, trips)
 
 

@@ -13,7 +13,10 @@ from scenarios.arrays import Ints, Stops
 
 @dataclass(frozen=True, eq=False)
 class Routes:
-    """Route i is `stops[starts[i]:starts[i + 1]]`: customers only, and at least one."""
+    """Route i is `stops[starts[i]:starts[i + 1]]`: at least one customer.
+
+    It holds customers only, unless the problem has an operation; see `columns.operation`.
+    """
 
     stops: Stops
     starts: Ints

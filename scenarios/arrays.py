@@ -1,5 +1,6 @@
 """Names for the array types that the packages pass around."""
 
+from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -13,6 +14,9 @@ Records: TypeAlias = NDArray[Any]
 # Node numbers; the depot is 0. Unsigned, so that compiled code skips the negative-index check.
 Stops: TypeAlias = NDArray[np.uint16]
 Indices: TypeAlias = NDArray[np.uint32]  # likewise, into longer arrays
+
+# In a kernel, `int` leaves a stop 16 bits wide, and its callees would be compiled for both widths.
+wide: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 
 ROUNDING = 1e-14  # relative to its terms, a difference of chances this small is 0
 TOLERANCE = 1e-9  # of the capacity, so that 0.1 + 0.2 fills a vehicle of 0.3 exactly

@@ -3,12 +3,30 @@
 A vehicle reloads at `site`, and pays `charge` each time. Outside kernels, nodes may be arrays.
 """
 
+import math
 from typing import Any
 
 from scenarios.arrays import Floats
-from scenarios.jit.compiled import dual
+from scenarios.jit.compiled import dual, either
 
 DEPOT = 0
+
+
+def _only_site(vehicle: Any, distance: Floats, stop: int, following: int) -> int:
+    return vehicle.reload_site
+
+
+def _nearest_of_sites(vehicle: Any, distance: Floats, stop: int, following: int) -> int:
+    best, least = vehicle.reload_site[0], math.inf
+    for site in vehicle.reload_site:
+        length = reload_length(distance, stop, site, following)
+        if length < least:
+            best, least = site, length
+    return best
+
+
+# The site that adds the least distance between two stops. A vehicle has one site, or an array.
+nearest_site = either(_only_site, _nearest_of_sites, "reload_site")
 
 
 @dual

@@ -7,6 +7,7 @@ import numpy as np
 from columns.costing.cost import evaluate_as_written
 from columns.costing.restocking import optimise_rule
 from columns.costing.workspace import Workspace, workspace
+from columns.operation import as_driven_by, by_operation, for_type, is_customer, trips_apart
 from columns.policies import RESTOCKING, TRADITIONAL
 from columns.problem import Problem
 from columns.routes import Routes
@@ -18,19 +19,24 @@ def reload_ranges(problem: Problem, routes: Routes) -> list[list[tuple[float, fl
     """Per stop: the driver reloads if the load is at least a range's start and below its end.
 
     One range from 0 is a threshold. Demands above the capacity, and distances that break the
-    triangle inequality, can make the best rule something else.
+    triangle inequality, can make the best rule something else. Heads and sites have no ranges.
     """
-    capacity, work = problem.vehicle.capacity, workspace(problem)
-    found = []
-    for route, figures in zip(routes.to_lists(), evaluate_as_written(problem, routes), strict=True):
+    trips, work = trips_apart(problem, routes), workspace(problem)
+    found: list[list[tuple[float, float]]] = []
+    for trip, figures in zip(trips.to_lists(), evaluate_as_written(problem, trips), strict=True):
+        typed = as_driven_by(problem, trip[0])
+        legs = len(trip) - 1 - (problem.operation is not None)
         if figures.policy == RESTOCKING:
-            _write_rule(problem, np.array(route, np.uint16), work)
-            found += [_ranges(problem, rule[::-1]) for rule in work.reloading[: len(route) - 1]]
+            _write_rule(problem, np.array(trip, np.uint16), work)
+            found += [
+                _ranges(typed, rule[typed.loads.full :: -1]) for rule in work.reloading[:legs]
+            ]
         else:
-            when_empty = [(0.0, 2 * TOLERANCE * capacity)] if figures.policy == TRADITIONAL else []
-            found += [when_empty] * (len(route) - 1)
+            when_empty = [(0.0, 2 * TOLERANCE * typed.vehicle.capacity)]
+            found += [when_empty if figures.policy == TRADITIONAL else []] * legs
         found.append([])
-    return found
+    by_customer = iter(found)
+    return [next(by_customer) if own else [] for own in is_customer(problem, routes.stops)]
 
 
 def _ranges(problem: Problem, by_load: Flags) -> list[tuple[float, float]]:
@@ -42,6 +48,17 @@ def _ranges(problem: Problem, by_load: Flags) -> list[tuple[float, float]]:
     return list(zip(ends[::2], ends[1::2], strict=True))
 
 
+def _optimise_plain(problem: Problem, trip: Stops, work: Workspace) -> None:
+    optimise_rule(problem, trip, work, problem.loads.full > 0)
+
+
+def _optimise_headed(problem: Problem, trip: Stops, work: Workspace) -> None:
+    optimise_rule(for_type(problem, trip[0]), trip[1:], work, problem.loads.full > 0)
+
+
+_optimise = by_operation(_optimise_plain, _optimise_headed)
+
+
 @kernel
-def _write_rule(problem: Problem, route: Stops, work: Workspace) -> None:
-    optimise_rule(problem, route, work, problem.loads.full > 0)
+def _write_rule(problem: Problem, trip: Stops, work: Workspace) -> None:
+    _optimise(problem, trip, work)

@@ -15,7 +15,7 @@ from columns.demand.loads import BLOCK
 from columns.problem import Problem
 from scenarios.arrays import TOLERANCE, Floats, Stops
 from scenarios.jit.compiled import inline, inner, vectorised
-from scenarios.reloading import reload_premium
+from scenarios.reloading import nearest_site, reload_premium
 from scenarios.replay import visit
 
 
@@ -42,7 +42,7 @@ def optimise_rule(problem: Problem, route: Stops, work: Workspace, all_loads: bo
     Returns the cost beyond the cheaper way between each two stops, direct or with a reload.
     """
     loads, costs = problem.loads, work.by_load[0]
-    site, charge = problem.vehicle.reload_site, problem.vehicle.reload_cost
+    distance, vehicle = problem.distance, problem.vehicle
     reach = loads.full if all_loads else 0
     for stop in route:
         reach += loads.tables[stop].most
@@ -54,7 +54,9 @@ def optimise_rule(problem: Problem, route: Stops, work: Workspace, all_loads: bo
         arrive(problem, route[position], costs, work.by_load[1], most_used)
         if position:
             stop, following = route[position - 1], route[position]
-            premium = reload_premium(problem.distance, stop, site, following, charge)
+            site = nearest_site(vehicle, distance, stop, following)
+            premium = vehicle.distance_cost * reload_premium(distance, stop, site, following, 0.0)
+            premium += vehicle.reload_cost
             reloaded, direct = costs[0] + max(premium, 0.0), max(-premium, 0.0)
             clearly_more = reloaded + 1e-12 * problem.typical_leg
             rule = work.reloading[position - 1]

@@ -18,13 +18,14 @@ class Workspace(NamedTuple):
     reloading: Flags  # stop x cells used: the driver's rule
 
 
-def workspace(problem: Problem) -> Workspace:
+def workspace(problem: Problem, longest: int = 0) -> Workspace:
+    """`longest` is the length of a route that may hold more reloads than customers."""
     demand, stops, cells = problem.demand, len(problem.nodes), problem.loads.full + 1
     return Workspace(
         np.zeros(stops),
         np.zeros(stops),
         np.zeros((2, max(len(demand.cells) + 1, demand.scenarios.shape[1]))),
-        np.zeros(stops, np.uint16),
+        np.zeros(max(2 * stops, longest), np.uint16),
         np.zeros((2, 2 * cells + BLOCK)),
         np.zeros((stops, cells), bool),
     )

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from columns.costing.cost import evaluate_route, excess, overload
+from columns.costing.cost import evaluate_route
+from columns.costing.limits import excess, overload
 from columns.costing.workspace import Workspace, workspace
 from columns.pricing.graph import Graph
 from columns.pricing.labelling import Labelling

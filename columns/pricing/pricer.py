@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from columns.costing.cost import limits_recourse
+from columns.costing.limits import limits_recourse
 from columns.pricing.best_first import Listing, Query, best_first
 from columns.pricing.graph import graph_of
 from columns.pricing.labelling import UNLIMITED, Labelling, LabellingTask, run_labelling

@@ -1,28 +1,31 @@
 """The annealing loop. A change is screened with estimates, and accepted on exact costs alone."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from columns.costing.cost import limits_recourse, overload
-from columns.problem import Fleet, Problem, usual_round_trips
+from columns.costing.limits import limits_recourse, overload
+from columns.operation import by_operation, customers_on, routes_of_tour, within_counts
+from columns.problem import Fleet, Problem, customer_count, leg_cost, usual_round_trips
 from columns.routes import Routes, Solution
-from columns.search.recreate import OVERRIDING, Weights, recreate
+from columns.search.editing import current_routes, empty_tour, place_routes, write_tour
+from columns.search.insertion import Weights
+from columns.search.operations.reloads import estimated_trips
+from columns.search.recreate import OVERRIDING, recreate
 from columns.search.route_cache import RouteCache, cost_exactly, drain_log, empty_cache, log_route
 from columns.search.ruin import ruin
 from columns.search.screen import estimated_cost
 from columns.search.working_solution import (
+    BOUNDLESS,
     NOWHERE,
     WorkingSolution,
     commit,
     committed,
-    current_routes,
     empty_solution,
-    place_routes,
     reset,
     rollback,
-    write_tour,
+    unplace,
 )
 from scenarios.arrays import Floats, Ints, Records, Stops, records
 from scenarios.jit.compiled import inline, inner, kernel
@@ -64,7 +67,7 @@ class Annealer:
             most_penalty=float,
             screen_error=float,  # the running mean of |exact change - estimated change|
         )
-        vehicle, round_trips, leg = problem.vehicle, usual_round_trips(problem), problem.typical_leg
+        vehicle, round_trips, leg = problem.vehicle, usual_round_trips(problem), leg_cost(problem)
         score["penalty"] = penalty or round_trips.max() + vehicle.fixed_cost + leg
         # Below a customer's share of a route, overloading pays, and routes merge and split wildly.
         share = (
@@ -74,22 +77,24 @@ class Annealer:
         # To keep a limit must be worth any road, even one that is marked as missing.
         score["most_penalty"] = max(
             MOST_LEGS * (leg + vehicle.fixed_cost),
-            MOST_LONGEST_LEGS * (problem.longest_leg + vehicle.reload_cost),
+            MOST_LONGEST_LEGS * _dearest_step(problem),
         )
-        tour = np.zeros(2 * len(problem.nodes), np.uint16)
-        solution = empty_solution(problem, fleet)
+        solution, tour = empty_solution(problem, fleet), empty_tour(problem)
         self.state = State(solution, empty_cache(problem), random_state(seed), tour, score)
 
     def restart(self, routes: Routes | None = None) -> None:
         """Go on from these routes, and insert whoever they leave out. Forgets the best plan."""
-        solution = self.state.solution
+        problem, solution = self.problem, self.state.solution
+        if solution.operation is not None:  # a first plan serves all who fit
+            solution.operation.steering["greed"] = BOUNDLESS if routes is None else 1.0
         routes = routes or Routes.of([])
-        fitting = np.flatnonzero(routes.sizes <= solution.stops.shape[1] - 2)[: solution.fleet.most]
-        routes = routes.take(fitting)
+        short = customers_on(problem, routes).sizes <= solution.stops.shape[1] - 2
+        fitting = np.flatnonzero(short & within_counts(problem, routes))
+        routes = routes.take(fitting[: solution.fleet.most])
         if len(routes) < solution.fleet.least:
             routes = Routes.of([])
         reset(solution)
-        _start(self.problem, self.state, routes.stops, routes.starts)
+        _start(problem, self.state, routes.stops, routes.starts)
 
     def keep_at_least(self, routes: int) -> None:
         """Change the least number of routes. To raise it takes a restart."""
@@ -98,8 +103,8 @@ class Annealer:
         self.state = self.state._replace(solution=solution)
 
     def run(self, iterations: int, temperature: float) -> None:
-        """`temperature` is in units of a typical leg."""
-        _anneal(self.problem, self.state, iterations, temperature * self.problem.typical_leg)
+        """`temperature` is in units of a typical leg's cost."""
+        _anneal(self.problem, self.state, iterations, temperature * leg_cost(self.problem))
 
     @property
     def best_cost(self) -> float:
@@ -114,30 +119,37 @@ class Annealer:
         if self.best_cost == math.inf:
             return None
         tour = self.state.best_tour[: self.state.score[0]["best_end"]]
-        return Solution(Routes.of_tour(tour), self.best_cost)
+        return Solution(routes_of_tour(self.problem, tour), self.best_cost)
 
     def current(self) -> Routes:
-        return current_routes(self.state.solution)
+        return current_routes(self.problem, self.state.solution)
 
     def new_routes(self) -> tuple[Routes, Floats]:
         """Routes of good plans met since the last call, and their costs."""
-        return drain_log(self.state.cache)
+        return drain_log(self.problem, self.state.cache)
+
+
+def _dearest_step(problem: Problem) -> float:
+    """The most that a leg with a reload, or a dropped customer, can cost."""
+    if (operation := problem.operation) is None:
+        return problem.longest_leg + problem.vehicle.reload_cost
+    leg = problem.longest_leg * operation.types["distance_cost"].max()
+    drop = operation.drop_costs.max(initial=0, where=np.isfinite(operation.drop_costs))
+    return float(leg + problem.vehicle.reload_cost + drop)
 
 
 @kernel
 def _start(problem: Problem, state: State, stops: Stops, starts: Ints) -> None:
     solution, score = state.solution, state.score[0]
     place_routes(problem, solution, stops, starts)
-    tally = solution.tally[0]
-    for customer in range(1, len(problem.nodes)):
+    for customer in range(1, customer_count(problem) + 1):
         if solution.slot_of[customer] == NOWHERE:
-            solution.unplaced[tally.unplaced] = customer
-            tally.unplaced += 1
+            unplace(solution, customer)
     recreate(problem, solution, Weights(1.0, OVERRIDING * score.penalty), state.random)
-    score.cost, score.broken, score.best = 0.0, 0, math.inf
+    score.cost, score.broken, score.best = math.inf, 0, math.inf
     _estimate_change(problem, state)
     _exact_change(problem, state)
-    accept(state)
+    accept(problem, state)
 
 
 @kernel
@@ -152,7 +164,7 @@ def _anneal(problem: Problem, state: State, iterations: int, temperature: float)
         recreate(problem, solution, Weights(weight, heed * score.penalty), random)
         allowance = -temperature * math.log(1 - uniform(random))
         if is_acceptable(problem, state, allowance):
-            accept(state)
+            accept(problem, state)
         else:
             rollback(solution)
         _adapt_penalty(problem, state)
@@ -179,10 +191,21 @@ def _estimate_change(problem: Problem, state: State) -> tuple[float, float]:
     solution, change, over = state.solution, 0.0, 0.0
     for slot in solution.edited[: solution.tally[0].edited]:
         route, before = solution.slots[slot], solution.slots[committed(solution, slot)]
-        route.estimate = estimated_cost(problem, solution, slot, 1.0)
-        change += route.estimate - before.estimate
-        over += overload(problem, route.load) - before.excess
+        route.estimate, least_excess = _estimate(problem, solution, slot)
+        change += route.estimate - before.estimate - (route.prize - before.prize)
+        over += least_excess - before.excess
     return change, over * state.score[0].penalty
+
+
+def _estimate_plain(problem: Problem, solution: WorkingSolution, slot: int) -> tuple[float, float]:
+    return estimated_cost(problem, solution, slot), overload(problem, solution.slots[slot].load)
+
+
+def _estimate_headed(problem: Problem, solution: WorkingSolution, slot: int) -> tuple[float, float]:
+    return estimated_trips(problem, solution, slot), solution.slots[slot].least_excess
+
+
+_estimate = by_operation(_estimate_plain, _estimate_headed)
 
 
 @inner
@@ -193,29 +216,45 @@ def _exact_change(problem: Problem, state: State) -> tuple[float, float]:
     for slot in edited:
         cost_exactly(problem, solution, slot, state.cache)
         route, before = solution.slots[slot], solution.slots[committed(solution, slot)]
-        change += route.cost - before.cost
+        change += route.cost - before.cost - (route.prize - before.prize)
         over += route.excess - before.excess
     if score.cost + change <= score.best * (1 + POOL_MARGIN):
         for slot in edited:
-            log_route(solution, slot, state.cache)
+            log_route(problem, solution, slot, state.cache)
     return change, over * score.penalty
 
 
 @inner
-def accept(state: State) -> None:
+def accept(problem: Problem, state: State) -> None:
     solution, score = state.solution, state.score[0]
     previous = score.cost
     for slot in solution.edited[: solution.tally[0].edited]:
         route, before = solution.slots[slot], solution.slots[committed(solution, slot)]
-        score.cost += route.cost - before.cost
+        score.cost += route.cost - before.cost - (route.prize - before.prize)
         score.broken += int(route.excess > 0) - int(before.excess > 0)
     commit(solution)
-    if score.cost < previous / 2:  # a missing road has gone, and its rounding error must go too
-        score.cost = score.screen_error = 0.0
+    # Add up afresh at the start, and to lose the rounding error of a missing road that has gone.
+    if score.cost < previous / 2 or previous == math.inf:
+        score.cost, score.screen_error = _drop_cost(problem, solution), 0.0
         for slot in range(solution.tally[0].end):
             score.cost += solution.slots[slot].cost
     if not score.broken and score.cost < score.best * (1 - 1e-10):
-        score.best, score.best_end = score.cost, write_tour(solution, state.best_tour)
+        score.best, score.best_end = score.cost, write_tour(problem, solution, state.best_tour)
+
+
+def _no_drop_cost(problem: Problem, solution: WorkingSolution) -> float:
+    return 0.0
+
+
+def _sum_drop_costs(problem: Any, solution: WorkingSolution) -> float:
+    total = 0.0
+    for customer in range(1, customer_count(problem) + 1):
+        if solution.slot_of[customer] == NOWHERE:
+            total += problem.operation.drop_costs[customer]
+    return total
+
+
+_drop_cost = by_operation(_no_drop_cost, _sum_drop_costs)
 
 
 @inline

@@ -7,7 +7,8 @@ from typing import NamedTuple
 from columns.problem import Problem
 from columns.routes import Routes, Solution
 from columns.search.anneal import Annealer, State, accept, is_acceptable
-from columns.search.recreate import Weights, recreate
+from columns.search.insertion import Weights
+from columns.search.recreate import recreate
 from columns.search.ruin import reconnect, ruin
 from columns.search.shuffle import shuffle
 from columns.search.working_solution import WorkingSolution, rollback
@@ -54,7 +55,7 @@ def _walk(problem: Problem, state: State, confines: Confines, first: int, end: i
         heat = problem.typical_leg * HOT * (COLD / HOT) ** (step / STEPS)
         allowance = -heat * math.log(1 - uniform(random))
         if _is_within(solution, confines) and is_acceptable(problem, state, allowance):
-            accept(state)
+            accept(problem, state)
         else:
             rollback(solution)
 

@@ -9,11 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from columns.costing.cost import evaluate_route, limits_recourse, overload
+from columns.costing.cost import evaluate_route
+from columns.costing.limits import limits_recourse, overload
 from columns.costing.workspace import Workspace, workspace
 from columns.problem import Fleet, Problem
 from columns.routes import Routes
-from columns.search.recreate import OVERRIDING, Weights, recreate
+from columns.search.editing import current_routes, place_routes, reverse, write_tour
+from columns.search.insertion import Weights
+from columns.search.recreate import OVERRIDING, recreate
 from columns.search.route_cache import route_key
 from columns.search.ruin import ruin
 from columns.search.screen import recourse
@@ -21,13 +24,9 @@ from columns.search.shuffle import shuffle
 from columns.search.working_solution import (
     WorkingSolution,
     commit,
-    current_routes,
     empty_solution,
-    place_routes,
     reset,
-    reverse,
     rollback,
-    write_tour,
 )
 from scenarios.arrays import Floats, Ints, Records, Stops, records
 from scenarios.dispatch.exact import fits_tables, recover_exactly
@@ -95,7 +94,7 @@ class DispatchAnnealer:
         return Routes.of_tour(self.state.best_tour[: self.state.score[0]["best_end"]])
 
     def current(self) -> Routes:
-        return current_routes(self.state.solution)
+        return current_routes(self.problem, self.state.solution)
 
 
 @kernel
@@ -103,7 +102,7 @@ def _start(problem: Problem, state: State, race: Race, stops: Stops, starts: Int
     place_routes(problem, state.solution, stops, starts)
     state.score[0].best, state.score[0].first_scenario = math.inf, 0
     _run_race(problem, state, race, math.inf)
-    _accept(state, race)
+    _accept(problem, state, race)
 
 
 @kernel
@@ -119,7 +118,7 @@ def _anneal(problem: Problem, state: State, race: Race, iterations: int, heat: f
             change = _run_race(problem, state, race, allowance)
             verdict.key, verdict.least = key, score.cost + change
         if change <= allowance:
-            _accept(state, race)
+            _accept(problem, state, race)
         else:
             rollback(solution)
 
@@ -200,7 +199,7 @@ def _scenario_cost(problem: Problem, state: State, race: Race, index: int) -> fl
 
 
 @inner
-def _accept(state: State, race: Race) -> None:
+def _accept(problem: Problem, state: State, race: Race) -> None:
     score = state.score[0]
     commit(state.solution)
     score.cost, score.key = 0.0, _plan_key(state.solution)
@@ -208,7 +207,10 @@ def _accept(state: State, race: Race) -> None:
         race.costs[0, index] = race.costs[1, index]
         score.cost += race.costs[0, index] / len(race.scenarios)
     if score.cost < score.best * (1 - 1e-10):
-        score.best, score.best_end = score.cost, write_tour(state.solution, state.best_tour)
+        score.best, score.best_end = (
+            score.cost,
+            write_tour(problem, state.solution, state.best_tour),
+        )
 
 
 @inner

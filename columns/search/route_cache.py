@@ -1,17 +1,21 @@
 """The exact costs that a search has computed, and the routes that it keeps for the pool."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from columns.costing.cost import better_direction, excess, overload
+from columns.costing.cost import better_direction
+from columns.costing.limits import excess, overload
 from columns.costing.workspace import Workspace, workspace
+from columns.operation import by_operation, for_type, routes_of_tour
 from columns.problem import Problem
 from columns.routes import Routes
+from columns.search.editing import reverse, write_route
+from columns.search.operations.tallies import flip, settle
 from columns.search.screen import ignores_recourse
-from columns.search.working_solution import WorkingSolution, reverse
-from scenarios.arrays import Floats, Records, Stops, records
-from scenarios.jit.compiled import inline, inner
+from columns.search.working_solution import WorkingSolution
+from scenarios.arrays import Floats, Records, Stops, records, wide
+from scenarios.jit.compiled import inline
 from scenarios.jit.randomness import scramble
 
 _ENTRIES = 2**17
@@ -21,7 +25,7 @@ _LOG_SIZE = 2**21
 class RouteCache(NamedTuple):
     entries: Records  # by a hash of the route; a newer route pushes out an older one
     work: Workspace
-    log: Stops  # routes for the pool, each ending in a 0
+    log: Stops  # routes for the pool, as `write_route` gives them
     log_costs: Floats
     logged: Records  # one record
 
@@ -33,52 +37,74 @@ def empty_cache(problem: Problem) -> RouteCache:
     return RouteCache(entries, workspace(problem), log, np.zeros(_LOG_SIZE // 2), logged)
 
 
-def drain_log(cache: RouteCache) -> tuple[Routes, Floats]:
+def drain_log(problem: Problem, cache: RouteCache) -> tuple[Routes, Floats]:
     stops, routes = cache.logged[0]
     cache.logged.fill(0)
-    return Routes.of_tour(cache.log[:stops]), cache.log_costs[:routes].copy()
+    return routes_of_tour(problem, cache.log[:stops]), cache.log_costs[:routes].copy()
 
 
-@inner
-def cost_exactly(problem: Problem, solution: WorkingSolution, slot: int, cache: RouteCache) -> None:
-    """Turn the route to its better direction, and set its cost and excess."""
+def _cost_plain(problem: Problem, solution: WorkingSolution, slot: int, cache: RouteCache) -> None:
     route = solution.slots[slot]
     if not route.size:
         route.cost = route.excess = 0.0
-        return
-    if ignores_recourse(problem) and overload(problem, route.load):
+    elif ignores_recourse(problem) and overload(problem, route.load):
         route.cost = route.travel + problem.vehicle.fixed_cost
         route.excess = excess(problem, route.load, route.travel, route.service, 0.0)
-        return
-    stops = solution.stops[slot, 1 : route.size + 1]
+    elif _look_up(problem, route, solution.stops[slot, 1 : route.size + 1], cache):
+        reverse(problem, solution, slot, 1, route.size)
+
+
+def _cost_headed(problem: Problem, solution: Any, slot: int, cache: RouteCache) -> None:
+    route, head, written = (
+        solution.slots[slot],
+        wide(solution.stops[slot, 0]),
+        solution.operation.written,
+    )
+    if not route.size:
+        route.cost = route.excess = 0.0
+    elif ignores_recourse(problem) and route.least_excess:
+        route.cost = route.estimate
+        beyond = excess(for_type(problem, head), 0.0, route.travel, route.service, 0.0)
+        route.excess = route.least_excess + beyond
+    elif _look_up(problem, route, written[: write_route(problem, solution, slot, written)], cache):
+        flip(solution, slot, 1, route.size)
+        settle(problem, solution, slot, route.size, head)
+
+
+# Turns a slot's route to its better direction, and sets its cost and excess.
+cost_exactly = by_operation(_cost_plain, _cost_headed, hot=False)
+
+
+@inline
+def _look_up(problem: Problem, route: Any, stops: Stops, cache: RouteCache) -> bool:
+    """Whether the figures are those of the reverse direction."""
     key = route_key(stops)
     entry = cache.entries[key % np.uint64(_ENTRIES)]
     if entry.key != key:
         entry.cost, entry.excess, entry.turned = better_direction(problem, stops, cache.work)
         entry.key, entry.logged = key, False
     route.cost, route.excess = entry.cost, entry.excess
-    if entry.turned:
-        reverse(problem, solution, slot, 1, route.size)
+    return entry.turned
 
 
 @inline
-def log_route(solution: WorkingSolution, slot: int, cache: RouteCache) -> None:
+def log_route(problem: Problem, solution: WorkingSolution, slot: int, cache: RouteCache) -> None:
     """Keep an allowed route for the pool. A full log starts over: later routes are better."""
     route, logged = solution.slots[slot], cache.logged[0]
     if not route.size or route.excess:
         return
-    key = route_key(solution.stops[slot, 1 : route.size + 1])
+    if logged.stops + 2 * route.size + 1 >= _LOG_SIZE:
+        logged.stops = logged.routes = 0
+    written = cache.log[logged.stops :]
+    count = write_route(problem, solution, slot, written)
+    key = route_key(written[: count - (problem.operation is None)])  # without a final 0
     entry = cache.entries[key % np.uint64(_ENTRIES)]
     if entry.key == key:
         if entry.logged:
             return
         entry.logged = True
-    if logged.stops + route.size >= _LOG_SIZE:
-        logged.stops = logged.routes = 0
-    for position in range(route.size + 1):
-        cache.log[logged.stops + position] = solution.stops[slot, position + 1]
     cache.log_costs[logged.routes] = route.cost
-    logged.stops += route.size + 1
+    logged.stops += count
     logged.routes += 1
 
 

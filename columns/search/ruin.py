@@ -1,14 +1,16 @@
 """Take a plan apart near one customer."""
 
-from columns.problem import Problem
+from columns.operation import by_operation
+from columns.problem import Problem, customer_count
+from columns.search.editing import reverse, rewrite
+from columns.search.operations.shaking import shake
 from columns.search.working_solution import (
     NOWHERE,
     WorkingSolution,
     max_stops,
     position_of,
-    reverse,
-    rewrite,
     spare_slot,
+    unplace,
 )
 from scenarios.jit.compiled import inline, inner
 from scenarios.jit.randomness import Random, below, heads, uniform
@@ -26,9 +28,9 @@ def ruin(problem: Problem, solution: WorkingSolution, mean_removed: int, random:
     Strings alone rarely reshape long routes, so sometimes two routes first swap their tails, or a
     part of one is reversed.
     """
-    customers = len(problem.nodes) - 1
+    customers = customer_count(problem)
     centre = 1 + below(random, customers)
-    if uniform(random) < RECONNECT_CHANCE:
+    if uniform(random) < RECONNECT_CHANCE and solution.slot_of[centre] != NOWHERE:
         reconnect(problem, solution, centre, random)
         if heads(random):
             centre = _end_of_edited_route(solution, centre, random)
@@ -49,7 +51,15 @@ def ruin(problem: Problem, solution: WorkingSolution, mean_removed: int, random:
             reverse(problem, solution, slot, 1, solution.slots[slot].size)
         strings -= 1
         if not strings:
-            return
+            break
+    _shake(problem, solution, centre, random)
+
+
+def _leave(problem: Problem, solution: WorkingSolution, centre: int, random: Random) -> None:
+    pass
+
+
+_shake = by_operation(_leave, shake)
 
 
 @inline
@@ -64,7 +74,7 @@ def _remove_string(
     problem: Problem, solution: WorkingSolution, customer: int, longest: float, random: Random
 ) -> None:
     """Remove a string through the customer; half of the time, spare a run within it."""
-    slot, tally = solution.slot_of[customer], solution.tally[0]
+    slot = solution.slot_of[customer]
     stops, size = solution.stops[slot], solution.slots[slot].size
     removed = min(size, 1 + int(uniform(random) * min(size, longest)))
     spared = 0
@@ -81,9 +91,7 @@ def _remove_string(
             stops[kept] = stops[position]
             kept += 1
         else:
-            solution.slot_of[stops[position]] = NOWHERE
-            solution.unplaced[tally.unplaced] = stops[position]
-            tally.unplaced += 1
+            unplace(solution, stops[position])
     rewrite(problem, solution, slot, size - removed)
 
 
@@ -95,7 +103,7 @@ def reconnect(problem: Problem, solution: WorkingSolution, customer: int, random
         reverse(problem, solution, slot, 1, solution.slots[slot].size)
     cut = position_of(solution, customer)
     near = problem.neighbours[customer, below(random, min(NEAR, problem.neighbours.shape[1]))]
-    if near == customer:
+    if near == customer or solution.slot_of[near] == NOWHERE:
         if spare_slot(solution) != NOWHERE:
             _swap_tails(problem, solution, slot, cut, spare_slot(solution), 0)
         else:

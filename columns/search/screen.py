@@ -9,6 +9,7 @@ import numpy as np
 
 from columns.problem import Problem
 from columns.search.working_solution import WorkingSolution
+from scenarios.arrays import Stops
 from scenarios.jit.compiled import inline
 
 _REACH = 4.0  # standard deviations beyond which nothing fails
@@ -48,14 +49,22 @@ def ignores_recourse(problem: Problem) -> bool:
 
 @inline
 def recourse(problem: Problem, solution: WorkingSolution, slot: int, backward: bool) -> float:
-    """Walk from the route's end towards its start, until failure is out of reach."""
     route = solution.slots[slot]
-    mean, variance, cost = route.load, route.variance, 0.0
+    stops = solution.stops[slot, 1 : route.size + 1]
+    return recourse_between(problem, stops, route.load, route.variance, backward)
+
+
+@inline
+def recourse_between(
+    problem: Problem, trip: Stops, mean: float, variance: float, backward: bool
+) -> float:
+    """Walk from the trip's end towards its start, until failure is out of reach."""
+    cost = 0.0
     after = 0.0 if ignores_recourse(problem) else failures(problem, mean, variance)
-    for step in range(route.size):
+    for step in range(len(trip)):
         if not after:
             break
-        node = problem.nodes[solution.stops[slot, step + 1 if backward else route.size - step]]
+        node = problem.nodes[trip[step if backward else len(trip) - 1 - step]]
         mean -= node.mean
         variance -= node.variance
         before = failures(problem, mean, variance)
@@ -65,8 +74,15 @@ def recourse(problem: Problem, solution: WorkingSolution, slot: int, backward: b
 
 
 @inline
-def estimated_cost(problem: Problem, solution: WorkingSolution, slot: int, weight: float) -> float:
-    """The estimated cost in the better direction, with the recourse scaled by `weight`."""
+def rescue_length(problem: Problem, cost: float, count: float) -> float:
+    """The distance behind a cost that includes the charges for so many reloads."""
+    rate = problem.vehicle.distance_cost
+    return (cost - count * problem.vehicle.reload_cost) / rate if rate else 0.0
+
+
+@inline
+def estimated_cost(problem: Problem, solution: WorkingSolution, slot: int) -> float:
+    """In the better direction."""
     route = solution.slots[slot]
     if not route.size:
         return 0.0
@@ -78,6 +94,6 @@ def estimated_cost(problem: Problem, solution: WorkingSolution, slot: int, weigh
             travel_back += problem.distance_to[stop, following]
     cost = math.inf
     for backward in (False, True):
-        travel = travel_back if backward else route.travel
-        cost = min(cost, travel + weight * recourse(problem, solution, slot, backward))
+        travel = problem.vehicle.distance_cost * (travel_back if backward else route.travel)
+        cost = min(cost, travel + recourse(problem, solution, slot, backward))
     return cost + problem.vehicle.fixed_cost

@@ -1,14 +1,12 @@
 """Small changes made blindly, which find what estimates of cost would pass over."""
 
-from columns.problem import Problem
+from columns.problem import Problem, customer_count
+from columns.search.editing import insert, reverse, rewrite
 from columns.search.working_solution import (
     NOWHERE,
     WorkingSolution,
-    insert,
     max_stops,
     position_of,
-    reverse,
-    rewrite,
     spare_slot,
 )
 from scenarios.jit.compiled import inline, inner
@@ -22,9 +20,11 @@ TURN_AFTER_CHANCE = 0.2  # per changed route
 @inner
 def shuffle(problem: Problem, solution: WorkingSolution, random: Random) -> None:
     """Turn a route, or move a customer next to a near one, or swap the two."""
-    customer = 1 + below(random, len(problem.nodes) - 1)
+    customer = 1 + below(random, customer_count(problem))
     near = problem.neighbours[customer, below(random, min(NEAR, problem.neighbours.shape[1]))]
     slot, other, draw = solution.slot_of[customer], solution.slot_of[near], uniform(random)
+    if slot == NOWHERE or other == NOWHERE:  # dropped
+        return
     if draw < TURN_UP_TO:
         reverse(problem, solution, slot, 1, solution.slots[slot].size)
         return

@@ -6,12 +6,14 @@ some load. Annealing never climbs that hill, so it is told a number to start fro
 
 import heapq
 import math
+from typing import Any
 
 import numpy as np
 from scipy import special
 
 from columns.costing.cost import evaluate_as_written
-from columns.problem import Fleet, Problem, usual_round_trips
+from columns.operation import customers_on, first_head
+from columns.problem import Fleet, Problem, customer_count, usual_round_trips
 from columns.routes import Routes
 
 MOST_GROWTH = 1.25
@@ -20,7 +22,9 @@ SIZE_HELD = 0.5  # the share of a cooling in which the plan keeps that many rout
 
 def promising_size(problem: Problem, plan: Routes, fleet: Fleet) -> int:
     """Weigh the mean round trip against the plan's recourse, scaled by the chance of failing."""
-    nodes, count = problem.nodes, len(plan)
+    if not _routes_are_alike(problem):
+        return fleet.least
+    nodes, count = problem.nodes[: customer_count(problem) + 1], len(plan)
     load, variance = nodes["mean"].sum(), nodes["variance"].sum()
     figures = evaluate_as_written(problem, plan)
     failures = sum(route.risk for route in figures)
@@ -35,8 +39,18 @@ def promising_size(problem: Problem, plan: Routes, fleet: Fleet) -> int:
     return int(sizes[costs.argmin()])
 
 
+def _routes_are_alike(problem: Problem) -> bool:
+    """Otherwise a search can change vehicles, reloads or drops instead, in small steps."""
+    if (operation := problem.operation) is None:
+        return True
+    one_size = np.ptp(operation.types["capacity"]) == 0
+    return bool(one_size and operation.trips == 1 and not operation.droppable)
+
+
 def with_size(problem: Problem, plan: Routes, size: int) -> Routes:
     """Halve the heaviest routes until there are so many."""
+    if problem.operation is not None:
+        return plan if len(plan) >= size else _with_more_headed(problem, plan, size)
 
     def entry(route: list[int]) -> tuple[bool, float, list[int]]:
         return len(route) == 1, -problem.nodes["mean"][route].sum(), route
@@ -47,3 +61,16 @@ def with_size(problem: Problem, plan: Routes, size: int) -> Routes:
         for half in (route[: len(route) // 2], route[len(route) // 2 :]):
             heapq.heappush(heap, entry(half))
     return Routes.of(route for *_, route in heap)
+
+
+def _with_more_headed(problem: Any, plan: Routes, size: int) -> Routes:
+    """Each route goes to the nearest type that has a vehicle left. A search adds the final tips."""
+    halved = with_size(problem._replace(operation=None), customers_on(problem, plan), size)
+    heads = np.arange(first_head(problem), len(problem.nodes))
+    spare, routes = problem.operation.types["available"].copy(), []
+    for route in halved.to_lists():
+        lengths = problem.distance[heads, route[0]] + problem.distance[route[-1], heads]
+        index = np.where(spare > 0, lengths, np.inf).argmin()
+        spare[index] -= 1
+        routes.append([heads[index], *route])
+    return Routes.of(routes)

@@ -1,22 +1,40 @@
 """The plan that a search edits, with a way back to the last committed one."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from columns.demand.by_mean import MOST_OVERLOAD
+from columns.operation import by_operation
 from columns.problem import Fleet, Problem, customer_count, most_stops
-from columns.routes import Routes
-from scenarios.arrays import Floats, Ints, Records, Stops, records
-from scenarios.jit.compiled import inline, inner
+from scenarios.arrays import Flags, Floats, Ints, Records, Stops, records
+from scenarios.jit.compiled import inline
 
 NOWHERE = -1
+BOUNDLESS = 1e30  # greed
+_TRIP_FIELDS = {
+    "planned": int,  # reloads between customers
+    "peak": float,  # the load of the heaviest trip
+    "peak_variance": float,
+    "rescue": float,  # the estimated length of unplanned reloads
+    "least_excess": float,  # from overloads and barred customers
+}
+
+
+class WorkingOperation(NamedTuple):
+    """What the search for a problem with an operation keeps as well."""
+
+    reloads: Flags  # per slot: whether each leg has a planned reload
+    in_use: Ints  # two rows: the routes of each type, now and as last committed
+    steering: Records  # one record
+    labels: Records  # trips x position
+    written: Stops  # one route, with its sites
 
 
 class WorkingSolution(NamedTuple):
     """One slot per vehicle. Slot `s + slot_count` holds slot s as it was last committed."""
 
-    stops: Stops  # per slot: the depot, the customers, the depot
+    stops: Stops  # per slot: the depot or a head, the customers, and that again
     legs: Floats  # per slot: the distance from each stop to the next
     slots: Records
     slot_of: Ints  # per node
@@ -24,15 +42,15 @@ class WorkingSolution(NamedTuple):
     unplaced: Stops  # customers on no route
     tally: Records  # one record
     fleet: Fleet
+    operation: WorkingOperation | None
 
 
 def empty_solution(problem: Problem, fleet: Fleet) -> WorkingSolution:
     customers = customer_count(problem)
     # Routes may pass the load limit for a while, and the slots must be able to hold everyone.
-    longest = (
-        max(most_stops(problem, MOST_OVERLOAD * problem.vehicle.max_load), customers // fleet.most)
-        + 2
-    )
+    trips = 1 if problem.operation is None else problem.operation.trips
+    heaviest = MOST_OVERLOAD * trips * problem.vehicle.max_load
+    longest = max(most_stops(problem, heaviest), customers // fleet.most) + 2
     shape = (2 * fleet.most, min(customers, longest) + 2)
     slots = records(
         2 * fleet.most,
@@ -45,19 +63,42 @@ def empty_solution(problem: Problem, fleet: Fleet) -> WorkingSolution:
         estimate=float,  # the screened cost
         cost=float,
         excess=float,
+        prize=float,  # the drop costs that it saves
         edited=bool,
         scanned_at=int,
+        **({} if problem.operation is None else _TRIP_FIELDS),
     )
     tally = records(1, edited=int, unplaced=int, used=int, end=int, spare=int, scans=int)
     return WorkingSolution(
         np.zeros(shape, np.uint16),
         np.zeros(shape),
         slots,
-        np.full(customers + 1, NOWHERE),
+        np.full(len(problem.nodes), NOWHERE),
         np.zeros(fleet.most, int),
         np.zeros(customers, np.uint16),
         tally,
         fleet,
+        None if problem.operation is None else _working_operation(problem, shape),
+    )
+
+
+def _working_operation(problem: Any, shape: tuple[int, int]) -> WorkingOperation:
+    steering = records(
+        1,
+        recourse=float,  # the weights of the latest recreation
+        excess=float,
+        thrift=float,  # the share of a larger vehicle's cost that an insertion counts
+        greed=float,  # how many times its drop cost an insertion may cost
+        thorough=bool,  # routes try other depots, and close if they do not pay
+    )
+    steering[0] = (1.0, 1e3 * problem.nodes["round_trip"].max(), 1.0, 1.0, True)
+    layers = 1 + problem.operation.trips * (problem.operation.trips < shape[1])
+    return WorkingOperation(
+        np.zeros(shape, bool),
+        np.zeros((2, len(problem.operation.types)), int),
+        steering,
+        records(layers * shape[1], cost=float, origin=int).reshape(layers, -1),
+        np.zeros(2 * shape[1], np.uint16),
     )
 
 
@@ -66,21 +107,8 @@ def reset(solution: WorkingSolution) -> None:
     solution.tally.fill(0)
     solution.stops[:, :2] = solution.legs[:, 0] = 0
     solution.slot_of.fill(NOWHERE)
-
-
-def current_routes(solution: WorkingSolution) -> Routes:
-    sizes = solution.slots["size"][: solution.fleet.most]
-    return Routes.of(solution.stops[s, 1 : n + 1].tolist() for s, n in enumerate(sizes) if n)
-
-
-@inline
-def place_routes(problem: Problem, solution: WorkingSolution, stops: Stops, starts: Ints) -> None:
-    """Fill the first slots, after a reset."""
-    for slot in range(len(starts) - 1):
-        size = starts[slot + 1] - starts[slot]
-        for offset in range(size):
-            solution.stops[slot, offset + 1] = stops[starts[slot] + offset]
-        rewrite(problem, solution, slot, size)
+    if solution.operation is not None:
+        solution.operation.in_use.fill(0)
 
 
 @inline
@@ -108,60 +136,11 @@ def spare_slot(solution: WorkingSolution) -> int:
 
 
 @inline
-def rewrite(problem: Problem, solution: WorkingSolution, slot: int, size: int) -> None:
-    """Bring a slot up to date after `size` customers were written into its row."""
-    _resize(solution, slot, size)
-    stops = solution.stops[slot]
-    stops[size + 1] = 0
-    load = variance = service = travel = 0.0
-    nearest = np.inf
-    for position in range(size + 1):
-        stop = stops[position]
-        leg = solution.legs[slot, position] = problem.distance[stop, stops[position + 1]]
-        travel += leg
-        load += problem.nodes[stop].mean
-        variance += problem.nodes[stop].variance
-        service += problem.nodes[stop].service
-        nearest = min(nearest, problem.nodes[stop].round_trip) if stop else nearest
-        solution.slot_of[stop] = slot
-    route = solution.slots[slot]
-    route.nearest = nearest
-    route.load, route.variance, route.service, route.travel = load, variance, service, travel
-
-
-@inline
-def insert(
-    problem: Problem, solution: WorkingSolution, customer: int, slot: int, after: int
-) -> None:
-    route, stops, legs = solution.slots[slot], solution.stops[slot], solution.legs[slot]
-    stops[route.size + 2] = 0
-    for position in range(route.size, after, -1):
-        stops[position + 1], legs[position + 1] = stops[position], legs[position]
-    there = problem.distance_to[customer, stops[after]]
-    onwards = problem.distance[customer, stops[after + 2]]
-    replaced = legs[after]
-    stops[after + 1], legs[after], legs[after + 1] = customer, there, onwards
-    route.travel += there + onwards - replaced
-    if replaced > route.travel:  # a missing road, next to which the other legs were rounded away
-        route.travel = 0.0
-        for position in range(route.size + 2):
-            route.travel += legs[position]
-    route.load += problem.nodes[customer].mean
-    route.variance += problem.nodes[customer].variance
-    route.service += problem.nodes[customer].service
-    own = problem.nodes[customer].round_trip
-    route.nearest = min(route.nearest, own) if route.size else own
-    solution.slot_of[customer] = slot
-    _resize(solution, slot, route.size + 1)
-
-
-@inner
-def reverse(problem: Problem, solution: WorkingSolution, slot: int, first: int, last: int) -> None:
-    """Reverse the stops from position `first` to position `last`."""
-    stops = solution.stops[slot]
-    for offset in range((last - first + 1) // 2):
-        stops[first + offset], stops[last - offset] = stops[last - offset], stops[first + offset]
-    rewrite(problem, solution, slot, solution.slots[slot].size)
+def unplace(solution: WorkingSolution, customer: int) -> None:
+    """Queue a customer for insertion. The caller takes it out of its row."""
+    tally = solution.tally[0]
+    solution.slot_of[customer], solution.unplaced[tally.unplaced] = NOWHERE, customer
+    tally.unplaced += 1
 
 
 @inline
@@ -175,6 +154,7 @@ def position_of(solution: WorkingSolution, customer: int) -> int:
 @inline
 def commit(solution: WorkingSolution) -> None:
     """Accept all edits since the last commit or rollback."""
+    _copy_operation(solution, 0)
     tally = solution.tally[0]
     for slot in solution.edited[: tally.edited]:
         _copy_slot(solution, slot, slot, committed(solution, slot))
@@ -184,6 +164,7 @@ def commit(solution: WorkingSolution) -> None:
 @inline
 def rollback(solution: WorkingSolution) -> None:
     """Undo those edits."""
+    _copy_operation(solution, 1)
     tally = solution.tally[0]
     for slot in solution.edited[: tally.edited]:
         copy = committed(solution, slot)
@@ -192,16 +173,25 @@ def rollback(solution: WorkingSolution) -> None:
     tally.edited = 0
 
 
-@inline
-def write_tour(solution: WorkingSolution, tour: Stops) -> int:
-    """Write all routes, each ending in a 0, and return how many entries that took."""
-    end = 0
-    for slot in range(solution.tally[0].end):
-        if solution.slots[slot].size:
-            for position in range(1, solution.slots[slot].size + 2):
-                tour[end] = solution.stops[slot, position]
-                end += 1
-    return end
+def _copy_nothing(solution: WorkingSolution, source: int) -> None:
+    pass
+
+
+def _copy_reloads_and_types(solution: Any, source: int) -> None:
+    """To the committed copies if `source` is 0, and back from them if it is 1."""
+    reloads, in_use = solution.operation.reloads, solution.operation.in_use
+    for index in range(in_use.shape[1]):
+        in_use[1 - source, index] = in_use[source, index]
+    for slot in solution.edited[: solution.tally[0].edited]:
+        copy = committed(solution, slot)
+        origin, target = (copy, slot) if source else (slot, copy)
+        for position in range(solution.slots[origin].size + 1):
+            reloads[target, position] = reloads[origin, position]
+        for stop in solution.stops[slot, 1 : source * solution.slots[slot].size + 1]:
+            solution.slot_of[stop] = NOWHERE  # which those who were dropped stay
+
+
+_copy_operation = by_operation(_copy_nothing, _copy_reloads_and_types)
 
 
 @inline
@@ -216,7 +206,7 @@ def _copy_slot(solution: WorkingSolution, slot: int, source: int, target: int) -
 
 
 @inline
-def _resize(solution: WorkingSolution, slot: int, size: int) -> None:
+def resize(solution: WorkingSolution, slot: int, size: int) -> None:
     route, tally = solution.slots[slot], solution.tally[0]
     if not route.edited:
         route.edited = True

@@ -15,11 +15,11 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.extending import register_jitable
+from numba.extending import overload, register_jitable
 
 from scenarios.jit.linking import LinkOnly
 
@@ -60,6 +60,25 @@ def inline(function: Function) -> Function:
 def dual(function: Function) -> Function:
     """As `inline`, but Python may call it too, uncompiled, and so with whole arrays."""
     return register_jitable(forceinline=True, **_INNER)(function)
+
+
+def either(plain: Function, other: Callable[..., Any], field: str, hot: bool = True) -> Function:
+    """A function with two bodies, of which only one is compiled for any caller: `other` if this
+    field of the first argument, a named tuple, holds more than None or a number.
+
+    Only compiled code may call it. If it is `hot` it is as `inline`, and otherwise as `inner`.
+    """
+
+    def chosen(*_: Any) -> Any:
+        raise TypeError("only compiled code may call this")
+
+    @overload(chosen, jit_options={**_INNER, "forceinline": hot}, strict=False)  # type: ignore[untyped-decorator]
+    def choose(*types: Any) -> Any:
+        held = types[0][types[0].fields.index(field)]
+        body = plain if isinstance(held, numba.types.NoneType | numba.types.Number) else other
+        return getattr(body, "py_func", body)
+
+    return cast(Function, chosen)
 
 
 def vectorised(function: Function) -> Function:

@@ -19,7 +19,7 @@ from spvrp.evaluation.monte_carlo import Sample
 from spvrp.evaluation.plan_cost import cost_routes, with_reload_rules
 from spvrp.methods.job import Job, Outcome
 from spvrp.methods.planning import Request, allowed_result, run_method, search_apart
-from spvrp.methods.registry import METHODS, PROVE
+from spvrp.methods.registry import METHODS, PROVE, method_for
 from spvrp.methods.settings import SETTING_NAMES, Settings, idle_settings
 from spvrp.runtime.budget import Budget, make_budget
 from spvrp.runtime.execution import open_executor, worker_count
@@ -92,6 +92,7 @@ def solve(
     settings = Settings(**chosen)
     start = None if start is None else as_plan(start)
     instance = under_plan_options(instance, start or as_plan([]), options)
+    method = method_for(method, instance)
     if method.startswith(("tour-", "sampled-")):
         instance = _as_one_tour(instance, method)
     start_routes = None if start is None else Routes.of(nodes_of(start, instance, as_start=True))
@@ -138,6 +139,12 @@ def _as_one_tour(instance: Instance, method: str) -> Instance:
     clashes += ["max_load"] * (instance.options.get("max_load") is not None)
     if rules.vehicles not in (None, 1) and (rules.exact_fleet or "vehicles" in instance.options):
         clashes.append("exact_fleet" if rules.exact_fleet else "vehicles")
+    vehicle = instance.vehicle_types[0]
+    if not clashes and (vehicle.max_length or vehicle.max_duration):
+        raise InputError(
+            f"--method {method} plans one tour without limits; empty the fleet's max_length and "
+            "max_duration, or use --method pool"
+        )
     if clashes:
         raise InputError(
             f"--method {method} plans one tour without limits; drop {flag(clashes[0])}, "

@@ -2,7 +2,7 @@
 
 import logging
 
-from columns.costing.cost import has_best_rule
+from columns.costing.trip import has_best_rule
 from columns.policies import RESTOCKING
 from columns.problem import Problem
 from scenarios.distributions import Normal

@@ -1,83 +1,176 @@
 """Quick proofs that a problem has no plan."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from columns.costing.cost import broken_limits, evaluate_as_written
+from columns.costing.cost import evaluate_as_written
+from columns.costing.limits import broken_limits
+from columns.operation import as_driven_by, first_head
 from columns.problem import Problem
 from columns.routes import Routes
 from scenarios.arrays import Floats
+from spvrp.data.fleet import Vehicle
 from spvrp.data.instance import Instance
-from spvrp.errors import NoPlanError
+from spvrp.data.itineraries import engine_route
+from spvrp.errors import NoPlanError, counted, listing
+from spvrp.evaluation.violations import limit_source
+
+SLACK = 1 + 1e-9
 
 
 def check_possible(instance: Instance, problem: Problem) -> None:
-    if cause := _fleet_cause(instance, problem) or _customer_cause(instance, problem):
-        raise NoPlanError(f"no feasible plan exists: {cause}")
+    causes = _fleet_cause, _customer_cause, _types_cause
+    if cause := next(filter(None, (each(instance, problem) for each in causes)), None):
+        hint = "; or let customers be left out, with --drop-cost C" * (not instance.is_textbook)
+        raise NoPlanError(f"no feasible plan exists: {cause}{hint}")
 
 
 def least_vehicles(instance: Instance) -> int:
-    """That the limit on loads calls for: by their sum, and by those of which no two fit."""
-    if instance.rules.max_load is None:
-        return 1
-    means = np.array([demand.moments[0] for demand in instance.demands])
-    loads = means / (instance.rules.max_load * instance.capacity * (1 + 1e-9))
-    return max(1, math.ceil(loads.sum()), int((loads > 0.5).sum()))
+    """That the limit on loads calls for: by their sum, and by those of which no two fit.
+
+    The largest go first, and if all are too few, more of the largest type are counted.
+    """
+    rules, means = instance.rules, _means(instance, _required(instance))
+    if rules.max_load is None or rules.trips is None or not len(means):
+        return min(1, len(means))
+    limit = rules.max_load * instance.capacity * SLACK
+    owned = np.cumsum([0, *_day_loads(instance, instance.vehicle_types)]) * SLACK
+    missing = max(0, math.ceil((means.sum() - owned[-1]) / (limit * rules.trips)))
+    by_sum = min(int(np.searchsorted(owned, means.sum())), len(owned) - 1) + missing
+    return max(1, by_sum, math.ceil((means > limit / 2).sum() / rules.trips))
+
+
+def _required(instance: Instance) -> list[int]:
+    return [node for node in range(1, len(instance.ids) + 1) if instance.drop_cost(node) is None]
+
+
+def _means(instance: Instance, nodes: Sequence[int]) -> Floats:
+    return np.array([instance.demands[node - 1].moments[0] for node in nodes], float)
+
+
+def _day_loads(instance: Instance, types: Sequence[Vehicle]) -> list[float]:
+    """What each vehicle can carry on all its trips, the largest first."""
+    rules, customers = instance.rules, len(instance.ids)
+    loads = (rules.max_load or math.inf) * (rules.trips or math.inf)
+    counts = [customers if v.count is None else min(customers, v.count) for v in types]
+    return sorted(np.repeat([loads * v.capacity for v in types], counts).tolist(), reverse=True)
 
 
 def _fleet_cause(instance: Instance, problem: Problem) -> str | None:
-    vehicles, customers = instance.rules.vehicles, len(instance.ids)
-    if vehicles is None:
+    rules, most, customers = instance.rules, instance.most_routes, len(instance.ids)
+    if most is None:
         return None
-    if instance.rules.exact_fleet and vehicles > customers:
-        return f"{customers} customers cannot fill exactly {vehicles} routes; drop --exact-fleet"
-    total, limit = problem.nodes["mean"].sum(), problem.vehicle.max_load
-    if total > vehicles * limit * (1 + 1e-9):
+    if rules.exact_fleet and most != rules.vehicles:
+        return f"the fleet has {counted(most, 'vehicle')}, not {rules.vehicles}; drop --exact-fleet"
+    if rules.exact_fleet and most > customers:
+        return f"{customers} customers cannot fill exactly {most} routes; drop --exact-fleet"
+    total = _means(instance, _required(instance)).sum()
+    room = sum(_day_loads(instance, instance.vehicle_types)[:most])
+    if total <= room * SLACK or most >= customers:
+        return None
+    if instance.is_textbook:
         return (
-            f"{vehicles} vehicles with a load limit of {limit:g} cannot carry the total expected "
-            f"demand of {total:g}; use --vehicles {least_vehicles(instance)} or more, "
-            "or raise --capacity or --max-load"
+            f"{most} vehicles with a load limit of {problem.vehicle.max_load:g} cannot carry the "
+            f"total expected demand of {total:g}; use --vehicles {least_vehicles(instance)} or "
+            "more, or raise --capacity or --max-load"
         )
+    return (
+        f"the fleet is too small: {counted(most, 'vehicle')} can carry {room:g} of the total "
+        f"expected demand of {total:g}; add vehicles, or raise --trips or --max-load"
+    )
+
+
+def _types_cause(instance: Instance, problem: Problem) -> str | None:
+    """Some customers may need types of which there are too few."""
+    types, required = instance.vehicle_types, _required(instance)
+    if problem.operation is None or not required:
+        return None
+    means, limits = _means(instance, required), problem.operation.types["max_load"]
+    able = ~problem.operation.barred[:, required] & (means <= SLACK * limits[:, None])
+    for chosen in np.unique(able, axis=1).T[:100]:
+        own = [vehicle for vehicle, is_able in zip(types, chosen, strict=True) if is_able]
+        dependent = np.flatnonzero(~able[~chosen].any(axis=0))
+        total, room = means[dependent].sum(), sum(_day_loads(instance, own))
+        if total > room * SLACK:
+            return (
+                f"the fleet is too small: only vehicle {listing(v.name for v in own)} can serve "
+                f"customer {listing(instance.node_ids[required[i]] for i in dependent)}, and can "
+                f"carry {room:g} of their expected demand of {total:g}; add such vehicles, or "
+                "raise --trips"
+            )
     return None
 
 
 def _customer_cause(instance: Instance, problem: Problem) -> str | None:
-    """More customers on a route raise its load and its risk, so a lone customer decides those."""
-    alone = evaluate_as_written(problem, Routes.of([n] for n in range(1, len(problem.nodes))))
-    shortest = None
-    for node, (customer, route) in enumerate(zip(instance.ids, alone, strict=True), 1):
-        for name, value, limit in broken_limits(problem, route):
-            if name == "load":
-                return (
-                    f"customer {customer} has an expected demand of {value:g}, which exceeds the "
-                    f"load limit of {limit:g}; raise --capacity or --max-load"
-                )
-            if name == "risk":
-                return (
-                    f"the demand of customer {customer} alone exceeds the capacity with a chance "
-                    f"of {value:.3g}; raise --capacity or --max-risk"
-                )
-            # Without the triangle inequality, a way through other customers can be shorter.
-            if shortest is None:
-                shortest = _from_depot(problem.distance) + _from_depot(problem.distance_to)
-            least = shortest[node]
-            if name == "duration":
-                least = least * problem.vehicle.pace + problem.nodes[node]["service"]
-            if least > limit * (1 + 1e-9):
-                return (
-                    f"a route to customer {customer} and back has a {name} of at least {least:g}, "
-                    f"over the limit of {limit:g}; raise --max-{name}"
-                )
+    """A customer whom no type can serve, and why the largest that may come cannot."""
+    causes: dict[int, str | None] = dict.fromkeys(_required(instance))
+    usable = [vehicle for vehicle in instance.vehicle_types if vehicle.count != 0]
+    for vehicle in sorted(usable, key=lambda vehicle: -vehicle.capacity):
+        nodes = [node for node in causes if instance.may_serve(vehicle, node)]
+        for node, cause in zip(nodes, _causes(instance, problem, vehicle, nodes), strict=True):
+            if cause is None:
+                del causes[node]
+            else:
+                causes[node] = causes[node] or cause
+    for node, cause in causes.items():
+        return cause or (
+            f"no vehicle may serve customer {instance.node_ids[node]}, since the fleet has none "
+            "of the types that may come; raise a count, or allow another type"
+        )
     return None
 
 
-def _from_depot(distance: Floats) -> Floats:
+def _causes(
+    instance: Instance, problem: Problem, vehicle: Vehicle, nodes: list[int]
+) -> list[str | None]:
+    """More customers on a route raise its load and its risk, so a lone customer decides those."""
+    alone = Routes.of(engine_route(instance, vehicle, [node]) for node in nodes)
+    home = 0 if problem.operation is None else engine_route(instance, vehicle, [])[0]
+    typed, shortest = as_driven_by(problem, home), None
+    capacity = f"the capacity of vehicle {vehicle.name}" if instance.fleet else "--capacity"
+
+    def cause(node: int, load: float, risk: float) -> str | None:
+        nonlocal shortest
+        customer = instance.node_ids[node]
+        for name, value, limit in broken_limits(typed, load=load, risk=risk):
+            return (
+                f"customer {customer} has an expected demand of {value:g}, which exceeds the "
+                f"load limit of {limit:g}; raise {capacity} or --max-load"
+                if name == "load"
+                else f"the demand of customer {customer} alone exceeds the capacity with a chance "
+                f"of {value:.3g}; raise {capacity} or --max-risk"
+            )
+        direct = problem.distance[home, node] + problem.distance[node, home]
+        if not too_far(node, direct):
+            return None
+        # Without the triangle inequality, a way through other customers can be shorter.
+        if shortest is None:
+            shortest = _reach(problem, problem.distance, home)
+            shortest += _reach(problem, problem.distance_to, home)
+        for name, least, limit in too_far(node, shortest[node]):
+            return (
+                f"a route to customer {customer} and back has a {name} of at least {least:g}, "
+                f"over the limit of {limit:g}; raise {limit_source(instance, vehicle, name)}"
+            )
+        return None
+
+    def too_far(node: int, length: float) -> list[tuple[str, float, float]]:
+        duration = length * typed.vehicle.pace + problem.nodes[node]["service"]
+        return broken_limits(typed, length=length, duration=duration)
+
+    figures = evaluate_as_written(problem, alone)
+    return [cause(node, own.load, own.risk) for node, own in zip(nodes, figures, strict=True)]
+
+
+def _reach(problem: Problem, distance: Floats, source: int) -> Floats:
     """Dijkstra's shortest distances. For 10,000 customers this takes 0.2 s, where SciPy's takes
     5 s and 2.5 GB for its sparse copy of the matrix."""
-    reach, done = distance[0].copy(), np.zeros(len(distance), bool)
-    for _ in distance:
+    places = len(distance) if problem.operation is None else first_head(problem)
+    reach, done = distance[source, :places].copy(), np.zeros(places, bool)
+    for _ in range(places):
         nearest = np.where(done, np.inf, reach).argmin()
         done[nearest] = True
-        np.minimum(reach, reach[nearest] + distance[nearest], out=reach)
+        np.minimum(reach, reach[nearest] + distance[nearest, :places], out=reach)
     return reach

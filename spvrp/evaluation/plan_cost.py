@@ -1,51 +1,68 @@
 """The cost of a given plan. Every method's answer passes through here."""
 
+import math
 from dataclasses import replace
-from itertools import pairwise
 
-from columns.costing.cost import RouteEvaluation, broken_limits, evaluate_as_written
+import numpy as np
+
+from columns.costing.cost import evaluate_as_written
 from columns.costing.reload_rules import reload_ranges
+from columns.costing.trip import RouteEvaluation
+from columns.operation import drop_cost
+from columns.policies import DETOUR
 from columns.problem import Problem
 from columns.routes import Routes
-from spvrp.checks import flag
 from spvrp.data.answers.result import Result, RouteDetails
+from spvrp.data.fleet import Vehicle
 from spvrp.data.instance import Instance
-from spvrp.data.itineraries import named, nodes_of
-
-_QUANTITIES = {
-    "load": "an expected load",
-    "length": "an expected length",
-    "duration": "an expected duration",
-    "risk": "a risk",
-}
+from spvrp.data.itineraries import itineraries, named, nodes_of, trips_of
+from spvrp.evaluation.violations import violations
 
 
 def cost_routes(instance: Instance, problem: Problem, routes: list[list[int]]) -> Result:
-    """`routes` holds node numbers. Under extended recourse, `under_dispatcher` must follow."""
-    evaluations = evaluate_as_written(problem, Routes.of(routes))
-    violations = _violations(instance, problem, evaluations)
-    violations += _missing_roads(instance, routes, evaluations)
+    """`routes` are the engine's. Under extended recourse, `under_dispatcher` must follow."""
+    plan, driven = Routes.of(routes), itineraries(instance, routes)
+    figures = evaluate_as_written(problem, plan)
+    broken, dropping = violations(instance, problem, routes, figures), drop_cost(problem, plan)
+    several_trips = any(len(trips_of(instance, route.stops)) > 1 for route in driven)
+    if several_trips and problem.demand.scenarios.shape[1] > 1:
+        risks = _risks_by_scenario(problem, plan)
+        figures = [own._replace(risk=risk) for own, risk in zip(figures, risks, strict=True)]
+    pairs = [(route.vehicle, own) for route, own in zip(driven, figures, strict=True)]
     return Result(
         instance,
-        status="infeasible" if violations else "feasible",
+        status="infeasible" if broken else "feasible",
         **named(instance, routes)._asdict(),
-        expected_cost=sum(route.cost for route in evaluations),
-        travel_cost=sum(route.travel for route in evaluations),
-        recourse_cost=sum(route.recourse for route in evaluations),
-        fixed_cost=len(routes) * problem.vehicle.fixed_cost,
-        route_details=[_details(route) for route in evaluations],
-        violations=violations,
+        expected_cost=sum(own.cost for own in figures) + dropping,
+        travel_cost=sum((vehicle.distance_cost * own.travel for vehicle, own in pairs), 0.0),
+        recourse_cost=sum((own.recourse for own in figures), 0.0),
+        fixed_cost=math.fsum(vehicle.fixed_cost for vehicle, _ in pairs),
+        drop_cost=dropping,
+        route_details=[_details(instance, *pair) for pair in pairs],
+        violations=broken,
     )
 
 
 def with_reload_rules(result: Result, problem: Problem) -> Result:
     if result.instance.rules.recourse != "restocking":
         return result
-    ranges = iter(reload_ranges(problem, Routes.of(nodes_of(result.plan, result.instance))))
-    return replace(result, reload_rules=[[next(ranges) for _ in route] for route in result.routes])
+    routes = Routes.of(nodes_of(result.plan, result.instance))
+    ranges, ends = reload_ranges(problem, routes), routes.starts[1:].tolist()
+    rules = [ranges[end - len(route) : end] for route, end in zip(result.routes, ends, strict=True)]
+    return replace(result, reload_rules=rules)
 
 
-def _details(route: RouteEvaluation) -> RouteDetails:
+def _risks_by_scenario(problem: Problem, plan: Routes) -> list[float]:
+    """Joint scenarios tie a route's trips together, which are independent within each one."""
+    risks = []
+    for column in problem.demand.scenarios.T:
+        demand = problem.demand._replace(scenarios=column.reshape(-1, 1).copy())
+        one = problem._replace(demand=demand, policy=DETOUR)
+        risks.append([own.risk for own in evaluate_as_written(one, plan)])
+    return np.mean(risks, axis=0).tolist()
+
+
+def _details(instance: Instance, vehicle: Vehicle, route: RouteEvaluation) -> RouteDetails:
     return RouteDetails(
         length=route.travel,
         expected_length=route.length,
@@ -55,35 +72,8 @@ def _details(route: RouteEvaluation) -> RouteDetails:
         expected_reloads=route.reloads,
         recourse_cost=route.recourse,
         expected_cost=route.cost,
+        vehicle=vehicle.name,
+        start=instance.node_ids[vehicle.start],
+        end=None if vehicle.end is None else instance.node_ids[vehicle.end],
+        capacity=vehicle.capacity,
     )
-
-
-def _violations(
-    instance: Instance, problem: Problem, evaluations: list[RouteEvaluation]
-) -> list[str]:
-    found = [
-        f"route {number} has {_QUANTITIES[name]} of {value:.6g}, "
-        f"over the limit of {limit:.6g} ({flag('max_' + name)})"
-        for number, route in enumerate(evaluations, 1)
-        for name, value, limit in broken_limits(problem, route)
-    ]
-    rules, used = instance.rules, len(evaluations)
-    if rules.vehicles and (used > rules.vehicles or (rules.exact_fleet and used < rules.vehicles)):
-        how_many = "exactly" if rules.exact_fleet else "at most"
-        found.append(f"there are {used} routes for {how_many} {rules.vehicles} vehicles")
-    return found
-
-
-def _missing_roads(
-    instance: Instance, routes: list[list[int]], evaluations: list[RouteEvaluation]
-) -> list[str]:
-    """A driver who always reloads between two customers needs no road between them."""
-    if (no_road := instance.no_road) is None:
-        return []
-    names = ["the depot", *instance.ids]
-    return [
-        f"route {number} drives from {names[origin]} to {names[target]}, where there is no road"
-        for number, (route, evaluation) in enumerate(zip(routes, evaluations, strict=True), 1)
-        for origin, target in pairwise([0, *route, 0])
-        if min(instance.distances[origin, target], 2 * evaluation.length) >= no_road
-    ]

@@ -5,45 +5,76 @@ import math
 import numpy as np
 
 from columns.demand.arrays import FINE_GRID
+from columns.operation import OPEN, Stationed, build_operation
 from columns.policies import POLICIES
 from columns.problem import Fleet, Problem, VehicleType, build_problem
+from spvrp.data.fleet import FACILITY, Vehicle
 from spvrp.data.instance import Instance
 from spvrp.data.rules import drivers_policy
 from spvrp.errors import InputError
 
 
 def problem_of(instance: Instance, grid: int = FINE_GRID) -> Problem:
-    rules = instance.rules
+    rules, customers = instance.rules, len(instance.ids)
     in_kilometres = instance.geographic and "matrix" not in instance.options
-    if in_kilometres and rules.max_duration and not rules.speed:
-        raise InputError("distances are kilometres, so --max-duration needs --speed in km/h")
-    own = instance.service_times or [None] * len(instance.ids)
+    if in_kilometres and not rules.speed and any(v.max_duration for v in instance.vehicle_types):
+        limit = "--max-duration" if rules.max_duration else "the fleet's max_duration"
+        raise InputError(f"distances are kilometres, so {limit} needs --speed in km/h")
+    own = instance.service_times or [None] * customers
     service = np.array([rules.service_time if time is None else time for time in own], float)
     # Under a dispatcher, limits judge a route as if its driver had to cope alone.
     policy = POLICIES[drivers_policy(rules)]
-    return build_problem(
-        instance.distances, instance.demands, vehicle_of(instance), policy, service, grid
+    if not instance.features:
+        return build_problem(
+            instance.distances, instance.demands, vehicle_of(instance), policy, service, grid
+        )
+    at_sites = [site.service_time * (site.kind == FACILITY) for site in instance.sites]
+    return build_operation(
+        instance.distances,
+        instance.demands,
+        [_stationed(instance, vehicle) for vehicle in instance.vehicle_types],
+        policy,
+        np.concatenate([[0.0], service, at_sites]),
+        facilities=list(instance.facilities),
+        drop_costs=np.array([_limit(instance.drop_cost(n)) for n in range(1, customers + 1)]),
+        trips=min(customers, rules.trips or customers),
+        end_empty=rules.end_empty,
+        grid=grid,
     )
 
 
-def vehicle_of(instance: Instance) -> VehicleType:
-    rules = instance.rules
+def vehicle_of(instance: Instance, vehicle: Vehicle | None = None) -> VehicleType:
+    """By default the first type, which a plain problem's only one is."""
+    rules, vehicle = instance.rules, vehicle or instance.vehicle_types[0]
     return VehicleType(
-        capacity=float(instance.capacity),
-        fixed_cost=float(rules.vehicle_cost),
+        capacity=float(vehicle.capacity),
+        fixed_cost=float(vehicle.fixed_cost),
         reload_cost=float(rules.reload_cost),
-        max_load=_limit(rules.max_load) * instance.capacity,
-        max_length=_limit(rules.max_length),
+        max_load=_limit(rules.max_load) * vehicle.capacity,
+        max_length=_limit(vehicle.max_length),
         max_risk=_limit(rules.max_risk),
-        max_duration=_limit(rules.max_duration),
+        max_duration=_limit(vehicle.max_duration),
         pace=60 / rules.speed if rules.speed else 1.0,
+        distance_cost=float(vehicle.distance_cost),
+    )
+
+
+def _stationed(instance: Instance, vehicle: Vehicle) -> Stationed:
+    customers = len(instance.ids)
+    return Stationed(
+        vehicle_of(instance, vehicle),
+        customers if vehicle.count is None else min(customers, vehicle.count),
+        vehicle.start,
+        OPEN if vehicle.end is None else vehicle.end,
+        np.array([not instance.may_serve(vehicle, node) for node in range(1, customers + 1)]),
     )
 
 
 def fleet_of(instance: Instance) -> Fleet:
-    rules, customers = instance.rules, len(instance.ids)
-    most = min(customers, rules.vehicles or customers)
-    return Fleet(most if rules.exact_fleet else 1, most)
+    customers = len(instance.ids)
+    most = min(customers, instance.most_routes or customers)
+    needed = any(instance.drop_cost(node) is None for node in range(1, customers + 1))
+    return Fleet(most if instance.rules.exact_fleet else int(needed), most)
 
 
 def _limit(value: float | None) -> float:

@@ -11,10 +11,12 @@ from columns.scaling import Scale
 from spvrp.errors import NoPlanError
 from spvrp.evaluation.approximations import is_exact
 from spvrp.methods.job import Job, Outcome
-from spvrp.models.partition import least_shares, partition_program
+from spvrp.methods.registry import TINY
+from spvrp.models.partition import Columns
 from spvrp.runtime.budget import Budget
 
-MAX_CUSTOMERS, MAX_ROUTES = 8, 120_000
+MAX_ROUTES = 120_000
+MAX_HEADED_ROUTES = 600_000  # types and reloads multiply an operation's
 BATCH = 256  # routes between two looks at the clock
 COSTING_SHARE = 0.6  # of the time; if that is too little, a search gets the rest
 NO_SPLIT = (
@@ -25,38 +27,36 @@ NO_SPLIT = (
 
 def solve_exhaustively(job: Job) -> Outcome | None:
     """None if the problem is too large, time runs out or the solver fails."""
-    if customer_count(job.problem) > MAX_CUSTOMERS or not is_exact(job.problem):
+    if customer_count(job.problem) > TINY or not is_exact(job.problem):
         return None
     pool = complete_pool(job.problem, job.budget.share(COSTING_SHARE))
     if pool is None:
         return None
-    if not len(pool):
+    columns = Columns(pool)
+    if not len(columns.costs):
         raise NoPlanError(NO_SPLIT)
     best: Solution | None = None
-    bound = least_shares(pool.routes, pool.costs)
+    bound = columns.least_shares()
     scale: Scale | None = Scale.around(bound)
     while scale:
-        program = partition_program(pool.routes, scale.costs(pool.costs), pool.customers, job.fleet)
-        answer = job.backend.solve_mip(program, job.budget)
+        answer = job.backend.solve_mip(columns.program(scale, job.fleet), job.budget)
         if answer.infeasible:
             raise NoPlanError(NO_SPLIT)
         if answer.values is None:
             break
-        chosen = np.flatnonzero(answer.values > 0.5)
-        best = cheapest(best, Solution(pool.routes.take(chosen), float(pool.costs[chosen].sum())))
+        best = cheapest(best, columns.plan(np.flatnonzero(answer.values > 0.5)))
         bound, scale = max(bound, scale.proven(answer.bound)), scale.refitted(cost_of(best))
     return best and Outcome(best.routes, bound, "global", {"pool_routes": len(pool)}, pool.routes)
 
 
 def complete_pool(problem: Problem, budget: Budget) -> Pool | None:
     """None if the routes are too many, or time runs out."""
-    routes = all_routes(problem, MAX_ROUTES)
+    routes = all_routes(problem, MAX_ROUTES if problem.operation is None else MAX_HEADED_ROUTES)
     if routes is None:
         return None
-    one_way = np.flatnonzero(
-        routes.stops[routes.starts[:-1]] <= routes.stops[routes.starts[1:] - 1]
-    )
-    pool, found = Pool(customer_count(problem)), []
+    firsts, lasts = routes.stops[routes.starts[:-1]], routes.stops[routes.starts[1:] - 1]
+    one_way = np.flatnonzero((firsts <= lasts) | (problem.operation is not None))
+    pool, found = Pool.of(problem), []
     for indices in np.array_split(one_way, 1 + len(one_way) // BATCH):
         if budget.over:
             return None

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from columns.costing.cost import turn_and_cost
+from columns.operation import drop_cost, within_counts
 from columns.problem import Fleet, Problem
 from columns.routes import Routes, Solution
 from spvrp.backends import Backend
@@ -46,6 +47,6 @@ class Outcome:
 
 def allowed_plan(job: Job, routes: Routes) -> Solution | None:
     routes = Routes.of(routes.to_lists())
-    cost = float(turn_and_cost(job.problem, routes).sum())
+    cost = float(turn_and_cost(job.problem, routes).sum()) + drop_cost(job.problem, routes)
     allowed = cost < math.inf and job.fleet.least <= len(routes) <= job.fleet.most
-    return Solution(routes, cost) if allowed else None
+    return Solution(routes, cost) if allowed and within_counts(job.problem, routes).all() else None

@@ -4,9 +4,10 @@ from collections.abc import Callable
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
-from spvrp.errors import InputError
+from spvrp.errors import InputError, listing
 
 if TYPE_CHECKING:
+    from spvrp.data.instance import Instance
     from spvrp.methods.job import Job, Outcome
 
 METHODS = {
@@ -34,6 +35,20 @@ _FOR_DISPATCHER = {
 
 
 PROVE = "prove"  # stands for the exact method that suits the instance
+TINY = 8  # customers, up to which the default method tries every route
+
+
+def method_for(name: str, instance: "Instance") -> str:
+    """The method to run, which is the one asked for unless that is refused."""
+    if not instance.features or name == "pool":
+        return name
+    if name == PROVE and len(instance.ids) <= TINY and instance.rules.recourse != "extended":
+        return "pool"
+    asked, fix = ("--prove", "drop it") if name == PROVE else (f"--method {name}", "use that")
+    raise InputError(
+        f"{asked} cannot handle {listing(instance.features)}. The default, --method pool, can, "
+        f"and proves its plan optimal for up to about {TINY} customers; {fix}"
+    )
 
 
 def load_method(name: str, recourse: str) -> Callable[["Job"], "Outcome"]:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from columns.operation import customers_on, dropped_from, types_of
 from columns.pool import Pool
 from columns.problem import Fleet
 from columns.routes import Routes, Solution
@@ -49,6 +50,59 @@ def partition_program(routes: Routes, costs: Floats, customers: int, fleet: Flee
     return Program(costs, matrix, lower, upper, np.ones(len(costs)), np.ones(len(costs), bool))
 
 
+class Columns:
+    """The model over a pool. After the routes comes a column for each customer who may be dropped,
+    and after the customers a row for each type of vehicle."""
+
+    def __init__(self, pool: Pool) -> None:
+        self._pool, self._problem = pool, pool.problem
+        operation = pool.problem and pool.problem.operation
+        drop_costs = operation.drop_costs if operation else np.zeros(0)
+        self._droppable = np.flatnonzero(np.isfinite(drop_costs))
+        self.costs = np.concatenate([pool.costs, drop_costs[self._droppable]])
+
+    def program(self, scale: Scale, fleet: Fleet) -> Program:
+        pool, problem, costs = self._pool, self._problem, scale.costs(self.costs)
+        if problem is None or problem.operation is None:
+            return partition_program(pool.routes, costs, pool.customers, fleet)
+        served = partition_program(self._served(), costs[: len(pool)], pool.customers, fleet)
+        available = problem.operation.types["available"]
+        drops = _unit_columns(self._droppable, len(served.lower))
+        types = _unit_columns(types_of(problem, pool.routes), len(available))
+        return Program(
+            costs,
+            sparse.block_array([[served.matrix, drops], [types, None]], format="csc"),
+            np.concatenate([served.lower, np.zeros(len(available))]),
+            np.concatenate([served.upper, available]),
+            np.ones(len(costs)),
+            np.ones(len(costs), bool),
+        )
+
+    def of(self, plan: Routes) -> Ints:
+        found = self._pool.find(plan)
+        if self._problem is None:
+            return found
+        dropped = np.searchsorted(self._droppable, dropped_from(self._problem, plan))
+        return np.concatenate([found, len(self._pool) + dropped])
+
+    def plan(self, chosen: Ints) -> Solution:
+        routes = self._pool.routes.take(chosen[chosen < len(self._pool)])
+        return Solution(routes, float(self.costs[chosen].sum()))
+
+    def least_shares(self) -> float:
+        alone = Routes.of([customer] for customer in self._droppable.tolist())
+        return least_shares(Routes.joined([self._served(), alone]), self.costs)
+
+    def _served(self) -> Routes:
+        routes = self._pool.routes
+        return routes if self._problem is None else customers_on(self._problem, routes)
+
+
+def _unit_columns(rows: Ints, height: int) -> sparse.csc_array:
+    count = len(rows)
+    return sparse.csc_array((np.ones(count), rows, np.arange(count + 1)), (height, count))
+
+
 def select_routes(
     pool: Pool,
     fleet: Fleet,
@@ -58,16 +112,17 @@ def select_routes(
     threads: int = 1,
 ) -> Selection:
     """The best plan found among the pool's routes, which must include the incumbent's."""
-    chosen, bound = pool.find(incumbent.routes), -math.inf
-    scale: Scale | None = Scale.around(pool.costs[chosen].sum())
+    columns, bound = Columns(pool), -math.inf
+    chosen, costs = columns.of(incumbent.routes), columns.costs
+    scale: Scale | None = Scale.around(costs[chosen].sum())
     while scale:
-        program = partition_program(pool.routes, scale.costs(pool.costs), pool.customers, fleet)
+        program = columns.program(scale, fleet)
         found, proven = solve_partition(program, chosen, backend, budget, threads)
-        chosen = min(chosen, found, key=lambda plan: pool.costs[plan].sum())
-        bound, scale = max(bound, scale.proven(proven)), scale.refitted(pool.costs[chosen].sum())
-    best = Solution(pool.routes.take(chosen), float(pool.costs[chosen].sum()))
-    if pool.costs.min() < 0:  # wide normal demands can do that
-        return Selection(best, max(bound, least_shares(pool.routes, pool.costs)))
+        chosen = min(chosen, found, key=lambda plan: costs[plan].sum())
+        bound, scale = max(bound, scale.proven(proven)), scale.refitted(costs[chosen].sum())
+    best = columns.plan(chosen)
+    if costs.min() < 0:  # wide normal demands can do that
+        return Selection(best, max(bound, columns.least_shares()))
     return Selection(best, bound if bound > 0 else None)
 
 
@@ -125,7 +180,9 @@ def solve_partition(
 
 def _price(program: Program, start: Ints, backend: Backend, budget: Budget) -> Priced:
     """The LP, solved by adding columns to a feasible few."""
-    rows, most_routes = len(program.lower), program.upper[0]
+    rows, matrix = len(program.lower), program.matrix
+    uncounted = len(program.costs) - np.count_nonzero(matrix.indices == 0)  # dropped customers
+    most_columns = program.upper[0] + uncounted
     active, nothing = start, np.zeros(len(program.costs))
     priced = Priced(-math.inf, nothing, np.zeros(rows), nothing)
     while not budget.over:
@@ -137,7 +194,7 @@ def _price(program: Program, start: Ints, backend: Backend, budget: Budget) -> P
                     return priced
                 prices = program.costs - program.matrix.T @ answer.duals
                 paid = answer.duals @ np.where(answer.duals > 0, program.lower, program.upper)
-                bound = paid + most_routes * min(0, prices.min())
+                bound = paid + most_columns * min(0, prices.min())
                 shares = np.bincount(active, answer.values, len(prices)).astype(float)
                 priced = Priced(bound, np.maximum(prices, 0), answer.duals, shares)
                 entering = np.setdiff1d(np.flatnonzero(prices < -1e-9 * answer.objective), active)

@@ -15,8 +15,9 @@ import numpy as np
 
 from columns.costing.cost import turn_and_cost
 from columns.decomposition import Subproblem, groups_of, subproblem_of
+from columns.operation import drop_cost
 from columns.pool import Pool
-from columns.problem import Fleet, customer_count
+from columns.problem import Fleet
 from columns.routes import Routes, Solution, cheapest, cost_of
 from columns.search.anneal import Annealer
 from columns.search.sizing import SIZE_HELD, promising_size, with_size
@@ -49,7 +50,7 @@ class _Slice(NamedTuple):
 class Decomposition:
     def __init__(self, job: Job, best: Solution | None, penalty: float) -> None:
         self.job, self.best, self._penalty = job, best, penalty
-        self.pool, self.iterations = Pool(customer_count(job.problem)), 0
+        self.pool, self.iterations = Pool.of(job.problem), 0
         self._rng = np.random.default_rng(job.seed_for("parts"))
 
     def run(self, start: Routes, warm: bool = False) -> Outcome:
@@ -122,7 +123,7 @@ class Decomposition:
         def work(worker: int) -> None:
             own = range(worker, turns, workers)
             for index, turn in enumerate(own):
-                subproblem = subproblem_of(problem, *groups[turn % len(groups)])
+                subproblem = subproblem_of(problem, groups[turn % len(groups)])
                 values[turn] = task(subproblem, budget.equal_share(index, len(own)), seeds[turn])
 
         with ThreadPoolExecutor(workers) as threads:
@@ -145,11 +146,13 @@ class Decomposition:
     def _recombine(
         self, subproblem: Subproblem, budget: Budget, _: np.random.SeedSequence
     ) -> Solution:
-        pool = Pool(customer_count(subproblem.problem))
+        pool = Pool.of(subproblem.problem)
         own = turn_and_cost(subproblem.problem, subproblem.routes)
         inside, indices = subproblem.of_whole(self.pool.routes)
         pool.add((inside, self.pool.costs[indices]), (subproblem.routes, own))
-        given = Solution(subproblem.routes, float(own.sum()))
+        given = Solution(
+            subproblem.routes, float(own.sum()) + drop_cost(subproblem.problem, subproblem.routes)
+        )
         best = select_routes(pool, subproblem.fleet, given, self.job.backend, budget).best
         return Solution(subproblem.in_whole(best.routes), best.cost)
 

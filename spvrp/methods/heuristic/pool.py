@@ -9,7 +9,8 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import NamedTuple
 
-from columns.costing.cost import limits_recourse, turn_and_cost
+from columns.costing.cost import turn_and_cost
+from columns.costing.limits import limits_recourse
 from columns.demand.arrays import COARSE_GRID
 from columns.policies import RESTOCKING, TRADITIONAL
 from columns.pool import Pool
@@ -78,7 +79,7 @@ def _outline_then_restock(job: Job) -> Outcome:
 class PoolSearch:
     def __init__(self, job: Job) -> None:
         self.job = job
-        self.pool = Pool(customer_count(job.problem))
+        self.pool = Pool.of(job.problem)
         self.searches = [
             Annealer(job.problem, job.fleet, job.seed_for("search", worker))
             for worker in range(job.workers)
@@ -92,8 +93,9 @@ class PoolSearch:
         job = self.job
         self.searches[0].restart(job.start)
         self._collect(self.searches[:1])
-        ants = job.budget.share(ANT_SHARE)
-        self.best = cheapest(self.best, send_ants(job, self.pool, ants, ANT_ROUTES))
+        if job.problem.operation is None:
+            ants = job.budget.share(ANT_SHARE)
+            self.best = cheapest(self.best, send_ants(job, self.pool, ants, ANT_ROUTES))
         coolings = self._affordable_iterations() / _iterations_per_cooling(self.pool.customers)
         if self.pool.customers > SMALL and coolings < ENOUGH_COOLINGS:
             return Decomposition(job, self.best, self.searches[0].penalty).run(self.origin)

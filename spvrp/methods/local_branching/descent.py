@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import count
 from typing import Any
 
-from columns.costing.cost import limits_recourse
+from columns.costing.limits import limits_recourse
 from columns.routes import Routes, Solution, cheapest
 from columns.search.anneal import Annealer
 from columns.search.confined import STEPS, walk_from

@@ -1,6 +1,6 @@
 """`--method local-branching`: Hernandez, Gendreau, Jabali and Rei (2016), section 3."""
 
-from columns.costing.cost import limits_recourse
+from columns.costing.limits import limits_recourse
 from columns.routes import Routes, cheapest
 from spvrp.backends import Rows
 from spvrp.methods.exact.l_shaped import edge_model

@@ -5,7 +5,7 @@ a short one than like a fleet's routes joined up. So 3-opt finds the outline, an
 expected cost fits it to the places where loads run out.
 """
 
-from columns.costing.cost import limits_recourse
+from columns.costing.limits import limits_recourse
 from columns.policies import RESTOCKING
 from columns.tours.building import double_bridge
 from columns.tours.polish import Polisher
@@ -20,6 +20,7 @@ def is_long_tour(job: Job) -> bool:
     vehicle, load = job.problem.vehicle, job.problem.nodes["mean"].sum()
     return (
         job.problem.policy == RESTOCKING
+        and job.problem.operation is None
         and job.fleet.least == 1
         and (job.fleet.most == 1 or vehicle.reload_cost <= vehicle.fixed_cost)
         and 2 * job.fleet.most * vehicle.capacity < load <= vehicle.max_load

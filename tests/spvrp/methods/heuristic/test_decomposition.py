@@ -3,7 +3,7 @@ import pytest
 
 import spvrp
 from columns.costing.cost import evaluate_as_written
-from columns.decomposition import groups_of, subproblem_of
+from columns.decomposition import Group, groups_of, subproblem_of
 from columns.problem import Fleet
 from columns.routes import Routes
 from columns.search.sizing import promising_size, with_size
@@ -18,6 +18,7 @@ PLAN = Routes.of(np.arange(1, 61).reshape(20, 3).tolist())
 def test_groups_share_out_the_routes_and_the_fleet(count, fleet):
     problem = problem_of(random_instance(0, 60, "poisson"))
     groups = groups_of(problem, PLAN, fleet, count, np.random.default_rng(count))
+    groups = [(group.routes, group.fleet) for group in groups]
     assert sorted(r for routes, _ in groups for r in routes.to_lists()) == PLAN.to_lists()
     assert [len(routes) for routes, _ in groups] == [20 // count] * count
     assert all(own.least <= len(routes) <= own.most for routes, own in groups)
@@ -30,7 +31,7 @@ def test_groups_share_out_the_routes_and_the_fleet(count, fleet):
 def test_a_route_costs_the_same_in_its_subproblem(family, recourse):
     problem = problem_of(random_instance(1, 60, family, symmetric=False, recourse=recourse))
     some = PLAN.take(np.array([7, 2, 15]))
-    subproblem = subproblem_of(problem, some, Fleet(1, 3))
+    subproblem = subproblem_of(problem, Group(some, Fleet(1, 3), some.stops, None))
     assert evaluate_as_written(subproblem.problem, subproblem.routes) == evaluate_as_written(
         problem, some
     )

@@ -1,0 +1,1 @@
+"""The steps of a search that differ when the problem has an operation."""

@@ -1,0 +1,121 @@
+"""A slot's row holds its type's head at both ends, and only customers in between.
+
+Planned reloads are flags on its legs. This module keeps a slot's figures in step with them.
+"""
+
+import math
+from typing import Any
+
+from columns.costing.limits import overload
+from columns.costing.trips import last_tip
+from columns.operation import first_head, for_type, is_customer
+from columns.problem import Problem
+from columns.search.screen import failures, ignores_recourse, rescue_length
+from columns.search.working_solution import resize
+from scenarios.arrays import Stops, wide
+from scenarios.jit.compiled import inline, inner
+from scenarios.reloading import nearest_site, reload_length
+
+
+@inner
+def settle(problem: Any, solution: Any, slot: int, size: int, head: int) -> None:
+    """Bring a slot up to date, for this type, after its customers and flags were written."""
+    operation, typed, route = problem.operation, for_type(problem, head), solution.slots[slot]
+    stops, legs, reloads = solution.stops[slot], solution.legs[slot], solution.operation.reloads
+    index, in_use = head - first_head(problem), solution.operation.in_use
+    if route.size:
+        in_use[0, stops[0] - first_head(problem)] -= 1
+    in_use[0, index] += size > 0
+    resize(solution, slot, size)
+    stops[0] = stops[size + 1] = head
+    reloads[slot, 0] = reloads[slot, size] = False
+    route.load = route.variance = route.peak = route.peak_variance = route.rescue = 0.0
+    route.planned = 0
+    travel = legs[0] = problem.distance[head, stops[1]]
+    load = variance = service = prize = over = 0.0
+    nearest = math.inf
+    for position in range(1, size + 1):
+        stop, following = stops[position], stops[position + 1]
+        node, leg = typed.nodes[stop], problem.distance[stop, following]
+        load, variance, service = load + node.mean, variance + node.variance, service + node.service
+        nearest = min(nearest, node.round_trip)
+        solution.slot_of[stop] = slot
+        if operation.restricted:
+            over += operation.barred[index, stop]
+        if operation.droppable and operation.drop_costs[stop] < math.inf:
+            prize += operation.drop_costs[stop]
+        if reloads[slot, position]:
+            leg, pause = via_site(typed, stop, following)
+            service, route.planned = service + pause, route.planned + 1
+        if reloads[slot, position] or position == size:
+            over += _close_trip(typed, route, load, variance, node.round_trip)
+            load = variance = 0.0
+        legs[position] = leg
+        travel += leg
+    if size and operation.end_empty:
+        service += problem.nodes[last_tip(problem, head, stops[size])].service
+    route.travel, route.service, route.nearest = travel, service, nearest
+    route.prize, route.least_excess = prize, over
+
+
+@inline
+def _close_trip(typed: Problem, route: Any, load: float, variance: float, last: float) -> float:
+    """Add a trip's figures, given its last customer's round trip. Returns its overload."""
+    route.load, route.variance = route.load + load, route.variance + variance
+    if load > route.peak:
+        route.peak, route.peak_variance = load, variance
+    if not ignores_recourse(typed):
+        count = failures(typed, load, variance)
+        route.rescue += rescue_length(typed, count * last, count)
+    return overload(typed, load)
+
+
+@inline
+def via_site(typed: Problem, stop: int, following: int) -> tuple[float, float]:
+    """The length of a leg with a reload on it, and the time spent at the site."""
+    site = nearest_site(typed.vehicle, typed.distance, stop, following)
+    return reload_length(typed.distance, stop, site, following), typed.nodes[site].service
+
+
+@inline
+def make_room(solution: Any, customer: int, slot: int, after: int) -> None:
+    """Write a customer into a row. The leg on which it lands keeps its flag, and so the next."""
+    stops, reloads = solution.stops[slot], solution.operation.reloads[slot]
+    for position in range(solution.slots[slot].size, after, -1):
+        stops[position + 1], reloads[position + 1] = stops[position], reloads[position]
+    stops[after + 1], reloads[after + 1] = customer, False
+
+
+@inline
+def flip(solution: Any, slot: int, first: int, last: int) -> None:
+    """Reverse a row from position `first` to position `last`, with the flags in between."""
+    stops, reloads = solution.stops[slot], solution.operation.reloads[slot]
+    for offset in range((last - first + 1) // 2):
+        left, right = first + offset, last - offset
+        stops[left], stops[right] = stops[right], stops[left]
+        reloads[left], reloads[right - 1] = reloads[right - 1], reloads[left]
+
+
+def place_headed(problem: Any, solution: Any, slot: int, route: Stops) -> None:
+    size = 0
+    for stop in route[1:]:
+        if is_customer(problem, stop):
+            size += 1
+            solution.stops[slot, size] = stop
+        solution.operation.reloads[slot, size] = not is_customer(problem, stop)
+    settle(problem, solution, slot, size, wide(route[0]))
+
+
+def write_headed(problem: Any, solution: Any, slot: int, out: Stops) -> int:
+    stops, size = solution.stops[slot], solution.slots[slot].size
+    vehicle, end = for_type(problem, stops[0]).vehicle, 1
+    out[0] = stops[0]
+    for position in range(1, size + 1):
+        out[end] = stops[position]
+        end += 1
+        if solution.operation.reloads[slot, position]:
+            out[end] = nearest_site(vehicle, problem.distance, stops[position], stops[position + 1])
+            end += 1
+    if problem.operation.end_empty:
+        out[end] = last_tip(problem, stops[0], stops[size])
+    return end + problem.operation.end_empty
