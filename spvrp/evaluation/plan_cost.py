@@ -12,10 +12,10 @@ from columns.operation import drop_cost
 from columns.policies import DETOUR
 from columns.problem import Problem
 from columns.routes import Routes
-from spvrp.data.answers.result import Result, RouteDetails
+from spvrp.data.answers.result import Result, RouteDetails, Trip
 from spvrp.data.fleet import Vehicle
 from spvrp.data.instance import Instance
-from spvrp.data.itineraries import itineraries, named, nodes_of, trips_of
+from spvrp.data.itineraries import Itinerary, engine_route, itineraries, named, nodes_of, trips_of
 from spvrp.evaluation.violations import violations
 
 
@@ -29,6 +29,7 @@ def cost_routes(instance: Instance, problem: Problem, routes: list[list[int]]) -
         risks = _risks_by_scenario(problem, plan)
         figures = [own._replace(risk=risk) for own, risk in zip(figures, risks, strict=True)]
     pairs = [(route.vehicle, own) for route, own in zip(driven, figures, strict=True)]
+    trips = _trips(instance, problem, driven) if several_trips else [[_trip(f)] for f in figures]
     return Result(
         instance,
         status="infeasible" if broken else "feasible",
@@ -38,7 +39,9 @@ def cost_routes(instance: Instance, problem: Problem, routes: list[list[int]]) -
         recourse_cost=sum((own.recourse for own in figures), 0.0),
         fixed_cost=math.fsum(vehicle.fixed_cost for vehicle, _ in pairs),
         drop_cost=dropping,
-        route_details=[_details(instance, *pair) for pair in pairs],
+        route_details=[
+            _details(instance, *pair, own) for pair, own in zip(pairs, trips, strict=True)
+        ],
         violations=broken,
     )
 
@@ -62,7 +65,23 @@ def _risks_by_scenario(problem: Problem, plan: Routes) -> list[float]:
     return np.mean(risks, axis=0).tolist()
 
 
-def _details(instance: Instance, vehicle: Vehicle, route: RouteEvaluation) -> RouteDetails:
+def _trips(instance: Instance, problem: Problem, driven: list[Itinerary]) -> list[list[Trip]]:
+    """A trip has the load and the risk of a route with its customers alone."""
+    alone = [
+        [engine_route(instance, route.vehicle, trip) for trip in trips_of(instance, route.stops)]
+        for route in driven
+    ]
+    figures = iter(evaluate_as_written(problem, Routes.of([t for own in alone for t in own])))
+    return [[_trip(next(figures)) for _ in own] for own in alone]
+
+
+def _trip(figures: RouteEvaluation) -> Trip:
+    return Trip(figures.load, min(1.0, figures.risk))
+
+
+def _details(
+    instance: Instance, vehicle: Vehicle, route: RouteEvaluation, trips: list[Trip]
+) -> RouteDetails:
     return RouteDetails(
         length=route.travel,
         expected_length=route.length,
@@ -76,4 +95,5 @@ def _details(instance: Instance, vehicle: Vehicle, route: RouteEvaluation) -> Ro
         start=instance.node_ids[vehicle.start],
         end=None if vehicle.end is None else instance.node_ids[vehicle.end],
         capacity=vehicle.capacity,
+        trips=trips,
     )

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any, TypeAlias
 
 from scenarios.arrays import TOLERANCE
+from scenarios.reloading import reload_length
 from spvrp.data.answers.result import Result
 from spvrp.data.fleet import DEPOT, FACILITY, OPEN, Vehicle
 from spvrp.data.instance import Instance
@@ -110,4 +111,4 @@ def _driver_rule(result: Result, index: int, route: Itinerary, stop: int) -> str
 
 def _reload_site(instance: Instance, vehicle: Vehicle, stop: int, following: int) -> int:
     sites, distances = instance.facilities or (vehicle.start,), instance.distances
-    return min(sites, key=lambda site: distances[stop, site] + distances[site, following])
+    return min(sites, key=lambda site: reload_length(distances, stop, site, following))
