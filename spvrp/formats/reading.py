@@ -77,6 +77,8 @@ def read_instance(path: str | PathLike[str], **options: Any) -> Instance:
             )
             if parse and "depot_at" in options:
                 doubt("--depot-at is for customer tables, and this file places its own depot.")
+            if parse and "depot" in options and source.sites and "fleet" not in options:
+                doubt("--depot is for customer tables, so all of this file's depots are used.")
         stem = re.sub(r"(?i)\.(csv|tsv|xlsx?|ods|txt|json)$", "", path.name)
         source.name = name or source.name or stem
         return _complete(source, options, path, is_table=parse is None)

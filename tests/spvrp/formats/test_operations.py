@@ -30,6 +30,7 @@ def test_cordeaus_depots_each_have_their_vehicles(write):
         (3, 9, 0, 1, 4, None, None, [1, 2]),
     ]
     assert spvrp.read_instance(write("p", CORDEAU), capacity=7).capacity == 7
+    assert "all of this file's depots" in spvrp.check(write("p", CORDEAU), depot=4).doubts[0]
 
 
 def test_vehicles_that_are_alike_become_one_type(write):
