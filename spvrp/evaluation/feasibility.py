@@ -36,7 +36,7 @@ def least_vehicles(instance: Instance) -> int:
     if rules.max_load is None or rules.trips is None or not len(means):
         return min(1, len(means))
     limit = rules.max_load * instance.capacity * SLACK
-    owned = np.cumsum([0, *_day_loads(instance, instance.vehicle_types)]) * SLACK
+    owned = np.cumsum([0, *day_loads(instance, instance.vehicle_types)]) * SLACK
     missing = max(0, math.ceil((means.sum() - owned[-1]) / (limit * rules.trips)))
     by_sum = min(int(np.searchsorted(owned, means.sum())), len(owned) - 1) + missing
     return max(1, by_sum, math.ceil((means > limit / 2).sum() / rules.trips))
@@ -50,7 +50,7 @@ def _means(instance: Instance, nodes: Sequence[int]) -> Floats:
     return np.array([instance.demands[node - 1].moments[0] for node in nodes], float)
 
 
-def _day_loads(instance: Instance, types: Sequence[Vehicle]) -> list[float]:
+def day_loads(instance: Instance, types: Sequence[Vehicle]) -> list[float]:
     """What each vehicle can carry on all its trips, the largest first."""
     rules, customers = instance.rules, len(instance.ids)
     loads = (rules.max_load or math.inf) * (rules.trips or math.inf)
@@ -67,7 +67,7 @@ def _fleet_cause(instance: Instance, problem: Problem) -> str | None:
     if rules.exact_fleet and most > customers:
         return f"{customers} customers cannot fill exactly {most} routes; drop --exact-fleet"
     total = _means(instance, _required(instance)).sum()
-    room = sum(_day_loads(instance, instance.vehicle_types)[:most])
+    room = sum(day_loads(instance, instance.vehicle_types)[:most])
     if total <= room * SLACK or most >= customers:
         return None
     if instance.is_textbook:
@@ -92,7 +92,7 @@ def _types_cause(instance: Instance, problem: Problem) -> str | None:
     for chosen in np.unique(able, axis=1).T[:100]:
         own = [vehicle for vehicle, is_able in zip(types, chosen, strict=True) if is_able]
         dependent = np.flatnonzero(~able[~chosen].any(axis=0))
-        total, room = means[dependent].sum(), sum(_day_loads(instance, own))
+        total, room = means[dependent].sum(), sum(day_loads(instance, own))
         if total > room * SLACK:
             return (
                 f"the fleet is too small: only vehicle {listing(v.name for v in own)} can serve "

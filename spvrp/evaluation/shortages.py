@@ -9,9 +9,7 @@ from spvrp.data.findings import doubt
 from spvrp.data.fleet import Vehicle
 from spvrp.data.instance import Instance
 from spvrp.errors import counted, listing
-from spvrp.evaluation.feasibility import least_vehicles
-
-_SLACK = 1 + 1e-9
+from spvrp.evaluation.feasibility import SLACK, day_loads, least_vehicles
 
 
 def doubt_shortages(instance: Instance) -> None:
@@ -21,7 +19,7 @@ def doubt_shortages(instance: Instance) -> None:
     required = np.array([instance.drop_cost(node) is None for node in customers])
     # Type x customer.
     allowed = np.array([[instance.may_serve(v, node) for node in customers] for v in vehicles])
-    fitting = allowed & [means <= _load_limit(instance, v) * _SLACK for v in vehicles]
+    fitting = allowed & [means <= _load_limit(instance, v) * SLACK for v in vehicles]
     reached = fitting & [_within_reach(instance, vehicle) for vehicle in vehicles]
     may, fits, reaches = (np.array(flags.any(axis=0)) for flags in (allowed, fitting, reached))
 
@@ -61,8 +59,8 @@ def _within_reach(instance: Instance, vehicle: Vehicle) -> Flags:
     own = instance.service_times or [None] * len(instance.ids)
     service = np.array([rules.service_time if time is None else time for time in own], float)
     duration = length * (60 / rules.speed if rules.speed else 1) + service
-    return (length <= (vehicle.max_length or math.inf) * _SLACK) & (
-        duration <= (vehicle.max_duration or math.inf) * _SLACK
+    return (length <= (vehicle.max_length or math.inf) * SLACK) & (
+        duration <= (vehicle.max_duration or math.inf) * SLACK
     )
 
 
@@ -77,7 +75,7 @@ def _doubt_the_fleet(
     for types in [np.ones(len(vehicles), bool), *np.unique(fitting[:, required], axis=1).T]:
         own = [vehicle for vehicle, is_own in zip(vehicles, types, strict=True) if is_own]
         needed = means[required & ~fitting[~types].any(axis=0)].sum()
-        if needed > (carried := _most_carried(instance, own)) * _SLACK:
+        if needed > (carried := _most_carried(instance, own)) * SLACK:
             trips = counted(instance.rules.trips or 1, "trip")
             who = "the fleet" if types.all() else f"type {listing(v.name for v in own)}"
             doubt(
@@ -86,7 +84,7 @@ def _doubt_the_fleet(
                 "plan. Add vehicles, or raise --trips, or allow --drop-cost."
             )
             return
-    if means.sum() > (carried := _most_carried(instance, vehicles)) * _SLACK:
+    if means.sum() > (carried := _most_carried(instance, vehicles)) * SLACK:
         doubt(
             f"the fleet can carry {carried:,.10g} of the expected demand of {means.sum():,.10g}, "
             "so plans must drop customers."
@@ -95,8 +93,4 @@ def _doubt_the_fleet(
 
 def _most_carried(instance: Instance, vehicles: list[Vehicle]) -> float:
     """In expected demand, if the largest vehicles drive the routes that are allowed."""
-    total, routes = 0.0, instance.rules.vehicles or len(instance.ids)
-    for vehicle in sorted(vehicles, key=lambda vehicle: -vehicle.capacity):
-        if used := min(routes, vehicle.count or routes):
-            total, routes = total + used * _load_limit(instance, vehicle), routes - used
-    return total * (instance.rules.trips or math.inf)
+    return sum(day_loads(instance, vehicles)[: instance.rules.vehicles])

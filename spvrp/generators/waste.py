@@ -52,9 +52,9 @@ def _tables(rng: np.random.Generator, customers: int) -> tuple[pd.DataFrame, pd.
         {
             "vehicle": ["small", "large"],
             "count": [math.ceil(customers / 14), math.ceil(customers / 20)],
-            "capacity": [3_500, 8_000],
-            "fixed_cost": [120, 180],
-            "distance_cost": [1.0, 1.4],
+            "capacity": [2_500, 8_000],
+            "fixed_cost": [120, 160],
+            "distance_cost": [1.0, 1.3],
             "max_duration": 480,
         }
     )

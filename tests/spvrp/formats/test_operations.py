@@ -165,6 +165,12 @@ def test_wrong_arrays_are_refused(write, change, cause):
         spvrp.Instance.from_arrays([4, 5], **{"fleet": write("f.csv", FLEET), **ARRAYS, **change})
 
 
+def test_the_waste_demo_is_worth_both_trucks_and_several_trips():
+    result = spvrp.solve(spvrp.generate("waste"), iterations=3_000, workers=1)
+    assert set(result.route_vehicles) == {"small", "large"}
+    assert all(route.count("tip") > 1 and route[-1] == "tip" for route in result.routes)
+
+
 def test_the_waste_demos_tables_are_its_instance(cli, tmp_path):
     run = cli("generate", "waste", "-o", tmp_path, "--seed", 3, "--json")
     bins, fleet = run.json["files"]
