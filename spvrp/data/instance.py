@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from os import PathLike
 from pkgutil import resolve_name
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -36,6 +36,16 @@ if TYPE_CHECKING:
 
 MAX_CUSTOMERS = 10_000
 MAX_LOADS_PER_CUSTOMER = 1_000
+
+
+_Value = TypeVar("_Value")
+
+
+class _derived(cached_property[_Value]):
+    """With `__set__`, `inspect` and `help` take it for an attribute, and not for a method."""
+
+    def __set__(self, instance: object, value: _Value) -> None:
+        raise AttributeError(f"{self.attrname} follows from the other fields")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -109,19 +119,19 @@ class Instance:
                 "type facility, or drop the option"
             )
 
-    @cached_property
+    @_derived
     def node_ids(self) -> tuple[Id, ...]:
         """The ids of the first depot, the customers and the sites."""
         numbered = isinstance(self.ids[0], int)
         depot = own_ids([self.depot])[0] if numbered else self.depot
         return (depot, *self.ids, *(site.id for site in self.sites))
 
-    @cached_property
+    @_derived
     def depots(self) -> tuple[int, ...]:
         """As nodes."""
         return (0, *self._sites_of_kind(DEPOT))
 
-    @cached_property
+    @_derived
     def facilities(self) -> tuple[int, ...]:
         """As nodes."""
         return self._sites_of_kind(FACILITY)
@@ -129,12 +139,12 @@ class Instance:
     def _sites_of_kind(self, kind: str) -> tuple[int, ...]:
         return tuple(n for n, site in enumerate(self.sites, len(self.ids) + 1) if site.kind == kind)
 
-    @cached_property
+    @_derived
     def vehicle_types(self) -> tuple[Vehicle, ...]:
         """The types of vehicle, of which there is at least one."""
         return vehicles_of(self.fleet, {n: self.node_ids[n] for n in self.depots}, self.rules)
 
-    @cached_property
+    @_derived
     def capacity(self) -> float:
         """The largest vehicle's."""
         return max(vehicle.capacity for vehicle in self.vehicle_types if vehicle.count != 0)
@@ -146,7 +156,7 @@ class Instance:
         total = None if None in counts else sum(count or 0 for count in counts)
         return min(filter(None, (total, self.rules.vehicles)), default=None)
 
-    @cached_property
+    @_derived
     def features(self) -> tuple[str, ...]:
         """What sets it apart from a problem of one depot and one type, in words for messages."""
         vehicles, rules, customers = self.vehicle_types, self.rules, range(1, len(self.ids) + 1)
@@ -191,7 +201,7 @@ class Instance:
         index = self._vehicle_numbers.get(name)
         return self.vehicle_types[index - 1] if index else None
 
-    @cached_property
+    @_derived
     def _vehicle_numbers(self) -> Nodes:
         return Nodes([vehicle.name for vehicle in self.vehicle_types], "")
 
@@ -213,7 +223,7 @@ class Instance:
         cls,
         demands: Any,
         *,
-        capacity: float | None = None,
+        capacity: float | None,
         coordinates: Any = None,
         distances: Any = None,
         geographic: bool = False,
@@ -247,7 +257,7 @@ class Instance:
             Further depots and facilities, each like `{"id": "tip", "type": "facility"}`, with a
             `name` and a `service_time` if you wish.
         fleet
-            As in `with_options`. `capacity` then only fills its gaps.
+            As in `with_options`. `capacity` then only fills its gaps, and may be None.
         allowed_vehicles, drop_costs
             One per customer: the names of the types that may come, and the cost of leaving it
             out. None allows all types, and no dropping.

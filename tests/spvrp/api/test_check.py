@@ -103,6 +103,7 @@ def test_an_operation_is_described_in_format_2_and_a_textbook_problem_is_not(cli
 def test_vehicles_that_do_not_suffice_are_doubted(van, options, doubt):
     instance = spvrp.Instance.from_arrays(
         [4, 5, 7],
+        capacity=None,
         coordinates=[[0, 0], [3, 4], [5, 12], [0, 1]],
         fleet=[{"vehicle": "van", "capacity": 6, **van}, {"vehicle": "truck", "capacity": 10}],
         allowed_vehicles=["van", "van", None],

@@ -129,6 +129,7 @@ def test_a_textbook_problem_is_saved_with_the_keys_of_format_1(write):
 
 
 ARRAYS = {
+    "capacity": None,
     "coordinates": [[0, 0], [3, 4], [12, 5], [6, 8], [12, 0]],
     "ids": ["Mill", "Quay"],
     "service_times": [2, 3],
@@ -177,4 +178,4 @@ def test_the_waste_demos_tables_are_its_instance(cli, tmp_path):
     instance = spvrp.read_instance(bins, fleet=fleet, trips=None, end_empty=True, speed=30)
     assert whole(instance) == whole(spvrp.generate("waste", seed=3))
     assert "--trips none --end-empty --speed 30" in run.err and not spvrp.check(instance).doubts
-    assert "needs --speed" in spvrp.check(bins, fleet=fleet).doubts[0]
+    assert "needs --speed" in spvrp.check(bins, fleet=fleet, trips=None).doubts[0]
