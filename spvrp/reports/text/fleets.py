@@ -9,7 +9,7 @@ from spvrp.reports.text.formatting import Columns, path, table_of
 
 
 def fleet_columns(answer: AnswerWithPlan) -> Columns:
-    """A row for each type, and one for the limit on all. None if there is nothing to choose."""
+    """A row for each type, and one for the limit on all. Empty if there is nothing to choose."""
     instance = answer.instance
     if not instance.has_named_vehicles:
         return {}
@@ -28,13 +28,15 @@ def fleet_columns(answer: AnswerWithPlan) -> Columns:
 
 
 def vehicle_columns(answer: AnswerWithPlan) -> Columns:
-    """Each route's type and depots, as far as the instance leaves them in doubt."""
+    """Each route's type and depots, where they could be otherwise."""
     instance, columns = answer.instance, {}
-    if instance.fleet:
+    ids, types = instance.node_ids, instance.vehicle_types
+    vehicles = [route.vehicle for route in itineraries_of(answer)]
+    if instance.fleet and any(vehicle.name != str(ids[vehicle.start]) for vehicle in types):
         columns["vehicle"] = answer.route_vehicles
-    if len(instance.depots) > 1 or any(vehicle.end is None for vehicle in instance.vehicle_types):
-        ids, vehicles = instance.node_ids, [route.vehicle for route in itineraries_of(answer)]
+    if len(instance.depots) > 1:
         columns["start"] = [str(ids[vehicle.start]) for vehicle in vehicles]
+    if any(vehicle.end != vehicle.start for vehicle in types):
         columns["end"] = [OPEN if v.end is None else str(ids[v.end]) for v in vehicles]
     return columns
 
@@ -52,7 +54,8 @@ def plan_tables(answer: AnswerWithPlan, columns: Columns) -> list[str]:
         lines += ["", *table_of(columns | {title: paths})]
     if dropped := dropped_nodes(instance, routes):
         costs = (f"{instance.node_ids[n]} ({instance.drop_cost(n):,.10g})" for n in dropped)
-        lines += ["", f"Dropped {counted(len(dropped), 'customer')}, at a cost: {', '.join(costs)}"]
+        count = counted(len(dropped), "customer")
+        lines += ["", f"Dropped {count} (with the cost of each): {', '.join(costs)}"]
     return lines
 
 

@@ -1,7 +1,9 @@
 """What is printed, drawn and saved of a plan with vehicle types, sites and dropped customers."""
 
 import csv
+import itertools
 import json
+import re
 from dataclasses import replace
 from html.parser import HTMLParser
 
@@ -123,6 +125,34 @@ def test_a_reload_on_the_way_may_be_elsewhere_than_a_rescue(tmp_path):
     assert first["reload_at"] == "Pit" and first["driver_rule"].startswith("reload at Tip")
 
 
+def driven(rows, demands):
+    """The distance that a driver covers who has nothing but the sheet."""
+    where, full = PLACES | SITES, float(rows[0]["capacity"])
+    path, load = [rows[0]["start"]], full
+    for row in rows:
+        path.append(row["id"])
+        load = load - demands[row["id"]] if row["type"] == "customer" else full
+        while load < 0:
+            path, load = [*path, row["reload_at"], row["id"]], load + full
+        rule = re.fullmatch(
+            r"reload at (\w+)(?: if (?:(empty)|fewer than (\d+) .*))?", row["driver_rule"]
+        )
+        if rule and load < (1 if rule[2] else float(rule[3] or "inf")):
+            path, load = [*path, rule[1]], full
+    return np.abs(np.diff([where[name] for name in [*path, rows[0]["end"]]])).sum()
+
+
+@pytest.mark.parametrize("recourse", ["detour", "traditional", "restocking"])
+def test_following_the_sheet_costs_what_is_stated(tmp_path, recourse):
+    instance = operation(recourse=recourse, demand="uniform:1")
+    plan = Plan([["b", "e", "a", "Pit", "d", "c"]], route_vehicles=["van"])
+    result = spvrp.evaluate(instance, plan)
+    rows = saved_rows(result, tmp_path / "p.csv")[:-1]
+    days = itertools.product(*(range(mean - 1, mean + 2) for mean in range(4, 9)))
+    mean = np.mean([driven(rows, dict(zip("abcde", day, strict=True))) for day in days])
+    assert result.expected_cost == pytest.approx(mean + 7 + 30)
+
+
 def test_a_workbook_lists_the_routes(result, tmp_path):
     result.save(tmp_path / "p.xlsx")
     header, *rows = openpyxl.load_workbook(tmp_path / "p.xlsx")["Routes"].values
@@ -210,7 +240,7 @@ def test_the_summary_names_the_fleet_the_ends_and_the_dropped(result):
     assert lines[-4].startswith("1 van West East 4 24.00 9 + 6 ")
     assert lines[-4].endswith("a > b > [Pit] > c")
     assert lines[-3].startswith("2 big lorry East none 2 6.00 15 ")
-    assert lines[-1] == "Dropped 1 customer, at a cost: far (30)"
+    assert lines[-1] == "Dropped 1 customer (with the cost of each): far (30)"
 
 
 def test_a_map_explains_its_marks(result, tmp_path):
@@ -223,7 +253,9 @@ def test_the_command_prints_and_saves_a_plan_that_serves_nobody(cli, write, tmp_
     table = write("t.csv", "id,x,y,demand\ndepot,0,0,\nA,30,40,1\nB,40,30,1\n")
     outputs = [f"-o{tmp_path}/p.{kind}" for kind in ("csv", "geojson", "png", "html")]
     run = cli("solve", table, "--capacity", 5, "--drop-cost", 2, "--iterations", 9, *outputs)
-    assert run.status == 0 and "Dropped 2 customers, at a cost: A (2), B (2)" in run.out
+    assert (
+        run.status == 0 and "Dropped 2 customers (with the cost of each): A (2), B (2)" in run.out
+    )
     assert "2 of 2customers dropped" in shown_text(tmp_path / "p.html")
 
 
