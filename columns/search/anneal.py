@@ -39,6 +39,7 @@ MOST_LEGS, MOST_LONGEST_LEGS = 1e4, 100  # and below the greater of these
 DOUBT_CHANCE = 0.3  # that an iteration heeds the estimated limits less
 SCREEN_MARGIN = 3  # mean errors by which an estimate must lose, for a change to go uncosted
 ERROR_PACE = 0.01  # the weight of the newest error in that mean
+_NONE = Routes.of([])
 
 
 class State(NamedTuple):
@@ -94,7 +95,8 @@ class Annealer:
         if len(routes) < solution.fleet.least:
             routes = Routes.of([])
         reset(solution)
-        _start(problem, self.state, routes.stops, routes.starts)
+        self.state.score["cost"] = math.inf
+        _search(problem, self.state, routes.stops, routes.starts, 0, 0.0)
 
     def keep_at_least(self, routes: int) -> None:
         """Change the least number of routes. To raise it takes a restart."""
@@ -104,7 +106,8 @@ class Annealer:
 
     def run(self, iterations: int, temperature: float) -> None:
         """`temperature` is in units of a typical leg's cost."""
-        _anneal(self.problem, self.state, iterations, temperature * leg_cost(self.problem))
+        heat = temperature * leg_cost(self.problem)
+        _search(self.problem, self.state, _NONE.stops, _NONE.starts, iterations, heat)
 
     @property
     def best_cost(self) -> float:
@@ -139,6 +142,16 @@ def _dearest_step(problem: Problem) -> float:
 
 
 @kernel
+def _search(
+    problem: Problem, state: State, stops: Stops, starts: Ints, iterations: int, temperature: float
+) -> None:
+    """Start from the routes if there is no plan yet. As two kernels, all would compile twice."""
+    if state.score[0].cost == math.inf:
+        _start(problem, state, stops, starts)
+    _anneal(problem, state, iterations, temperature)
+
+
+@inline
 def _start(problem: Problem, state: State, stops: Stops, starts: Ints) -> None:
     solution, score = state.solution, state.score[0]
     place_routes(problem, solution, stops, starts)
@@ -146,13 +159,13 @@ def _start(problem: Problem, state: State, stops: Stops, starts: Ints) -> None:
         if solution.slot_of[customer] == NOWHERE:
             unplace(solution, customer)
     recreate(problem, solution, Weights(1.0, OVERRIDING * score.penalty), state.random)
-    score.cost, score.broken, score.best = math.inf, 0, math.inf
+    score.broken, score.best = 0, math.inf
     _estimate_change(problem, state)
     _exact_change(problem, state)
     accept(problem, state)
 
 
-@kernel
+@inline
 def _anneal(problem: Problem, state: State, iterations: int, temperature: float) -> None:
     solution, score, random = state.solution, state.score[0], state.random
     for _ in range(iterations):

@@ -21,13 +21,14 @@ import numba
 from numba.core import event
 from numba.extending import overload, register_jitable
 
-from scenarios.jit.linking import LinkOnly
+from scenarios.jit.linking import LinkOnly, Sealed
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _ROOT = Path(__file__).parents[2]
 _OUR_IMPORTS = re.compile(r"^from ((?:columns|scenarios)\.[\w.]+) import", re.MULTILINE)
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "nogil": True}
+_KERNEL = {**_OPTIONS, "pipeline_class": Sealed}
 _INNER = {**_OPTIONS, "no_cpython_wrapper": True, "pipeline_class": LinkOnly}
 
 
@@ -35,11 +36,11 @@ def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
     folder = _cache_folder()
     if folder is None:
-        return numba.njit(**_OPTIONS)(function)
+        return numba.njit(**_KERNEL)(function)
     users_folder = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder / _fingerprint(function.__module__))
     try:
-        compiled = numba.njit(cache=True, **_OPTIONS)(function)
+        compiled = numba.njit(cache=True, **_KERNEL)(function)
     finally:
         numba.config.CACHE_DIR = users_folder
     with suppress(AttributeError):  # the attribute is private, and may go
@@ -49,12 +50,13 @@ def kernel(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """Compile a function that only compiled code may call."""
-    return numba.njit(**_INNER)(function)
+    # Unless it is set, the flag is inherited from the first caller.
+    return _for_any_constant(numba.njit(forceinline=False, **_INNER)(function))
 
 
 def inline(function: Function) -> Function:
     """As `inner`, for hot functions: a real call would copy every array's header."""
-    return numba.njit(forceinline=True, **_INNER)(function)
+    return _for_any_constant(numba.njit(forceinline=True, **_INNER)(function))
 
 
 def dual(function: Function) -> Function:
@@ -85,6 +87,16 @@ def vectorised(function: Function) -> Function:
     """As `inner`, but sums may be reordered, which lets their loops use SIMD."""
     reorder = {"reassoc", "contract", "nsz"}
     return numba.njit(fastmath=reorder, **_INNER)(function)
+
+
+def _for_any_constant(compiled: Any) -> Any:
+    """numba would compile a function anew for each constant that it is called with."""
+    with suppress(AttributeError):  # the method is private, and may go
+        template_for = compiled.get_call_template
+        compiled.get_call_template = lambda given, named: template_for(
+            tuple(map(numba.types.unliteral, given)), named
+        )
+    return compiled
 
 
 def clock() -> float:

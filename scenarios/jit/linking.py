@@ -1,7 +1,10 @@
-"""A numba pipeline for functions that are only ever linked into a kernel.
+"""numba pipelines for kernels, and for functions that are only ever linked into one.
 
 numba optimises each function together with all it calls, and makes machine code for it. So a
 helper ten calls deep is compiled ten times. Leaving that to the kernel halves the time.
+
+A kernel in turn keeps its helpers private. Only then may LLVM drop the arguments that a helper does
+not use, which are most of the hundreds of words that describe a problem's arrays.
 
 That takes numba's private classes. So the short cut is tried on a toy before its first use, and
 the plain pipeline runs if that fails.
@@ -25,17 +28,47 @@ class LinkOnly(Compiler):  # type: ignore[misc]
         return super().compile_extra(function)
 
 
+class Sealed(Compiler):  # type: ignore[misc]
+    def compile_extra(self, function: Any) -> Any:
+        if function is _toy_kernel or short_cut_works():
+            codegen = self.state.targetctx.codegen()
+            self.state.library = _sealed_library()(codegen, function.__qualname__)
+            self.state.library.enable_object_caching()
+        return super().compile_extra(function)
+
+
 @cache
 def short_cut_works() -> bool:
     try:
-        helper = numba.njit(pipeline_class=LinkOnly, no_cpython_wrapper=True)(_toy)
-        return bool(numba.njit(lambda number: helper(number))(1) == _toy(1))
+        return bool(numba.njit(pipeline_class=Sealed)(_toy_kernel)(1) == _toy(1))
     except Exception:  # a change in numba may show as any error
         return False
 
 
 def _toy(number: int) -> int:
     return number + 1
+
+
+_toy_helper = numba.njit(pipeline_class=LinkOnly, no_cpython_wrapper=True)(_toy)
+
+
+def _toy_kernel(number: int) -> int:
+    return _toy_helper(number)
+
+
+@cache
+def _sealed_library() -> type:
+    from numba.core.codegen import JITCodeLibrary
+
+    class Private(JITCodeLibrary):  # type: ignore[misc]
+        def _optimize_final_module(self) -> None:
+            for function in self._final_module.functions:
+                is_ours = function.name.startswith(("_ZN7columns", "_ZN9scenarios"))
+                if is_ours and function.linkage.name == "linkonce_odr":
+                    function.linkage = "internal"
+            super()._optimize_final_module()
+
+    return Private
 
 
 @cache
