@@ -72,7 +72,7 @@ class Routes:
     def find(self, others: "Routes") -> Ints:
         """Where the others are among these routes, which must include them."""
         index_of = {tuple(route): index for index, route in enumerate(self.to_lists())}
-        return np.array([index_of[tuple(route)] for route in others.to_lists()])
+        return np.array([index_of[tuple(route)] for route in others.to_lists()], int)
 
     def to_lists(self) -> list[list[int]]:
         return [self.stops[start:end].tolist() for start, end in pairwise(self.starts)]

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from columns.extended.cover import Cover
 from columns.extended.sample import marks_of
 from columns.problem import Fleet
-from columns.routes import Routes
 from scenarios.arrays import Floats, Ints, Records, Stops, records
 from scenarios.jit.compiled import inline, kernel
 
@@ -15,7 +15,9 @@ from scenarios.jit.compiled import inline, kernel
 class _Search(NamedTuple):
     stops: Stops
     starts: Ints
-    marks: NDArray[np.uint64]  # per route
+    counts: Ints  # per type
+    kinds: Ints  # per route
+    marks: NDArray[np.uint64]
     reduced: Floats
     open_routes: Ints  # a stack: per depth, those that can still join, the cheapest first
     depths: Records
@@ -24,22 +26,41 @@ class _Search(NamedTuple):
 
 
 def plans_within(
-    routes: Routes, reduced: Floats, gap: float, customers: int, fleet: Fleet, most: int, work: int
+    cover: Cover, reduced: Floats, gap: float, most: int, work: int
 ) -> tuple[Ints, bool]:
     """Up to `most` plans, and whether they are all. `work` counts the routes looked at.
 
     A plan is a row of indices of routes, filled up with -1.
     """
+    routes, customers, fleet = cover.routes, cover.customers, cover.fleet
     stack = np.empty(len(routes) + min(work + len(routes), customers * len(routes)), np.int64)
     stack[: len(routes)] = np.argsort(reduced, kind="stable")
     depths = records(
-        customers + 1, next=int, end=int, customer=int, route=int, room=float, marks=np.uint64
+        customers + 1,
+        next=int,
+        end=int,
+        customer=int,
+        route=int,
+        vehicles=int,
+        room=float,
+        marks=np.uint64,
     )
     depths[0]["end"], depths[0]["room"] = len(routes), gap
-    counts = np.zeros((2, customers + 1), np.int64)
+    tallies = np.zeros((2, customers + 1), np.int64)
     marks = np.add.reduceat(marks_of(routes.stops), routes.starts[:-1])
-    search = _Search(routes.stops, routes.starts, marks, reduced, stack, depths, *counts)
-    plans = np.full((most + 1, min(customers, fleet.most)), -1)
+    search = _Search(
+        routes.stops,
+        routes.starts,
+        cover.counts,
+        cover.kinds,
+        marks,
+        reduced,
+        stack,
+        depths,
+        *tallies,
+    )
+    drops = np.count_nonzero(cover.kinds == len(cover.counts))
+    plans = np.full((most + 1, min(customers, fleet.most + drops)), -1)
     count, complete = _list_plans(search, fleet, work, plans)
     return plans[: min(most, count)], complete
 
@@ -58,10 +79,10 @@ def _list_plans(search: _Search, fleet: Fleet, work: int, plans: Ints) -> tuple[
             depth -= 1
             continue
         work -= here.end - (depths[depth - 1].end if depth else 0)
-        _narrow(search, depth)
+        _narrow(search, fleet, depth)
         if _choose_customer(search, depth + 1):
-            depth += depth + 1 < fleet.most
-        elif depth + 1 >= fleet.least:
+            depth += 1
+        elif depths[depth + 1].vehicles >= fleet.least:
             for level in range(depth + 1):
                 plans[count, level] = depths[level].route
             count += 1
@@ -88,16 +109,24 @@ def _take_next_route(search: _Search, depth: int) -> bool:
 
 
 @inline
-def _narrow(search: _Search, depth: int) -> None:
+def _narrow(search: _Search, fleet: Fleet, depth: int) -> None:
     """Open the next depth with the routes that go with this one's."""
     here, below = search.depths[depth], search.depths[depth + 1]
     below.next = below.end = here.end
     below.room = here.room - search.reduced[here.route]
     below.marks = here.marks | search.marks[here.route]
+    kind, drop, alike = search.kinds[here.route], len(search.counts), 0
+    below.vehicles = here.vehicles + (kind != drop)
+    for level in range(depth + 1):
+        alike += search.kinds[search.depths[level].route] == kind
+    used_up = kind if kind != drop and alike == search.counts[kind] else -1
     for route in search.open_routes[search.depths[depth - 1].end if depth else 0 : here.end]:
         if search.reduced[route] > below.room:
             break
         if search.marks[route] & below.marks:  # quick, but only some customers have a mark
+            continue
+        own = search.kinds[route]
+        if own == used_up or (below.vehicles == fleet.most and own != drop):
             continue
         for stop in search.stops[search.starts[route] : search.starts[route + 1]]:
             if search.depth_of[stop]:

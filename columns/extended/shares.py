@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from columns.problem import Fleet
-from columns.routes import Routes
+from columns.extended.cover import Cover
 from scenarios.arrays import Floats, Indices, Ints, Stops
 from scenarios.jit.compiled import inline, inner, kernel
 
@@ -19,20 +18,21 @@ COOLINGS, SWEEPS = 4, 25  # for a bound: halvings of the softness, and sweeps ov
 
 
 class Partition(NamedTuple):
-    """Row 0 counts the routes; row i serves customer i."""
+    """The rows of a `Cover`."""
 
     starts: Ints  # per row, in `members`
     members: Indices  # routes
-    fleet: Fleet
+    lower: Floats
+    upper: Floats
+    customers: int
 
 
-def partition_of(routes: Routes, customers: int, fleet: Fleet) -> Partition:
-    sizes = np.bincount(routes.stops, minlength=customers + 1)
-    sizes[0] = len(routes)
-    starts = np.concatenate([[0], np.cumsum(sizes)])
+def partition_of(cover: Cover) -> Partition:
+    rows, (lower, upper) = cover.rows(), cover.sides
+    starts = np.concatenate([[0], np.cumsum(np.bincount(rows.stops, minlength=len(lower)))])
     members = np.empty(starts[-1], np.uint32)
-    _transpose(routes.stops, routes.starts, starts[:-1].copy(), members)
-    return Partition(starts, members, fleet)
+    _transpose(rows.stops, rows.starts, starts[:-1].copy(), members)
+    return Partition(starts, members, lower, upper, cover.customers)
 
 
 def proven_by(
@@ -41,8 +41,8 @@ def proven_by(
     """A bound on any plan's cost, and what each route adds to it. `duals` are a first guess."""
     duals, reduced = duals.copy(), np.empty(len(costs))
     _sharpen(partition, costs, duals, softness, reduced)
-    counted = partition.fleet.least if duals[0] > 0 else partition.fleet.most
-    return float(counted * duals[0] + duals[1:].sum()), reduced
+    paid = duals * np.where(duals > 0, partition.lower, partition.upper)
+    return float(paid[0] + paid[1:].sum()), reduced
 
 
 @inner
@@ -59,8 +59,8 @@ def balance_rows(
             for route in routes:
                 total += shares[route]
             step = -math.log(total)
-            if not row:  # the count of routes has a price only at its limits
-                least, most = math.log(partition.fleet.least), math.log(partition.fleet.most)
+            if not 0 < row <= partition.customers:  # a count has a price only at its limits
+                least, most = math.log(partition.lower[row]), math.log(partition.upper[row])
                 step = min(step + most, max(step + least, -duals[0] / softness))
             duals[row] += softness * step
             factor = math.exp(step)
@@ -77,7 +77,7 @@ def _sharpen(
         balance_rows(partition, costs, duals, softness / 2**cooling, SWEEPS, reduced)
     _reduce(partition, costs, duals, reduced)
     for _ in range(2):
-        for row in range(1, len(duals)):
+        for row in range(1, partition.customers + 1):
             routes = partition.members[partition.starts[row] : partition.starts[row + 1]]
             least = math.inf
             for route in routes:
@@ -97,9 +97,8 @@ def _reduce(partition: Partition, costs: Floats, duals: Floats, reduced: Floats)
 
 
 @kernel
-def _transpose(stops: Stops, starts: Ints, ends: Ints, members: Indices) -> None:
+def _transpose(rows: Stops, starts: Ints, ends: Ints, members: Indices) -> None:
     for route in range(len(starts) - 1):
-        members[route] = route
-        for stop in stops[starts[route] : starts[route + 1]]:
-            members[ends[stop]] = route
-            ends[stop] += 1
+        for row in rows[starts[route] : starts[route + 1]]:
+            members[ends[row]] = route
+            ends[row] += 1

@@ -153,7 +153,8 @@ def _fill_completions(dispatcher: Dispatcher, state: RecoveryState) -> int:
     for vehicle in range(state.tally[0].vehicles):
         tour = state.tours[vehicle]
         tour.stage = 0
-        if least_demand <= tour.load + TOLERANCE * dispatcher.capacity:
+        welcome = state.barred[tour.kind] != (1 << state.tally[0].waiting) - 1
+        if welcome and least_demand <= tour.load + TOLERANCE * dispatcher.capacity:
             tour.stage = -1  # numbered below, once the first table is complete
         else:
             state.tables[1 << state.tally[0].waiting] += _idle_cost(dispatcher, state, vehicle)

@@ -17,6 +17,7 @@ from spvrp.evaluation.dispatcher import dispatcher_of
 from spvrp.evaluation.translation import fleet_of, problem_of
 from spvrp.models.extended.candidates import Candidates
 from spvrp.models.extended.model import solve_extended
+from spvrp.models.extended.terms import terms_of
 from spvrp.models.partition import select_routes
 from spvrp.runtime.budget import Budget
 from spvrp.runtime.seeds import generator_for
@@ -64,8 +65,7 @@ def _with_dispatcher(
     sampled = solve_extended(
         Candidates(dispatcher_of(instance), routes),
         scenarios,
-        fleet_of(instance),
-        instance.vehicle_types[0].fixed_cost,
+        terms_of(instance, fleet_of(instance)),
         backend,
         budget,
         start=routes.find(experiment.start),

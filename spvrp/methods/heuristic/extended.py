@@ -25,6 +25,7 @@ from spvrp.methods.heuristic.pool import solve_by_pool
 from spvrp.methods.job import Job, Outcome
 from spvrp.models.extended.candidates import Candidates
 from spvrp.models.extended.model import check_model_size, solve_extended
+from spvrp.models.extended.terms import terms_of
 from spvrp.runtime.budget import Budget
 from spvrp.runtime.progress import Progress
 
@@ -156,8 +157,7 @@ def _solve_model(
     sampled = solve_extended(
         Candidates(dispatcher_of(job.instance), routes, routes if as_trips else None),
         scenarios,
-        job.fleet,
-        job.problem.vehicle.fixed_cost,
+        terms_of(job.instance, job.fleet),
         job.backend,
         budget,
         start=routes.find(finalists[-1]),

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from columns.extended.closing import Days
-from columns.problem import Fleet
+from columns.extended.cover import Cover
 from columns.routes import Routes
 from columns.scaling import CEILING, MARGIN, PLAN, Scale
 from scenarios.arrays import Floats, Ints
@@ -22,15 +22,16 @@ from spvrp.errors import InputError
 from spvrp.models.extended.candidates import Candidates
 from spvrp.models.extended.relaxation import Relaxation, sample_of
 from spvrp.models.extended.scenario_columns import ScenarioColumns
+from spvrp.models.extended.terms import Terms, with_dropped, with_drops
 from spvrp.models.extended.tree import Costed, Tree
-from spvrp.models.extended.whole import whole_program
-from spvrp.models.partition import NODES, least_shares, partition_program
+from spvrp.models.extended.whole import cover_program, whole_program
+from spvrp.models.partition import NODES, least_shares
 from spvrp.models.solved import GAP
 from spvrp.runtime.budget import Budget
 
 WHOLE_MODEL = 2_000  # columns, and rows
 WHOLE_SHARE = 0.5  # of the time; the tree goes on if the solver has not finished
-MAX_CUSTOMERS = 200
+MAX_CUSTOMERS, MAX_STANDS = 200, 1_000
 
 
 class Sampled(NamedTuple):
@@ -49,8 +50,7 @@ class Sampled(NamedTuple):
 def solve_extended(
     candidates: Candidates,
     scenarios: Floats,
-    fleet: Fleet,
-    vehicle_cost: float,
+    terms: Terms,
     backend: Backend,
     budget: Budget,
     start: Ints | None = None,
@@ -60,27 +60,29 @@ def solve_extended(
     """`start` holds the indices of a good plan's routes."""
     scenarios, counts = np.unique(scenarios, axis=0, return_counts=True)
     weights, routes, dispatcher = counts / counts.sum(), candidates.routes, candidates.dispatcher
-    planned = vehicle_cost + candidates.travel_costs
-    guess = least_shares(routes, planned) if start is None else planned[start].sum()
+    start = None if start is None else with_dropped(start, routes, terms)
+    candidates, cover, charges = with_drops(candidates, terms)
+    planned = charges + candidates.travel_costs
+    guess = least_shares(cover.routes, planned) if start is None else planned[start].sum()
     scale: Scale | None = Scale.around(guess)
     plans, best, bound, nodes, known = list[Routes](), math.inf, -math.inf, 0, True
     while scale:
         # A leg this long lifts the mean to the ceiling, even if it is driven in one scenario alone.
         scaled = candidates.scaled(scale.factor, CEILING / weights.min())
-        charge = min(CEILING, scale.factor * vehicle_cost)
+        charged = np.minimum(CEILING, scale.factor * charges)
         model = _Model(
-            scaled, scenarios, weights, fleet, charge, continuous_recourse, backend, budget
+            scaled, scenarios, weights, cover, charged, continuous_recourse, backend, budget
         )
         with ThreadPoolExecutor(workers) as threads:
             found, proven, explored = model.solve(start, threads)
-        plans += [routes.take(each.plan) for each in found]
+        plans += [routes.take(each.plan[each.plan < len(routes)]) for each in found]
         value = found[-1].cost if found else math.inf
         cost = value / scale.factor
         told = MARGIN < value < 0.99 * CEILING  # or the model cannot tell what the plan costs
         known = told or model.is_dispatchers
         if found and not told:
             outcomes = dispatch_scenarios(dispatcher, plans[-1].stops, plans[-1].starts, scenarios)
-            cost = vehicle_cost * len(plans[-1]) + weights @ outcomes.by_scenario["cost"]
+            cost = charges[found[-1].plan].sum() + weights @ outcomes.by_scenario["cost"]
         best, nodes = min(best, cost), nodes + explored
         bound = max(bound, scale.proven(proven), -math.inf if best else 0.0)
         scale = None if budget.over else scale.refitted(best)
@@ -95,8 +97,8 @@ class _Model:
     candidates: Candidates
     scenarios: Floats
     weights: Floats
-    fleet: Fleet
-    vehicle_cost: float
+    cover: Cover
+    charges: Floats  # per route: its fixed cost, or its customer's drop cost
     continuous_recourse: bool
     backend: Backend
     budget: Budget
@@ -108,7 +110,7 @@ class _Model:
         if self.budget.over:
             return plans, -math.inf, 0
         bound = -math.inf
-        if program := self._whole(self.candidates, columns, self.weights, WHOLE_MODEL):
+        if program := self._whole(np.arange(len(self.charges)), columns, self.weights, WHOLE_MODEL):
             nodes = NODES if self.budget.repeatable else None
             answer = self.backend.solve_mip(program, self.budget.share(WHOLE_SHARE), nodes=nodes)
             if answer.values is not None:
@@ -120,13 +122,13 @@ class _Model:
             if bound >= (1 - GAP / 10) * (plans[-1].cost if plans else math.inf):
                 return plans, bound, 0
         sample = sample_of(
-            self.candidates.routes, columns, self.weights, self.vehicle_cost, threads, self.budget
+            self.candidates.routes, columns, self.weights, self.charges, threads, self.budget
         )
         if sample is None:
             return plans, bound, 0
         days = Days(self.candidates.dispatcher, self.scenarios) if self.is_dispatchers else None
         tree = Tree(
-            Relaxation(sample, self.fleet),
+            Relaxation(sample, self.cover),
             self.cost,
             days,
             self.backend,
@@ -141,9 +143,9 @@ class _Model:
         """By the dispatcher's dynamic program, or by the solver if the model's recourse differs."""
         if self.is_dispatchers:
             return self._dispatched(plan)
-        chosen = self.candidates.take(plan)
+        chosen, days = self.candidates.take(plan), range(len(self.weights))
         try:
-            cost, bound = np.sum([self._solve_day(chosen, i) for i in range(len(self.weights))], 0)
+            cost, bound = np.sum([self._solve_day(plan, chosen, day) for day in days], 0)
         except LicenceError as error:
             self.backend.warn_once(f"{error} SP-ER leaves out the plans that it cannot cost.")
             cost, bound = math.inf, -math.inf
@@ -156,16 +158,16 @@ class _Model:
     def _dispatched(self, plan: Ints) -> Costed:
         dispatcher, routes = self.candidates.dispatcher, self.candidates.routes.take(plan)
         days = dispatch_scenarios(dispatcher, routes.stops, routes.starts, self.scenarios)
-        cost = float(self.vehicle_cost * len(plan) + self.weights @ days.by_scenario["cost"])
+        cost = float(self.charges[plan].sum() + self.weights @ days.by_scenario["cost"])
         proven = self.is_dispatchers and not days.by_scenario["unproven"].any()
         return Costed(plan, cost, cost if proven else -math.inf)
 
-    def _solve_day(self, chosen: Candidates, day: int) -> tuple[float, float]:
+    def _solve_day(self, plan: Ints, chosen: Candidates, day: int) -> tuple[float, float]:
         """Its part of the mean cost, and a bound on that."""
         if self.budget.over:
             return math.inf, 0.0
         columns = ScenarioColumns(chosen, self.scenarios[day], len(self.scenarios))
-        program = self._whole(chosen, [columns], self.weights[[day]], math.inf)
+        program = self._whole(plan, [columns], self.weights[[day]], math.inf)
         assert program is not None
         answer = self.backend.solve_mip(program, self.budget)
         return answer.objective, max(0.0, answer.bound)
@@ -182,17 +184,22 @@ class _Model:
         )
 
     def _whole(
-        self, candidates: Candidates, columns: list[ScenarioColumns], weights: Floats, most: float
+        self, routes: Ints, columns: list[ScenarioColumns], weights: Floats, most: float
     ) -> Program | None:
-        routes, customers = candidates.routes, self.scenarios.shape[1] - 1
-        costs = np.full(len(routes), self.vehicle_cost * weights.sum())
-        partition = partition_program(routes, costs, customers, self.fleet)
+        partition = cover_program(self.cover.take(routes), self.charges[routes] * weights.sum())
         return whole_program(partition, columns, weights, self.continuous_recourse, most)
 
 
+def fits_model(instance: Instance) -> bool:
+    stands = len(instance.distances) * len(instance.vehicle_types)
+    return len(instance.ids) <= MAX_CUSTOMERS and stands <= MAX_STANDS
+
+
 def check_model_size(instance: Instance, user: str) -> None:
-    if len(instance.ids) > MAX_CUSTOMERS:
+    if not fits_model(instance):
+        most = f"{MAX_CUSTOMERS} customers"
+        if len(instance.ids) <= MAX_CUSTOMERS:
+            most = f"{MAX_STANDS:,} places times types of vehicle"
         raise InputError(
-            f"under extended recourse, {user} takes up to {MAX_CUSTOMERS} customers; "
-            "use solve with --method pool"
+            f"under extended recourse, {user} takes up to {most}; use solve with --method pool"
         )

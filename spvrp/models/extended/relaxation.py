@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from columns.extended.cover import Cover
 from columns.extended.prices import ROUTE_SOFTNESS, Cut, Prices, cut_at, improve_prices
 from columns.extended.sample import END, Sample, Sets, marks_of
 from columns.extended.shares import partition_of, proven_by
-from columns.problem import Fleet
 from columns.routes import Routes
 from scenarios.arrays import Floats, Ints
 from spvrp.models.extended.scenario_columns import ScenarioColumns, Trips
@@ -33,10 +33,8 @@ class Relaxed(NamedTuple):
 
 
 class Relaxation:
-    def __init__(self, sample: Sample, fleet: Fleet) -> None:
-        self.sample, self.fleet = sample, fleet
-        self.routes = Routes(sample.stops, sample.starts)
-        self.customers = sample.nodes - 1
+    def __init__(self, sample: Sample, cover: Cover) -> None:
+        self.sample, self.cover, self.customers = sample, cover, cover.customers
 
     def solve(
         self, routes: Ints, prices: Prices, softnesses: list[float], cutoff: float, budget: Budget
@@ -60,7 +58,7 @@ class Relaxation:
                 break
             core = np.argsort(reduced, kind="stable")[: max(most, 2 * self.customers)]
             core = np.sort(core[reduced[core] < CORE_REACH * softness])
-            partition = partition_of(self.routes.take(routes[core]), self.customers, self.fleet)
+            partition = partition_of(self.cover.take(routes[core]))
             steps = (count for count, _ in replace(budget, iterations=None).batches(STEPS))
             prices, shares = prices.copy(), np.zeros(len(routes))
             shares[core] = improve_prices(
@@ -71,8 +69,8 @@ class Relaxation:
     def _proven(
         self, routes: Ints, cut: Cut, prices: Prices, softness: float
     ) -> tuple[float, Floats]:
-        partition = partition_of(self.routes.take(routes), self.customers, self.fleet)
-        if not np.diff(partition.starts).all():
+        partition = partition_of(self.cover.take(routes))
+        if not np.diff(partition.starts)[partition.lower > 0].all():
             return math.inf, np.zeros(len(routes))
         bound, reduced = proven_by(partition, cut.costs, prices.rows, ROUTE_SOFTNESS * softness)
         return bound + cut.constant, reduced
@@ -82,7 +80,7 @@ def sample_of(
     routes: Routes,
     scenarios: list[ScenarioColumns],
     weights: Floats,
-    vehicle_cost: float,
+    charges: Floats,
     threads: Executor,
     budget: Budget,
 ) -> Sample | None:
@@ -111,7 +109,7 @@ def sample_of(
     if len(filled) < len(scenarios):
         return None
     covers, trips = map(list, zip(*filled, strict=True))
-    first_stage = np.full(len(routes), vehicle_cost, float)
+    first_stage = charges.copy()
     for weight, scenario in zip(weights, scenarios, strict=True):
         first_stage += weight * (scenario.first_stage + straight[scenario.stands])
     visited = np.cumsum(marks_of(routes.stops) * (routes.stops < nodes))

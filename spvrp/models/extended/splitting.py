@@ -1,13 +1,14 @@
 """Split a node's routes in two: on a pair of customers (Ryan and Foster, 1981), or on an arc.
 
 Pairs settle who shares a route, and arcs the order. A split is judged by what it gained before.
+Each further kind of route starts from a node of its own, so that arcs settle the types too.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from columns.routes import Routes
+from columns.extended.cover import Cover
 from scenarios.arrays import Flags, Floats
 
 PAIR, ARC = 0, 1
@@ -24,7 +25,8 @@ class Split(NamedTuple):
 class History:
     """The gain in the bound per share moved, for each split and side."""
 
-    def __init__(self, nodes: int) -> None:
+    def __init__(self, cover: Cover) -> None:
+        nodes = cover.customers + 1 + cover.kinds.max()
         self._gains, self._trials = np.zeros((2, 2, nodes, nodes)), np.zeros((2, nodes, nodes))
 
     def learn(self, split: Split, without: float, together: float) -> None:
@@ -35,10 +37,11 @@ class History:
     def trials(self, split: Split) -> float:
         return self._trials[split.key]
 
-    def best_splits(self, routes: Routes, shares: Floats, count: int) -> list[Split]:
+    def best_splits(self, cover: Cover, shares: Floats, count: int) -> list[Split]:
         """The most promising first. Each leaves out some routes on both sides."""
-        nodes = self._trials.shape[1]
+        nodes, routes = self._trials.shape[1], cover.routes
         origins, destinations, owners = routes.arcs()
+        origins[origins == 0] = np.where(cover.kinds, cover.customers + cover.kinds, 0)
         serves = np.zeros((len(routes), nodes), np.float32)
         serves[owners, destinations] = destinations > 0
         arcs = origins.astype(int) * nodes + destinations

@@ -20,7 +20,8 @@ from scenarios.arrays import Flags, Floats, Ints
 from spvrp.backends import Backend
 from spvrp.models.extended.relaxation import Relaxation, Relaxed
 from spvrp.models.extended.splitting import History, Split
-from spvrp.models.partition import NODES, partition_program, solve_partition
+from spvrp.models.extended.whole import cover_program
+from spvrp.models.partition import NODES, solve_partition
 from spvrp.runtime.budget import Budget
 
 # Softnesses, in the best plan's cost per customer:
@@ -82,7 +83,7 @@ class Tree:
     def solve(self, typical_cost: float) -> float:
         """Returns the bound."""
         self._unit = typical_cost / self.relaxation.customers
-        self._history, self._listed = History(self.relaxation.customers + 1), math.inf
+        self._history, self._listed = History(self.relaxation.cover), math.inf
         self._waiting: list[_Node] = []
         root, findings = self._solve_root(), _Findings()
         if root is None:
@@ -108,7 +109,8 @@ class Tree:
         first = FIRST_SOFTNESS * max(self._unit, usual_trip / 2)
         rounds = math.log(LAST_SOFTNESS * self._unit / first, COOLING)
         softnesses = (first * COOLING ** np.arange(rounds)).tolist()
-        prices = Prices(np.zeros((len(sample.weights), sample.nodes)), np.zeros(sample.nodes))
+        rows = len(self.relaxation.cover.sides[0])
+        prices = Prices(np.zeros((len(sample.weights), sample.nodes)), np.zeros(rows))
         every = np.arange(len(sample.first_stage))
         return self.relaxation.solve(every, prices, softnesses, self._cutoff, self.budget)
 
@@ -121,9 +123,7 @@ class Tree:
         cut = cut_at(relaxation.sample, routes, root.prices, lambda: self.budget.over)
         if cut is None:
             return -math.inf
-        program = partition_program(
-            relaxation.routes.take(routes), cut.costs, relaxation.customers, relaxation.fleet
-        )
+        program = cover_program(relaxation.cover.take(routes), cut.costs)
         chosen, bound = solve_partition(
             program, np.searchsorted(routes, best), self.backend, self.budget.share(MASTER_SHARE)
         )
@@ -132,8 +132,8 @@ class Tree:
 
     def _branch(self, node: _Node) -> _Findings:
         """Splits that have no history yet are tried out."""
-        routes, findings, sides = self.relaxation.routes.take(node.routes), _Findings(), []
-        for split in self._history.best_splits(routes, node.shares, TRIED_SPLITS):
+        cover, findings, sides = self.relaxation.cover.take(node.routes), _Findings(), []
+        for split in self._history.best_splits(cover, node.shares, TRIED_SPLITS):
             one, other = self._relax(node, split.without), self._relax(node, split.together)
             if one is None or other is None:
                 return _Findings(children=[node])
@@ -161,11 +161,9 @@ class Tree:
         if lp.bound >= cutoff:
             return
         plans, complete = plans_within(
-            relaxation.routes.take(lp.routes),
+            relaxation.cover.take(lp.routes),
             lp.reduced,
             cutoff - lp.base,
-            relaxation.customers,
-            relaxation.fleet,
             LISTED_PLANS if self.days else 1,
             LISTING_WORK,
         )

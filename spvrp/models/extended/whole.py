@@ -16,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from columns.extended.cover import Cover
 from columns.scaling import CEILING
 from scenarios.arrays import Floats, Ints
 from spvrp.backends import Program, Rows
@@ -31,6 +32,13 @@ class _Block(NamedTuple):
     linking: sparse.csr_array
 
 
+def cover_program(cover: Cover, costs: Floats) -> Program:
+    rows, (lower, upper) = cover.rows(), cover.sides
+    entries = np.ones(len(rows.stops)), rows.stops.astype(np.int32), rows.starts
+    matrix = sparse.csc_array(entries, (len(lower), len(rows)))
+    return Program(costs, matrix, lower, upper, np.ones(len(costs)), np.ones(len(costs), bool))
+
+
 def whole_program(
     routes: Program,
     scenarios: list[ScenarioColumns],
@@ -38,7 +46,7 @@ def whole_program(
     continuous_recourse: bool,
     most: float,
 ) -> Program | None:
-    """`routes` is the partition, with the vehicles' costs alone. `most` limits rows and columns."""
+    """`routes` is the partition, with fixed and drop costs alone. `most` limits rows and columns."""
     blocks, parts, size = [], [], np.array(routes.matrix.shape)
     for scenario, weight in zip(scenarios, weights, strict=True):
         blocks.append(block := _with_trip_limit(_block_of(scenario), scenario))

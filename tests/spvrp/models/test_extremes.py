@@ -24,6 +24,7 @@ from spvrp.models.edge.model import Edges, recourse_of
 from spvrp.models.extended import model as extended
 from spvrp.models.extended.candidates import Candidates
 from spvrp.models.extended.restoration import solve_restoration
+from spvrp.models.extended.terms import terms_of
 from spvrp.models.partition import select_routes
 from spvrp.runtime.budget import Budget
 from spvrp.studies.checkpoint import Checkpoint
@@ -133,7 +134,7 @@ def test_the_extended_models_bound_agrees_with_enumeration(whole, seed, numbers,
             assert result.bound_scope == "global"
             assert result.lower_bound <= optimum * (1 + 1e-6)
             candidates = Candidates(dispatcher_of(instance), all_routes(problem_of(instance), 999))
-            rest = fleet_of(instance), instance.rules.vehicle_cost, Backend(name), Budget()
+            rest = terms_of(instance, fleet_of(instance)), Backend(name), Budget()
             plans, _, bound, _ = extended.solve_extended(candidates, days_of(instance), *rest)
             assert bound <= optimum * (1 + 1e-6)
             assert (result.status, result.expected_cost) == ("optimal", close_to(optimum))

@@ -14,6 +14,7 @@ from spvrp.evaluation.translation import fleet_of, problem_of
 from spvrp.models.extended import model as extended
 from spvrp.models.extended import relaxation, scenario_columns, tree
 from spvrp.models.extended.candidates import Candidates
+from spvrp.models.extended.terms import terms_of
 from spvrp.runtime.budget import Budget
 from tests import dispatching
 from tests.dispatching import days_of, mean_cost
@@ -43,9 +44,9 @@ def brute_force(instance):
 def solve_model(instance, backend="auto", as_trips=False, **options):
     routes = all_routes(problem_of(instance), 9_999)
     candidates = Candidates(dispatcher_of(instance), routes, routes if as_trips else None)
-    fleet, cost = fleet_of(instance), instance.rules.vehicle_cost
+    terms = terms_of(instance, fleet_of(instance))
     return extended.solve_extended(
-        candidates, days_of(instance), fleet, cost, Backend(backend), Budget(), **options
+        candidates, days_of(instance), terms, Backend(backend), Budget(), **options
     )
 
 
