@@ -59,7 +59,7 @@ def plans_within(
         depths,
         *tallies,
     )
-    drops = np.count_nonzero(cover.kinds == len(cover.counts))
+    drops = int((cover.kinds == len(cover.counts)).sum())
     plans = np.full((most + 1, min(customers, fleet.most + drops)), -1)
     count, complete = _list_plans(search, fleet, work, plans)
     return plans[: min(most, count)], complete

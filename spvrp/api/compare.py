@@ -1,5 +1,6 @@
 """`compare`: what planning for uncertainty is worth, on the same days."""
 
+import math
 from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import Any
@@ -11,7 +12,7 @@ from spvrp.api.time_limits import COMPARE_SECONDS
 from spvrp.checks import check_count
 from spvrp.data.answers.comparison import PLANS, Comparison
 from spvrp.data.instance import Instance
-from spvrp.data.itineraries import named, nodes_of
+from spvrp.data.itineraries import NamedPlan, named, nodes_of
 from spvrp.data.plan import PlanLike, as_plan
 from spvrp.errors import InputError, NoPlanError
 from spvrp.evaluation.approximations import warn_of_negative_draws
@@ -22,7 +23,13 @@ from spvrp.runtime.execution import open_executor
 from spvrp.runtime.interrupts import catching_interrupts
 from spvrp.runtime.progress import progress_bar
 from spvrp.runtime.session import solver_session
-from spvrp.studies.comparison import EFFORT, cost_tables, make_plan, value_of_stochastic_solution
+from spvrp.studies.comparison import (
+    EFFORT,
+    cost_tables,
+    make_plan,
+    plans_for,
+    value_of_stochastic_solution,
+)
 
 
 def compare(
@@ -42,6 +49,8 @@ def compare(
     """Make the mean-value, SP-TR and SP-ER plans, and cost them on the same days.
 
     They are driven under the dispatcher, unless `recourse` was set for an instance or is set here.
+    The dispatcher takes no facilities or planned reloads, so an instance with those has no SP-ER
+    plan, and its drivers cope alone.
 
     Parameters
     ----------
@@ -58,7 +67,10 @@ def compare(
     check_count("scenarios", scenarios, least=2, most=10**6)
     check_count("seed", seed, least=0)
     found: dict[tuple[str, str], Routes] = _given_plans(cases, plans or {})
-    names = [*PLANS, *(name for _, name in found)]
+    names = {
+        case: [*plans_for(instance), *(name for _, name in found)]
+        for case, instance in cases.items()
+    }
     for instance in cases.values():
         warn_of_negative_draws(instance)
     budget = make_budget(time_limit, iterations, COMPARE_SECONDS * len(cases))
@@ -71,30 +83,43 @@ def compare(
         open_executor(workers, scheduler) as executor,
     ):
         planning = budget.share(1 if budget.repeatable else 0.85)
-        unit = executor.seconds_each(planning.seconds_left, 2 * len(cases)) / 2
-        tasks = [(case, kind, unit) for kind, case in product(EFFORT, cases)]
+        wanted = [(case, kind) for kind, case in product(EFFORT, cases) if kind in names[case]]
+        pairs = math.ceil(sum(EFFORT[kind] for _, kind in wanted) / 2)
+        unit = executor.seconds_each(planning.seconds_left, pairs) / 2
+        tasks = [(case, kind, unit) for case, kind in wanted]
         for index, routes in executor.each(make_plan, requests, tasks, planning, wait=True):
             found[tasks[index][:2]] = routes
         tables = {}
         for index, (case, instance) in enumerate(cases.items()):
-            if all((case, name) in found for name in names):
+            if all((case, name) in found for name in names[case]):
                 share = budget.equal_share(index, len(cases)).at_least(0.05)
-                entrants = [found[case, name] for name in names]
+                entrants = [found[case, name] for name in names[case]]
                 sample = Sample(scenarios, seed, "comparison")
                 costs = scenario_costs(instance, entrants, sample, executor, share)
-                tables[case] = cost_tables(case, dict(zip(names, costs, strict=True)))
+                tables[case] = cost_tables(case, dict(zip(names[case], costs, strict=True)))
     if not tables:
         raise NoPlanError("interrupted before the cluster had returned all plans of any instance")
     costs, differences = (
         pd.concat(t, ignore_index=True) for t in zip(*tables.values(), strict=True)
     )
-    routes_by_id = {
-        case: {name: named(cases[case], found[case, name].to_lists()).routes for name in names}
+    by_id = {
+        case: {name: named(cases[case], found[case, name].to_lists()) for name in names[case]}
         for case in tables
     }
-    worth = value_of_stochastic_solution(differences, cases)
-    interrupted = budget.interrupt.is_set()
-    return Comparison(costs, differences, worth, routes_by_id, budget.seconds_used, interrupted)
+    parts: dict[str, Any] = {
+        part: {case: {n: getattr(p, part) for n, p in own.items()} for case, own in by_id.items()}
+        for part in NamedPlan._fields
+    }
+    return Comparison(
+        costs,
+        differences,
+        value_of_stochastic_solution(differences, cases),
+        seconds=budget.seconds_used,
+        interrupted=budget.interrupt.is_set(),
+        recourse={case: cases[case].rules.recourse for case in tables},
+        _textbook=all(instance.is_textbook for instance in cases.values()),
+        **parts,
+    )
 
 
 def _cases(instances: Sequence[Instance], options: dict[str, Any]) -> dict[str, Instance]:
@@ -104,8 +129,10 @@ def _cases(instances: Sequence[Instance], options: dict[str, Any]) -> dict[str, 
     for number, instance in enumerate(instances, 1):
         name = instance.name or f"instance {number}"
         chosen = "recourse" in instance.options or instance.rules.recourse != "traditional"
-        changes = options if chosen else {"recourse": "extended", **options}
-        cases[f"{name} ({number})" if name in cases else name] = instance.with_options(**changes)
+        case = instance.with_options(**options)
+        if not (chosen or "recourse" in options or case.beyond_dispatcher):
+            case = case.with_options(recourse="extended")
+        cases[f"{name} ({number})" if name in cases else name] = case
     return cases
 
 

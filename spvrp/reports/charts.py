@@ -34,11 +34,11 @@ def draw_histogram(axes: Any, simulation: Simulation) -> None:
 def write_profiles(comparison: Comparison, path: Path) -> None:
     """Performance profiles (Dolan and More, 2002)."""
     excess = comparison.profiles() - 1
-    end = 1.08 * excess.to_numpy().max() or 0.01
+    end = 1.08 * np.nanmax(excess.to_numpy()) or 0.01
     with canvas(7.5, 4.5) as axes:
         for index, (plan, values) in enumerate(excess.items()):
-            steps = np.sort(values.to_numpy())
-            shares = np.append(np.arange(len(steps) + 1), len(steps)) / len(steps)
+            steps = np.sort(values.dropna().to_numpy())  # an instance may lack a plan
+            shares = np.append(np.arange(len(steps) + 1), len(steps)) / len(values)
             style = {"color": colour(index), "linestyle": ("-", "--", "-.", ":")[index % 4]}
             axes.step(
                 [0, *steps, end], shares, where="post", label=label(plan, 30), linewidth=2, **style

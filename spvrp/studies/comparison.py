@@ -9,7 +9,7 @@ import pandas as pd
 from columns.routes import Routes
 from scenarios.arrays import Floats
 from scenarios.statistics import estimate_mean
-from spvrp.data.answers.comparison import EXTENDED, MEAN_VALUE, TRADITIONAL
+from spvrp.data.answers.comparison import EXTENDED, MEAN_VALUE, PLANS, TRADITIONAL
 from spvrp.data.instance import Instance
 from spvrp.data.rules import drivers_policy
 from spvrp.errors import NoPlanError
@@ -17,6 +17,10 @@ from spvrp.methods.planning import Request, mean_value_plan
 from spvrp.runtime.budget import Budget
 
 EFFORT = {EXTENDED: 2, TRADITIONAL: 1, MEAN_VALUE: 1}  # in the order of starting
+
+
+def plans_for(instance: Instance) -> list[str]:
+    return [kind for kind in PLANS if kind != EXTENDED or not instance.beyond_dispatcher]
 
 
 def make_plan(requests: dict[str, Request], task: tuple[str, str, float], budget: Budget) -> Routes:

@@ -1,9 +1,9 @@
 """What `compare` returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from spvrp.data.answers.base import Answer
+from spvrp.data.answers.base import FORMAT, SINCE_FORMAT_2, TEXTBOOK_FORMAT, Answer
 from spvrp.data.ids import Id
 
 if TYPE_CHECKING:
@@ -22,6 +22,16 @@ class Comparison(Answer):
     routes: dict[str, dict[str, list[list[Id]]]]  # by instance and plan
     seconds: float
     interrupted: bool
+    route_vehicles: dict[str, dict[str, list[str]]] = field(
+        default_factory=dict, metadata=SINCE_FORMAT_2
+    )
+    dropped: dict[str, dict[str, list[Id]]] = field(default_factory=dict, metadata=SINCE_FORMAT_2)
+    recourse: dict[str, str] = field(default_factory=dict, metadata=SINCE_FORMAT_2)  # by instance
+    _textbook: bool = True  # all instances are
+
+    @property
+    def _format(self) -> int:
+        return TEXTBOOK_FORMAT if self._textbook else FORMAT
 
     def to_frame(self) -> "DataFrame":
         """Each plan's cost, with its paired difference from the mean-value plan."""
@@ -31,4 +41,4 @@ class Comparison(Answer):
     def profiles(self) -> "DataFrame":
         """Instance x plan: the cost over that instance's best, for performance profiles."""
         means = self.costs.pivot_table("mean", "instance", "plan", sort=False)
-        return means.div(means.min(axis=1), axis=0).fillna(1.0)
+        return means.div(means.min(axis=1), axis=0).fillna(1.0).where(means.notna())

@@ -42,7 +42,7 @@ def with_drops(given: Candidates, terms: Terms) -> tuple[Candidates, Cover, Floa
         types = dispatcher.types[["capacity", "rate", "start", "end"]].tolist()
         head = len(dispatcher.distance) + len(types)
         dispatcher = dispatcher._replace(
-            types=type_records([*types, (np.inf, 0, *types[0][2:])]),
+            types=type_records([*types, (np.inf, 0, 0, types[0][-1])]),
             allowed=np.pad(dispatcher.allowed, ((0, 1), (0, 0))),
         )
         drops = Routes.of([head, node] for node in terms.drop_costs)
@@ -52,6 +52,6 @@ def with_drops(given: Candidates, terms: Terms) -> tuple[Candidates, Cover, Floa
 
 
 def with_dropped(plan: Ints, routes: Routes, terms: Terms) -> Ints:
-    """The indices of a plan's routes, and of those that `with_drops` adds for whom it leaves out."""
+    """The indices of a plan's routes, and of those from `with_drops` for whom it leaves out."""
     left_out = ~np.isin(list(terms.drop_costs), routes.take(plan).stops)
     return np.concatenate([plan, len(routes) + np.flatnonzero(left_out)])

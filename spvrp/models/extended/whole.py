@@ -46,7 +46,7 @@ def whole_program(
     continuous_recourse: bool,
     most: float,
 ) -> Program | None:
-    """`routes` is the partition, with fixed and drop costs alone. `most` limits rows and columns."""
+    """`routes` is the partition, with its fixed charges alone. `most` limits rows and columns."""
     blocks, parts, size = [], [], np.array(routes.matrix.shape)
     for scenario, weight in zip(scenarios, weights, strict=True):
         blocks.append(block := _with_trip_limit(_block_of(scenario), scenario))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from statistics import mean
 
 from spvrp.data.answers.bounds import Bounds
-from spvrp.data.answers.comparison import Comparison
+from spvrp.data.answers.comparison import EXTENDED, Comparison
 from spvrp.errors import counted
 from spvrp.reports.text.fleets import plan_tables, vehicle_columns
 from spvrp.reports.text.formatting import heading, interval, number_format, table
@@ -46,6 +46,12 @@ def describe_comparison(comparison: Comparison) -> Iterator[str]:
     frame, worth = comparison.to_frame(), comparison.value_of_stochastic_solution
     yield f"{counted(len(worth), 'instance')}; the plans of each were costed on the same days"
     yield f"The value of the stochastic solution is {worth['percent'].mean():.2f}% on average"
+    for case, recourse in comparison.recourse.items():
+        if EXTENDED not in comparison.routes[case]:
+            yield (
+                f"The dispatcher takes no facilities or planned reloads, so {case} has no "
+                f"{EXTENDED} plan, and its plans were driven under {recourse} recourse."
+            )
     yield ""
     rows = []
     for row in frame.itertuples():
