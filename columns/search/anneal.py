@@ -1,7 +1,7 @@
 """The annealing loop. A change is screened with estimates, and accepted on exact costs alone."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from columns.search.working_solution import (
     WorkingSolution,
     commit,
     committed,
+    dropped_cost,
     empty_solution,
     reset,
     rollback,
@@ -248,26 +249,11 @@ def accept(problem: Problem, state: State) -> None:
     commit(solution)
     # Add up afresh at the start, and to lose the rounding error of a missing road that has gone.
     if score.cost < previous / 2 or previous == math.inf:
-        score.cost, score.screen_error = _drop_cost(problem, solution), 0.0
+        score.cost, score.screen_error = dropped_cost(problem, solution), 0.0
         for slot in range(solution.tally[0].end):
             score.cost += solution.slots[slot].cost
     if not score.broken and score.cost < score.best * (1 - 1e-10):
         score.best, score.best_end = score.cost, write_tour(problem, solution, state.best_tour)
-
-
-def _no_drop_cost(problem: Problem, solution: WorkingSolution) -> float:
-    return 0.0
-
-
-def _sum_drop_costs(problem: Any, solution: WorkingSolution) -> float:
-    total = 0.0
-    for customer in range(1, customer_count(problem) + 1):
-        if solution.slot_of[customer] == NOWHERE:
-            total += problem.operation.drop_costs[customer]
-    return total
-
-
-_drop_cost = by_operation(_no_drop_cost, _sum_drop_costs)
 
 
 @inline

@@ -9,18 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from columns.costing.cost import evaluate_route
-from columns.costing.limits import limits_recourse, overload
 from columns.costing.workspace import Workspace, workspace
-from columns.problem import Fleet, Problem
+from columns.operation import routes_of_tour
+from columns.problem import Fleet, Problem, leg_cost
 from columns.routes import Routes
-from columns.search.editing import current_routes, place_routes, reverse, write_tour
-from columns.search.insertion import Weights
-from columns.search.recreate import OVERRIDING, recreate
-from columns.search.route_cache import route_key
-from columns.search.ruin import ruin
-from columns.search.screen import recourse
-from columns.search.shuffle import shuffle
+from columns.search.dispatched_plan import change, charges, is_allowed, plan_key, span_of
+from columns.search.editing import current_routes, empty_tour, place_routes, write_tour
+from columns.search.recreate import OVERRIDING
 from columns.search.working_solution import (
     WorkingSolution,
     commit,
@@ -34,12 +29,11 @@ from scenarios.dispatch.heuristic import recover_greedily
 from scenarios.dispatch.rules import Dispatcher
 from scenarios.dispatch.state import RecoveryState, add_route, begin, empty_state, straight_home
 from scenarios.jit.compiled import inline, inner, kernel
-from scenarios.jit.randomness import Random, heads, random_state, uniform
+from scenarios.jit.randomness import Random, random_state, uniform
 
 EXACT_UP_TO = 8  # waiting customers; larger scenarios are recovered greedily
 FIRST_LOOK = 8  # scenarios
 DOUBT = 1.5  # standard errors by which a change must be losing
-MEAN_REMOVED = 4
 _VERDICTS = 2**18
 
 
@@ -49,6 +43,8 @@ class Race(NamedTuple):
     costs: Floats  # two rows: the current plan's cost in each scenario, and the challenger's
     recovery: RecoveryState
     verdicts: Records  # by a hash of the plan: the least that its mean cost is likely to be
+    leg: float  # a typical one's cost
+    penalty: float  # for a unit of excess, which outweighs any cost
 
 
 class State(NamedTuple):
@@ -67,12 +63,14 @@ class DispatchAnnealer:
     ) -> None:
         self.problem = problem
         score = records(1, cost=float, key=np.uint64, best=float, best_end=int, first_scenario=int)
-        tour = np.zeros(2 * len(problem.nodes), np.uint16)
+        tour = empty_tour(problem)
         solution = empty_solution(problem, fleet)
         self.state = State(solution, workspace(problem), random_state(seed), tour, score)
         recovery = empty_state(dispatcher, len(problem.nodes), fleet.most)
         verdicts = records(_VERDICTS, key=np.uint64, least=float)
-        self.race = Race(dispatcher, np.zeros((0, 0)), np.zeros((0, 0)), recovery, verdicts)
+        leg, none = leg_cost(problem), np.zeros((0, 0))
+        penalty = OVERRIDING * (leg + problem.longest_leg * dispatcher.types["rate"].max())
+        self.race = Race(dispatcher, none, none, recovery, verdicts, leg, penalty)
 
     def restart(self, routes: Routes, scenarios: Floats) -> None:
         """Go on from an allowed plan, judging by these scenarios. Forgets the best plan."""
@@ -82,8 +80,8 @@ class DispatchAnnealer:
         _start(self.problem, self.state, self.race, routes.stops, routes.starts)
 
     def run(self, iterations: int, temperature: float) -> None:
-        """`temperature` is in units of a typical leg."""
-        heat = temperature * self.problem.typical_leg
+        """`temperature` is in units of a typical leg's cost."""
+        heat = temperature * self.race.leg
         _anneal(self.problem, self.state, self.race, iterations, heat)
 
     @property
@@ -91,7 +89,7 @@ class DispatchAnnealer:
         return float(self.state.score[0]["best"])
 
     def best(self) -> Routes:
-        return Routes.of_tour(self.state.best_tour[: self.state.score[0]["best_end"]])
+        return routes_of_tour(self.problem, self.state.best_tour[: self.state.score[0]["best_end"]])
 
     def current(self) -> Routes:
         return current_routes(self.problem, self.state.solution)
@@ -109,55 +107,18 @@ def _start(problem: Problem, state: State, race: Race, stops: Stops, starts: Int
 def _anneal(problem: Problem, state: State, race: Race, iterations: int, heat: float) -> None:
     solution, score, random = state.solution, state.score[0], state.random
     for _ in range(iterations):
-        _change(problem, solution, random)
+        change(problem, solution, race.penalty, random)
         allowance = -heat * math.log(1 - uniform(random))
-        change, key = math.inf, _plan_key(solution)
+        rise, key = math.inf, plan_key(solution)
         verdict = race.verdicts[key % np.uint64(_VERDICTS)]
         lost_before = verdict.key == key and verdict.least > score.cost + allowance
-        if key != score.key and not lost_before and _is_allowed(problem, state):
-            change = _run_race(problem, state, race, allowance)
-            verdict.key, verdict.least = key, score.cost + change
-        if change <= allowance:
+        if key != score.key and not lost_before and is_allowed(problem, solution, state.work):
+            rise = _run_race(problem, state, race, allowance)
+            verdict.key, verdict.least = key, score.cost + rise
+        if rise <= allowance:
             _accept(problem, state, race)
         else:
             rollback(solution)
-
-
-@inline
-def _change(problem: Problem, solution: WorkingSolution, random: Random) -> None:
-    if heads(random):
-        shuffle(problem, solution, random)
-        return
-    ruin(problem, solution, MEAN_REMOVED, random)
-    recreate(
-        problem,
-        solution,
-        Weights(uniform(random), OVERRIDING * (problem.typical_leg + problem.longest_leg)),
-        random,
-    )
-    for slot in solution.edited[: solution.tally[0].edited]:
-        forward, backward = (
-            recourse(problem, solution, slot, False),
-            recourse(problem, solution, slot, True),
-        )
-        if backward < forward and heads(random):
-            reverse(problem, solution, slot, 1, solution.slots[slot].size)
-
-
-@inline
-def _is_allowed(problem: Problem, state: State) -> bool:
-    solution = state.solution
-    for slot in solution.edited[: solution.tally[0].edited]:
-        route = solution.slots[slot]
-        if overload(problem, route.load):
-            return False
-        limited = route.size > 0 and limits_recourse(problem)
-        if (
-            limited
-            and evaluate_route(problem, solution.stops[slot, 1 : route.size + 1], state.work).excess
-        ):
-            return False
-    return solution.tally[0].used >= solution.fleet.least
 
 
 @inner
@@ -165,16 +126,16 @@ def _run_race(problem: Problem, state: State, race: Race, allowance: float) -> f
     """The mean change in cost; or, once that is clearly over the allowance, its likely least."""
     scenarios, score = len(race.scenarios), state.score[0]
     total = squares = 0.0
-    look = FIRST_LOOK
+    look, fixed = FIRST_LOOK, charges(problem, state.solution)
     for count in range(1, scenarios + 1):
         # Each race starts where the last one ended, so that no scenario decides too often.
         index = score.first_scenario = (score.first_scenario + 1) % scenarios
-        race.costs[1, index] = _scenario_cost(problem, state, race, index)
+        race.costs[1, index] = _scenario_cost(state, race, index, fixed)
         difference = race.costs[1, index] - race.costs[0, index]
         total, squares = total + difference, squares + difference * difference
         if count == look:
             # The added leg stands for rare scenarios that have not come up yet.
-            spread = squares - total * total / count + problem.typical_leg**2
+            spread = squares - total * total / count + race.leg**2
             least = (total - DOUBT * math.sqrt(max(spread, 0.0) * (1 - count / scenarios))) / count
             if least > allowance:
                 return least
@@ -183,13 +144,13 @@ def _run_race(problem: Problem, state: State, race: Race, allowance: float) -> f
 
 
 @inline
-def _scenario_cost(problem: Problem, state: State, race: Race, index: int) -> float:
+def _scenario_cost(state: State, race: Race, index: int, fixed: float) -> float:
     solution, recovery = state.solution, race.recovery
-    cost = solution.tally[0].used * problem.vehicle.fixed_cost
+    cost = fixed
     begin(recovery)
     for slot in range(solution.tally[0].end):
         if solution.slots[slot].size:
-            route = solution.stops[slot, 1 : solution.slots[slot].size + 1]
+            route = solution.stops[slot, span_of(solution, slot)]
             cost += add_route(race.dispatcher, recovery, route, race.scenarios[index])
     if not recovery.tally[0].waiting:
         return cost + straight_home(race.dispatcher, recovery)
@@ -202,21 +163,10 @@ def _scenario_cost(problem: Problem, state: State, race: Race, index: int) -> fl
 def _accept(problem: Problem, state: State, race: Race) -> None:
     score = state.score[0]
     commit(state.solution)
-    score.cost, score.key = 0.0, _plan_key(state.solution)
+    score.cost, score.key = 0.0, plan_key(state.solution)
     for index in range(len(race.scenarios)):
         race.costs[0, index] = race.costs[1, index]
         score.cost += race.costs[0, index] / len(race.scenarios)
     if score.cost < score.best * (1 - 1e-10):
-        score.best, score.best_end = (
-            score.cost,
-            write_tour(problem, state.solution, state.best_tour),
-        )
-
-
-@inner
-def _plan_key(solution: WorkingSolution) -> np.uint64:
-    key = np.uint64(0)
-    for slot in range(solution.tally[0].end):
-        if solution.slots[slot].size:
-            key += route_key(solution.stops[slot, 1 : solution.slots[slot].size + 1])
-    return key
+        score.best = score.cost
+        score.best_end = write_tour(problem, state.solution, state.best_tour)

@@ -7,7 +7,7 @@ from columns.problem import Problem
 from columns.routes import Routes
 from columns.search.operations.tallies import make_room, place_headed, write_headed
 from columns.search.operations.vehicles import rewrite_headed
-from columns.search.working_solution import WorkingSolution, resize
+from columns.search.working_solution import WorkingSolution, position_of, resize
 from scenarios.arrays import Ints, Stops
 from scenarios.jit.compiled import inline, inner, kernel
 
@@ -67,6 +67,15 @@ def _insert_headed(
 # Brings a slot up to date after `size` customers were written into its row.
 rewrite = by_operation(_rewrite_plain, rewrite_headed)
 insert = by_operation(_insert_plain, _insert_headed)
+
+
+@inline
+def take_out(problem: Problem, solution: WorkingSolution, customer: int) -> None:
+    slot = solution.slot_of[customer]
+    size = solution.slots[slot].size
+    for position in range(position_of(solution, customer), size):
+        solution.stops[slot, position] = solution.stops[slot, position + 1]
+    rewrite(problem, solution, slot, size - 1)
 
 
 @inner

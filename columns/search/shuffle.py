@@ -1,7 +1,7 @@
 """Small changes made blindly, which find what estimates of cost would pass over."""
 
 from columns.problem import Problem, customer_count
-from columns.search.editing import insert, reverse, rewrite
+from columns.search.editing import insert, reverse, rewrite, take_out
 from columns.search.working_solution import (
     NOWHERE,
     WorkingSolution,
@@ -9,7 +9,7 @@ from columns.search.working_solution import (
     position_of,
     spare_slot,
 )
-from scenarios.jit.compiled import inline, inner
+from scenarios.jit.compiled import inner
 from scenarios.jit.randomness import Random, below, uniform
 
 NEAR = 15
@@ -31,7 +31,7 @@ def shuffle(problem: Problem, solution: WorkingSolution, random: Random) -> None
     if near == customer:
         other = spare_slot(solution)
         if other != NOWHERE:
-            _take_out(problem, solution, customer)
+            take_out(problem, solution, customer)
             insert(problem, solution, customer, other, 0)
         return
     if draw < SWAP_UP_TO or solution.slots[other].size == max_stops(solution):
@@ -40,17 +40,8 @@ def shuffle(problem: Problem, solution: WorkingSolution, random: Random) -> None
         rewrite(problem, solution, slot, solution.slots[slot].size)
         rewrite(problem, solution, other, solution.slots[other].size)
     else:
-        _take_out(problem, solution, customer)
+        take_out(problem, solution, customer)
         insert(problem, solution, customer, other, position_of(solution, near) - below(random, 2))
     for changed in (slot, other):
         if uniform(random) < TURN_AFTER_CHANCE:
             reverse(problem, solution, changed, 1, solution.slots[changed].size)
-
-
-@inline
-def _take_out(problem: Problem, solution: WorkingSolution, customer: int) -> None:
-    slot = solution.slot_of[customer]
-    size = solution.slots[slot].size
-    for position in range(position_of(solution, customer), size):
-        solution.stops[slot, position] = solution.stops[slot, position + 1]
-    rewrite(problem, solution, slot, size - 1)

@@ -151,6 +151,21 @@ def position_of(solution: WorkingSolution, customer: int) -> int:
     return position
 
 
+def _no_drop_cost(problem: Problem, solution: WorkingSolution) -> float:
+    return 0.0
+
+
+def _sum_drop_costs(problem: Any, solution: WorkingSolution) -> float:
+    total = 0.0
+    for customer in range(1, customer_count(problem) + 1):
+        if solution.slot_of[customer] == NOWHERE:
+            total += problem.operation.drop_costs[customer]
+    return total
+
+
+dropped_cost = by_operation(_no_drop_cost, _sum_drop_costs)
+
+
 @inline
 def commit(solution: WorkingSolution) -> None:
     """Accept all edits since the last commit or rollback."""

@@ -79,12 +79,13 @@ def _with_drivers(
     """The true demands decide which routes are allowed, and the sample only what they cost."""
     lifted = dict.fromkeys(("max_load", "max_length", "max_risk", "max_duration"))
     wanted = tuple(as_distributions(np.maximum(scenarios[:, 1:], 0)))
-    sampled = replace(experiment.instance, demands=wanted)
+    fleet = (replace(row, max_length=None, max_duration=None) for row in experiment.instance.fleet)
+    sampled = replace(experiment.instance, demands=wanted, fleet=tuple(fleet))
     problem = problem_of(sampled.with_options(**lifted))
     if scenarios.min() < 0:
         signed = np.ascontiguousarray(problem.demand.scenarios + np.minimum(scenarios, 0).T)
         problem = problem._replace(demand=problem.demand._replace(scenarios=signed))
-    pool, routes = Pool(len(sampled.ids), bounded=False), experiment.routes
+    pool, routes = Pool.of(problem, bounded=False), experiment.routes
     costed = []
     for indices in np.array_split(np.arange(len(routes)), 1 + len(routes) // 5_000):
         if budget.over:

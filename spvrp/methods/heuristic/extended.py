@@ -13,6 +13,7 @@ import numpy as np
 
 from columns.costing.cost import allowed_routes
 from columns.enumeration import all_routes
+from columns.operation import drop_cost, within_counts
 from columns.problem import customer_count
 from columns.routes import Routes
 from columns.search.dispatched import DispatchAnnealer
@@ -24,7 +25,7 @@ from spvrp.methods.heuristic.ant_colony import solve_by_ants
 from spvrp.methods.heuristic.pool import solve_by_pool
 from spvrp.methods.job import Job, Outcome
 from spvrp.models.extended.candidates import Candidates
-from spvrp.models.extended.model import check_model_size, solve_extended
+from spvrp.models.extended.model import check_model_size, fits_model, solve_extended
 from spvrp.models.extended.terms import terms_of
 from spvrp.runtime.budget import Budget
 from spvrp.runtime.progress import Progress
@@ -68,7 +69,7 @@ def search_for_dispatcher(job: Job) -> Outcome:
     every = all_routes(job.problem, TINY_ROUTES) if customers <= TINY else None
     met = [*finalists, *(plan for stages in coolings for plan in stages[STAGES // 2 :])]
     routes = Routes.joined(met).distinct() if every is None else allowed_routes(job.problem, every)
-    if customers > MODEL_CUSTOMERS:
+    if customers > MODEL_CUSTOMERS or not fits_model(job.instance):
         return replace(choose_among(job, finalists), pool=routes)
     return _solve_model(job, routes, finalists, job.budget.share(MODEL_SHARE), every is not None)
 
@@ -100,8 +101,16 @@ def _model_routes(job: Job, planned: Routes, pool: Routes) -> Routes:
 
 
 def _allowed(job: Job, *plans: Routes | None) -> list[Routes]:
-    sized = [plan for plan in plans if plan and job.fleet.least <= len(plan) <= job.fleet.most]
-    return [plan for plan in sized if len(allowed_routes(job.problem, plan)) == len(plan)]
+    problem, fleet = job.problem, job.fleet
+    return [
+        plan
+        for plan in plans
+        if plan is not None
+        and fleet.least <= len(plan) <= fleet.most
+        and len(allowed_routes(problem, plan)) == len(plan)
+        and within_counts(problem, plan).all()
+        and drop_cost(problem, plan) < math.inf
+    ]
 
 
 def _search(job: Job, worker: int, starts: list[Routes], budget: Budget) -> list[list[Routes]]:

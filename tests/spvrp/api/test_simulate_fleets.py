@@ -58,7 +58,7 @@ def walked(instance, route, vehicle, day, rules):
     return cost, reloads, max(trips) > vehicle.capacity
 
 
-@pytest.mark.parametrize("recourse", ["detour", "traditional"])
+@pytest.mark.parametrize("recourse", ["detour", "traditional", "restocking"])
 @pytest.mark.parametrize("tips", [0, 2])
 @pytest.mark.parametrize("seed", range(3))
 def test_each_day_costs_what_a_walk_does(seed, tips, recourse):

@@ -1,0 +1,102 @@
+"""How the search for the dispatcher reads and changes its plan, with an operation or without."""
+
+from typing import Any
+
+import numpy as np
+
+from columns.costing.cost import evaluate_route
+from columns.costing.limits import limits_recourse, overload
+from columns.costing.workspace import Workspace
+from columns.operation import by_operation, for_type
+from columns.problem import Problem
+from columns.search.editing import reverse
+from columns.search.insertion import Weights
+from columns.search.operations.blind import change_blindly
+from columns.search.recreate import recreate
+from columns.search.route_cache import route_key
+from columns.search.ruin import ruin
+from columns.search.screen import recourse
+from columns.search.shuffle import shuffle
+from columns.search.working_solution import WorkingSolution, dropped_cost
+from scenarios.jit.compiled import inline, inner
+from scenarios.jit.randomness import Random, heads, uniform
+
+MEAN_REMOVED = 4
+
+
+@inline
+def span_of(solution: WorkingSolution, slot: int) -> slice:
+    """Of a route in its row, with any head. The dispatcher takes no planned reloads."""
+    return slice(int(solution.stops[slot, 0] == 0), solution.slots[slot].size + 1)
+
+
+def _plain_charges(problem: Problem, solution: WorkingSolution) -> float:
+    return solution.tally[0].used * problem.vehicle.fixed_cost
+
+
+def _headed_charges(problem: Any, solution: Any) -> float:
+    total = dropped_cost(problem, solution)
+    for kind, own in enumerate(problem.operation.types):
+        total += solution.operation.in_use[0, kind] * own.fixed_cost
+    return total
+
+
+def _as_is(problem: Problem, head: int) -> Problem:
+    return problem
+
+
+def _plain_excess(problem: Problem, route: Any) -> float:
+    return overload(problem, route.load)
+
+
+def _headed_excess(problem: Problem, route: Any) -> float:
+    return route.least_excess
+
+
+def _change_nothing(problem: Problem, solution: WorkingSolution, random: Random) -> bool:
+    return False
+
+
+# What the plan costs on any day.
+charges = by_operation(_plain_charges, _headed_charges)
+_typed = by_operation(_as_is, for_type)
+_least_excess = by_operation(_plain_excess, _headed_excess)
+_change_blindly = by_operation(_change_nothing, change_blindly)
+
+
+@inline
+def change(problem: Problem, solution: WorkingSolution, penalty: float, random: Random) -> None:
+    """`penalty` is for a unit of excess."""
+    if heads(random):
+        if not _change_blindly(problem, solution, random):
+            shuffle(problem, solution, random)
+        return
+    ruin(problem, solution, MEAN_REMOVED, random)
+    recreate(problem, solution, Weights(uniform(random), penalty), random)
+    for slot in solution.edited[: solution.tally[0].edited]:
+        if solution.slots[slot].size:
+            typed = _typed(problem, solution.stops[slot, 0])
+            forward = recourse(typed, solution, slot, False)
+            if recourse(typed, solution, slot, True) < forward and heads(random):
+                reverse(problem, solution, slot, 1, solution.slots[slot].size)
+
+
+@inline
+def is_allowed(problem: Problem, solution: WorkingSolution, work: Workspace) -> bool:
+    for slot in solution.edited[: solution.tally[0].edited]:
+        route = solution.slots[slot]
+        if _least_excess(problem, route):
+            return False
+        stops = solution.stops[slot, span_of(solution, slot)]
+        if route.size and limits_recourse(problem) and evaluate_route(problem, stops, work).excess:
+            return False
+    return solution.tally[0].used >= solution.fleet.least
+
+
+@inner
+def plan_key(solution: WorkingSolution) -> np.uint64:
+    key = np.uint64(0)
+    for slot in range(solution.tally[0].end):
+        if solution.slots[slot].size:
+            key += route_key(solution.stops[slot, span_of(solution, slot)])
+    return key
