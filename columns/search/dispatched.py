@@ -35,6 +35,7 @@ EXACT_UP_TO = 8  # waiting customers; larger scenarios are recovered greedily
 FIRST_LOOK = 8  # scenarios
 DOUBT = 1.5  # standard errors by which a change must be losing
 _VERDICTS = 2**18
+_NONE = Routes.of([])
 
 
 class Race(NamedTuple):
@@ -77,12 +78,13 @@ class DispatchAnnealer:
         self.race = self.race._replace(scenarios=scenarios, costs=np.zeros((2, len(scenarios))))
         self.race.verdicts.fill(0)
         reset(self.state.solution)
-        _start(self.problem, self.state, self.race, routes.stops, routes.starts)
+        self.state.score["best"] = math.inf
+        _search(self.problem, self.state, self.race, routes.stops, routes.starts, 0, 0.0)
 
     def run(self, iterations: int, temperature: float) -> None:
         """`temperature` is in units of a typical leg's cost."""
         heat = temperature * self.race.leg
-        _anneal(self.problem, self.state, self.race, iterations, heat)
+        _search(self.problem, self.state, self.race, _NONE.stops, _NONE.starts, iterations, heat)
 
     @property
     def best_cost(self) -> float:
@@ -96,14 +98,25 @@ class DispatchAnnealer:
 
 
 @kernel
-def _start(problem: Problem, state: State, race: Race, stops: Stops, starts: Ints) -> None:
-    place_routes(problem, state.solution, stops, starts)
-    state.score[0].best, state.score[0].first_scenario = math.inf, 0
-    _run_race(problem, state, race, math.inf)
-    _accept(problem, state, race)
+def _search(
+    problem: Problem,
+    state: State,
+    race: Race,
+    stops: Stops,
+    starts: Ints,
+    iterations: int,
+    heat: float,
+) -> None:
+    """Start from the routes if there is no plan yet. As two kernels, much would compile twice."""
+    if state.score[0].best == math.inf:
+        place_routes(problem, state.solution, stops, starts)
+        state.score[0].first_scenario = 0
+        _run_race(problem, state, race, math.inf)
+        _accept(problem, state, race)
+    _anneal(problem, state, race, iterations, heat)
 
 
-@kernel
+@inline
 def _anneal(problem: Problem, state: State, race: Race, iterations: int, heat: float) -> None:
     solution, score, random = state.solution, state.score[0], state.random
     for _ in range(iterations):

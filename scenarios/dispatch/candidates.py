@@ -7,7 +7,7 @@ import numpy as np
 
 from scenarios.arrays import TOLERANCE, Flags, Floats, Ints, Records, Stops, records
 from scenarios.dispatch.held_karp import way_home
-from scenarios.dispatch.rules import OPEN, Dispatcher, distinct_ends, head_of
+from scenarios.dispatch.rules import OPEN, Dispatcher, distinct_ends, head_of, legs_to
 from scenarios.dispatch.state import follow
 from scenarios.jit.compiled import kernel
 
@@ -59,11 +59,6 @@ def fitting_subsets(
         paths = np.array([each["length"].reshape(members.shape) for each in ways])
         levels.append(Level(members, last.demand[parents] + demands[nodes[added]], paths))
     return Subsets(levels, complete=True)
-
-
-def legs_to(distance: Floats, ends: Ints) -> Floats:
-    """End x place."""
-    return np.where(ends[:, None] == OPEN, 0.0, distance[:, ends].T)
 
 
 def tour_costs(

@@ -55,6 +55,11 @@ def distinct_ends(dispatcher: Dispatcher) -> Ints:
     return dispatcher.types["end"][dispatcher.types["leads"]]
 
 
+def legs_to(distance: Floats, ends: Ints) -> Floats:
+    """End x place."""
+    return np.where(ends[:, None] == OPEN, 0.0, distance[:, ends].T)
+
+
 def path_length(dispatcher: Dispatcher, kind: int, start: int, nodes: Sequence[int]) -> float:
     """From the start through the nodes to the type's end."""
     end = dispatcher.types[kind]["end"]

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from scenarios.dispatch.rules import NODE, OPEN, Dispatcher, path_cost, type_records
+from scenarios.dispatch.rules import NODE, OPEN, Dispatcher, legs_to, type_records
 from spvrp.data.instance import Instance
 from spvrp.errors import InputError, listing
 
@@ -42,12 +42,11 @@ def _choose_carriers(dispatcher: Dispatcher) -> None:
     """Full loads go by the largest type that may come, and the cheapest of those."""
     types, nodes = dispatcher.types, dispatcher.nodes
     capacities = np.where(dispatcher.allowed, types["capacity"][:, None], 0)
-    for node, largest in enumerate((capacities == capacities.max(axis=0)).T):
-        cost, kind = min(
-            (path_cost(dispatcher, kind, types["start"][kind], [node]), kind)
-            for kind in np.flatnonzero(largest).tolist()
-        )
-        nodes["carrier"][node], nodes["full_load_cost"][node] = kind, cost + dispatcher.reload_cost
+    distance, own = dispatcher.distance, slice(len(nodes))
+    lengths = distance[types["start"], own] + legs_to(distance, types["end"])[:, own]
+    costs = np.where(capacities == capacities.max(axis=0), types["rate"][:, None] * lengths, np.inf)
+    nodes["carrier"] = costs.argmin(axis=0)
+    nodes["full_load_cost"] = costs.min(axis=0) + dispatcher.reload_cost
 
 
 def check_servable(instance: Instance, dispatcher: Dispatcher, stops: Iterable[int]) -> None:

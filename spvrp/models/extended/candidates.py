@@ -7,8 +7,7 @@ from scipy import sparse
 
 from columns.routes import Routes
 from scenarios.arrays import Flags, Floats, Ints
-from scenarios.dispatch.candidates import legs_to
-from scenarios.dispatch.rules import Dispatcher
+from scenarios.dispatch.rules import Dispatcher, legs_to
 
 
 class Candidates:

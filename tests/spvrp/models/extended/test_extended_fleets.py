@@ -76,7 +76,7 @@ def test_the_search_alone_finds_the_optimum_from_the_worst_plan(seed):
     worst = max(all_plans(instance), key=lambda plan: mean_cost(instance, plan))
     rules = problem_of(instance), dispatcher_of(instance), fleet_of(instance)
     search = DispatchAnnealer(*rules, np.random.SeedSequence(seed))
-    search.restart(Routes.of(nodes_of(worst, instance)), days_of(instance) * 1.0)
+    search.restart(Routes.of(nodes_of(worst, instance)), days_of(instance).astype(float, order="C"))
     search.run(5_000, 0.5)
     assert (search.best_cost, cost_of(instance, search.best())) == pytest.approx((best, best))
 
