@@ -1,6 +1,7 @@
 """A good recovery of a scenario too large to solve exactly: insertion, then ruin and recreate."""
 
 import math
+from typing import NamedTuple
 
 from scenarios.arrays import TOLERANCE, Records
 from scenarios.dispatch.rules import Dispatcher, leg
@@ -23,6 +24,13 @@ _BLINK_CHANCE = 0.1  # of overlooking a place
 _HOT = 0.1  # in typical detours
 _COOLING = 1.2  # so that the last sixth of the rounds only descends
 _SAME_TOUR = 0.2  # times the distance, so that customers of one tour tend to go together
+
+
+class _Place(NamedTuple):
+    cost: float
+    tour: int
+    after: int
+    kind: int
 
 
 @inner
@@ -113,38 +121,62 @@ def _insert(
     dispatcher: Dispatcher, state: RecoveryState, customer: int, blink: float, random: Random
 ) -> float:
     """Put a customer where that costs least, and return the cost. A trip may change its type."""
-    count, distance = state.tally[0], dispatcher.distance
+    count, types = state.tally[0], len(dispatcher.types)
     node, demand = state.waiting[customer].node, state.waiting[customer].demand
-    alone, best_kind = _cheapest_alone(dispatcher, node, demand)
-    least = alone if count.trips < dispatcher.most_trips else math.inf
-    best, best_after = _NEW_TRIP, END
+    alone, kind = _cheapest_alone(dispatcher, node, demand)
+    best = _Place(alone if count.trips < dispatcher.most_trips else math.inf, _NEW_TRIP, END, kind)
     for index in range(count.tours):
         tour, is_trip = state.tours[index], index >= count.vehicles
-        if is_trip and not tour.size:
+        if demand > tour.room or (is_trip and not tour.size):
             continue
-        if tour.size >= (dispatcher.trip_size if is_trip else dispatcher.completion_size):
-            continue
-        first, end = (0, len(dispatcher.types)) if is_trip else (tour.kind, tour.kind + 1)
-        for kind in range(first, end):
-            if (kind == tour.kind and demand > tour.room) or not dispatcher.allowed[kind, node]:
-                continue
-            own, change, here = dispatcher.types[kind], 0.0, tour.start
-            if kind != tour.kind:
-                change, here = _change_of_type(dispatcher, state, index, kind, demand), own.start
-            after, following = END, tour.first
-            for _ in range(tour.size + 1 if change < math.inf else 0):
-                onwards = own.end if following == END else state.waiting[following].node
-                way = distance[here, node] + leg(distance, node, onwards)
-                detour = change + own.rate * (way - leg(distance, here, onwards))
-                if detour < least and not (blink and uniform(random) < blink):
-                    least, best, best_after, best_kind = detour, index, after, kind
-                here, after, following = onwards, following, state.waiting[max(0, following)].next
-    if best == _NEW_TRIP:
-        least, best = alone, open_trip(dispatcher, state, best_kind)
-    elif best_kind != state.tours[best].kind:
-        _set_type(dispatcher, state, best, best_kind)
-    link(state, customer, best, best_after)
-    return least + _take_cheapest_type(dispatcher, state, best)  # which a blink may have missed
+        if tour.size < (dispatcher.trip_size if is_trip else dispatcher.completion_size):
+            place = _Place(0.0, index, END, tour.kind)
+            best = _best_in_tour(dispatcher, state, node, place, tour.start, best, blink, random)
+    for index in range(count.vehicles, count.tours if types > 1 else 0):
+        tour = state.tours[index]
+        for kind in range(types if 0 < tour.size < dispatcher.trip_size else 0):
+            change = _change_of_type(dispatcher, state, index, kind, demand)
+            if kind != tour.kind and change < math.inf:
+                place, start = _Place(change, index, END, kind), dispatcher.types[kind].start
+                best = _best_in_tour(dispatcher, state, node, place, start, best, blink, random)
+    cost, index, after, kind = best
+    if index == _NEW_TRIP:
+        cost, index = alone, open_trip(dispatcher, state, kind)
+    elif kind != state.tours[index].kind:
+        _set_type(dispatcher, state, index, kind)
+    link(state, customer, index, after)
+    return cost + _take_cheapest_type(dispatcher, state, index)  # which a blink may have missed
+
+
+@inline
+def _best_in_tour(
+    dispatcher: Dispatcher,
+    state: RecoveryState,
+    node: int,
+    front: _Place,
+    here: int,
+    best: _Place,
+    blink: float,
+    random: Random,
+) -> _Place:
+    """`front` names a tour from `here`, a type, and the cost of changing to it. Or else `best`."""
+    if not dispatcher.allowed[front.kind, node]:
+        return best
+    distance, own = dispatcher.distance, dispatcher.types[front.kind]
+    after, following = END, state.tours[front.tour].first
+    while True:
+        if following == END:
+            onwards = own.end
+            way = distance[here, node] + leg(distance, node, onwards) - leg(distance, here, onwards)
+        else:
+            onwards = state.waiting[following].node
+            way = distance[here, node] + distance[node, onwards] - distance[here, onwards]
+        cost = front.cost + own.rate * way
+        if cost < best.cost and not (blink and uniform(random) < blink):
+            best = _Place(cost, front.tour, after, front.kind)
+        if following == END:
+            return best
+        here, after, following = onwards, following, state.waiting[following].next
 
 
 @inline

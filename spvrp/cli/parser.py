@@ -77,7 +77,7 @@ def _recover(parser: Parser) -> None:
     add("instance", metavar="INSTANCE", help=_INSTANCE)
     add("plan", metavar="PLAN", nargs="?", help=_PLAN)
     add("day", metavar="DAY", nargs="?", help="a table with the columns id and demand")
-    add("--state", metavar="FILE", help="a table with vehicle, customer, load and demand")
+    add("--state", metavar="FILE", help="a table with vehicle, customer, load, demand and any type")
     purpose = f"to prove a large day's answer best ({RECOVER_SECONDS:g})"
     add("--time-limit", type=float, metavar="S", help=purpose)
     add_backend(add)
