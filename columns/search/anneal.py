@@ -12,12 +12,12 @@ from columns.routes import Routes, Solution
 from columns.search.editing import current_routes, empty_tour, place_routes, write_tour
 from columns.search.insertion import Weights
 from columns.search.operations.reloads import estimated_trips
+from columns.search.operations.shaking import steer_first_plan
 from columns.search.recreate import OVERRIDING, recreate
 from columns.search.route_cache import RouteCache, cost_exactly, drain_log, empty_cache, log_route
 from columns.search.ruin import ruin
 from columns.search.screen import estimated_cost
 from columns.search.working_solution import (
-    BOUNDLESS,
     NOWHERE,
     WorkingSolution,
     commit,
@@ -87,8 +87,8 @@ class Annealer:
     def restart(self, routes: Routes | None = None) -> None:
         """Go on from these routes, and insert whoever they leave out. Forgets the best plan."""
         problem, solution = self.problem, self.state.solution
-        if solution.operation is not None:  # a first plan serves all who fit
-            solution.operation.steering["greed"] = BOUNDLESS if routes is None else 1.0
+        if solution.operation is not None and routes is None:
+            steer_first_plan(problem, solution)
         routes = routes or Routes.of([])
         short = customers_on(problem, routes).sizes <= solution.stops.shape[1] - 2
         fitting = np.flatnonzero(short & within_counts(problem, routes))
@@ -104,6 +104,11 @@ class Annealer:
         solution = self.state.solution
         solution = solution._replace(fleet=solution.fleet._replace(least=routes))
         self.state = self.state._replace(solution=solution)
+
+    def hold_back_above(self, capacity: float) -> None:
+        """Give no more routes to larger vehicles."""
+        if (operation := self.state.solution.operation) is not None:
+            operation.steering["largest"] = capacity
 
     def run(self, iterations: int, temperature: float) -> None:
         """`temperature` is in units of a typical leg's cost."""

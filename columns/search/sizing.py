@@ -1,11 +1,14 @@
-"""How many routes a plan should have.
+"""How many routes a plan should have, and how large their vehicles should be.
 
 One more route costs a trip out and back at once, and pays only after many others have passed on
-some load. Annealing never climbs that hill, so it is told a number to start from.
+some load. Annealing never climbs that hill, so it is told a number to start from. Likewise, two
+routes readily merge into a larger vehicle and hardly ever part again, so large ones are held back.
 """
 
 import heapq
 import math
+from collections.abc import Iterator
+from itertools import chain, cycle, repeat
 from typing import Any
 
 import numpy as np
@@ -17,6 +20,7 @@ from columns.problem import Fleet, Problem, customer_count, usual_round_trips
 from columns.routes import Routes
 
 MOST_GROWTH = 1.25
+LEAST_ROOM = 1.2  # times the demand, in the vehicles that are not held back
 SIZE_HELD = 0.5  # the share of a cooling in which the plan keeps that many routes
 
 
@@ -37,6 +41,26 @@ def promising_size(problem: Problem, plan: Routes, fleet: Fleet) -> int:
     risks = special.ndtr((load / sizes - problem.overflow_at) / np.sqrt(variance / sizes))
     costs = sizes * (per_route + problem.vehicle.fixed_cost + per_failure * risks)
     return int(sizes[costs.argmin()])
+
+
+def capacities_to_try(problem: Problem, fleet: Fleet) -> Iterator[float]:
+    """For ever, the largest capacity to allow early in a cooling. Every other is the likeliest."""
+    if (operation := problem.operation) is None:
+        return repeat(math.inf)
+    types, means = operation.types, problem.nodes["mean"][1 : customer_count(problem) + 1]
+    able = ~operation.barred[:, 1 : len(means) + 1] & (means <= types["max_load"][:, None])
+    able &= types["available"][:, None] > 0
+
+    def suffices(capacity: float) -> bool:
+        small = types["capacity"] <= capacity
+        loads = np.repeat(types["capacity"][small], types["available"][small])
+        room = operation.trips * np.sort(loads)[::-1][: fleet.most].sum()
+        return room >= LEAST_ROOM * means.sum() and (able[small].any(0) == able.any(0)).all()
+
+    choices = [*filter(suffices, np.unique(types["capacity"])[:-1].tolist()), math.inf]
+    likely = next(each for each in choices if each >= types["capacity"][types["share"] > 0].max())
+    others = sorted(choices, key=lambda each: abs(choices.index(each) - choices.index(likely)))
+    return chain.from_iterable(zip(repeat(likely), cycle(others[1:] or others)))
 
 
 def _routes_are_alike(problem: Problem) -> bool:

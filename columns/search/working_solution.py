@@ -11,7 +11,6 @@ from scenarios.arrays import Flags, Floats, Ints, Records, Stops, records
 from scenarios.jit.compiled import inline
 
 NOWHERE = -1
-BOUNDLESS = 1e30  # greed
 _TRIP_FIELDS = {
     "planned": int,  # reloads between customers
     "peak": float,  # the load of the heaviest trip
@@ -48,9 +47,9 @@ class WorkingSolution(NamedTuple):
 def empty_solution(problem: Problem, fleet: Fleet) -> WorkingSolution:
     customers = customer_count(problem)
     # Routes may pass the load limit for a while, and the slots must be able to hold everyone.
-    trips = 1 if problem.operation is None else problem.operation.trips
-    heaviest = MOST_OVERLOAD * trips * problem.vehicle.max_load
-    longest = max(most_stops(problem, heaviest), customers // fleet.most) + 2
+    limit, operation = problem.vehicle.max_load, problem.operation
+    limit = limit if operation is None else operation.trips * operation.types["max_load"].max()
+    longest = max(most_stops(problem, MOST_OVERLOAD * limit), customers // fleet.most) + 2
     shape = (2 * fleet.most, min(customers, longest) + 2)
     slots = records(
         2 * fleet.most,
@@ -87,11 +86,13 @@ def _working_operation(problem: Any, shape: tuple[int, int]) -> WorkingOperation
         1,
         recourse=float,  # the weights of the latest recreation
         excess=float,
-        thrift=float,  # the share of a larger vehicle's cost that an insertion counts
+        thrift=float,  # the share of a vehicle's cost that an insertion counts
+        favourite=int,  # if not 0, the head of the type to open routes with, instead of upgrading
         greed=float,  # how many times its drop cost an insertion may cost
+        largest=float,  # the capacity beyond which no route changes to a type
         thorough=bool,  # routes try other depots, and close if they do not pay
     )
-    steering[0] = (1.0, 1e3 * problem.nodes["round_trip"].max(), 1.0, 1.0, True)
+    steering[0] = (1.0, 1e3 * problem.nodes["round_trip"].max(), 1.0, 0, 1.0, np.inf, True)
     layers = 1 + problem.operation.trips * (problem.operation.trips < shape[1])
     return WorkingOperation(
         np.zeros(shape, bool),

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from columns.demand.arrays import FINE_GRID
-from columns.operation import OPEN, Stationed, build_operation
+from columns.operation import OPEN
+from columns.operation_tables import Stationed, build_operation
 from columns.policies import POLICIES
 from columns.problem import Fleet, Problem, VehicleType, build_problem
 from spvrp.data.fleet import FACILITY, Vehicle

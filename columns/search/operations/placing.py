@@ -10,6 +10,7 @@ from columns.search.operations.tallies import make_room, settle
 from columns.search.operations.vehicles import (
     barred_stops,
     head_of,
+    is_held_back,
     is_spare,
     rough_cost,
     same_depots,
@@ -46,7 +47,8 @@ def try_headed(
             place = try_route(typed, solution, customer, slot, weights, margin, random)
         if head == own or place.rise + surcharge < best.rise:
             best = Place(place.rise + surcharge, place.after, place.over + bar, head, place.reloads)
-        if head != own or not best.over or not operation.types[own - first_head(problem)].has_peer:
+        may_upgrade = head == own and operation.types[own - first_head(problem)].has_peer
+        if not (best.over and may_upgrade) or solution.operation.steering[0].favourite:
             break
         (head, surcharge), bar = _upgrade(problem, solution, customer, slot), 0.0
     return best
@@ -55,13 +57,16 @@ def try_headed(
 @inline
 def _try_new_route(problem: Any, solution: Any, customer: int) -> Place:
     best, node = NO_PLACE, problem.nodes[customer]
-    penalty = solution.operation.steering[0].excess
+    steering = solution.operation.steering[0]
+    penalty = steering.excess
     for head in range(first_head(problem), len(problem.nodes)):
-        if is_spare(problem, solution, head):
+        if is_spare(problem, solution, head) and not is_held_back(problem, solution, head):
             travel = problem.distance_to[customer, head] + problem.distance[customer, head]
             figures = (travel, node.service, node.mean, node.variance)
             rise, over = rough_cost(problem, solution, head, customer, figures)
             bar = problem.operation.barred[head - first_head(problem), customer]
+            if head == steering.favourite and not over + bar:
+                return Place(steering.thrift * rise, 0, 0.0, head, 0)
             if rise + penalty * bar < best.rise:
                 best = Place(rise + penalty * bar, 0, over + bar, head, 0)
     return best
@@ -84,6 +89,7 @@ def _upgrade(problem: Any, solution: Any, customer: int, slot: int) -> tuple[int
         if (
             cost < least
             and is_spare(problem, solution, head)
+            and not is_held_back(problem, solution, head)
             and not problem.operation.barred[head - first, customer]
             and not barred_stops(problem, solution, slot, head)
         ):
@@ -98,6 +104,8 @@ def put_headed(problem: Any, solution: Any, customer: int, slot: int, place: Pla
         greed = 1.0 if place.over else solution.operation.steering[0].greed
         if place.rise > greed * problem.operation.drop_costs[customer]:
             return
+    if not route.size and solution.operation.steering[0].favourite:
+        solution.operation.steering[0].thrift = 1.0  # one route on trust is enough
     make_room(solution, customer, slot, place.after)
     solution.operation.reloads[slot, place.after] = place.reloads & BEFORE
     solution.operation.reloads[slot, place.after + 1] = place.reloads & BEHIND

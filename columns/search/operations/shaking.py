@@ -8,21 +8,42 @@ if it has not paid.
 import math
 from typing import Any
 
+import numpy as np
+
 from columns.operation import first_head
 from columns.search.operations.reloads import estimated_trips, rearrange, turn_trips
-from columns.search.operations.vehicles import choose_vehicle, hand_over, head_of, is_spare
+from columns.search.operations.vehicles import (
+    choose_vehicle,
+    hand_over,
+    head_of,
+    is_held_back,
+    is_spare,
+)
 from columns.search.working_solution import NOWHERE, unplace
 from scenarios.jit.compiled import inline, inner
 from scenarios.jit.randomness import Random, below, heads, uniform
 
 RETYPE_CHANCE, DISSOLVE_CHANCE, THOROUGH_CHANCE = 0.1, 0.05, 0.3
+FAVOURITE_CHANCE = 0.4
 LONGEST_DISSOLVED = 30  # customers
 MOST_RECALLED, GREEDY_CHANCE = 20, 0.3
+BOUNDLESS = 1e30  # greed
+
+
+def steer_first_plan(problem: Any, solution: Any) -> None:
+    """It serves all who fit, and opens routes with the likeliest type or the largest allowed."""
+    types, steering = problem.operation.types, solution.operation.steering
+    allowed = types["capacity"] <= steering["largest"]
+    favourite = np.lexsort((types["capacity"], types["share"], allowed))[-1]
+    steering["greed"], steering["thrift"] = BOUNDLESS, 1.0
+    steering["favourite"] = (first_head(problem) + favourite) * types["has_peer"][favourite]
 
 
 def shake(problem: Any, solution: Any, centre: int, random: Random) -> None:
     steering, tally = solution.operation.steering[0], solution.tally[0]
     steering.thrift = uniform(random) if heads(random) else 1.0
+    if uniform(random) < FAVOURITE_CHANCE:
+        steering.favourite = first_head(problem) + below(random, len(problem.operation.types))
     steering.thorough = uniform(random) < THOROUGH_CHANCE
     if problem.operation.droppable:
         _recall(problem, solution, centre, 1 + below(random, MOST_RECALLED))
@@ -57,7 +78,7 @@ def _recall(problem: Any, solution: Any, centre: int, most: int) -> None:
 def _force_type(problem: Any, solution: Any, slot: int, head: int, random: Random) -> None:
     """If no such vehicle is spare, take that of the nearest route that has one."""
     own, other = head_of(solution, slot), NOWHERE
-    if head == own:
+    if head == own or is_held_back(problem, solution, head):
         return
     if not is_spare(problem, solution, head):
         for customer in problem.neighbours[solution.stops[slot, 1]]:
@@ -97,7 +118,7 @@ def tidy(problem: Any, solution: Any) -> None:
             turn_trips(problem, solution, slot)
         if route.size and len(operation.types) > 1:
             choose_vehicle(problem, solution, slot, steering.thorough)
-    steering.greed = steering.thrift = 1.0
+    steering.greed, steering.thrift, steering.favourite = 1.0, 1.0, 0
 
 
 @inline

@@ -26,6 +26,12 @@ def is_spare(problem: Any, solution: Any, head: int) -> bool:
 
 
 @inline
+def is_held_back(problem: Any, solution: Any, head: int) -> bool:
+    capacity = problem.operation.types[head - first_head(problem)].capacity
+    return capacity > solution.operation.steering[0].largest
+
+
+@inline
 def same_depots(problem: Any, head: int, other: int) -> bool:
     types, first = problem.operation.types, first_head(problem)
     ours, theirs = types[head - first], types[other - first]
@@ -99,7 +105,9 @@ def choose_vehicle(problem: Any, solution: Any, slot: int, any_depot: bool) -> N
     own = best = wanted = head_of(solution, slot)
     present = least = least_of_all = _cost_with(problem, solution, slot, own)[0]
     for head in range(first_head(problem), len(problem.nodes)):
-        if head != own and (any_depot or same_depots(problem, head, own)):
+        if head == own or is_held_back(problem, solution, head):
+            continue
+        if any_depot or same_depots(problem, head, own):
             cost = _cost_with(problem, solution, slot, head)[0]
             if is_spare(problem, solution, head):
                 best, least = (head, cost) if cost < least else (best, least)

@@ -48,8 +48,11 @@ class _Slice(NamedTuple):
 
 
 class Decomposition:
-    def __init__(self, job: Job, best: Solution | None, penalty: float) -> None:
-        self.job, self.best, self._penalty = job, best, penalty
+    def __init__(
+        self, job: Job, best: Solution | None, penalty: float, largest: float = math.inf
+    ) -> None:
+        """Vehicles above the `largest` capacity are held back at first."""
+        self.job, self.best, self._penalty, self._largest = job, best, penalty, largest
         self.pool, self.iterations = Pool.of(job.problem), 0
         self._rng = np.random.default_rng(job.seed_for("parts"))
 
@@ -86,7 +89,8 @@ class Decomposition:
                 break
             progress = self.job.progress.done = (cut + 1) / cuts
             fleet = self.job.fleet._replace(least=size) if progress < SIZE_HELD else self.job.fleet
-            anneal = partial(self._anneal, hot * (COLD / hot) ** progress)
+            largest = self._largest if progress < SIZE_HELD else math.inf
+            anneal = partial(self._anneal, hot * (COLD / hot) ** progress, largest)
             tries = self._on_subproblems(anneal, routes, fleet, budget.equal_share(cut, cuts))
             done = [min(copies, key=lambda piece: cost_of(piece.best)) for copies in tries]
             routes = Routes.joined([piece.current for piece in done])
@@ -131,9 +135,15 @@ class Decomposition:
         return [[values[t] for t in range(g, turns, len(groups))] for g in range(len(groups))]
 
     def _anneal(
-        self, heat: float, subproblem: Subproblem, budget: Budget, seed: np.random.SeedSequence
+        self,
+        heat: float,
+        largest: float,
+        subproblem: Subproblem,
+        budget: Budget,
+        seed: np.random.SeedSequence,
     ) -> _Slice:
         search, done = Annealer(subproblem.problem, subproblem.fleet, seed, self._penalty), 0
+        search.hold_back_above(largest)
         search.restart(subproblem.routes)
         for iterations, _ in budget.batches():
             search.run(iterations, heat)

@@ -5,6 +5,7 @@ its answer while the others anneal afresh, so no core waits for the solver. A pr
 large for several coolings is decomposed.
 """
 
+import math
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import NamedTuple
@@ -17,7 +18,7 @@ from columns.pool import Pool
 from columns.problem import customer_count
 from columns.routes import Routes, Solution, cheapest
 from columns.search.anneal import Annealer
-from columns.search.sizing import SIZE_HELD, promising_size
+from columns.search.sizing import SIZE_HELD, capacities_to_try, promising_size
 from scenarios.jit.compiled import clock
 from spvrp.evaluation.approximations import is_exact
 from spvrp.evaluation.translation import problem_of
@@ -88,9 +89,12 @@ class PoolSearch:
         self.origin = Routes.of([])  # where the next round starts
         self.bound: float | None = None
         self.iterations = 0
+        self._capacities = capacities_to_try(job.problem, job.fleet)
 
     def run(self) -> Outcome:
         job = self.job
+        largest = next(capacities_to_try(job.problem, job.fleet)) if job.start is None else math.inf
+        self.searches[0].hold_back_above(largest)
         self.searches[0].restart(job.start)
         self._collect(self.searches[:1])
         if job.problem.operation is None:
@@ -98,7 +102,7 @@ class PoolSearch:
             self.best = cheapest(self.best, send_ants(job, self.pool, ants, ANT_ROUTES))
         coolings = self._affordable_iterations() / _iterations_per_cooling(self.pool.customers)
         if self.pool.customers > SMALL and coolings < ENOUGH_COOLINGS:
-            return Decomposition(job, self.best, self.searches[0].penalty).run(self.origin)
+            return Decomposition(job, self.best, self.searches[0].penalty, largest).run(self.origin)
         rounds, left = _schedule(coolings, self.pool.customers, job.workers), 1.0
         with ThreadPoolExecutor(job.workers) as threads:
             for this in rounds:
@@ -107,7 +111,10 @@ class PoolSearch:
                 budget = job.budget.share(
                     this.share if job.budget.repeatable else this.share / left
                 )
-                tasks = [threads.submit(self._work, w, this, budget) for w in range(job.workers)]
+                tasks = [
+                    threads.submit(self._work, worker, this, budget, self._largest(worker, this))
+                    for worker in range(job.workers)
+                ]
                 self.iterations += sum(task.result() for task in tasks)
                 self._collect(self.searches)
                 left -= this.share
@@ -122,12 +129,19 @@ class PoolSearch:
             return self.job.budget.iterations
         self.searches[0].run(1, COOL)  # loads the kernel
         began, budget = clock(), self.job.budget.share(PROBE_SHARE).at_least(PROBE_SECONDS)
-        done = self._cool(self.searches[0], budget, COOL, COOL, most=PROBE_ITERATIONS)
+        done = self._cool(
+            self.searches[0], budget, COOL, COOL, held=math.inf, most=PROBE_ITERATIONS
+        )
         self._collect(self.searches[:1])
         return done * self.job.budget.seconds_left / max(1e-9, clock() - began)
 
-    def _work(self, worker: int, this: Round, budget: Budget) -> int:
+    def _largest(self, worker: int, this: Round) -> float:
+        is_free = this.hot < HOT or (worker == 0 and this.model_share)
+        return math.inf if is_free else next(self._capacities)
+
+    def _work(self, worker: int, this: Round, budget: Budget, largest: float) -> int:
         search, origin = self.searches[worker], None if this.afresh else self.origin
+        search.hold_back_above(largest)
         if worker == 0 and self.best is not None and this.model_share:
             job = self.job
             selection = select_routes(
@@ -140,11 +154,18 @@ class PoolSearch:
         return self._cool(search, budget.share(1), this.hot, this.cold)
 
     def _cool(
-        self, search: Annealer, budget: Budget, hot: float, cold: float, most: int | None = None
+        self,
+        search: Annealer,
+        budget: Budget,
+        hot: float,
+        cold: float,
+        held: float = SIZE_HELD,
+        most: int | None = None,
     ) -> int:
         done = 0
         for count, progress in budget.batches(most):
-            if progress > SIZE_HELD:
+            if progress > held:
+                search.hold_back_above(math.inf)
                 search.keep_at_least(self.job.fleet.least)
             search.run(count, hot * (cold / hot) ** progress)
             done += count
