@@ -15,7 +15,7 @@ from columns.costing.limits import limits_recourse
 from columns.demand.arrays import COARSE_GRID
 from columns.policies import RESTOCKING, TRADITIONAL
 from columns.pool import Pool
-from columns.problem import customer_count
+from columns.problem import Problem, customer_count
 from columns.routes import Routes, Solution, cheapest
 from columns.search.anneal import Annealer
 from columns.search.sizing import SIZE_HELD, capacities_to_try, promising_size
@@ -35,6 +35,7 @@ COLD_LEGS = 5  # a cooling ends at this over the number of customers, between CO
 MOST_ROUNDS = 60
 ANT_ROUTES = 2_000
 SMALL, ENOUGH_COOLINGS = 100, 6  # either keeps a problem in one piece
+ENOUGH_FOR_OPERATION, ITERATIONS_PER_CUSTOMER = 2, 800
 LEAST_COOLING, CUBE_PER_ITERATION = 2_000, 15  # see `_iterations_per_cooling`
 PROBE_SECONDS, PROBE_ITERATIONS = 0.03, 5_000  # the probe's least time, and its most work
 
@@ -100,8 +101,9 @@ class PoolSearch:
         if job.problem.operation is None:
             ants = job.budget.share(ANT_SHARE)
             self.best = cheapest(self.best, send_ants(job, self.pool, ants, ANT_ROUTES))
-        coolings = self._affordable_iterations() / _iterations_per_cooling(self.pool.customers)
-        if self.pool.customers > SMALL and coolings < ENOUGH_COOLINGS:
+        coolings = self._affordable_iterations() / _iterations_per_cooling(job.problem)
+        enough = ENOUGH_COOLINGS if job.problem.operation is None else ENOUGH_FOR_OPERATION
+        if self.pool.customers > SMALL and coolings < enough:
             return Decomposition(job, self.best, self.searches[0].penalty, largest).run(self.origin)
         rounds, left = _schedule(coolings, self.pool.customers, job.workers), 1.0
         with ThreadPoolExecutor(job.workers) as threads:
@@ -182,9 +184,15 @@ class PoolSearch:
         self.origin = self.searches[0].current() if self.best is None else self.best.routes
 
 
-def _iterations_per_cooling(customers: int) -> float:
-    """What a cooling needs to settle grows with about the cube of the customers."""
-    return max(LEAST_COOLING, customers**3 / CUBE_PER_ITERATION)
+def _iterations_per_cooling(problem: Problem) -> float:
+    """What a cooling needs to settle grows with about the cube of the customers.
+
+    An operation settles early on its vehicles and depots, so there the model gains more from
+    several short coolings than one long one would find.
+    """
+    customers = customer_count(problem)
+    most = math.inf if problem.operation is None else ITERATIONS_PER_CUSTOMER * customers
+    return max(LEAST_COOLING, min(most, customers**3 / CUBE_PER_ITERATION))
 
 
 def _schedule(coolings: float, customers: int, workers: int) -> list[Round]:
