@@ -9,6 +9,7 @@ counted. Its best plan by exact expected cost is, if any keeps to the limits.
 
 import argparse
 import math
+import warnings
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from statistics import mean
@@ -73,6 +74,7 @@ def buffered(capacity: float, share: float, largest_demand: int) -> int:
 def pyvrp_routes(
     instance: spvrp.Instance, share: float, seed: int, seconds: float
 ) -> list[list[int]]:
+    warnings.simplefilter("ignore")  # that a buffer leaves no plan, which costing finds out
     data = pyvrp_data(instance, share)
     best = pyvrp.solve(data, pyvrp.stop.MaxRuntime(seconds), seed, collect_stats=False).best
     return [
