@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from columns.operation import OPEN, first_head
+from columns.operation import first_head
 from columns.problem import Problem, customer_count
 from columns.routes import Routes
 from scenarios.arrays import Flags, Floats, Stops
+from scenarios.reloading import OPEN
 
 _NO_SITE = np.uint16(2**16 - 1)
 

@@ -27,8 +27,6 @@ from columns.routes import Routes
 from scenarios.arrays import Flags, Ints, Stops
 from scenarios.jit.compiled import Function, dual, either
 
-OPEN = -1  # as a type's end
-
 
 def by_operation(plain: Function, with_operation: Callable[..., Any], hot: bool = True) -> Function:
     """A compiled function whose first argument is a problem or a search's solution. Only the

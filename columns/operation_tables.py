@@ -10,7 +10,6 @@ import numpy as np
 from columns.demand.arrays import FINE_GRID, Demand, spacing
 from columns.demand.by_mean import tabulate
 from columns.demand.loads import Loads, load_grid, no_loads
-from columns.operation import OPEN
 from columns.policies import RESTOCKING
 from columns.problem import (
     Operation,
@@ -25,6 +24,7 @@ from columns.problem import (
 )
 from scenarios.arrays import Flags, Floats, Records, Stops, records
 from scenarios.distributions import Distribution
+from scenarios.reloading import OPEN
 
 _TYPE_FIELDS = ("capacity", "fixed_cost", "distance_cost", "max_load", "max_length", "max_duration")
 

@@ -10,6 +10,7 @@ from scenarios.arrays import Floats
 from scenarios.jit.compiled import dual, either
 
 DEPOT = 0
+OPEN = -1  # as the end of a route that stops at its last customer
 
 
 def _only_site(vehicle: Any, distance: Floats, stop: int, following: int) -> int:

@@ -31,7 +31,7 @@ def spvrp(*arguments: object, may_fail: bool = False) -> dict[str, Any]:
         process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=notes, text=True)
         answer = process.stdout.read() if process.stdout else ""
         _, process.returncode, usage = os.wait4(process.pid, 0)
-        if may_fail and process.returncode == 1:
+        if may_fail and os.waitstatus_to_exitcode(process.returncode) == 1:
             return {}
         if process.returncode:
             notes.seek(0)

@@ -5,10 +5,10 @@ from typing import Any
 from columns.costing.limits import excess
 from columns.costing.trip import RouteEvaluation, evaluate_trip
 from columns.costing.workspace import Workspace
-from columns.operation import OPEN, first_head, for_type, is_customer
+from columns.operation import first_head, for_type, is_customer
 from scenarios.arrays import Stops, wide
 from scenarios.jit.compiled import inline
-from scenarios.reloading import nearest_site
+from scenarios.reloading import OPEN, nearest_site
 
 
 def evaluate_trips(problem: Any, route: Stops, work: Workspace) -> RouteEvaluation:

@@ -7,9 +7,10 @@ import numpy as np
 
 from scenarios.arrays import TOLERANCE, Flags, Floats, Ints, Records, Stops, records
 from scenarios.dispatch.held_karp import way_home
-from scenarios.dispatch.rules import OPEN, Dispatcher, distinct_ends, head_of, legs_to
+from scenarios.dispatch.rules import Dispatcher, distinct_ends, head_of, legs_to
 from scenarios.dispatch.state import follow
 from scenarios.jit.compiled import kernel
+from scenarios.reloading import OPEN
 
 
 class Level(NamedTuple):

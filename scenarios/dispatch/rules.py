@@ -7,8 +7,7 @@ import numpy as np
 
 from scenarios.arrays import Flags, Floats, Ints, Records, Stops
 from scenarios.jit.compiled import dual, inline
-
-OPEN = -1  # as the end of a tour, which then stops at its last customer
+from scenarios.reloading import OPEN
 
 _TYPE = np.dtype(
     [

@@ -4,7 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from scenarios.dispatch.rules import NODE, OPEN, Dispatcher, legs_to, type_records
+from scenarios.dispatch.rules import NODE, Dispatcher, legs_to, type_records
+from scenarios.reloading import OPEN
 from spvrp.data.instance import Instance
 from spvrp.errors import InputError, listing
 

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from columns.demand.arrays import FINE_GRID
-from columns.operation import OPEN
 from columns.operation_tables import Stationed, build_operation
 from columns.policies import POLICIES
 from columns.problem import Fleet, Problem, VehicleType, build_problem
+from scenarios.reloading import OPEN
 from spvrp.data.fleet import FACILITY, Vehicle
 from spvrp.data.instance import Instance
 from spvrp.data.rules import drivers_policy

@@ -180,9 +180,8 @@ def solve_partition(
 
 def _price(program: Program, start: Ints, backend: Backend, budget: Budget) -> Priced:
     """The LP, solved by adding columns to a feasible few."""
-    rows, matrix = len(program.lower), program.matrix
-    uncounted = len(program.costs) - np.count_nonzero(matrix.indices == 0)  # dropped customers
-    most_columns = program.upper[0] + uncounted
+    rows, most_routes = len(program.lower), program.upper[0]
+    is_route = program.matrix.T @ np.eye(1, rows)[0] > 0  # any other column drops a customer
     active, nothing = start, np.zeros(len(program.costs))
     priced = Priced(-math.inf, nothing, np.zeros(rows), nothing)
     while not budget.over:
@@ -194,7 +193,8 @@ def _price(program: Program, start: Ints, backend: Backend, budget: Budget) -> P
                     return priced
                 prices = program.costs - program.matrix.T @ answer.duals
                 paid = answer.duals @ np.where(answer.duals > 0, program.lower, program.upper)
-                bound = paid + most_columns * min(0, prices.min())
+                bound = paid + most_routes * prices.min(initial=0, where=is_route)
+                bound += prices.sum(where=~is_route & (prices < 0))
                 shares = np.bincount(active, answer.values, len(prices)).astype(float)
                 priced = Priced(bound, np.maximum(prices, 0), answer.duals, shares)
                 entering = np.setdiff1d(np.flatnonzero(prices < -1e-9 * answer.objective), active)
