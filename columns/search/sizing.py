@@ -19,7 +19,7 @@ from columns.operation import customers_on, first_head
 from columns.problem import Fleet, Problem, customer_count, usual_round_trips
 from columns.routes import Routes
 
-MOST_GROWTH = 1.25
+MOST_GROWTH, STEP = 1.25, 0.03  # of a plan's routes
 LEAST_ROOM = 1.2  # times the demand, in the vehicles that are not held back
 SIZE_HELD = 0.5  # the share of a cooling in which the plan keeps that many routes
 
@@ -41,6 +41,19 @@ def promising_size(problem: Problem, plan: Routes, fleet: Fleet) -> int:
     risks = special.ndtr((load / sizes - problem.overflow_at) / np.sqrt(variance / sizes))
     costs = sizes * (per_route + problem.vehicle.fixed_cost + per_failure * risks)
     return int(sizes[costs.argmin()])
+
+
+def size_to_try(problem: Problem, plan: Routes, fleet: Fleet, trial: int) -> int:
+    """The least number of routes for a cooling: the promising one and one more, and then those
+    around the best plan's, or any."""
+    if problem.certain or not _routes_are_alike(problem):
+        return fleet.least
+    step = max(1, round(STEP * len(plan)))
+    if trial < 2:
+        size = promising_size(problem, plan, fleet) + trial * step
+    else:
+        size = (len(plan) + step, len(plan), len(plan) - step, fleet.least)[(trial - 2) % 4]
+    return min(fleet.most, max(fleet.least, size))
 
 
 def capacities_to_try(problem: Problem, fleet: Fleet) -> Iterator[float]:

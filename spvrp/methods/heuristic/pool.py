@@ -1,8 +1,8 @@
 """`--method pool`: searches on all cores fill the pool, and the model recombines their routes.
 
 The run is cut into rounds of one cooling each. The first worker solves the model and anneals from
-its answer while the others anneal afresh, so no core waits for the solver. A problem that is too
-large for several coolings is decomposed.
+its answer while the others anneal afresh, so no core waits for the solver. Those try other numbers
+of routes and sizes of vehicle. A problem that is too large for several coolings is decomposed.
 """
 
 import math
@@ -15,44 +15,35 @@ from columns.costing.limits import limits_recourse
 from columns.demand.arrays import COARSE_GRID
 from columns.policies import RESTOCKING, TRADITIONAL
 from columns.pool import Pool
-from columns.problem import Problem, customer_count
+from columns.problem import customer_count
 from columns.routes import Routes, Solution, cheapest
 from columns.search.anneal import Annealer
-from columns.search.sizing import SIZE_HELD, capacities_to_try, promising_size
+from columns.search.sizing import SIZE_HELD, capacities_to_try, size_to_try, with_size
 from scenarios.jit.compiled import clock
 from spvrp.evaluation.approximations import is_exact
 from spvrp.evaluation.translation import problem_of
 from spvrp.methods.exhaustive import solve_exhaustively
 from spvrp.methods.heuristic.decomposition import Decomposition
 from spvrp.methods.heuristic.generations import send_ants
+from spvrp.methods.heuristic.schedule import COOL, SMALL, Round, schedule
 from spvrp.methods.job import Job, Outcome, allowed_plan
 from spvrp.methods.tours.default import is_long_tour, solve_long_tour
 from spvrp.models.partition import select_routes
 from spvrp.runtime.budget import Budget
 
-HOT, COOL, COLDEST = 1.5, 0.1, 0.02  # temperatures are in typical legs
-COLD_LEGS = 5  # a cooling ends at this over the number of customers, between COLDEST and COOL
-MOST_ROUNDS = 60
 ANT_ROUTES = 2_000
-SMALL, ENOUGH_COOLINGS = 100, 6  # either keeps a problem in one piece
-ENOUGH_FOR_OPERATION, ITERATIONS_PER_CUSTOMER = 2, 800
-LEAST_COOLING, CUBE_PER_ITERATION = 2_000, 15  # see `_iterations_per_cooling`
 PROBE_SECONDS, PROBE_ITERATIONS = 0.03, 5_000  # the probe's least time, and its most work
 
 # Shares of the budget:
 ANT_SHARE = PROBE_SHARE = 0.02
 OUTLINE_SHARE = 0.5
-LAST_ROUND = 0.1  # kept for the last model
-MODEL_SHARE, LAST_MODEL_SHARE = 0.4, 0.9  # of a round
 
 
-class Round(NamedTuple):
-    share: float  # of the whole budget
-    hot: float
-    cold: float
-    model_share: float  # of the round
-    afresh: bool  # workers that do not solve the model start from nothing
-    sized: bool  # and with the promising number of routes
+class Trial(NamedTuple):
+    """What a cooling that starts afresh keeps to at first."""
+
+    size: int  # the least number of routes
+    largest: float  # capacity
 
 
 def solve_by_pool(job: Job) -> Outcome:
@@ -90,6 +81,7 @@ class PoolSearch:
         self.origin = Routes.of([])  # where the next round starts
         self.bound: float | None = None
         self.iterations = 0
+        self._trials = 0
         self._capacities = capacities_to_try(job.problem, job.fleet)
 
     def run(self) -> Outcome:
@@ -101,11 +93,9 @@ class PoolSearch:
         if job.problem.operation is None:
             ants = job.budget.share(ANT_SHARE)
             self.best = cheapest(self.best, send_ants(job, self.pool, ants, ANT_ROUTES))
-        coolings = self._affordable_iterations() / _iterations_per_cooling(job.problem)
-        enough = ENOUGH_COOLINGS if job.problem.operation is None else ENOUGH_FOR_OPERATION
-        if self.pool.customers > SMALL and coolings < enough:
+        rounds, left = schedule(job.problem, self._affordable_iterations(), job.workers), 1.0
+        if not rounds:
             return Decomposition(job, self.best, self.searches[0].penalty, largest).run(self.origin)
-        rounds, left = _schedule(coolings, self.pool.customers, job.workers), 1.0
         with ThreadPoolExecutor(job.workers) as threads:
             for this in rounds:
                 if job.budget.over:
@@ -114,7 +104,7 @@ class PoolSearch:
                     this.share if job.budget.repeatable else this.share / left
                 )
                 tasks = [
-                    threads.submit(self._work, worker, this, budget, self._largest(worker, this))
+                    threads.submit(self._work, worker, this, self._trial(worker, this), budget)
                     for worker in range(job.workers)
                 ]
                 self.iterations += sum(task.result() for task in tasks)
@@ -137,22 +127,31 @@ class PoolSearch:
         self._collect(self.searches[:1])
         return done * self.job.budget.seconds_left / max(1e-9, clock() - began)
 
-    def _largest(self, worker: int, this: Round) -> float:
-        is_free = this.hot < HOT or (worker == 0 and this.model_share)
-        return math.inf if is_free else next(self._capacities)
+    def _trial(self, worker: int, this: Round) -> Trial | None:
+        """None for a worker that goes on from the best plan."""
+        job = self.job
+        if this.polishes or (worker == 0 and this.model_share and self.best is not None):
+            return None
+        if job.start is not None and self._trials == 0:
+            self._trials = 1
+            return None
+        self._trials += 1
+        size = size_to_try(job.problem, self.origin, job.fleet, self._trials - 1)
+        return Trial(size, next(self._capacities))
 
-    def _work(self, worker: int, this: Round, budget: Budget, largest: float) -> int:
-        search, origin = self.searches[worker], None if this.afresh else self.origin
-        search.hold_back_above(largest)
+    def _work(self, worker: int, this: Round, trial: Trial | None, budget: Budget) -> int:
+        job, search, origin = self.job, self.searches[worker], self.origin
         if worker == 0 and self.best is not None and this.model_share:
-            job = self.job
-            selection = select_routes(
-                self.pool, job.fleet, self.best, job.backend, budget.share(this.model_share)
+            share = budget.share(this.model_share)
+            self.best, self.bound = select_routes(
+                self.pool, job.fleet, self.best, job.backend, share
             )
-            self.best, self.bound, origin = selection.best, selection.bound, selection.best.routes
-        elif this.sized:
-            search.keep_at_least(promising_size(self.job.problem, self.origin, self.job.fleet))
-        search.restart(origin)
+            origin = self.best.routes
+        search.hold_back_above(math.inf if trial is None else trial.largest)
+        search.restart(origin if trial is None else None)
+        if trial is not None and trial.size > job.fleet.least:
+            search.keep_at_least(trial.size)
+            search.restart(with_size(job.problem, search.current(), trial.size))
         return self._cool(search, budget.share(1), this.hot, this.cold)
 
     def _cool(
@@ -182,31 +181,6 @@ class PoolSearch:
             found.append((self.best.routes, turn_and_cost(self.job.problem, self.best.routes)))
         self.pool.add(*found)
         self.origin = self.searches[0].current() if self.best is None else self.best.routes
-
-
-def _iterations_per_cooling(problem: Problem) -> float:
-    """What a cooling needs to settle grows with about the cube of the customers.
-
-    An operation settles early on its vehicles and depots, so there the model gains more from
-    several short coolings than one long one would find.
-    """
-    customers = customer_count(problem)
-    most = math.inf if problem.operation is None else ITERATIONS_PER_CUSTOMER * customers
-    return max(LEAST_COOLING, min(most, customers**3 / CUBE_PER_ITERATION))
-
-
-def _schedule(coolings: float, customers: int, workers: int) -> list[Round]:
-    count = min(MOST_ROUNDS, max(1, round(coolings)))
-    cold = min(COOL, max(COLDEST, COLD_LEGS / customers))
-    rounds = []
-    for index in range(count):
-        # A lone worker takes turns at the two jobs.
-        model_share = MODEL_SHARE if index and (workers > 1 or index % 2 == 0) else 0.0
-        afresh, sized = index > 0, index % 4 in (1, 2)  # half of the odd rounds, half of the even
-        rounds.append(Round((1 - LAST_ROUND) / count, HOT, cold, model_share, afresh, sized))
-    # The last round stays near the end of a cooling, so that it only polishes.
-    last = Round(LAST_ROUND, 2 * cold, cold / 4, LAST_MODEL_SHARE, afresh=False, sized=False)
-    return [*rounds, last]
 
 
 def _with_affordable_grid(job: Job) -> Job:
