@@ -171,7 +171,7 @@ class _Stopwatch(event.Listener):  # type: ignore[misc]
             if not lost:
                 logging.getLogger("spvrp").warning(
                     "Compiling a part that has not run on this machine before. That takes up to "
-                    "half a minute, and does not count against the time limit."
+                    "a minute, and does not count against the time limit."
                 )
             self._state = (lost, time.monotonic())
 

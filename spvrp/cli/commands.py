@@ -58,7 +58,7 @@ class Invocation:
                 stored[name] = beside
             self._inputs.append(stored[name])
         if stored:
-            shown = " ".join(f"{flag(name)} {value}" for name, value in stored.items())
+            shown = " ".join(_as_typed(*each) for each in stored.items() if each[1] is not False)
             logging.getLogger("spvrp").info(f"Using the options stored in the plan: {shown}")
         instance = spvrp.read_instance(path, **{**stored, **self._given})
         self._check_outputs(instance)
@@ -89,6 +89,10 @@ class Invocation:
             check_output(self._kind, path, instance)
             if real_path(path) in inputs:
                 raise InputError(f"{path}: saving would replace an input; choose another name")
+
+
+def _as_typed(name: str, value: Any) -> str:
+    return flag(name) if value is True else f"{flag(name)} {'none' if value is None else value}"
 
 
 def _file_of(name: str) -> Path:
