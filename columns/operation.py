@@ -134,6 +134,11 @@ def drop_cost(problem: Problem, routes: Routes) -> float:
     return float(problem.operation.drop_costs[dropped_from(problem, routes)].sum())
 
 
+def dearest_drop(problem: Problem) -> float:
+    costs = np.zeros(0) if problem.operation is None else problem.operation.drop_costs
+    return float(costs.max(initial=0, where=np.isfinite(costs)))
+
+
 def within_counts(problem: Problem, routes: Routes) -> Flags:
     """For each route, whether a vehicle of its type is left after the earlier routes."""
     fits = np.ones(len(routes), bool)

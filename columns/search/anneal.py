@@ -5,8 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from columns.costing.limits import limits_recourse, overload
-from columns.operation import by_operation, customers_on, routes_of_tour, within_counts
+from columns.costing.limits import LEAST_EXCESS, limits_recourse, overload
+from columns.operation import (
+    by_operation,
+    customers_on,
+    dearest_drop,
+    routes_of_tour,
+    within_counts,
+)
 from columns.problem import Fleet, Problem, customer_count, leg_cost, usual_round_trips
 from columns.routes import Routes, Solution
 from columns.search.editing import current_routes, empty_tour, place_routes, write_tour
@@ -70,7 +76,9 @@ class Annealer:
             screen_error=float,  # the running mean of |exact change - estimated change|
         )
         vehicle, round_trips, leg = problem.vehicle, usual_round_trips(problem), leg_cost(problem)
-        score["penalty"] = penalty or round_trips.max() + vehicle.fixed_cost + leg
+        # At first, serving one more customer must not be worth breaking a limit.
+        opening = round_trips.max() + vehicle.fixed_cost + leg
+        score["penalty"] = penalty or opening + dearest_drop(problem) / LEAST_EXCESS
         # Below a customer's share of a route, overloading pays, and routes merge and split wildly.
         share = (
             (round_trips.mean() + vehicle.fixed_cost) * problem.typical_demand / vehicle.capacity
@@ -87,15 +95,15 @@ class Annealer:
     def restart(self, routes: Routes | None = None) -> None:
         """Go on from these routes, and insert whoever they leave out. Forgets the best plan."""
         problem, solution = self.problem, self.state.solution
+        reset(solution)
         if solution.operation is not None and routes is None:
-            steer_first_plan(problem, solution)
+            steer_first_plan(problem, solution, int(self.state.random[0]))
         routes = routes or Routes.of([])
         short = customers_on(problem, routes).sizes <= solution.stops.shape[1] - 2
         fitting = np.flatnonzero(short & within_counts(problem, routes))
         routes = routes.take(fitting[: solution.fleet.most])
         if len(routes) < solution.fleet.least:
             routes = Routes.of([])
-        reset(solution)
         self.state.score["cost"] = math.inf
         _search(problem, self.state, routes.stops, routes.starts, 0, 0.0)
 
@@ -143,8 +151,7 @@ def _dearest_step(problem: Problem) -> float:
     if (operation := problem.operation) is None:
         return problem.longest_leg + problem.vehicle.reload_cost
     leg = problem.longest_leg * operation.types["distance_cost"].max()
-    drop = operation.drop_costs.max(initial=0, where=np.isfinite(operation.drop_costs))
-    return float(leg + problem.vehicle.reload_cost + drop)
+    return float(leg + problem.vehicle.reload_cost + dearest_drop(problem))
 
 
 @kernel
@@ -161,8 +168,9 @@ def _search(
 def _start(problem: Problem, state: State, stops: Stops, starts: Ints) -> None:
     solution, score = state.solution, state.score[0]
     place_routes(problem, solution, stops, starts)
+    is_queued = solution.tally[0].unplaced > 0
     for customer in range(1, customer_count(problem) + 1):
-        if solution.slot_of[customer] == NOWHERE:
+        if solution.slot_of[customer] == NOWHERE and not is_queued:
             unplace(solution, customer)
     recreate(problem, solution, Weights(1.0, OVERRIDING * score.penalty), state.random)
     score.broken, score.best = 0, math.inf

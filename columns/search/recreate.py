@@ -22,12 +22,15 @@ AT_RANDOM, LARGEST_FIRST, FARTHEST_FIRST, NEAREST_FIRST = 4, 4, 2, 1
 def _recreate_plain(
     problem: Problem, solution: WorkingSolution, weights: Weights, random: Random
 ) -> None:
+    _order_unplaced(problem, solution, random)
     _insert_unplaced(problem, solution, weights, random)
 
 
 def _recreate_headed(problem: Problem, solution: Any, weights: Weights, random: Random) -> None:
     steering, changes = solution.operation.steering[0], solution.tally[0].unplaced > 0
     steering.recourse, steering.excess = weights
+    if not steering.in_order:
+        _order_unplaced(problem, solution, random)
     _insert_unplaced(problem, solution, weights, random)
     if changes:
         tidy(problem, solution)
@@ -49,7 +52,6 @@ def _insert_unplaced(
     problem: Problem, solution: WorkingSolution, weights: Weights, random: Random
 ) -> None:
     tally = solution.tally[0]
-    _order_unplaced(problem, solution, random)
     while tally.unplaced:
         must_open_route = tally.unplaced <= solution.fleet.least - tally.used
         tally.unplaced -= 1

@@ -90,9 +90,21 @@ def _working_operation(problem: Any, shape: tuple[int, int]) -> WorkingOperation
         favourite=int,  # if not 0, the head of the type to open routes with, instead of upgrading
         greed=float,  # how many times its drop cost an insertion may cost
         largest=float,  # the capacity beyond which no route changes to a type
+        in_order=bool,  # the unplaced customers keep theirs
+        sparing=bool,  # the last of them stays out if it may
         thorough=bool,  # routes try other depots, and close if they do not pay
     )
-    steering[0] = (1.0, 1e3 * problem.nodes["round_trip"].max(), 1.0, 0, 1.0, np.inf, True)
+    steering[0] = (
+        1.0,
+        1e3 * problem.nodes["round_trip"].max(),
+        1.0,
+        0,
+        1.0,
+        np.inf,
+        False,
+        False,
+        True,
+    )
     layers = 1 + problem.operation.trips * (problem.operation.trips < shape[1])
     return WorkingOperation(
         np.zeros(shape, bool),

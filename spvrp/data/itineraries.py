@@ -131,7 +131,13 @@ def _stops(instance: Instance, nodes: Nodes, number: int, route: Any) -> list[in
         raise InputError(f"route {number} must be a list of customer ids")
     depots = () if instance.facilities or instance.rules.trips == 1 else instance.depots
     known = {*range(1, len(instance.ids) + 1), *instance.facilities, *depots}
-    if unknown := [name for name in names if nodes.get(name) not in known]:
+    unknown = [name for name in names if nodes.get(name) not in known]
+    if unknown and instance.sites and nodes.get(unknown[0]) in instance.depots:
+        raise InputError(
+            f"route {number} stops at the depot {unknown[0]}; leave its start and end out, and "
+            + ("reload at a facility" if instance.facilities else "allow a reload with --trips")
+        )
+    if unknown:
         raise InputError(
             f"route {number} visits {listing(unknown)}, but the instance has no such customer"
             + (" or facility" if instance.facilities else "")

@@ -21,6 +21,8 @@ SLACK = 1 + 1e-9
 
 
 def check_possible(instance: Instance, problem: Problem) -> None:
+    if cause := _exact_fleet_cause(instance):
+        raise NoPlanError(f"no feasible plan exists: {cause}; drop --exact-fleet")
     causes = _fleet_cause, _customer_cause, _types_cause
     if cause := next(filter(None, (each(instance, problem) for each in causes)), None):
         hint = "; or let customers be left out, with --drop-cost C" * (not instance.is_textbook)
@@ -58,14 +60,19 @@ def day_loads(instance: Instance, types: Sequence[Vehicle]) -> list[float]:
     return sorted(np.repeat([loads * v.capacity for v in types], counts).tolist(), reverse=True)
 
 
+def _exact_fleet_cause(instance: Instance) -> str | None:
+    rules, most, customers = instance.rules, instance.most_routes or 0, len(instance.ids)
+    if rules.exact_fleet and most != rules.vehicles:
+        return f"the fleet has {counted(most, 'vehicle')}, not {rules.vehicles}"
+    if rules.exact_fleet and most > customers:
+        return f"{counted(customers, 'customer')} cannot fill exactly {most} routes"
+    return None
+
+
 def _fleet_cause(instance: Instance, problem: Problem) -> str | None:
-    rules, most, customers = instance.rules, instance.most_routes, len(instance.ids)
+    most, customers = instance.most_routes, len(instance.ids)
     if most is None:
         return None
-    if rules.exact_fleet and most != rules.vehicles:
-        return f"the fleet has {counted(most, 'vehicle')}, not {rules.vehicles}; drop --exact-fleet"
-    if rules.exact_fleet and most > customers:
-        return f"{customers} customers cannot fill exactly {most} routes; drop --exact-fleet"
     total = _means(instance, _required(instance)).sum()
     room = sum(day_loads(instance, instance.vehicle_types)[:most])
     if total <= room * SLACK or most >= customers:
@@ -150,6 +157,8 @@ def _causes(
             shortest = _reach(problem, problem.distance, home)
             shortest += _reach(problem, problem.distance_to, home)
         for name, least, limit in too_far(node, shortest[node]):
+            if name == "length" and vehicle.max_length is None:
+                return f"no road takes vehicle {vehicle.name} to customer {customer}; enter one"
             return (
                 f"a route to customer {customer} and back has a {name} of at least {least:g}, "
                 f"over the limit of {limit:g}; raise {limit_source(instance, vehicle, name)}"

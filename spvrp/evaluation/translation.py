@@ -52,12 +52,21 @@ def vehicle_of(instance: Instance, vehicle: Vehicle | None = None) -> VehicleTyp
         fixed_cost=float(vehicle.fixed_cost),
         reload_cost=float(rules.reload_cost),
         max_load=_limit(rules.max_load) * vehicle.capacity,
-        max_length=_limit(vehicle.max_length),
+        max_length=min(_limit(vehicle.max_length), _free_driving_limit(instance, vehicle)),
         max_risk=_limit(rules.max_risk),
         max_duration=_limit(vehicle.max_duration),
         pace=60 / rules.speed if rules.speed else 1.0,
         distance_cost=float(vehicle.distance_cost),
     )
+
+
+def _free_driving_limit(instance: Instance, vehicle: Vehicle) -> float:
+    """Where distance costs nothing, a limit that no real roads reach keeps it off missing ones."""
+    if vehicle.distance_cost or instance.no_road is None:
+        return math.inf
+    longest = instance.distances.max(initial=0, where=instance.distances < instance.no_road)
+    limit = instance.no_road / 2
+    return limit if limit > 4 * len(instance.distances) * longest else math.inf
 
 
 def _stationed(instance: Instance, vehicle: Vehicle) -> Stationed:

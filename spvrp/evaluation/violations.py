@@ -54,6 +54,9 @@ def _limits(
             checks[f" on trip {number}"] = {"load": trip.load, "risk": trip.risk}
     for where, values in checks.items():
         for name, value, limit in broken_limits(typed, **values):
+            if name == "length" and vehicle.max_length is None:  # it only bars missing roads
+                yield "is likely to drive where there is no road"
+                continue
             yield (
                 f"has {_QUANTITIES[name]} of {value:.6g}{where}, over the limit of {limit:.6g} "
                 f"({limit_source(instance, vehicle, name)})"

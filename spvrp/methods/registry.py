@@ -44,7 +44,9 @@ def method_for(name: str, instance: "Instance") -> str:
         return name
     if name == PROVE and len(instance.ids) <= TINY and instance.rules.recourse != "extended":
         return "pool"
-    asked, fix = ("--prove", "drop it") if name == PROVE else (f"--method {name}", "use that")
+    asked, fix = (
+        ("--prove", "solve without --prove") if name == PROVE else (f"--method {name}", "use that")
+    )
     raise InputError(
         f"{asked} cannot handle {listing(instance.features)}. The default, --method pool, can, "
         f"and proves its plan optimal for up to about {TINY} customers; {fix}"

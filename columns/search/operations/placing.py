@@ -101,8 +101,9 @@ def put_headed(problem: Any, solution: Any, customer: int, slot: int, place: Pla
     """Or leave the customer out, if that is cheaper."""
     route = solution.slots[slot]
     if problem.operation.droppable and solution.tally[0].used >= solution.fleet.least:
-        greed = 1.0 if place.over else solution.operation.steering[0].greed
-        if place.rise > greed * problem.operation.drop_costs[customer]:
+        steering, drop_cost = solution.operation.steering[0], problem.operation.drop_costs[customer]
+        is_spared = steering.sparing and not solution.tally[0].unplaced and drop_cost < math.inf
+        if is_spared or place.rise > (1.0 if place.over else steering.greed) * drop_cost:
             return
     if not route.size and solution.operation.steering[0].favourite:
         solution.operation.steering[0].thrift = 1.0  # one route on trust is enough

@@ -53,8 +53,10 @@ def _label(typed: Problem, solution: Any, slot: int, size: int, source: int, tar
         typed.vehicle,
     )
     stops, weights = solution.stops[slot], Weights(steering.recourse, steering.excess)
+    lowest = math.inf  # of the labels so far
     reach = min(MOST_OVERLOAD * vehicle.max_load, MOST_LOADS * vehicle.capacity)
     for last in range(1, size + 1):
+        lowest = min(lowest, labels[source, last - 1].cost)
         least, origin, load, variance = math.inf, 0, 0.0, 0.0
         for first in range(last, 0, -1):
             load += typed.nodes[stops[first]].mean
@@ -62,10 +64,11 @@ def _label(typed: Problem, solution: Any, slot: int, size: int, source: int, tar
             if load > reach and first < last < size:
                 break
             if labels[source, first - 1].cost < least:
-                cost = labels[source, first - 1].cost
-                cost += _trip_cost(typed, weights, load, variance, stops[last])[0]
-                if cost < least:
-                    least, origin = cost, first - 1
+                cost = _trip_cost(typed, weights, load, variance, stops[last])[0]
+                if cost > least - lowest:  # and a longer trip costs more still
+                    break
+                if labels[source, first - 1].cost + cost < least:
+                    least, origin = labels[source, first - 1].cost + cost, first - 1
         if last < size:
             stop, following = stops[last], stops[last + 1]
             detour = via_site(typed, stop, following)[0] - typed.distance[stop, following]
@@ -88,11 +91,12 @@ def _mark_reloads(solution: Any, slot: int, size: int, layer: int, step: int) ->
 @inline
 def _trip_cost(
     typed: Problem, weights: Weights, load: float, variance: float, last: int
-) -> tuple[float, float]:
-    """Its penalty and recourse, as if all failures were at its last customer; and its excess."""
+) -> tuple[float, float, float]:
+    """Its penalty and recourse, as if it failed only at its end; its excess; and its failures."""
     count = 0.0 if ignores_recourse(typed) else failures(typed, load, variance)
     over = excess(typed, load, 0.0, 0.0, count)
-    return weights.excess * over + weights.recourse * count * typed.nodes[last].round_trip, over
+    recourse = weights.recourse * count * typed.nodes[last].round_trip
+    return weights.excess * over + recourse, over, count
 
 
 @inline
@@ -123,6 +127,9 @@ def try_trips(
     reloads, vehicle = solution.operation.reloads[slot], typed.vehicle
     inward, outward = typed.distance_to[customer], typed.distance[customer]
     best, blind = NO_PLACE, blink(solution, slot, random)
+    length = route.travel + weights.recourse * route.rescue
+    beyond = excess(typed, 0.0, length, route.service, 0.0)
+    service = route.service + typed.nodes[customer].service
     last, ahead, ahead_variance, behind, behind_variance = 0, 0.0, 0.0, 0.0, 0.0
     for after in range(route.size + 1):
         passed = typed.nodes[stops[after]]
@@ -131,7 +138,10 @@ def try_trips(
         if after == 0 or reloads[after]:
             last, ahead, ahead_variance = trip_from(typed, solution, slot, after + 1)
         detour = inward[stops[after]] + outward[stops[after + 1]] - legs[after]
-        if vehicle.distance_cost * detour < to_beat and after != blind:
+        least = vehicle.distance_cost * detour
+        if least < to_beat and limits_recourse(typed) and not reloads[after]:
+            least += weights.excess * (excess(typed, 0.0, length + detour, service, 0.0) - beyond)
+        if least < to_beat and after != blind:
             loads = (behind, behind_variance, ahead, max(ahead_variance, 0.0))
             spare = most_trips - 1 - route.planned
             place = _try_leg(typed, solution, customer, slot, weights, after, last, loads, spare)
@@ -160,7 +170,7 @@ def _try_leg(
     reloading = int(solution.operation.reloads[slot, after])
     front = _trip_cost(typed, weights, loads[0], loads[1], stop)
     rear = _trip_cost(typed, weights, loads[2], loads[3], stops[last])
-    old, paused = (front[0] + rear[0], front[1] + rear[1]), 0.0
+    old, paused = (front[0] + rear[0], front[1] + rear[1], front[2] + rear[2]), 0.0
     if reloading:
         paused = via_site(typed, stop, following)[1]
     else:
@@ -182,12 +192,14 @@ def _try_leg(
         load = node.mean + (1 - before) * loads[0] + (1 - behind) * loads[2]
         variance = node.variance + (1 - before) * loads[1] + (1 - behind) * loads[3]
         final = customer if behind or after == route.size else wide(stops[last])
-        rise, over = _trip_cost(typed, weights, load, variance, final)
+        rise, over, count = _trip_cost(typed, weights, load, variance, final)
         rise += before * front[0] + behind * rear[0] - old[0]
         over += before * front[1] + behind * rear[1] - old[1]
         if limits_recourse(typed):
-            service = route.service + node.service + there[1] + onwards[1] - paused
-            beyond = excess(typed, 0.0, length + detour, service, 0.0)
+            count = weights.recourse * (count + before * front[2] + behind * rear[2] - old[2])
+            rescue, pause = via_site(typed, final, final) if count else (0.0, 0.0)
+            service = route.service + node.service + there[1] + onwards[1] - paused + count * pause
+            beyond = excess(typed, 0.0, length + detour + count * rescue, service, 0.0)
             beyond -= excess(typed, 0.0, length, route.service, 0.0)
             rise, over = rise + weights.excess * beyond, over + beyond
         rise += vehicle.distance_cost * detour + added * vehicle.reload_cost

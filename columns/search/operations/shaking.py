@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from columns.operation import first_head
+from columns.problem import customer_count
 from columns.search.operations.reloads import estimated_trips, rearrange, turn_trips
 from columns.search.operations.vehicles import (
     choose_vehicle,
@@ -20,6 +21,7 @@ from columns.search.operations.vehicles import (
     is_spare,
 )
 from columns.search.working_solution import NOWHERE, unplace
+from scenarios.arrays import Stops
 from scenarios.jit.compiled import inline, inner
 from scenarios.jit.randomness import Random, below, heads, uniform
 
@@ -27,16 +29,32 @@ RETYPE_CHANCE, DISSOLVE_CHANCE, THOROUGH_CHANCE = 0.1, 0.05, 0.3
 FAVOURITE_CHANCE = 0.4
 LONGEST_DISSOLVED = 30  # customers
 MOST_RECALLED, GREEDY_CHANCE = 20, 0.3
+SPARING_CHANCE, OPENING_CHANCE = 0.05, 0.02
 BOUNDLESS = 1e30  # greed
 
 
-def steer_first_plan(problem: Any, solution: Any) -> None:
+def steer_first_plan(problem: Any, solution: Any, draw: int) -> None:
     """It serves all who fit, and opens routes with the likeliest type or the largest allowed."""
     types, steering = problem.operation.types, solution.operation.steering
     allowed = types["capacity"] <= steering["largest"]
     favourite = np.lexsort((types["capacity"], types["share"], allowed))[-1]
     steering["greed"], steering["thrift"] = BOUNDLESS, 1.0
     steering["favourite"] = (first_head(problem) + favourite) * types["has_peer"][favourite]
+    if problem.operation.droppable:  # in a random order, a few scattered stops would fill a fleet
+        order = _nearest_neighbour_walk(problem, 1 + draw % customer_count(problem))
+        required_last = np.argsort(np.isinf(problem.operation.drop_costs[order]), kind="stable")
+        solution.unplaced[:], solution.tally["unplaced"] = order[required_last], len(order)
+        steering["in_order"], steering["thorough"] = True, False
+
+
+def _nearest_neighbour_walk(problem: Any, first: int) -> Stops:
+    """Backwards, since the queue is served from its end."""
+    visited, walk = np.arange(customer_count(problem) + 1) == 0, [first]
+    while len(walk) < customer_count(problem):
+        visited[walk[-1]] = True
+        onwards = problem.distance[walk[-1], : len(visited)]
+        walk.append(int(np.where(visited, np.inf, onwards).argmin()))
+    return np.array(walk[::-1], np.uint16)
 
 
 def shake(problem: Any, solution: Any, centre: int, random: Random) -> None:
@@ -46,8 +64,7 @@ def shake(problem: Any, solution: Any, centre: int, random: Random) -> None:
         steering.favourite = first_head(problem) + below(random, len(problem.operation.types))
     steering.thorough = uniform(random) < THOROUGH_CHANCE
     if problem.operation.droppable:
-        _recall(problem, solution, centre, 1 + below(random, MOST_RECALLED))
-        steering.greed = 1 / (1 - uniform(random)) if uniform(random) < GREEDY_CHANCE else 1.0
+        _steer_drops(problem, solution, centre, random)
     if not tally.edited:
         return
     slot = solution.edited[below(random, tally.edited)]
@@ -57,6 +74,19 @@ def shake(problem: Any, solution: Any, centre: int, random: Random) -> None:
     slot = solution.edited[below(random, tally.edited)]
     if 0 < solution.slots[slot].size <= LONGEST_DISSOLVED and uniform(random) < DISSOLVE_CHANCE:
         _keep_first(problem, solution, slot, 0)
+
+
+@inline
+def _steer_drops(problem: Any, solution: Any, centre: int, random: Random) -> None:
+    steering, draw, most = solution.operation.steering[0], uniform(random), MOST_RECALLED
+    if draw < SPARING_CHANCE:  # which mends a route that only its estimate allows
+        steering.sparing = True
+        return
+    if draw > 1 - OPENING_CHANCE and solution.tally[0].used < solution.fleet.most:
+        steering.greed, most = BOUNDLESS, problem.neighbours.shape[1]
+    elif uniform(random) < GREEDY_CHANCE:
+        steering.greed = 1 / (1 - uniform(random))
+    _recall(problem, solution, centre, 1 + below(random, most))
 
 
 @inline
@@ -119,6 +149,7 @@ def tidy(problem: Any, solution: Any) -> None:
         if route.size and len(operation.types) > 1:
             choose_vehicle(problem, solution, slot, steering.thorough)
     steering.greed, steering.thrift, steering.favourite = 1.0, 1.0, 0
+    steering.in_order = steering.sparing = False
 
 
 @inline

@@ -10,7 +10,7 @@ from columns.costing.limits import overload
 from columns.costing.trips import last_tip
 from columns.operation import first_head, for_type, is_customer
 from columns.problem import Problem
-from columns.search.screen import failures, ignores_recourse, rescue_length
+from columns.search.screen import failures, ignores_recourse
 from columns.search.working_solution import resize
 from scenarios.arrays import Stops, wide
 from scenarios.jit.compiled import inline, inner
@@ -29,7 +29,8 @@ def settle(problem: Any, solution: Any, slot: int, size: int, head: int) -> None
     resize(solution, slot, size)
     stops[0] = stops[size + 1] = head
     reloads[slot, 0] = reloads[slot, size] = False
-    route.load = route.variance = route.peak = route.peak_variance = route.rescue = 0.0
+    route.load = route.variance = route.peak = route.peak_variance = 0.0
+    route.rescue = route.service = 0.0
     route.planned = 0
     travel = legs[0] = problem.distance[head, stops[1]]
     load = variance = service = prize = over = 0.0
@@ -48,25 +49,26 @@ def settle(problem: Any, solution: Any, slot: int, size: int, head: int) -> None
             leg, pause = via_site(typed, stop, following)
             service, route.planned = service + pause, route.planned + 1
         if reloads[slot, position] or position == size:
-            over += _close_trip(typed, route, load, variance, node.round_trip)
+            over += _close_trip(typed, route, load, variance, stop)
             load = variance = 0.0
         legs[position] = leg
         travel += leg
     if size and operation.end_empty:
         service += problem.nodes[last_tip(problem, head, stops[size])].service
-    route.travel, route.service, route.nearest = travel, service, nearest
+    route.travel, route.service, route.nearest = travel, route.service + service, nearest
     route.prize, route.least_excess = prize, over
 
 
 @inline
-def _close_trip(typed: Problem, route: Any, load: float, variance: float, last: float) -> float:
-    """Add a trip's figures, given its last customer's round trip. Returns its overload."""
+def _close_trip(typed: Problem, route: Any, load: float, variance: float, last: int) -> float:
+    """Add a trip's figures, given its last customer. Returns its overload."""
     route.load, route.variance = route.load + load, route.variance + variance
     if load > route.peak:
         route.peak, route.peak_variance = load, variance
     if not ignores_recourse(typed):
         count = failures(typed, load, variance)
-        route.rescue += rescue_length(typed, count * last, count)
+        length, pause = via_site(typed, last, last) if count else (0.0, 0.0)
+        route.rescue, route.service = route.rescue + count * length, route.service + count * pause
     return overload(typed, load)
 
 

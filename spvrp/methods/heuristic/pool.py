@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import NamedTuple
 
-from columns.costing.cost import turn_and_cost
+from columns.costing.cost import allowed_routes, turn_and_cost
 from columns.costing.limits import limits_recourse
 from columns.demand.arrays import COARSE_GRID
 from columns.policies import RESTOCKING, TRADITIONAL
@@ -53,8 +53,16 @@ def solve_by_pool(job: Job) -> Outcome:
         return solve_long_tour(job)
     job = _with_affordable_grid(job)
     if job.problem.policy == RESTOCKING and customer_count(job.problem) > SMALL:
-        return _outline_then_restock(job)
-    return PoolSearch(job).run()
+        return _mended(job, _outline_then_restock(job))
+    return _mended(job, PoolSearch(job).run())
+
+
+def _mended(job: Job, outcome: Outcome) -> Outcome:
+    """If routes still break limits, drop their customers where that gives a plan."""
+    if job.problem.operation is None or allowed_plan(job, outcome.routes):
+        return outcome
+    rest = allowed_plan(job, allowed_routes(job.problem, outcome.routes))
+    return outcome if rest is None else replace(outcome, routes=rest.routes)
 
 
 def _outline_then_restock(job: Job) -> Outcome:

@@ -10,10 +10,13 @@ from hypothesis import strategies as st
 
 import spvrp
 from columns.costing.cost import evaluate_as_written
+from columns.routes import Routes
 from columns.search.anneal import Annealer
 from spvrp.data.fleet import FleetRow
 from spvrp.evaluation.plan_cost import cost_routes
 from spvrp.evaluation.translation import fleet_of, problem_of
+from spvrp.methods.heuristic.pool import PoolSearch
+from spvrp.methods.job import Outcome
 from spvrp.methods.registry import METHODS
 from tests import operations, reference
 from tests.operations import FEATURES, random_operation
@@ -134,3 +137,32 @@ def test_an_impossible_operation_is_explained(fleet, allowed, said):
     assert operations.best_cost(instance.with_options(recourse="detour")) == math.inf
     with pytest.raises(spvrp.NoPlanError, match=said):
         spvrp.solve(instance)
+
+
+@pytest.mark.parametrize("drop_cost", [1e3, 1e6, 1e9, 1e12])
+@pytest.mark.parametrize("iterations", [1, 3_000])
+def test_no_drop_cost_is_so_high_that_limits_give_way(drop_cost, iterations):
+    instance = reference.random_instance(1, 150, "poisson", vehicles=3, drop_cost=drop_cost)
+    result = spvrp.solve(instance, iterations=iterations, max_length=300)
+    assert result.status == "feasible" and len(result.routes) == 3
+    assert 150 - len(result.dropped) >= (25 if iterations > 1 else 3)
+
+
+def test_routes_that_still_break_limits_are_dropped_rather_than_failing(monkeypatch):
+    instance = reference.random_instance(0, 12, drop_cost=500)
+    head = len(instance.distances)
+    attempt = Outcome(Routes.of([[head, 1], [head, *range(2, 13)]]))
+    monkeypatch.setattr(PoolSearch, "run", lambda _: attempt)
+    assert spvrp.solve(instance).routes == [[1]]
+
+
+def test_a_vehicle_that_drives_for_free_keeps_off_missing_roads(tmp_path):
+    (tmp_path / "places.csv").write_text("id,demand\ndepot,0\nA,1\nB,1\n")
+    fleet = [{"vehicle": "van", "count": 1, "capacity": 5, "fixed_cost": 20, "distance_cost": 0}]
+    for rows, route in (("A,1,0,\nB,1,1,0", ["B", "A"]), ("A,1,0,1\nB,1,,0", ["A", "B"])):
+        (tmp_path / "roads.csv").write_text(f",depot,A,B\ndepot,0,1,1\n{rows}\n")
+        instance = spvrp.read_instance(
+            tmp_path / "places.csv", matrix=tmp_path / "roads.csv", fleet=fleet
+        )
+        result = spvrp.solve(instance)
+        assert (result.routes, result.expected_cost, result.status) == ([route], 20, "optimal")

@@ -57,7 +57,10 @@ def test_from_a_poor_start_it_equals_the_reference(seed):
 @pytest.mark.parametrize("seed", range(3))
 def test_cuts_lists_and_branches_agree_with_the_edge_model(backend, ending, seed):
     instance = random_instance(seed, 15, "poisson", recourse="detour", capacity=17)
-    result, wanted = exact(instance, backend=backend), spvrp.solve(instance, method="l-shaped")
+    result, wanted = (
+        exact(instance, backend=backend),
+        spvrp.solve(instance, method="l-shaped", time_limit=120),
+    )
     assert result.status == wanted.status == "optimal"
     assert result.expected_cost == pytest.approx(wanted.expected_cost)
     assert result.statistics["root_bound"] <= result.expected_cost
