@@ -9,9 +9,9 @@ from columns.costing.limits import limits_recourse, overload
 from columns.costing.workspace import Workspace
 from columns.operation import by_operation, for_type
 from columns.problem import Problem
+from columns.search.blind import change_blindly
 from columns.search.editing import reverse
 from columns.search.insertion import Weights
-from columns.search.operations.blind import change_blindly
 from columns.search.recreate import recreate
 from columns.search.route_cache import route_key
 from columns.search.ruin import ruin
