@@ -8,14 +8,14 @@ import numpy as np
 from columns.costing.cost import evaluate_as_written
 from columns.costing.reload_rules import reload_ranges
 from columns.costing.trip import RouteEvaluation
-from columns.operation import drop_cost
+from columns.operation import drop_cost, trips_apart
 from columns.policies import DETOUR
 from columns.problem import Problem
 from columns.routes import Routes
 from spvrp.data.answers.result import Result, RouteDetails, Trip
 from spvrp.data.fleet import Vehicle
 from spvrp.data.instance import Instance
-from spvrp.data.itineraries import Itinerary, engine_route, itineraries, named, nodes_of, trips_of
+from spvrp.data.itineraries import itineraries, named, nodes_of, trips_of
 from spvrp.evaluation.violations import violations
 
 
@@ -24,12 +24,13 @@ def cost_routes(instance: Instance, problem: Problem, routes: list[list[int]]) -
     plan, driven = Routes.of(routes), itineraries(instance, routes)
     figures = evaluate_as_written(problem, plan)
     broken, dropping = violations(instance, problem, routes, figures), drop_cost(problem, plan)
-    several_trips = any(len(trips_of(instance, route.stops)) > 1 for route in driven)
+    counts = [len(trips_of(instance, route.stops)) for route in driven]
+    several_trips = any(count > 1 for count in counts)
     if several_trips and problem.demand.scenarios.shape[1] > 1:
         risks = _risks_by_scenario(problem, plan)
         figures = [own._replace(risk=risk) for own, risk in zip(figures, risks, strict=True)]
     pairs = [(route.vehicle, own) for route, own in zip(driven, figures, strict=True)]
-    trips = _trips(instance, problem, driven) if several_trips else [[_trip(f)] for f in figures]
+    trips = _trips(problem, plan, counts) if several_trips else [[_trip(f)] for f in figures]
     return Result(
         instance,
         status="infeasible" if broken else "feasible",
@@ -65,14 +66,10 @@ def _risks_by_scenario(problem: Problem, plan: Routes) -> list[float]:
     return np.mean(risks, axis=0).tolist()
 
 
-def _trips(instance: Instance, problem: Problem, driven: list[Itinerary]) -> list[list[Trip]]:
+def _trips(problem: Problem, plan: Routes, counts: list[int]) -> list[list[Trip]]:
     """A trip has the load and the risk of a route with its customers alone."""
-    alone = [
-        [engine_route(instance, route.vehicle, trip) for trip in trips_of(instance, route.stops)]
-        for route in driven
-    ]
-    figures = iter(evaluate_as_written(problem, Routes.of([t for own in alone for t in own])))
-    return [[_trip(next(figures)) for _ in own] for own in alone]
+    figures = iter(evaluate_as_written(problem, trips_apart(problem, plan)))
+    return [[_trip(next(figures)) for _ in range(count)] for count in counts]
 
 
 def _trip(figures: RouteEvaluation) -> Trip:

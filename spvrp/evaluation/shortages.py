@@ -10,6 +10,7 @@ from spvrp.data.fleet import Vehicle
 from spvrp.data.instance import Instance
 from spvrp.errors import counted, listing
 from spvrp.evaluation.feasibility import SLACK, day_loads, least_vehicles
+from spvrp.evaluation.translation import service_times_of, vehicle_of
 
 
 def doubt_shortages(instance: Instance) -> None:
@@ -19,12 +20,12 @@ def doubt_shortages(instance: Instance) -> None:
     required = np.array([instance.drop_cost(node) is None for node in customers])
     # Type x customer.
     allowed = np.array([[instance.may_serve(v, node) for node in customers] for v in vehicles])
-    fitting = allowed & [means <= _load_limit(instance, v) * SLACK for v in vehicles]
+    fitting = allowed & [means <= vehicle_of(instance, v).max_load * SLACK for v in vehicles]
     reached = fitting & [_within_reach(instance, vehicle) for vehicle in vehicles]
     may, fits, reaches = (np.array(flags.any(axis=0)) for flags in (allowed, fitting, reached))
 
     if instance.is_textbook:
-        limit, fix = f"of {_load_limit(instance, vehicles[0]):g}", "--capacity"
+        limit, fix = f"of {vehicle_of(instance, vehicles[0]).max_load:g}", "--capacity"
     else:
         limit, fix = "of every vehicle that may come", "a capacity"
     causes = {
@@ -42,10 +43,6 @@ def doubt_shortages(instance: Instance) -> None:
         _doubt_the_fleet(instance, vehicles, means * fits, required, fitting)
 
 
-def _load_limit(instance: Instance, vehicle: Vehicle) -> float:
-    return (instance.rules.max_load or math.inf) * vehicle.capacity
-
-
 def _within_reach(instance: Instance, vehicle: Vehicle) -> Flags:
     """By the route that serves a customer alone. `solve` judges a textbook problem's itself."""
     rules, distances = instance.rules, instance.distances
@@ -56,9 +53,7 @@ def _within_reach(instance: Instance, vehicle: Vehicle) -> Flags:
     if rules.end_empty:
         back = (distances[:, facilities] + back[facilities]).min(axis=1)
     length = (distances[vehicle.start] + back)[customers]
-    own = instance.service_times or [None] * len(instance.ids)
-    service = np.array([rules.service_time if time is None else time for time in own], float)
-    duration = length * (60 / rules.speed if rules.speed else 1) + service
+    duration = length * vehicle_of(instance, vehicle).pace + service_times_of(instance)
     return (length <= (vehicle.max_length or math.inf) * SLACK) & (
         duration <= (vehicle.max_duration or math.inf) * SLACK
     )

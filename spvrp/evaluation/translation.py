@@ -8,6 +8,7 @@ from columns.demand.arrays import FINE_GRID
 from columns.operation_tables import Stationed, build_operation
 from columns.policies import POLICIES
 from columns.problem import Fleet, Problem, VehicleType, build_problem
+from scenarios.arrays import Floats
 from scenarios.reloading import OPEN
 from spvrp.data.fleet import FACILITY, Vehicle
 from spvrp.data.instance import Instance
@@ -21,8 +22,7 @@ def problem_of(instance: Instance, grid: int = FINE_GRID) -> Problem:
     if in_kilometres and not rules.speed and any(v.max_duration for v in instance.vehicle_types):
         limit = "--max-duration" if rules.max_duration else "the fleet's max_duration"
         raise InputError(f"distances are kilometres, so {limit} needs --speed in km/h")
-    own = instance.service_times or [None] * customers
-    service = np.array([rules.service_time if time is None else time for time in own], float)
+    service = service_times_of(instance)
     # Under a dispatcher, limits judge a route as if its driver had to cope alone.
     policy = POLICIES[drivers_policy(rules)]
     if not instance.features:
@@ -42,6 +42,12 @@ def problem_of(instance: Instance, grid: int = FINE_GRID) -> Problem:
         end_empty=rules.end_empty,
         grid=grid,
     )
+
+
+def service_times_of(instance: Instance) -> Floats:
+    """Per customer."""
+    own, default = instance.service_times or [None] * len(instance.ids), instance.rules.service_time
+    return np.array([default if time is None else time for time in own], float)
 
 
 def vehicle_of(instance: Instance, vehicle: Vehicle | None = None) -> VehicleType:
