@@ -61,6 +61,14 @@ def round_nearest(distances: Floats) -> Floats:
     return np.floor(rounded, out=rounded)
 
 
+def checked_matrix(name: str, given: Any, nodes: int, sites: int) -> Floats:
+    matrix = checked_array(name, given, (nodes, nodes), 0, sites)
+    if matrix.diagonal().any():  # some files mark it with a large number
+        matrix = np.where(np.eye(nodes, dtype=bool), 0.0, matrix)
+        matrix.flags.writeable = False
+    return matrix
+
+
 def checked_array(
     name: str, given: Any, shape: tuple[int, int], least: float, sites: int = 0
 ) -> Floats:

@@ -2,17 +2,19 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from os import PathLike, fspath
 from typing import Any
 
 from spvrp.checks import check_amount, check_count
+from spvrp.data.hours import Times, check_span
 from spvrp.data.ids import Id, Nodes, as_id
 from spvrp.data.rules import Rules
 from spvrp.errors import InputError, listing, located
 
 DEPOT, FACILITY = "depot", "facility"
 OPEN = "none"  # as an end: the route stops at its last customer
+_SHIFT = "shift_start", "shift_end"
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,9 @@ class FleetRow:
     end: Id | None = None
     max_duration: float | None = None
     max_length: float | None = None
+    time_cost: float | None = None
+    shift_start: float | None = None
+    shift_end: float | None = None
 
     def __post_init__(self) -> None:
         with located(f"vehicle {self.vehicle}"):
@@ -67,8 +72,11 @@ class FleetRow:
             for name in ("capacity", "max_duration", "max_length"):
                 if getattr(self, name) is not None:
                     check_amount(name, getattr(self, name), positive=True)
-            check_amount("fixed_cost", 0 if self.fixed_cost is None else self.fixed_cost)
+            for name in ("fixed_cost", "time_cost"):
+                if getattr(self, name) is not None:
+                    check_amount(name, getattr(self, name))
             check_amount("distance_cost", self.distance_cost)
+            check_span(self.shift_start, self.shift_end, _SHIFT)
 
     def to_dict(self) -> dict[str, Any]:
         return {name: value for name, value in asdict(self).items() if value is not None}
@@ -92,6 +100,9 @@ class Vehicle:
     end: int | None  # None for open routes
     max_duration: float | None
     max_length: float | None
+    time_cost: float = 0.0
+    shift_start: float | None = None  # without one, a route may leave from time 0 on
+    shift_end: float | None = None
 
 
 def depots_by_node(first: Id, customers: int, sites: Sequence[Site]) -> dict[int, Id]:
@@ -138,7 +149,22 @@ def filled(row: FleetRow, depots: dict[int, Id], rules: Rules) -> Vehicle:
         end,
         row.max_duration or rules.max_duration,
         row.max_length or rules.max_length,
+        rules.time_cost if row.time_cost is None else row.time_cost,
+        rules.shift_start if row.shift_start is None else row.shift_start,
+        rules.shift_end if row.shift_end is None else row.shift_end,
     )
+
+
+def within_hours(vehicle: Vehicle, opens: Times | None, closes: Times | None) -> Vehicle:
+    """With its depots' hours where it has no shift of its own."""
+    start, end = vehicle.shift_start, vehicle.shift_end
+    if start is None and opens:
+        start = opens[vehicle.start]
+    if end is None and closes and vehicle.end is not None:
+        end = closes[vehicle.end]
+    with located(f"vehicle {vehicle.name}"):
+        check_span(start, end, _SHIFT)
+    return replace(vehicle, shift_start=start, shift_end=end)
 
 
 def _depot(name: Id, column: str, depots: dict[int, Id]) -> int:

@@ -14,7 +14,7 @@ from scenarios.arrays import Floats
 from scenarios.distributions import Distribution, Joint
 from spvrp.checks import check_amount, check_number
 from spvrp.data.demand import around_means, as_distributions
-from spvrp.data.distances import MAX_DISTANCE, checked_array, from_coordinates
+from spvrp.data.distances import MAX_DISTANCE, checked_array, checked_matrix, from_coordinates
 from spvrp.data.findings import Findings
 from spvrp.data.fleet import (
     DEPOT,
@@ -25,11 +25,13 @@ from spvrp.data.fleet import (
     depots_by_node,
     fleet_option,
     vehicles_of,
+    within_hours,
 )
 from spvrp.data.history import History
+from spvrp.data.hours import Times, by_node, check_span, cut_to_tenths
 from spvrp.data.ids import Id, Nodes, as_id, own_ids
 from spvrp.data.rules import RULE_NAMES, Rules
-from spvrp.errors import InputError, listing
+from spvrp.errors import InputError, listing, located
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -53,8 +55,8 @@ class Instance:
     """Depots, customers, a fleet and the rules. Make one with `from_arrays`, `from_frame` or
     `spvrp.read_instance`.
 
-    `distances` and `coordinates` list the first depot, the customers, and then the `sites`. The
-    tuples other than `sites` and `fleet` have one entry per customer.
+    `distances`, `durations`, `coordinates`, `opens` and `closes` list the first depot, the
+    customers, and then the `sites`. Other tuples but `fleet` have one entry per customer.
     `options` records what was set over the source's own values; plans store it.
     """
 
@@ -76,6 +78,9 @@ class Instance:
     fleet: tuple[FleetRow, ...] = ()
     allowed_vehicles: tuple[tuple[str, ...] | None, ...] | None = None  # None allows all types
     drop_costs: tuple[float | None, ...] | None = None
+    opens: Times | None = None  # the earliest start of service
+    closes: Times | None = None  # and the latest
+    durations: Floats | None = None  # in minutes, if they do not follow from the distances
 
     def __post_init__(self) -> None:
         _check_ids(self.ids, len(self.demands))
@@ -93,7 +98,13 @@ class Instance:
                     f"customer {customer} may need over {MAX_LOADS_PER_CUSTOMER:,} full loads; "
                     "give the capacity and the demands in the same unit"
                 )
+        self._check_hours()
         self._check_operation()
+
+    def _check_hours(self) -> None:
+        for node, name in enumerate(self.node_ids if self.opens or self.closes else ()):
+            with located(f"{'customer' if self.is_customer(node) else 'site'} {name}"):
+                check_span(*self.window(node), ("opens", "closes"))
 
     def _check_operation(self) -> None:
         if self.sites or self.rules.trips != 1:  # a route may name any of them
@@ -142,7 +153,8 @@ class Instance:
     @_derived
     def vehicle_types(self) -> tuple[Vehicle, ...]:
         """The types of vehicle, of which there is at least one."""
-        return vehicles_of(self.fleet, {n: self.node_ids[n] for n in self.depots}, self.rules)
+        types = vehicles_of(self.fleet, {n: self.node_ids[n] for n in self.depots}, self.rules)
+        return tuple(within_hours(vehicle, self.opens, self.closes) for vehicle in types)
 
     @_derived
     def capacity(self) -> float:
@@ -172,12 +184,54 @@ class Instance:
             "several trips (--trips)": rules.trips != 1,
             "drop costs": any(self.drop_cost(node) is not None for node in customers),
         }
+        return *(name for name, is_used in used.items() if is_used), *self.clock_features
+
+    @_derived
+    def clock_features(self) -> tuple[str, ...]:
+        """Those of its `features` that need a clock."""
+        vehicles = self.vehicle_types
+        used = {
+            "time windows": self._has_hours((*range(1, len(self.ids) + 1), *self.facilities)),
+            "shifts": self._has_hours(self.depots)
+            or any((v.shift_start, v.shift_end) != (None, None) for v in vehicles),
+            "a time cost": any(vehicle.time_cost for vehicle in vehicles),
+            "travel times (--durations)": self.durations is not None,
+            "random times": self.rules.has_random_times,
+        }
         return tuple(name for name, is_used in used.items() if is_used)
+
+    @property
+    def has_clock(self) -> bool:
+        return bool(self.clock_features)
+
+    @_derived
+    def is_certain(self) -> bool:
+        """Every day is the same."""
+        return not (self.rules.has_random_times or any(d.moments[1] for d in self.demands))
+
+    def window(self, node: int) -> tuple[float | None, float | None]:
+        """When it opens and closes."""
+        opens, closes = (times[node] if times else None for times in (self.opens, self.closes))
+        return opens, closes
+
+    def _has_hours(self, nodes: Iterable[int]) -> bool:
+        return any(self.window(node) != (None, None) for node in nodes)
+
+    @_derived
+    def travel_times(self) -> tuple[Floats, float]:
+        """A matrix, and the factor that makes mean travel times of it. That saves a copy."""
+        if self.durations is not None:
+            return self.durations, 1.0
+        pace = 60 / self.rules.speed if self.rules.speed else 1.0
+        if pace != 1 and self.options.get("round") == "dimacs":
+            return cut_to_tenths(pace * self.distances), 1.0
+        return self.distances, pace
 
     @property
     def beyond_dispatcher(self) -> tuple[str, ...]:
         """What it uses that extended recourse does not take, in words for messages."""
         used = {
+            "time windows": self._has_hours(range(1, len(self.ids) + 1)),
             "facilities": self.facilities,
             "several trips (--trips)": self.rules.trips != 1,
             "--end-empty": self.rules.end_empty,
@@ -236,6 +290,9 @@ class Instance:
         fleet: Any = None,
         allowed_vehicles: Sequence[Iterable[str] | None] | None = None,
         drop_costs: Sequence[float | None] | None = None,
+        opens: Sequence[float | None] | None = None,
+        closes: Sequence[float | None] | None = None,
+        durations: Any = None,
         **options: Any,
     ) -> "Instance":
         """Make an instance of n customers.
@@ -261,6 +318,11 @@ class Instance:
         allowed_vehicles, drop_costs
             One per customer: the names of the types that may come, and the cost of leaving it
             out. None allows all types, and no dropping.
+        opens, closes
+            The earliest and the latest start of service, in minutes, or None. One per customer,
+            or one per place in the order of `coordinates`. A depot's hours are its shifts.
+        durations
+            Travel times in minutes, laid out like `distances`.
         options
             As in `with_options`.
         """
@@ -275,16 +337,14 @@ class Instance:
         if distances is None:
             distances = from_coordinates(coordinates, nodes, geographic)
             distances.flags.writeable = False
-        distances = checked_array("distances", distances, (nodes, nodes), 0, len(sites))
-        if distances.diagonal().any():  # some files mark it with a large number
-            distances = np.where(np.eye(nodes, dtype=bool), 0.0, distances)
-            distances.flags.writeable = False
+        if durations is not None:
+            durations = checked_matrix("durations", durations, nodes, len(sites))
         depots = depots_by_node(str(depot), len(demands), sites)
         known = {**options, "capacity": capacity}
         instance = cls(
             tuple(map(as_id, range(1, len(demands) + 1) if ids is None else ids)),
             demands,
-            distances,
+            checked_matrix("distances", distances, nodes, len(sites)),
             Rules(capacity),
             coordinates,
             name,
@@ -296,6 +356,9 @@ class Instance:
             fleet=() if fleet is None else _fleet_rows(fleet, depots, known, geographic),
             allowed_vehicles=_if_any(allowed_vehicles, _type_names, len(demands)),
             drop_costs=_if_any(drop_costs, _plain, len(demands)),
+            opens=by_node("opens", opens, len(demands), nodes),
+            closes=by_node("closes", closes, len(demands), nodes),
+            durations=durations,
         )
         return instance.with_options(**options)
 

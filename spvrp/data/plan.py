@@ -24,6 +24,7 @@ class Plan:
     route_vehicles: Sequence[str | None] | None = None  # a type's name per route
     dropped: Sequence[Id] = ()
     from_sheet: bool = False  # whose vehicles, where there are no types, may be number plates
+    departures: Sequence[float | None] | None = None  # per route; None leaves it to be chosen
 
 
 class _HasPlan(Protocol):

@@ -5,11 +5,13 @@ from typing import Any
 
 from columns.policies import POLICIES
 from spvrp.checks import check_choice, check_count, check_number
+from spvrp.data.hours import check_span
 from spvrp.errors import InputError
 
 RECOURSES = (*POLICIES, "extended")
 DATE_ORDERS = ("day-first", "month-first", "year-first")
 HISTORY_MODELS = ("days", "fitted", "smoothed")
+MAX_CV = 3  # more is a percentage by mistake
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,15 @@ class Rules:
     trips: int | None = 1  # per route, with a planned reload between each two
     end_empty: bool = False
     drop_cost: float | None = None  # for customers that have none of their own
+    # The clock's. The first three are for vehicles that have none of their own:
+    time_cost: float = 0.0  # per minute from leaving to ending
+    shift_start: float | None = None
+    shift_end: float | None = None
+    travel_cv: float = 0.0  # of each leg's own factor
+    traffic_cv: float = 0.0  # of the day's factor for all legs
+    service_cv: float = 0.0
+    late_cost: float = 0.0  # per minute
+    max_late_risk: float | None = 0.05  # at each stop, and at the shift's end
 
     def __post_init__(self) -> None:
         check_choice("recourse", self.recourse, RECOURSES)
@@ -50,10 +61,14 @@ class Rules:
         for name in ("capacity", "max_load", "max_length", "max_duration", "speed"):
             if getattr(self, name) is not None:
                 check_number(name, getattr(self, name), positive=True)
-        if self.max_risk is not None:
-            check_number("max_risk", self.max_risk, most=1)
-        for name in ("vehicle_cost", "reload_cost", "service_time"):
+        for name in ("max_risk", "max_late_risk"):
+            if getattr(self, name) is not None:
+                check_number(name, getattr(self, name), most=1)
+        for name in ("vehicle_cost", "reload_cost", "service_time", "time_cost", "late_cost"):
             check_number(name, getattr(self, name))
+        for name in ("travel_cv", "traffic_cv", "service_cv"):
+            check_number(name, getattr(self, name), most=MAX_CV)
+        check_span(self.shift_start, self.shift_end, ("--shift-start", "--shift-end"))
         check_count("completion_size", self.completion_size, least=0, most=10_000)
         if self.extra_trip_size is not None:
             check_count("extra_trip_size", self.extra_trip_size, most=10_000)
@@ -61,9 +76,14 @@ class Rules:
         if self.drop_cost is not None:
             check_number("drop_cost", self.drop_cost)
 
+    @property
+    def has_random_times(self) -> bool:
+        return bool(self.travel_cv or self.traffic_cv or self.service_cv)
+
     def to_dict(self) -> dict[str, Any]:
         """Without the idle rules that format 1 does not know."""
-        idle = {"trips": 1, "end_empty": False, "drop_cost": None}.items()
+        later = fields(self)[RULE_NAMES.index("trips") :]
+        idle = [(field.name, field.default) for field in later]
         return {name: value for name, value in asdict(self).items() if (name, value) not in idle}
 
 
@@ -78,5 +98,5 @@ RULE_NAMES = tuple(field.name for field in fields(Rules))
 READING_OPTIONS = (
     *("round", "sheet", "columns", "decimal", "depot", "matrix", "osrm", "max_snap"),
     *("history", "history_model", "missing_days", "weekdays", "since", "date_order", "depot_at"),
-    "fleet",
+    *("fleet", "durations"),
 )

@@ -1,6 +1,6 @@
 """What the answers of all commands can do: print, turn into JSON, and save themselves."""
 
-from dataclasses import fields, is_dataclass
+from dataclasses import fields, is_dataclass, replace
 from os import PathLike
 from pkgutil import resolve_name
 from typing import Any
@@ -52,7 +52,8 @@ class AnswerWithPlan(Answer):
     @property
     def plan(self) -> Plan:
         vehicles = None if self.instance.is_textbook else self.route_vehicles
-        return Plan(self.routes, self.options, route_vehicles=vehicles, dropped=self.dropped)
+        plan = Plan(self.routes, self.options, route_vehicles=vehicles, dropped=self.dropped)
+        return replace(plan, departures=getattr(self, "departures", None))
 
     def to_dict(self) -> dict[str, Any]:
         return {**super().to_dict(), "options": self.options}

@@ -19,6 +19,18 @@ class Trip:
 
 
 @dataclass(frozen=True)
+class Arrival:
+    """When a vehicle reaches a stop, before any wait, or its route's end."""
+
+    id: Id | None  # None at the end of an open route, which is when the last service is over
+    arrival: float  # the mean
+    arrival_range: tuple[float, float]  # 5% to 95%
+    late_probability: float
+    expected_lateness: float  # in minutes, over all days
+    expected_wait: float
+
+
+@dataclass(frozen=True)
 class RouteDetails:
     """One route's figures. All but `length` are expected values or chances."""
 
@@ -35,6 +47,11 @@ class RouteDetails:
     end: Id | None = field(default=None, metadata=SINCE_FORMAT_2)  # None for an open route
     capacity: float = field(default=0.0, metadata=SINCE_FORMAT_2)
     trips: list[Trip] = field(default_factory=list, metadata=SINCE_FORMAT_2)
+    # With a clock:
+    stops: list[Arrival] = field(default_factory=list, metadata=SINCE_FORMAT_2)
+    finish: Arrival | None = field(default=None, metadata=SINCE_FORMAT_2)
+    time_cost: float = field(default=0.0, metadata=SINCE_FORMAT_2)
+    late_cost: float = field(default=0.0, metadata=SINCE_FORMAT_2)
 
 
 @dataclass(frozen=True)
@@ -75,6 +92,9 @@ class Result(AnswerWithPlan):
     route_vehicles: list[str] = field(default_factory=list, metadata=SINCE_FORMAT_2)
     dropped: list[Id] = field(default_factory=list, metadata=SINCE_FORMAT_2)
     drop_cost: float = field(default=0.0, metadata=SINCE_FORMAT_2)
+    departures: list[float] | None = field(default=None, metadata=SINCE_FORMAT_2)  # with a clock
+    time_cost: float = field(default=0.0, metadata=SINCE_FORMAT_2)
+    late_cost: float = field(default=0.0, metadata=SINCE_FORMAT_2)
 
     def __repr__(self) -> str:
         return f"<Result {self.status}: {len(self.routes)} routes, cost {self.expected_cost:.6g}>"
