@@ -35,11 +35,22 @@ def add_problem(parser: Parser) -> None:
     add("--end-empty", action=argparse.BooleanOptionalAction, help="end routes at a facility")
     add("--drop-cost", type=_or_none(float), metavar="C", help="of leaving a customer out (never)")
 
+    add = parser.add_argument_group("time, in minutes or as 8:30").add_argument
+    add("--shift-start", type=_or_none(float), metavar="T", help="the earliest departure")
+    add("--shift-end", type=_or_none(float), metavar="T", help="the latest end of a route")
+    add("--time-cost", type=float, metavar="C", help="per minute from leaving to ending (0)")
+    add("--late-cost", type=float, metavar="C", help="per minute late (0)")
+    late = "chance of being late at a stop; 'none' lifts it (0.05)"
+    add("--max-late-risk", type=_or_none(float), metavar="P", help=late)
+    add("--travel-cv", type=float, metavar="C", help="of each leg's time: sd over mean (0)")
+    add("--traffic-cv", type=float, metavar="C", help="of one factor per day on all legs (0)")
+    add("--service-cv", type=float, metavar="C", help="of each service time (0)")
+
     add = parser.add_argument_group("limits on each route; 'none' lifts one").add_argument
     limit = _or_none(float)
     add("--max-load", type=limit, metavar="F", help="expected load, over the capacity (1)")
     add("--max-length", type=limit, metavar="L", help="expected distance, with failures")
-    add("--max-duration", type=limit, metavar="T", help="expected time to drive and to serve")
+    add("--max-duration", type=limit, metavar="T", help="expected time to drive, wait and serve")
     add("--max-risk", type=limit, metavar="P", help="chance that demand exceeds the capacity")
 
     add = parser.add_argument_group("the dispatcher, under extended recourse").add_argument
@@ -61,7 +72,7 @@ def add_problem(parser: Parser) -> None:
     add("--matrix", metavar="FILE", help="distances or times by id, or OSRM's table as JSON")
     add("--osrm", choices=("distances", "durations"), help="which of OSRM's tables (distances)")
     add("--max-snap", type=float, metavar="M", help="metres that OSRM may move a stop (2,250)")
-    add("--round", choices=("none", "nearest"), help="rounding of distances (the format's)")
+    add("--round", choices=("none", "nearest", "dimacs"), help="of distances (the format's)")
     add("--sheet", metavar="NAME", help="the customers' sheet; name others as FILE.xlsx#NAME")
     add("--column", action=_Pairs, dest="columns", metavar="MEANING=HEADING", help="may repeat")
     add("--decimal", choices=("point", "comma"), help="the decimal mark (the file's own)")

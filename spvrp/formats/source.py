@@ -14,6 +14,7 @@ from spvrp.data.distances import from_coordinates, round_nearest
 from spvrp.data.findings import current, doubt, note
 from spvrp.data.fleet import FACILITY, FleetRow, Site, depots_by_node, fleet_option
 from spvrp.data.history import History
+from spvrp.data.hours import cut_to_tenths
 from spvrp.data.ids import Id, Nodes
 from spvrp.data.instance import Instance, check_customer_count
 from spvrp.data.rules import READING_OPTIONS
@@ -23,7 +24,7 @@ Rounding = Callable[[Floats], Floats] | None
 
 ANY_CAPACITY = 1e15  # stands in where a file need not have one, and gives way where it has
 
-_ROUNDINGS: dict[str, Rounding] = {"none": None, "nearest": round_nearest}
+_ROUNDINGS: dict[str, Rounding] = {"none": None, "nearest": round_nearest, "dimacs": cut_to_tenths}
 
 
 # The rule that fills each column's empty cells in a fleet.
@@ -32,6 +33,9 @@ _RULES = {
     "fixed_cost": "vehicle_cost",
     "max_duration": "max_duration",
     "max_length": "max_length",
+    "time_cost": "time_cost",
+    "shift_start": "shift_start",
+    "shift_end": "shift_end",
 }
 
 
@@ -52,7 +56,7 @@ class Suspect(NamedTuple):
 
 @dataclass
 class Source:
-    """The lists are the customers'; the two arrays have the depot, them, and the sites."""
+    """The lists are the customers'; arrays and hours have the depot, them, and the sites."""
 
     ids: Sequence[Id]
     demands: Sequence[Any]  # distributions; None where a history must supply one
@@ -76,6 +80,9 @@ class Source:
     vehicle_cells: Sequence[Cell] | None = None  # of a table, which wait for the fleet's names
     allowed_vehicles: Sequence[Sequence[str] | None] | None = None
     drop_costs: Sequence[float | None] | None = None
+    opens: Sequence[float | None] | None = None
+    closes: Sequence[float | None] | None = None
+    durations: Floats | None = None
 
     @property
     def node_ids(self) -> list[Id]:
@@ -155,6 +162,9 @@ class Source:
             fleet=self.fleet or None,
             allowed_vehicles=self.allowed_vehicles,
             drop_costs=self.drop_costs,
+            opens=self.opens,
+            closes=self.closes,
+            durations=self.durations,
             **{"capacity": None, **stated, **changes},
         )
         self._doubt_idle_options(changes)

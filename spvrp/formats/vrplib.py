@@ -10,6 +10,7 @@ from scenarios.distributions import Distribution, Fixed, Joint, Normal
 from spvrp.data.distances import round_nearest
 from spvrp.data.findings import doubt
 from spvrp.data.fleet import DEPOT, Site
+from spvrp.data.hours import check_span
 from spvrp.data.ids import own_ids
 from spvrp.data.instance import check_customer_count
 from spvrp.errors import InputError, listing, located
@@ -41,11 +42,11 @@ _SECTIONS = {
     "DEMAND_SCENARIO_SECTION",
     "DEPOT_SECTION",
     "SERVICE_TIME_SECTION",
+    "TIME_WINDOW_SECTION",
     "PRIZE_SECTION",
     *vrplib_fleet.SECTIONS,
 }
 _FEATURES = {
-    "TIME_WINDOW": "time windows are",
     "RELEASE_TIME": "release times are",
     "HAUL": "backhauls are",
     "PICKUP": "pick-ups are",
@@ -62,6 +63,7 @@ _KEYWORDS = {
 _TYPES = (
     *("CVRP", "ACVRP", "DCVRP", "SVRP", "VRP", "VRPSD"),
     *("HFVRP", "HVRP", "MDVRP", "MDHFVRP", "MTVRP", "PCVRP", "SDVRP"),
+    *("VRPTW", "CVRPTW", "HFVRPTW", "MDVRPTW", "MTVRPTW", "PCVRPTW", "SDVRPTW"),
 )
 
 
@@ -101,6 +103,8 @@ def parse_instance(text: str) -> Source:
         sites=[Site(int(ids[node]), DEPOT) for node in depots[1:]],
         drop_costs=prizes and [prize or None for prize in prizes],  # without a prize it is a must
     )
+    if "TIME_WINDOW_SECTION" in document:
+        source.opens, source.closes = _windows(document, ids)[order].T.tolist()
     # With a service time, the format's limit is on driving and serving together.
     limit = "max_duration" if service or any(times or ()) else "max_length"
     vrplib_fleet.add_fleet(document, source, {limit: document.parsed(number, "DISTANCE") or None})
@@ -121,7 +125,7 @@ def _refuse_other_problems(document: Document) -> None:
             f"supported; the types are {', '.join(_TYPES)}"
         )
     is_site_dependent = "VEHICLES_ALLOWED_CLIENTS_SECTION" in document
-    if "TYPE" in document and document["TYPE"].value.upper() == "SDVRP" and not is_site_dependent:
+    if "TYPE" in document and "SDVRP" in document["TYPE"].value.upper() and not is_site_dependent:
         raise InputError(
             f"{document['TYPE'].line}: SDVRP without a VEHICLES_ALLOWED_CLIENTS_SECTION means "
             "split deliveries, which are not supported; write CVRP to plan without"
@@ -183,6 +187,15 @@ def _of_customers(
     if values[depots].any():
         doubt(f"{document[keyword].line}: the values of {keyword} for depots were passed over.")
     return np.delete(values, depots).tolist()
+
+
+def _windows(document: Document, ids: list[str]) -> Floats:
+    windows = _columns(document, "TIME_WINDOW_SECTION", ids, 2)
+    lines = rows_by_id(document["TIME_WINDOW_SECTION"])
+    for node, (opens, closes) in zip(ids, windows, strict=True):
+        with located(lines[node]):
+            check_span(opens, closes, ("the window's start", "the window's end"))
+    return windows
 
 
 def _depots(document: Document, ids: list[str]) -> list[int]:

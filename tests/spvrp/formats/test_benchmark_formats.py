@@ -72,7 +72,7 @@ def test_rounding_can_be_switched_off(write):
         (VRP, "2 4\n", "2 -4\n", "line 12: .* must not be negative"),
         (VRP, "3.2", "nan", "line 8: .* finite"),
         (VRP, "1\n-1", "1\n2\n-1", "line 10: the depot, node 2, has a demand"),
-        (VRP, "EOF", "TIME_WINDOW_SECTION\n1 0 9", "line 17: .*time windows are not supported"),
+        (VRP, "EOF", "RELEASE_TIME_SECTION\n1 0", "line 17: .*release times are not supported"),
         (VRP, "EUC_2D", "ATT", "line 4: EDGE_WEIGHT_TYPE ATT"),
         (VRP, "DIMENSION : 3", "DIMENSION : 999999999", "line 3: .* the limit is 10,000"),
         (MATRIX, "3 0 4", "3 0", "line 8: this row has 2 values and needs 3"),
