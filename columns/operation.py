@@ -91,6 +91,11 @@ def as_driven_by(problem: Problem, head: int) -> Problem:
     return problem if problem.operation is None else for_type(problem, head)
 
 
+def without_clock(problem: Problem) -> Problem:
+    """Its figures of distance, load and reloads are exact, and it has no limits on time."""
+    return problem
+
+
 @dual
 def is_customer(problem: Problem, node: Any) -> Any:
     return (node > 0) & (node <= customer_count(problem))

@@ -2,12 +2,23 @@
 
 from typing import NamedTuple
 
-from scenarios.arrays import Records, records
+from scenarios.arrays import Floats, Records, records
+
+
+class Timing(NamedTuple):
+    """What the clock adds. `scenarios.timetable` says what a visit is."""
+
+    by_scenario: Records
+    by_route: Records  # sums over the scenarios
+    by_visit: Records  # likewise
+    arrivals: Floats  # scenario x visit
+    routes: Records  # the timetable's
 
 
 class ScenarioOutcomes(NamedTuple):
     by_scenario: Records
     by_route: Records  # sums over the scenarios
+    timing: Timing | None = None  # whose costs are part of those above
 
 
 def empty_outcomes(scenarios: int, routes: int) -> ScenarioOutcomes:
@@ -24,4 +35,30 @@ def empty_outcomes(scenarios: int, routes: int) -> ScenarioOutcomes:
             unproven=bool,
         ),
         records(routes, cost=float, reloads=float, failures=float),
+    )
+
+
+def empty_timing(routes: Records, arrivals: Floats) -> Timing:
+    scenarios, visits = arrivals.shape
+    return Timing(
+        records(
+            scenarios,
+            time_cost=float,
+            late_cost=float,
+            late_stops=int,
+            minutes_late=float,  # at stops
+            late_routes=int,  # that end after their shift
+            overtime=float,
+        ),
+        records(
+            len(routes),
+            time_cost=float,
+            late_cost=float,
+            late=int,  # anywhere
+            duration=float,
+            squared_duration=float,
+        ),
+        records(visits, reached=int, arrival=float, wait=float, late=int, lateness=float),
+        arrivals,
+        routes,
     )

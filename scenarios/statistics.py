@@ -75,3 +75,31 @@ class Tally:
     def histogram(self, bars: int) -> tuple[Floats, Floats]:
         """Counts, and the edges between them."""
         return np.histogram(self._sums / self._counts, bars, weights=self._counts)
+
+
+class Tails:
+    """A low and a high quantile in each column of at most `rows` rows, of which it keeps only
+    those that may lie in a tail. Large tables are kept in single precision."""
+
+    def __init__(self, columns: int, rows: int, tail: float) -> None:
+        self._tail, self._keep = tail, math.ceil(tail * rows) + 1
+        size = (columns, min(rows, 4 * self._keep))
+        self._values = np.empty(size, float if math.prod(size) < 2**20 else np.float32)
+        self._held = self._count = 0
+
+    def add(self, rows: Floats) -> None:
+        self._count += len(rows)
+        while len(rows):
+            if self._held == self._values.shape[1]:
+                self._values.sort()
+                self._values[:, self._keep : 2 * self._keep] = self._values[:, -self._keep :]
+                self._held = 2 * self._keep
+            some = rows[: self._values.shape[1] - self._held]
+            self._values[:, self._held : self._held + len(some)] = some.T
+            self._held, rows = self._held + len(some), rows[len(some) :]
+
+    def quantiles(self) -> tuple[Floats, Floats]:
+        """The least values that the shares `tail` and 1 - `tail` of the rows do not exceed."""
+        held, beyond = self._values[:, : self._held], self._tail * self._count
+        held.sort()
+        return held[:, math.ceil(beyond - 1e-9) - 1], held[:, -1 - math.floor(beyond + 1e-9)]

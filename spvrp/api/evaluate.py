@@ -6,7 +6,7 @@ from typing import Any
 from scenarios.jit.compiled import clock
 from spvrp.data.answers.result import Result
 from spvrp.data.instance import Instance
-from spvrp.data.itineraries import nodes_of
+from spvrp.data.itineraries import departures_of, nodes_of
 from spvrp.data.plan import PlanLike, as_plan, under_plan_options
 from spvrp.evaluation.approximations import warn_of_approximations
 from spvrp.evaluation.dispatched_cost import under_dispatcher
@@ -27,6 +27,8 @@ def evaluate(instance: Instance, plan: PlanLike, **options: Any) -> Result:
     costed all the same, with the status "infeasible" and a list of `violations`.
 
     Extended recourse has no formula, so its cost is estimated on 10,000 days and has a `ci95`.
+    So are the costs of time and lateness, on at least 20,000 days, if anything is random. Routes
+    without a departure leave at their best time.
     """
     started = clock()
     plan = as_plan(plan)
@@ -34,7 +36,9 @@ def evaluate(instance: Instance, plan: PlanLike, **options: Any) -> Result:
     routes = nodes_of(plan, instance)
     problem = problem_of(instance)
     warn_of_approximations(instance, problem)
-    result = with_reload_rules(cost_routes(instance, problem, routes), problem)
+    departures = departures_of(plan, instance)
+    result = cost_routes(instance, problem, routes, departures=departures, workers=None)
+    result = with_reload_rules(result, problem)
     if instance.rules.recourse == "extended":
         with open_executor(None) as executor:
             result = under_dispatcher(result, Sample(ESTIMATING_SCENARIOS, 0), executor, Budget())

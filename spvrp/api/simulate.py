@@ -10,7 +10,7 @@ from scenarios.arrays import Floats, Records
 from spvrp.checks import check_count
 from spvrp.data.answers.simulation import Simulation
 from spvrp.data.instance import Instance
-from spvrp.data.itineraries import cost_of_dropped, dropped_nodes, named, nodes_of
+from spvrp.data.itineraries import cost_of_dropped, departures_of, dropped_nodes, named, nodes_of
 from spvrp.data.plan import PlanLike, as_plan, under_plan_options
 from spvrp.errors import InputError
 from spvrp.evaluation.approximations import warn_of_negative_draws
@@ -51,7 +51,7 @@ def simulate(
         How many days to draw; 10,000 by default.
     days
         Real days to replay instead: a file, a DataFrame, or an array with a row per day and a
-        column per customer.
+        column per customer. Random times are drawn for them.
     keep_days
         Keep one row per day, for `to_frame` and for saving as a table.
     options
@@ -59,7 +59,7 @@ def simulate(
     """
     budget, plan = Budget(), as_plan(plan)
     instance = under_plan_options(instance, plan, options)
-    routes = nodes_of(plan, instance)
+    routes, departures = nodes_of(plan, instance), departures_of(plan, instance)
     check_count("seed", seed, least=0)
     source: Sample | Floats
     if days is None:
@@ -80,7 +80,9 @@ def simulate(
         progress_bar(budget, progress) as shown,
         open_executor(workers, scheduler) as executor,
     ):
-        batches = replay_plans(instance, [Routes.of(routes)], source, executor, budget)
+        batches = replay_plans(
+            instance, [Routes.of(routes)], source, executor, budget, [departures], seed=seed
+        )
         kept: list[Records] | None = [] if keep_days else None
         simulation = summarise_outcomes(
             instance, (batch[0] for batch in batches), kept, shown, count

@@ -11,6 +11,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral
 from typing import Any, NamedTuple
 
+from spvrp.checks import check_amount
 from spvrp.data.answers.base import AnswerWithPlan
 from spvrp.data.fleet import Vehicle
 from spvrp.data.ids import Id, Nodes
@@ -122,6 +123,23 @@ def nodes_of(plan: Plan, instance: Instance, as_start: bool = False) -> list[lis
             for number, (stops, name) in enumerate(zip(routes, given, strict=True), 1)
             if stops
         ]
+
+
+def departures_of(plan: Plan, instance: Instance) -> list[float | None] | None:
+    """Those that the plan gives, for the routes that `nodes_of` returns."""
+    if plan.departures is None or not instance.has_clock:
+        return None
+    with located(plan.source):
+        given = list(plan.departures) if isinstance(plan.departures, Iterable) else []
+        if len(given) != len(plan.routes):
+            raise InputError(
+                f"departures has {counted(len(given), 'time')} for "
+                f"{counted(len(plan.routes), 'route')}; give one for each, or null for the best"
+            )
+        for number, time in enumerate(given, 1):
+            if time is not None:
+                check_amount(f"the departure of route {number}", time)
+    return [time for time, route in zip(given, plan.routes, strict=True) if len(route)]
 
 
 def _stops(instance: Instance, nodes: Nodes, number: int, route: Any) -> list[int]:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from columns.problem import Problem
 from columns.routes import Routes
 from scenarios.arrays import Floats
 from scenarios.dispatch.recovery import dispatch_scenarios
@@ -15,10 +16,14 @@ from scenarios.distributions import Distribution
 from scenarios.outcomes import ScenarioOutcomes
 from scenarios.replay import Drivers, drive_scenarios
 from scenarios.sampling import listed_scenarios, sample_scenarios
+from scenarios.time_draws import Variation, draw_times
+from scenarios.timed_replay import arrival_times
+from scenarios.timetable import Timetable, with_timing
 from spvrp.data.instance import Instance
 from spvrp.data.itineraries import cost_of_dropped, itineraries
 from spvrp.evaluation.dispatcher import check_servable, dispatcher_of
 from spvrp.evaluation.drivers import drivers_of
+from spvrp.evaluation.timetables import Departures, timetable_of, variation_of
 from spvrp.runtime.budget import Budget
 from spvrp.runtime.executor import Executor
 from spvrp.runtime.seeds import generator_for
@@ -38,7 +43,7 @@ class Sample(NamedTuple):
 def judging_scenarios(instance: Instance, sample: Sample, budget: Budget) -> Sample | Floats:
     """All scenarios, for an exact mean, if they are listed and time allows; else the sample."""
     listed = listed_scenarios(instance.demands)
-    if listed is None:
+    if listed is None or instance.rules.has_random_times:
         return sample
     work = len(listed) * len(instance.ids) ** 2 * (instance.rules.recourse == "extended")
     return (
@@ -61,6 +66,15 @@ class _Replay:
     plans: Sequence[Routes]
     rules: Dispatcher | list[Drivers]
     charges: list[_Charges]
+    timetables: list[Timetable] | None  # with a clock
+    variation: Variation
+    keep_arrivals: bool
+
+
+class _Batch(NamedTuple):
+    sample: Sample  # of this batch's size
+    number: int
+    given: Floats | None = None  # demands, in place of the sample's
 
 
 def replay_plans(
@@ -69,16 +83,34 @@ def replay_plans(
     scenarios: Sample | Floats,
     executor: Executor,
     budget: Budget,
+    departures: Sequence[Departures] | None = None,
+    *,
+    seed: int = 0,
+    problem: Problem | None = None,
+    keep_arrivals: bool = False,
 ) -> Iterator[list[ScenarioOutcomes]]:
-    """For each batch, the outcomes of each plan. A sample is cut short when the budget ends."""
+    """For each batch, the outcomes of each plan. A sample is cut short when the budget ends.
+
+    `departures` are by plan. The `seed` draws the times of given scenarios, and the instance's
+    `problem` saves building it again. Timings have no `arrivals`, unless those are kept.
+    """
     extended = instance.rules.recourse == "extended"
-    rules = dispatcher_of(instance) if extended else [drivers_of(instance, plan) for plan in plans]
+    rules = (
+        dispatcher_of(instance) if extended else [drivers_of(instance, p, problem) for p in plans]
+    )
     if isinstance(rules, Dispatcher):
         check_servable(instance, rules, Routes.joined(plans).stops.tolist())
-    replay = _Replay(instance.demands, plans, rules, [_charges(instance, plan) for plan in plans])
+    timetables = None
+    if instance.has_clock:
+        pairs = zip(plans, departures or [None] * len(plans), strict=True)
+        timetables = [timetable_of(instance, plan, own) for plan, own in pairs]
+    charges = [_charges(instance, plan) for plan in plans]
+    replay = _Replay(
+        instance.demands, plans, rules, charges, timetables, variation_of(instance), keep_arrivals
+    )
     customers = len(instance.ids)
     size = max(1, 2**20 // customers ** (2 if extended else 1) // 2)
-    return executor.map(_replay_batch, replay, _batches(scenarios, min(size, 2**12), budget))
+    return executor.map(_replay_batch, replay, _batches(scenarios, min(size, 2**12), seed, budget))
 
 
 def scenario_costs(
@@ -87,32 +119,33 @@ def scenario_costs(
     scenarios: Sample | Floats,
     executor: Executor,
     budget: Budget,
+    departures: Sequence[Departures] | None = None,
 ) -> Floats:
     """Plan x scenario."""
-    batches = replay_plans(instance, plans, scenarios, executor, budget)
+    batches = replay_plans(instance, plans, scenarios, executor, budget, departures)
     return np.hstack([[outcomes.by_scenario["cost"] for outcomes in batch] for batch in batches])
 
 
-def _batches(
-    scenarios: Sample | Floats, size: int, budget: Budget
-) -> Iterator[tuple[Sample, int] | Floats]:
+def _batches(scenarios: Sample | Floats, size: int, seed: int, budget: Budget) -> Iterator[_Batch]:
     if not isinstance(scenarios, Sample):
-        yield from (scenarios[first : first + size] for first in range(0, len(scenarios), size))
+        for index, first in enumerate(range(0, len(scenarios), size)):
+            given = scenarios[first : first + size]
+            yield _Batch(Sample(len(given), seed, "given days"), index, given)
         return
     first = index = 0
     while first < scenarios.size and (first < LEAST_SCENARIOS or not budget.over):
         growing = max(LEAST_SCENARIOS // 2, first // 4)  # short batches first
         count = min(size, scenarios.size - first, growing)
-        yield scenarios._replace(size=count), index
+        yield _Batch(scenarios._replace(size=count), index)
         first, index = first + count, index + 1
 
 
-def _replay_batch(replay: _Replay, batch: tuple[Sample, int] | Floats) -> list[ScenarioOutcomes]:
-    if isinstance(batch, tuple):
-        (count, seed, purpose), index = batch
+def _replay_batch(replay: _Replay, batch: _Batch) -> list[ScenarioOutcomes]:
+    (count, seed, purpose), index, given = batch
+    if given is None:
         scenarios = sample_scenarios(replay.demands, count, generator_for(seed, purpose, index))
     else:
-        scenarios = np.array(batch, order="C")
+        scenarios = np.array(given, order="C")
     if isinstance(replay.rules, Dispatcher):
         rules = replay.rules._replace(distance=_frozen(replay.rules.distance))
         by_plan = [
@@ -120,10 +153,23 @@ def _replay_batch(replay: _Replay, batch: tuple[Sample, int] | Floats) -> list[S
         ]
     else:
         by_plan = [drive_scenarios(drivers, scenarios) for drivers in replay.rules]
+        if replay.timetables is not None:
+            draws = draw_times(replay.variation, count, generator_for(seed, purpose, index, 1))
+            by_plan = [
+                with_timing(outcomes, table, arrival_times(drivers, table, scenarios, draws))
+                for outcomes, drivers, table in zip(
+                    by_plan, replay.rules, replay.timetables, strict=True
+                )
+            ]
     for outcomes, charges in zip(by_plan, replay.charges, strict=True):
         outcomes.by_scenario["cost"] += charges.total
         outcomes.by_route["cost"] += len(scenarios) * charges.by_route
-    return by_plan
+    return by_plan if replay.keep_arrivals else list(map(_without_arrivals, by_plan))
+
+
+def _without_arrivals(outcomes: ScenarioOutcomes) -> ScenarioOutcomes:
+    timing = outcomes.timing
+    return outcomes._replace(timing=timing and timing._replace(arrivals=np.zeros((0, 0))))
 
 
 def _frozen(matrix: Floats) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 from columns.costing.cost import evaluate_as_written
 from columns.costing.reload_rules import reload_ranges
 from columns.costing.trip import RouteEvaluation
-from columns.operation import drop_cost, trips_apart
+from columns.operation import drop_cost, trips_apart, without_clock
 from columns.policies import DETOUR
 from columns.problem import Problem
 from columns.routes import Routes
@@ -16,11 +16,45 @@ from spvrp.data.answers.result import Result, RouteDetails, Trip
 from spvrp.data.fleet import Vehicle
 from spvrp.data.instance import Instance
 from spvrp.data.itineraries import itineraries, named, nodes_of, trips_of
+from spvrp.evaluation.lateness import early_departures
+from spvrp.evaluation.monte_carlo import Sample
+from spvrp.evaluation.timed_cost import timing_sample, with_times
+from spvrp.evaluation.timetables import Departures, departures_for
 from spvrp.evaluation.violations import violations
+from spvrp.runtime.budget import Budget
+from spvrp.runtime.execution import open_executor
 
 
-def cost_routes(instance: Instance, problem: Problem, routes: list[list[int]]) -> Result:
-    """`routes` are the engine's. Under extended recourse, `under_dispatcher` must follow."""
+def cost_routes(
+    instance: Instance,
+    problem: Problem,
+    routes: list[list[int]],
+    *,
+    departures: Departures = None,
+    sample: Sample | None = None,
+    budget: Budget | None = None,
+    workers: int | None = 1,
+) -> Result:
+    """`routes` are the engine's. Under extended recourse, `under_dispatcher` must follow.
+
+    The keywords are for a clock. Its days are by default those of `evaluate`, and fewer if the
+    budget ends.
+    """
+    result = _without_times(instance, without_clock(problem), routes)
+    if not instance.has_clock:
+        return result
+    plan = Routes.of(routes)
+    result = replace(result, departures=departures_for(instance, plan, departures, problem))
+    if early := list(early_departures(result)):
+        result = replace(result, status="infeasible", violations=[*result.violations, *early])
+    if instance.rules.recourse == "extended":
+        return result
+    with open_executor(workers) as executor:
+        sample = sample or timing_sample(instance)
+        return with_times(result, problem, plan, sample, executor, budget or Budget())
+
+
+def _without_times(instance: Instance, problem: Problem, routes: list[list[int]]) -> Result:
     plan, driven = Routes.of(routes), itineraries(instance, routes)
     figures = evaluate_as_written(problem, plan)
     broken, dropping = violations(instance, problem, routes, figures), drop_cost(problem, plan)
@@ -51,7 +85,7 @@ def with_reload_rules(result: Result, problem: Problem) -> Result:
     if result.instance.rules.recourse != "restocking":
         return result
     routes = Routes.of(nodes_of(result.plan, result.instance))
-    ranges, ends = reload_ranges(problem, routes), routes.starts[1:].tolist()
+    ranges, ends = reload_ranges(without_clock(problem), routes), routes.starts[1:].tolist()
     rules = [ranges[end - len(route) : end] for route, end in zip(result.routes, ends, strict=True)]
     return replace(result, reload_rules=rules)
 

@@ -1,13 +1,17 @@
 """From a plan's outcomes in many scenarios to the distribution of its cost."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
+
+from numpy.lib.recfunctions import merge_arrays
 
 from scenarios.arrays import Records
 from scenarios.outcomes import ScenarioOutcomes
 from scenarios.statistics import Tally
 from spvrp.data.answers.simulation import Simulation
 from spvrp.data.instance import Instance
+from spvrp.evaluation.arrivals import TimeSums
 from spvrp.runtime.progress import Progress
 
 PERCENTILES = (1, 5, 25, 50, 75, 90, 95, 99)
@@ -24,16 +28,21 @@ def summarise_outcomes(
     tally = Tally()
     sums: dict[str, Any] = dict.fromkeys(_COUNTS, 0)
     by_route: dict[str, Any] = dict.fromkeys(("cost", "reloads", "failures"), 0)
+    times = TimeSums()
     for outcomes in batches:
         tally.add(outcomes.by_scenario["cost"])
         sums = {name: total + int(outcomes.by_scenario[name].sum()) for name, total in sums.items()}
         by_route = {name: total + outcomes.by_route[name] for name, total in by_route.items()}
+        if outcomes.timing is not None:
+            times.add(outcomes.timing)
         if kept is not None:
             kept.append(outcomes.by_scenario)
+        if kept is not None and outcomes.timing is not None:
+            kept[-1] = merge_arrays([kept[-1], outcomes.timing.by_scenario], flatten=True)
         if progress is not None:
             progress.done = tally.count / expected_scenarios
     counts, edges = tally.histogram(40)
-    return Simulation(
+    simulation = Simulation(
         instance,
         scenarios=tally.count,
         mean=tally.mean,
@@ -52,4 +61,13 @@ def summarise_outcomes(
         days_over_trip_limit=sums["over_trip_limit"],
         unproven_days=sums["unproven"],
         histogram={"edges": edges.tolist(), "counts": counts.astype(int).tolist()},
+    )
+    if not times.days:
+        return simulation
+    return replace(
+        simulation,
+        departures=times.departures,
+        time_cost=times.per_day("time_cost"),
+        late_cost=times.per_day("late_cost"),
+        lateness=times.lateness(),
     )

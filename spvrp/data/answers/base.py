@@ -11,6 +11,7 @@ from spvrp.data.plan import Plan
 
 TEXTBOOK_FORMAT, FORMAT = 1, 2
 SINCE_FORMAT_2 = {"format": 2}  # a field's metadata; the JSON of a textbook problem lacks it
+WITH_CLOCK = {**SINCE_FORMAT_2, "clock": True}  # and that of any problem without a clock
 
 
 class Answer:
@@ -21,9 +22,18 @@ class Answer:
         instance = getattr(self, "instance", None)
         return FORMAT if not getattr(instance, "is_textbook", True) else TEXTBOOK_FORMAT
 
+    @property
+    def _has_clock(self) -> bool:
+        return getattr(getattr(self, "instance", None), "has_clock", False)
+
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        return {"format": self._format, **as_json(self, self._format)}
+        content = {"format": self._format, **as_json(self, self._format)}
+        if not self._has_clock:
+            for each in fields(self):  # type: ignore[arg-type]
+                if each.metadata.get("clock"):
+                    content.pop(each.name, None)
+        return content
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the answer, atomically, in the format that the extension names."""

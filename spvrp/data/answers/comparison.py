@@ -3,13 +3,14 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from spvrp.data.answers.base import FORMAT, SINCE_FORMAT_2, TEXTBOOK_FORMAT, Answer
+from spvrp.data.answers.base import FORMAT, SINCE_FORMAT_2, TEXTBOOK_FORMAT, WITH_CLOCK, Answer
 from spvrp.data.ids import Id
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 MEAN_VALUE, TRADITIONAL, EXTENDED = PLANS = ("mean-value", "SP-TR", "SP-ER")
+LATENESS_COLUMNS = ("worst_late_probability", "late_stops_per_day", "overtime_per_day")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -27,11 +28,17 @@ class Comparison(Answer):
     )
     dropped: dict[str, dict[str, list[Id]]] = field(default_factory=dict, metadata=SINCE_FORMAT_2)
     recourse: dict[str, str] = field(default_factory=dict, metadata=SINCE_FORMAT_2)  # by instance
+    # By instance and plan, for the instances with a clock. `costs` then has `LATENESS_COLUMNS`.
+    departures: dict[str, dict[str, list[float]]] = field(default_factory=dict, metadata=WITH_CLOCK)
     _textbook: bool = True  # all instances are
 
     @property
     def _format(self) -> int:
         return TEXTBOOK_FORMAT if self._textbook else FORMAT
+
+    @property
+    def _has_clock(self) -> bool:
+        return bool(self.departures)
 
     def to_frame(self) -> "DataFrame":
         """Each plan's cost, with its paired difference from the mean-value plan."""
