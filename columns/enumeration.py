@@ -17,7 +17,8 @@ def all_routes(problem: Problem, most: int) -> Routes | None:
     """Each order of each set of customers within the load limit; None if there are over `most`.
 
     With an operation, each comes for every type that may drive it and every way to cut it into
-    trips. A reload is at each site that no other beats in both distance and time.
+    trips. A reload is at each site that no other beats in both distance and time, and with a
+    clock at every site.
     """
     if problem.operation is not None:
         return _all_headed(problem, most)
@@ -61,6 +62,8 @@ def _all_of_type(problem: Any, index: int, most: int) -> Routes | None:
     pauses = problem.nodes["service"][sites] * np.isfinite(own["max_duration"])
     between = _unbeaten(there[:, :, None] + onwards[:, None, :], pauses)
     at_the_end = _unbeaten(there + home[:, None], pauses)
+    if problem.clock is not None:
+        between[:] = at_the_end[:] = True
 
     rows = np.full((1, 1), first_head(problem) + index, np.uint16)
     loads, trips = np.zeros(1), np.ones(1, int)

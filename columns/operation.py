@@ -83,6 +83,7 @@ def for_type(problem: Any, head: int) -> Problem:
         problem.certain,
         problem.symmetric,
         None,
+        problem.clock,
     )
 
 

@@ -1,6 +1,5 @@
 """Build the arrays of a problem with an operation; `columns.operation` explains them."""
 
-from collections import Counter
 from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
@@ -37,6 +36,7 @@ class Stationed(NamedTuple):
     start: int
     end: int  # or OPEN
     barred: Flags  # per customer
+    shift: tuple[float | None, float | None] = (None, None)
 
 
 def build_operation(
@@ -87,7 +87,7 @@ def build_operation(
     )
     cheapest = nodes[0].copy()
     cheapest["round_trip"] = nodes["round_trip"].min(axis=0)
-    problem = with_distances(base, _with_heads(distance, fleet, facilities if end_empty else []))
+    problem = with_distances(base, with_heads(distance, types, facilities if end_empty else []))
     return problem._replace(
         nodes=cheapest,
         loads=loads._replace(tables=loads.tables[0]) if loads else base.loads,
@@ -124,7 +124,8 @@ def _type_records(fleet: Sequence[Stationed], unit: float) -> Records:
         overflow_at=float,
         available=int,
         share=float,  # of the demand that it is likely to carry
-        has_peer=bool,  # another type has the same start and end
+        station=int,  # the same for types with the same start, end and shift
+        has_peer=bool,  # another type has its station
         start=int,
         end=int,
         first_crossing=int,
@@ -134,12 +135,12 @@ def _type_records(fleet: Sequence[Stationed], unit: float) -> Records:
         full=int,
         exact_loads=bool,
     )
-    depots = Counter((each.start, each.end) for each in fleet)
-    for record, each in zip(types, fleet, strict=True):
+    stations = [(each.start, each.end, each.shift) for each in fleet]
+    for record, each, station in zip(types, fleet, stations, strict=True):
         for name in _TYPE_FIELDS:
             record[name] = getattr(each.vehicle, name)
         record["available"], record["start"], record["end"] = each.available, each.start, each.end
-        record["has_peer"] = depots[each.start, each.end] > 1
+        record["station"], record["has_peer"] = stations.index(station), stations.count(station) > 1
         record["overflow_at"] = overflow_point(each.vehicle.capacity, unit)
         record["exact_loads"] = True
     return types
@@ -179,10 +180,10 @@ def _stack_loads(
     return Loads(tables, np.concatenate(chances), full, exact)
 
 
-def _with_heads(distance: Floats, fleet: Sequence[Stationed], tips: Sequence[int]) -> Floats:
-    first, grown = len(distance), np.pad(distance, (0, len(fleet)))
-    for head, each in enumerate(fleet, first):
-        home = np.zeros(first) if each.end == OPEN else distance[:, each.end]
-        grown[head, :first] = distance[each.start]
+def with_heads(distance: Floats, types: Records, tips: Sequence[int]) -> Floats:
+    first, grown = len(distance), np.pad(distance, (0, len(types)))
+    for head, (start, end) in enumerate(types[["start", "end"]].tolist(), first):
+        home = np.zeros(first) if end == OPEN else distance[:, end]
+        grown[head, :first] = distance[start]
         grown[:first, head] = (distance[:, tips] + home[tips]).min(axis=1) if tips else home
     return grown

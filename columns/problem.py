@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from columns.clock import Clock
 from columns.demand.arrays import FINE_GRID, Demand, demand_arrays, spacing
 from columns.demand.loads import NEGLIGIBLE, Loads, load_grid, no_loads
 from columns.policies import RESTOCKING
@@ -72,6 +73,7 @@ class Problem(NamedTuple):
     certain: bool  # no demand varies
     symmetric: bool
     operation: Operation | None = None
+    clock: Clock | None = None
 
 
 def build_problem(
@@ -89,8 +91,7 @@ def build_problem(
     every = np.arange(len(distance))
     nodes["round_trip"] = round_trip_cost(distance, every, vehicle.reload_site, vehicle.reload_cost)
 
-    distance = _read_only(distance)
-    distance_to = distance if np.array_equal(distance, distance.T) else _read_only(distance.T)
+    distance, distance_to = both_ways(distance)
     neighbours = _nearest(distance, distance_to)
     typical_leg = _typical_leg(distance, neighbours)
     negligible = negligible_chance(nodes["round_trip"], typical_leg)
@@ -123,9 +124,14 @@ def overflow_point(capacity: float, unit: float) -> float:
     return max(corrected, capacity * (1 + 1e-9))
 
 
+def both_ways(matrix: Floats) -> tuple[Floats, Floats]:
+    """It and its transpose, which are one array if they are equal."""
+    matrix = _read_only(matrix)
+    return matrix, matrix if np.array_equal(matrix, matrix.T) else _read_only(matrix.T)
+
+
 def with_distances(problem: Problem, distance: Floats) -> Problem:
-    distance = _read_only(distance)
-    distance_to = distance if np.array_equal(distance, distance.T) else _read_only(distance.T)
+    distance, distance_to = both_ways(distance)
     return problem._replace(
         distance=distance, distance_to=distance_to, symmetric=distance_to is distance
     )
@@ -146,7 +152,17 @@ def restricted(problem: Problem, nodes: Stops) -> Problem:
         demand=demand._replace(components=demand.components[own], scenarios=demand.scenarios[own]),
         loads=loads._replace(tables=loads.tables[own]) if loads.full else loads,
         operation=problem.operation and _restricted_operation(problem.operation, nodes, own),
+        clock=problem.clock and _restricted_clock(problem, nodes, distance, distance_to),
     )
+
+
+def _restricted_clock(problem: Any, nodes: Stops, times: Floats, times_to: Floats) -> Clock:
+    """`times` are the distances, in case those serve."""
+    clock, windows = problem.clock, problem.clock.windows[nodes]
+    if clock.times is not problem.distance:
+        times, times_to = both_ways(clock.times.take(nodes, 0).take(nodes, 1))
+    windows["end"] -= (len(problem.nodes) - len(nodes)) * (windows["end"] > 0)
+    return clock._replace(times=times, times_to=times_to, windows=windows)
 
 
 def _restricted_operation(operation: Operation, nodes: Stops, own: Stops) -> Operation:
@@ -216,10 +232,10 @@ def _nearest(distance: Floats, distance_to: Floats) -> Stops:
     count = min(NEIGHBOURS, len(distance) - 1)
     neighbours = np.zeros((len(distance), count), np.uint16)
     for rows in np.array_split(np.arange(1, len(distance)), 1 + len(distance) // 128):
-        both_ways = distance[rows] + distance_to[rows]
-        both_ways[:, 0], both_ways[np.arange(len(rows)), rows] = np.inf, -1
-        nearest = np.argpartition(both_ways, count - 1)[:, :count]
-        order = np.lexsort((nearest, np.take_along_axis(both_ways, nearest, 1)))
+        there_and_back = distance[rows] + distance_to[rows]
+        there_and_back[:, 0], there_and_back[np.arange(len(rows)), rows] = np.inf, -1
+        nearest = np.argpartition(there_and_back, count - 1)[:, :count]
+        order = np.lexsort((nearest, np.take_along_axis(there_and_back, nearest, 1)))
         neighbours[rows] = np.take_along_axis(nearest, order, 1)
     return neighbours
 

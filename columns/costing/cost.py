@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from columns.clock import may_turn
 from columns.costing.limits import limits_recourse, overload
 from columns.costing.restocking import optimise_rule
 from columns.costing.trip import RouteEvaluation, evaluate_trip
@@ -79,6 +80,8 @@ _write_reversed = by_operation(_write_plain_reversed, write_trips_reversed)
 def better_direction(problem: Problem, route: Stops, work: Workspace) -> tuple[float, float, bool]:
     """The cheaper allowed direction's cost and excess, and whether that is the reverse one."""
     cost, over = cost_and_excess(problem, route, work)
+    if not may_turn(problem):
+        return cost, over, False
     _write_reversed(problem, route, work.reverse)
     cost_back, over_back = cost_and_excess(problem, work.reverse[: len(route)], work)
     turned = over_back < over if abs(over_back - over) > 1e-6 else cost_back < cost * (1 - 1e-12)
@@ -87,7 +90,8 @@ def better_direction(problem: Problem, route: Stops, work: Workspace) -> tuple[f
 
 def _evaluate_all(problem: Problem, routes: Routes) -> Floats:
     figures = np.zeros((len(routes), len(RouteEvaluation._fields)))
-    _fill_figures(problem, routes.stops, routes.starts, workspace(problem), figures)
+    work = workspace(problem, routes.sizes.max(initial=0))
+    _fill_figures(problem, routes.stops, routes.starts, work, figures)
     return figures
 
 

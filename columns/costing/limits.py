@@ -19,7 +19,7 @@ def limits_recourse(problem: Problem) -> bool:
 
 @inline
 def overload(problem: Problem, load: float) -> float:
-    return _over(load, problem.vehicle.max_load, problem.typical_demand)
+    return beyond(load, problem.vehicle.max_load, problem.typical_demand)
 
 
 @inline
@@ -29,14 +29,14 @@ def excess(problem: Problem, load: float, length: float, service: float, risk: f
     typical_time = problem.typical_leg * vehicle.pace + problem.nodes[1].service
     return (
         overload(problem, load)
-        + _over(length * vehicle.pace + service, vehicle.max_duration, typical_time)
-        + _over(length, vehicle.max_length, problem.typical_leg)
-        + _over(risk - NO_RISK, vehicle.max_risk, TYPICAL_RISK)
+        + beyond(length * vehicle.pace + service, vehicle.max_duration, typical_time)
+        + beyond(length, vehicle.max_length, problem.typical_leg)
+        + beyond(risk - NO_RISK, vehicle.max_risk, TYPICAL_RISK)
     )
 
 
 @dual
-def _over(value: float, limit: float, scale: float) -> float:
+def beyond(value: float, limit: float, scale: float) -> float:
     return LEAST_EXCESS + (value - limit) / scale if value > limit * (1 + 1e-9) else 0.0
 
 
@@ -47,5 +47,5 @@ def broken_limits(problem: Problem, **values: float) -> list[tuple[str, float, f
     return [
         (name, value, limits[name])
         for name, value in values.items()
-        if _over(value - NO_RISK * (name == "risk"), limits[name], 1.0)
+        if beyond(value - NO_RISK * (name == "risk"), limits[name], 1.0)
     ]

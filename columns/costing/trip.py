@@ -16,7 +16,7 @@ from scenarios.reloading import nearest_site, reload_length
 class RouteEvaluation(NamedTuple):
     """A route's expected values, for one direction."""
 
-    cost: float  # the travel at its rate + recourse + the vehicle's fixed cost
+    cost: float  # the travel at its rate + recourse + the fixed cost + any time and lateness
     travel: float  # the planned length
     recourse: float  # the cost of driving to unplanned reloads, and the charge for each reload
     length: float  # all distance driven

@@ -3,6 +3,7 @@
 from typing import Any
 
 from columns.costing.limits import excess
+from columns.costing.timing import keep_rule, time_figures
 from columns.costing.trip import RouteEvaluation, evaluate_trip
 from columns.costing.workspace import Workspace
 from columns.operation import first_head, for_type, is_customer
@@ -34,6 +35,7 @@ def evaluate_trips(problem: Any, route: Stops, work: Workspace) -> RouteEvaluati
             duration, risk = duration + trip.duration, risk + (1 - risk) * trip.risk
             rescues, recourse = rescues + trip.reloads, recourse + trip.recourse
             over += excess(typed, trip.load, 0.0, 0.0, trip.risk)
+            keep_rule(typed, work, position - 1 - planned, end - position, trip.policy)
             trips, policy = trips + 1, trip.policy
         here, position = wide(route[end - 1]), end
     home = 0.0 if own.end == OPEN else problem.distance[here, own.end]
@@ -43,8 +45,18 @@ def evaluate_trips(problem: Any, route: Stops, work: Workspace) -> RouteEvaluati
     over += is_customer(problem, here) == operation.end_empty
     reloads, recourse = rescues + planned, recourse + planned * vehicle.reload_cost
     cost = vehicle.distance_cost * length + reloads * vehicle.reload_cost + own.fixed_cost
+    time_cost, duration, late = time_figures(problem, route, work, duration)
     return RouteEvaluation(
-        cost, travel, recourse, length, duration, load, risk, reloads, over, policy
+        cost + time_cost,
+        travel,
+        recourse,
+        length,
+        duration,
+        load,
+        risk,
+        reloads,
+        over + late,
+        policy,
     )
 
 

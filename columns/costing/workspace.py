@@ -9,6 +9,15 @@ from columns.problem import Problem
 from scenarios.arrays import Flags, Floats, Stops
 
 
+class Timing(NamedTuple):
+    days: Floats  # six rows, each with a value per day of a block; see `columns.costing.driving`
+    ones: Floats
+    late: Floats  # per position of a route: the late days
+    allowed: Floats  # and how many a later departure may cause
+    policies: Floats  # per customer of a route
+    rules: Flags  # as `Workspace.reloading`, for all its trips
+
+
 class Workspace(NamedTuple):
     round_trips: Floats  # per stop
     reloads: Floats  # per stop: the chance of going on by way of a reload
@@ -16,6 +25,7 @@ class Workspace(NamedTuple):
     reverse: Stops
     by_load: Floats  # two rows, each with a value per cell of two full loads
     reloading: Flags  # stop x cells used: the driver's rule
+    timing: Timing | None
 
 
 def workspace(problem: Problem, longest: int = 0) -> Workspace:
@@ -28,4 +38,12 @@ def workspace(problem: Problem, longest: int = 0) -> Workspace:
         np.zeros(max(2 * stops, longest), np.uint16),
         np.zeros((2, 2 * cells + BLOCK)),
         np.zeros((stops, cells), bool),
+        problem.clock
+        and _timing(problem.clock.days.traffic.shape[1], max(2 * stops, longest), cells),
     )
+
+
+def _timing(days: int, positions: int, cells: int) -> Timing:
+    late, allowed, policies = np.zeros((3, positions))
+    rules = np.zeros((positions, cells), bool)
+    return Timing(np.zeros((6, days)), np.ones(days), late, allowed, policies, rules)

@@ -19,6 +19,7 @@ from columns.search.editing import current_routes, empty_tour, place_routes, wri
 from columns.search.insertion import Weights
 from columns.search.operations.reloads import estimated_trips
 from columns.search.operations.shaking import steer_first_plan
+from columns.search.operations.timetable import sure_excess
 from columns.search.recreate import OVERRIDING, recreate
 from columns.search.route_cache import RouteCache, cost_exactly, drain_log, empty_cache, log_route
 from columns.search.ruin import ruin
@@ -229,7 +230,7 @@ def _estimate_plain(problem: Problem, solution: WorkingSolution, slot: int) -> t
 
 
 def _estimate_headed(problem: Problem, solution: WorkingSolution, slot: int) -> tuple[float, float]:
-    return estimated_trips(problem, solution, slot), solution.slots[slot].least_excess
+    return estimated_trips(problem, solution, slot), sure_excess(problem, solution, slot)
 
 
 _estimate = by_operation(_estimate_plain, _estimate_headed)

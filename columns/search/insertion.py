@@ -3,8 +3,10 @@
 import math
 from typing import NamedTuple
 
+from columns.clock import by_clock
 from columns.costing.limits import excess, limits_recourse, overload
 from columns.problem import Problem
+from columns.search.operations.timetable import delay
 from columns.search.screen import failures, ignores_recourse, recourse, rescue_length
 from columns.search.working_solution import NOWHERE, WorkingSolution, max_stops
 from scenarios.jit.compiled import inline
@@ -45,20 +47,20 @@ def try_route(
     if route.size == max_stops(solution):
         return NO_PLACE
     to_beat -= weights.excess * over
-    risk = added = 0.0
+    risk = added = least = 0.0
     if to_beat > 0 and not ignores_recourse(problem):
         risk = failures(problem, load, route.variance + node.variance)
         added = risk - failures(problem, route.load, route.variance) if risk else 0.0
-        to_beat -= weights.recourse * added * min(route.nearest, node.round_trip)
-    if to_beat <= 0:
+        least = weights.recourse * added * min(route.nearest, node.round_trip)
+    if to_beat <= least:
         return Place(math.inf, 0, over, 0, 0)
 
-    longer, after = _least_detour(problem, solution, customer, slot, random)
-    rise = vehicle.distance_cost * longer
-    if rise >= to_beat:
+    rise, longer, after = _best_position(
+        problem, solution, customer, slot, weights, risk, least, to_beat, random
+    )
+    if rise == math.inf:
         return Place(math.inf, 0, over, 0, 0)
-    if risk:
-        rise, after = _least_rise(problem, solution, customer, slot, weights.recourse, risk, random)
+    time_cost, late = delay(problem, solution, customer, slot, after, 0, 0, added)
     if limits_recourse(problem):
         count = failures(problem, route.load, route.variance)
         rescues = rescue_length(problem, recourse(problem, solution, slot, False), count)
@@ -69,7 +71,48 @@ def try_route(
         service = route.service + node.service
         over = max(0.0, excess(problem, load, length + longer, service, risk) - before)
     opening = 0 if route.size else vehicle.fixed_cost
-    return Place(rise + weights.excess * over + opening, after, over, 0, 0)
+    over += late
+    return Place(rise + time_cost + weights.excess * over + opening, after, over, 0, 0)
+
+
+def _by_cost(
+    problem: Problem,
+    solution: WorkingSolution,
+    customer: int,
+    slot: int,
+    weights: Weights,
+    risk: float,
+    least_recourse: float,
+    to_beat: float,
+    random: Random,
+) -> tuple[float, float, int]:
+    longer, after = _least_detour(problem, solution, customer, slot, random)
+    rise = problem.vehicle.distance_cost * longer
+    if rise >= to_beat - least_recourse:
+        return math.inf, longer, after
+    if risk:
+        rise, _, after = _least_rise(
+            problem, solution, customer, slot, weights, risk, math.inf, random
+        )
+    return rise, longer, after
+
+
+def _by_cost_and_time(
+    problem: Problem,
+    solution: WorkingSolution,
+    customer: int,
+    slot: int,
+    weights: Weights,
+    risk: float,
+    least_recourse: float,
+    to_beat: float,
+    random: Random,
+) -> tuple[float, float, int]:
+    return _least_rise(problem, solution, customer, slot, weights, risk, to_beat, random)
+
+
+# The rise in cost without the clock's part, the detour, and the position to follow.
+_best_position = by_clock(_by_cost, _by_cost_and_time)
 
 
 @inline
@@ -94,11 +137,12 @@ def _least_rise(
     solution: WorkingSolution,
     customer: int,
     slot: int,
-    weight: float,
+    weights: Weights,
     risk: float,
+    least: float,
     random: Random,
-) -> tuple[float, int]:
-    """The best position by distance and recourse, in one pass from the route's end.
+) -> tuple[float, float, int]:
+    """The best position by distance, recourse and time, in one pass from the route's end.
 
     Let D_j be the failures that the customer adds to the first j stops, and w a round trip's
     cost. At the end it adds D_n w_c, and moving it before stop j adds (w_j - w_c)(D_j - D_{j-1}).
@@ -107,15 +151,17 @@ def _least_rise(
     route, node = solution.slots[slot], problem.nodes[customer]
     stops, legs = solution.stops[slot], solution.legs[slot]
     mean, variance = route.load, route.variance
-    added = risk - failures(problem, mean, variance)
-    extra = added * node.round_trip
-    least, best = math.inf, 0
+    added = failing = risk - failures(problem, mean, variance) if risk else 0.0
+    extra, best = added * node.round_trip, (math.inf, 0.0, 0)
     blind = blink(solution, slot, random)
     for after in range(route.size, -1, -1):
         detour = inward[stops[after]] + outward[stops[after + 1]] - legs[after]
-        rise = problem.vehicle.distance_cost * detour + weight * extra
+        rise = problem.vehicle.distance_cost * detour + weights.recourse * extra
         if rise < least and after != blind:
-            least, best = rise, after
+            time_cost, late = delay(problem, solution, customer, slot, after, 0, 0, failing)
+            time_cost += weights.excess * late if late else 0.0
+            if rise + time_cost < least:
+                least, best = rise + time_cost, (rise, detour, after)
         if risk:
             passed = problem.nodes[stops[after]]
             mean -= passed.mean
@@ -124,7 +170,7 @@ def _least_rise(
             added_before = risk - failures(problem, mean, variance)
             extra += (passed.round_trip - node.round_trip) * (added - added_before)
             added = added_before
-    return least, best
+    return best
 
 
 @inline

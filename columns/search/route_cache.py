@@ -12,6 +12,7 @@ from columns.problem import Problem
 from columns.routes import Routes
 from columns.search.editing import reverse, write_route
 from columns.search.operations.tallies import flip, settle
+from columns.search.operations.timetable import sure_excess
 from columns.search.screen import ignores_recourse
 from columns.search.working_solution import WorkingSolution
 from scenarios.arrays import Floats, Records, Stops, records, wide
@@ -62,10 +63,10 @@ def _cost_headed(problem: Problem, solution: Any, slot: int, cache: RouteCache) 
     )
     if not route.size:
         route.cost = route.excess = 0.0
-    elif ignores_recourse(problem) and route.least_excess:
+    elif ignores_recourse(problem) and sure_excess(problem, solution, slot):
         route.cost = route.estimate
         beyond = excess(for_type(problem, head), 0.0, route.travel, route.service, 0.0)
-        route.excess = route.least_excess + beyond
+        route.excess = sure_excess(problem, solution, slot) + beyond
     elif _look_up(problem, route, written[: write_route(problem, solution, slot, written)], cache):
         flip(solution, slot, 1, route.size)
         settle(problem, solution, slot, route.size, head)

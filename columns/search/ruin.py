@@ -1,5 +1,6 @@
 """Take a plan apart near one customer."""
 
+from columns.clock import may_turn
 from columns.operation import by_operation
 from columns.problem import Problem, customer_count
 from columns.search.editing import reverse, rewrite
@@ -47,7 +48,7 @@ def ruin(problem: Problem, solution: WorkingSolution, mean_removed: int, random:
         if solution.tally[0].used > 2 or heads(random):
             solution.slots[slot].scanned_at = solution.tally[0].scans
         _remove_string(problem, solution, customer, longest, random)
-        if uniform(random) < TURN_CHANCE:
+        if may_turn(problem) and uniform(random) < TURN_CHANCE:
             reverse(problem, solution, slot, 1, solution.slots[slot].size)
         strings -= 1
         if not strings:
@@ -99,21 +100,22 @@ def _remove_string(
 def reconnect(problem: Problem, solution: WorkingSolution, customer: int, random: Random) -> None:
     """Make a near customer, or the depot, this customer's successor."""
     slot = solution.slot_of[customer]
-    if heads(random):
+    if may_turn(problem) and heads(random):
         reverse(problem, solution, slot, 1, solution.slots[slot].size)
     cut = position_of(solution, customer)
     near = problem.neighbours[customer, below(random, min(NEAR, problem.neighbours.shape[1]))]
     if near == customer or solution.slot_of[near] == NOWHERE:
         if spare_slot(solution) != NOWHERE:
             _swap_tails(problem, solution, slot, cut, spare_slot(solution), 0)
-        else:
+        elif may_turn(problem):
             reverse(problem, solution, slot, 1, cut)
     elif solution.slot_of[near] == slot:
         other_cut = position_of(solution, near)
-        reverse(problem, solution, slot, min(cut, other_cut) + 1, max(cut, other_cut))
+        if may_turn(problem) or abs(cut - other_cut) <= LONGEST_STRING:
+            reverse(problem, solution, slot, min(cut, other_cut) + 1, max(cut, other_cut))
     else:
         other = solution.slot_of[near]
-        if heads(random):
+        if may_turn(problem) and heads(random):
             reverse(problem, solution, other, 1, solution.slots[other].size)
         _swap_tails(problem, solution, slot, cut, other, position_of(solution, near) - 1)
 

@@ -7,6 +7,7 @@ import math
 
 import numpy as np
 
+from columns.clock import may_turn
 from columns.problem import Problem
 from columns.search.working_solution import WorkingSolution
 from scenarios.arrays import Stops
@@ -87,13 +88,13 @@ def estimated_cost(problem: Problem, solution: WorkingSolution, slot: int) -> fl
     if not route.size:
         return 0.0
     travel_back = route.travel
-    if not problem.symmetric:
+    if not problem.symmetric and may_turn(problem):
         travel_back = 0.0
         for position in range(route.size + 1):
             stop, following = solution.stops[slot, position], solution.stops[slot, position + 1]
             travel_back += problem.distance_to[stop, following]
     cost = math.inf
-    for backward in (False, True):
+    for backward in (False, may_turn(problem)):
         travel = problem.vehicle.distance_cost * (travel_back if backward else route.travel)
         cost = min(cost, travel + recourse(problem, solution, slot, backward))
     return cost + problem.vehicle.fixed_cost

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from columns.clock import by_clock
 from columns.demand.by_mean import MOST_OVERLOAD
 from columns.operation import by_operation
 from columns.problem import Fleet, Problem, customer_count, most_stops
@@ -18,6 +19,15 @@ _TRIP_FIELDS = {
     "rescue": float,  # the estimated length of unplanned reloads
     "least_excess": float,  # from overloads and barred customers
 }
+_CLOCK_FIELDS = {"warp": float, "lateness": float, "duration": float}  # estimates
+
+
+class Timetable(NamedTuple):
+    """What the search for a problem with a clock keeps as well. A last row is for trials."""
+
+    times: Floats  # slot x position x (leaving, due) x the fields of a `Progress`
+    sites: Ints  # slot x position: that of a planned reload behind it, or NOWHERE
+    rescues: Floats  # per position of one route: the chance of one, and its time
 
 
 class WorkingOperation(NamedTuple):
@@ -42,6 +52,7 @@ class WorkingSolution(NamedTuple):
     tally: Records  # one record
     fleet: Fleet
     operation: WorkingOperation | None
+    clock: Timetable | None
 
 
 def empty_solution(problem: Problem, fleet: Fleet) -> WorkingSolution:
@@ -66,6 +77,7 @@ def empty_solution(problem: Problem, fleet: Fleet) -> WorkingSolution:
         edited=bool,
         scanned_at=int,
         **({} if problem.operation is None else _TRIP_FIELDS),
+        **({} if problem.clock is None else _CLOCK_FIELDS),
     )
     tally = records(1, edited=int, unplaced=int, used=int, end=int, spare=int, scans=int)
     return WorkingSolution(
@@ -78,7 +90,13 @@ def empty_solution(problem: Problem, fleet: Fleet) -> WorkingSolution:
         tally,
         fleet,
         None if problem.operation is None else _working_operation(problem, shape),
+        None if problem.clock is None else _timetable(shape[0] + 1, shape[1]),
     )
+
+
+def _timetable(rows: int, positions: int) -> Timetable:
+    times, sites = np.zeros((rows, positions, 2, 8)), np.zeros((rows, positions), int)
+    return Timetable(times, sites, np.zeros((positions, 2)))
 
 
 def _working_operation(problem: Any, shape: tuple[int, int]) -> WorkingOperation:
@@ -93,18 +111,10 @@ def _working_operation(problem: Any, shape: tuple[int, int]) -> WorkingOperation
         in_order=bool,  # the unplaced customers keep theirs
         sparing=bool,  # the last of them stays out if it may
         thorough=bool,  # routes try other depots, and close if they do not pay
+        caution=float,  # the share of the clock's reserve that an insertion keeps
     )
-    steering[0] = (
-        1.0,
-        1e3 * problem.nodes["round_trip"].max(),
-        1.0,
-        0,
-        1.0,
-        np.inf,
-        False,
-        False,
-        True,
-    )
+    steering[["recourse", "thrift", "greed", "thorough", "caution"]] = 1
+    steering["excess"], steering["largest"] = 1e3 * problem.nodes["round_trip"].max(), np.inf
     layers = 1 + problem.operation.trips * (problem.operation.trips < shape[1])
     return WorkingOperation(
         np.zeros(shape, bool),
@@ -205,6 +215,22 @@ def _copy_nothing(solution: WorkingSolution, source: int) -> None:
     pass
 
 
+def _copy_no_times(solution: WorkingSolution, origin: int, target: int) -> None:
+    pass
+
+
+def _copy_timetable(solution: Any, origin: int, target: int) -> None:
+    times, sites = solution.clock.times, solution.clock.sites
+    for position in range(solution.slots[origin].size + 2):
+        sites[target, position] = sites[origin, position]
+        for entry in range(2):
+            for field in range(8):
+                times[target, position, entry, field] = times[origin, position, entry, field]
+
+
+_copy_times = by_clock(_copy_no_times, _copy_timetable)
+
+
 def _copy_reloads_and_types(solution: Any, source: int) -> None:
     """To the committed copies if `source` is 0, and back from them if it is 1."""
     reloads, in_use = solution.operation.reloads, solution.operation.in_use
@@ -215,6 +241,7 @@ def _copy_reloads_and_types(solution: Any, source: int) -> None:
         origin, target = (copy, slot) if source else (slot, copy)
         for position in range(solution.slots[origin].size + 1):
             reloads[target, position] = reloads[origin, position]
+        _copy_times(solution, origin, target)
         for stop in solution.stops[slot, 1 : source * solution.slots[slot].size + 1]:
             solution.slot_of[stop] = NOWHERE  # which those who were dropped stay
 

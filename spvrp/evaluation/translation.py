@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from columns.clock_tables import Shift, Variation, with_clock
 from columns.demand.arrays import FINE_GRID
 from columns.operation_tables import Stationed, build_operation
 from columns.policies import POLICIES
@@ -13,15 +14,12 @@ from scenarios.reloading import OPEN
 from spvrp.data.fleet import FACILITY, Vehicle
 from spvrp.data.instance import Instance
 from spvrp.data.rules import drivers_policy
-from spvrp.errors import InputError
+from spvrp.errors import InputError, listing
 
 
 def problem_of(instance: Instance, grid: int = FINE_GRID) -> Problem:
     rules, customers = instance.rules, len(instance.ids)
-    in_kilometres = instance.geographic and "matrix" not in instance.options
-    if in_kilometres and not rules.speed and any(v.max_duration for v in instance.vehicle_types):
-        limit = "--max-duration" if rules.max_duration else "the fleet's max_duration"
-        raise InputError(f"distances are kilometres, so {limit} needs --speed in km/h")
+    _check_pace(instance)
     service = service_times_of(instance)
     # Under a dispatcher, limits judge a route as if its driver had to cope alone.
     policy = POLICIES[drivers_policy(rules)]
@@ -30,7 +28,7 @@ def problem_of(instance: Instance, grid: int = FINE_GRID) -> Problem:
             instance.distances, instance.demands, vehicle_of(instance), policy, service, grid
         )
     at_sites = [site.service_time * (site.kind == FACILITY) for site in instance.sites]
-    return build_operation(
+    problem = build_operation(
         instance.distances,
         instance.demands,
         [_stationed(instance, vehicle) for vehicle in instance.vehicle_types],
@@ -41,6 +39,40 @@ def problem_of(instance: Instance, grid: int = FINE_GRID) -> Problem:
         trips=min(customers, rules.trips or customers),
         end_empty=rules.end_empty,
         grid=grid,
+    )
+    return _with_clock(instance, problem) if instance.has_clock else problem
+
+
+def _check_pace(instance: Instance) -> None:
+    rules = instance.rules
+    in_kilometres = instance.geographic and "matrix" not in instance.options
+    if not in_kilometres or rules.speed or instance.durations is not None:
+        return
+    if instance.has_clock:
+        raise InputError(
+            f"distances are kilometres, and with {listing(instance.clock_features)} they must "
+            "become minutes; add --speed in km/h, or --durations FILE"
+        )
+    if any(vehicle.max_duration for vehicle in instance.vehicle_types):
+        limit = "--max-duration" if rules.max_duration else "the fleet's max_duration"
+        raise InputError(f"distances are kilometres, so {limit} needs --speed in km/h")
+
+
+def _with_clock(instance: Instance, problem: Problem) -> Problem:
+    rules, (matrix, pace) = instance.rules, instance.travel_times
+    windows = map(instance.window, range(len(instance.distances)))
+    return with_clock(
+        problem,
+        instance.demands,
+        (None if matrix is instance.distances else matrix, pace),
+        np.array([(opens or 0, _limit(closes)) for opens, closes in windows], float),
+        [
+            Shift(v.shift_start or 0, _limit(v.shift_end), v.time_cost, _limit(v.max_duration))
+            for v in instance.vehicle_types
+        ],
+        Variation(float(rules.travel_cv), float(rules.traffic_cv), float(rules.service_cv)),
+        late_cost=float(rules.late_cost),
+        max_risk=_limit(rules.max_late_risk),
     )
 
 
@@ -60,7 +92,8 @@ def vehicle_of(instance: Instance, vehicle: Vehicle | None = None) -> VehicleTyp
         max_load=_limit(rules.max_load) * vehicle.capacity,
         max_length=min(_limit(vehicle.max_length), _free_driving_limit(instance, vehicle)),
         max_risk=_limit(rules.max_risk),
-        max_duration=_limit(vehicle.max_duration),
+        # With a clock, the duration includes waiting, so the clock judges it.
+        max_duration=math.inf if instance.has_clock else _limit(vehicle.max_duration),
         pace=60 / rules.speed if rules.speed else 1.0,
         distance_cost=float(vehicle.distance_cost),
     )
@@ -83,6 +116,7 @@ def _stationed(instance: Instance, vehicle: Vehicle) -> Stationed:
         vehicle.start,
         OPEN if vehicle.end is None else vehicle.end,
         np.array([not instance.may_serve(vehicle, node) for node in range(1, customers + 1)]),
+        (vehicle.shift_start, vehicle.shift_end),
     )
 
 

@@ -7,13 +7,14 @@ from columns.operation import first_head, for_type
 from columns.search.insertion import NO_PLACE, Place, Weights, try_route
 from columns.search.operations.reloads import BEFORE, BEHIND, rearrange, try_trips
 from columns.search.operations.tallies import make_room, settle
+from columns.search.operations.timetable import time_alone
 from columns.search.operations.vehicles import (
     barred_stops,
     head_of,
     is_held_back,
     is_spare,
     rough_cost,
-    same_depots,
+    same_station,
 )
 from columns.search.working_solution import NOWHERE, max_stops
 from scenarios.jit.compiled import inline
@@ -64,6 +65,8 @@ def _try_new_route(problem: Any, solution: Any, customer: int) -> Place:
             travel = problem.distance_to[customer, head] + problem.distance[customer, head]
             figures = (travel, node.service, node.mean, node.variance)
             rise, over = rough_cost(problem, solution, head, customer, figures)
+            time_cost, late = time_alone(problem, head, customer)
+            rise, over = rise + time_cost + penalty * late, over + late
             bar = problem.operation.barred[head - first_head(problem), customer]
             if head == steering.favourite and not over + bar:
                 return Place(steering.thrift * rise, 0, 0.0, head, 0)
@@ -74,7 +77,7 @@ def _try_new_route(problem: Any, solution: Any, customer: int) -> Place:
 
 @inline
 def _upgrade(problem: Any, solution: Any, customer: int, slot: int) -> tuple[int, float]:
-    """The cheapest spare type of the same depots that can take the route and the customer, and
+    """The cheapest spare type of the same station that can take the route and the customer, and
     what the change costs."""
     route, own, first = solution.slots[slot], head_of(solution, slot), first_head(problem)
     types, steering = problem.operation.types, solution.operation.steering[0]
@@ -82,7 +85,7 @@ def _upgrade(problem: Any, solution: Any, customer: int, slot: int) -> tuple[int
     best, least = NOWHERE, math.inf
     for head in range(first, len(problem.nodes)):
         other = types[head - first]
-        if head == own or other.max_load < load or not same_depots(problem, head, own):
+        if head == own or other.max_load < load or not same_station(problem, head, own):
             continue
         cost = other.fixed_cost - present.fixed_cost
         cost += (other.distance_cost - present.distance_cost) * route.travel

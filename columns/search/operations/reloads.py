@@ -3,11 +3,13 @@
 import math
 from typing import Any
 
+from columns.clock import by_clock
 from columns.costing.limits import excess, limits_recourse
 from columns.operation import for_type
 from columns.problem import Problem
 from columns.search.insertion import NO_PLACE, Place, Weights, blink
 from columns.search.operations.tallies import flip, settle, via_site
+from columns.search.operations.timetable import delay, reload_delay, time_with
 from columns.search.screen import estimated_cost, failures, ignores_recourse, recourse_between
 from scenarios.arrays import wide
 from scenarios.jit.compiled import inline, inner
@@ -21,8 +23,23 @@ BEFORE, BEHIND = 1, 2  # the bits of `Place.reloads`
 def rearrange(problem: Any, solution: Any, slot: int, size: int, head: int) -> None:
     """As `settle`, with the reloads put where they are estimated to cost least."""
     if problem.operation.trips > 1 and size:
+        _prepare_split(problem, solution, slot, size, head)
         _split(for_type(problem, head), solution, slot, size, problem.operation.trips)
     settle(problem, solution, slot, size, head)
+
+
+def _leave(problem: Any, solution: Any, slot: int, size: int, head: int) -> None:
+    pass
+
+
+def _time_without_reloads(problem: Any, solution: Any, slot: int, size: int, head: int) -> None:
+    """Against which each reload's delay is judged."""
+    for leg in range(size + 1):
+        solution.operation.reloads[slot, leg] = False
+    settle(problem, solution, slot, size, head)
+
+
+_prepare_split = by_clock(_leave, _time_without_reloads)
 
 
 @inline
@@ -73,6 +90,8 @@ def _label(typed: Problem, solution: Any, slot: int, size: int, source: int, tar
             stop, following = stops[last], stops[last + 1]
             detour = via_site(typed, stop, following)[0] - typed.distance[stop, following]
             least += vehicle.distance_cost * detour + vehicle.reload_cost
+            time_cost, late = reload_delay(typed, solution, slot, last)
+            least += time_cost + (weights.excess * late if late else 0.0)
         labels[target, last].cost, labels[target, last].origin = least, origin
 
 
@@ -204,6 +223,9 @@ def _try_leg(
             rise, over = rise + weights.excess * beyond, over + beyond
         rise += vehicle.distance_cost * detour + added * vehicle.reload_cost
         if rise < best.rise:
+            time_cost, late = delay(typed, solution, customer, slot, after, before, behind, 0.0)
+            rise, over = rise + time_cost + (weights.excess * late if late else 0.0), over + late
+        if rise < best.rise:
             best = Place(rise, after, max(over, 0.0), 0, reloads)
     return best
 
@@ -241,9 +263,10 @@ def estimated_trips(problem: Any, solution: Any, slot: int) -> float:
     if not route.size:
         return 0.0
     typed, first = for_type(problem, stops[0]), 1
+    cost = time_with(problem, solution, slot, wide(stops[0]), True)[0]
     if not route.planned:
-        return estimated_cost(typed, solution, slot)
-    cost = typed.vehicle.fixed_cost + route.planned * typed.vehicle.reload_cost
+        return cost + estimated_cost(typed, solution, slot)
+    cost += typed.vehicle.fixed_cost + route.planned * typed.vehicle.reload_cost
     while first <= route.size:
         last, load, variance = trip_from(typed, solution, slot, first)
         cost += recourse_between(typed, stops[first : last + 1], load, variance, False)

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from columns.clock import may_turn
 from columns.operation import first_head
 from columns.problem import customer_count
 from columns.search.operations.reloads import estimated_trips, rearrange, turn_trips
@@ -145,7 +146,8 @@ def tidy(problem: Any, solution: Any) -> None:
             _drop_unprofitable(problem, solution, slot)
         if route.size and operation.trips > 1:
             rearrange(problem, solution, slot, route.size, head_of(solution, slot))
-            turn_trips(problem, solution, slot)
+            if may_turn(problem):
+                turn_trips(problem, solution, slot)
         if route.size and len(operation.types) > 1:
             choose_vehicle(problem, solution, slot, steering.thorough)
     steering.greed, steering.thrift, steering.favourite = 1.0, 1.0, 0

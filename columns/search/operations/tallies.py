@@ -6,10 +6,12 @@ Planned reloads are flags on its legs. This module keeps a slot's figures in ste
 import math
 from typing import Any
 
+from columns.clock import by_clock
 from columns.costing.limits import overload
 from columns.costing.trips import last_tip
 from columns.operation import first_head, for_type, is_customer
 from columns.problem import Problem
+from columns.search.operations.timetable import time_route
 from columns.search.screen import failures, ignores_recourse
 from columns.search.working_solution import resize
 from scenarios.arrays import Stops, wide
@@ -57,6 +59,7 @@ def settle(problem: Any, solution: Any, slot: int, size: int, head: int) -> None
         service += problem.nodes[last_tip(problem, head, stops[size])].service
     route.travel, route.service, route.nearest = travel, route.service + service, nearest
     route.prize, route.least_excess = prize, over
+    time_route(problem, solution, slot)
 
 
 @inline
@@ -110,14 +113,27 @@ def place_headed(problem: Any, solution: Any, slot: int, route: Stops) -> None:
 
 def write_headed(problem: Any, solution: Any, slot: int, out: Stops) -> int:
     stops, size = solution.stops[slot], solution.slots[slot].size
-    vehicle, end = for_type(problem, stops[0]).vehicle, 1
-    out[0] = stops[0]
+    out[0], end = stops[0], 1
     for position in range(1, size + 1):
         out[end] = stops[position]
         end += 1
-        if solution.operation.reloads[slot, position]:
-            out[end] = nearest_site(vehicle, problem.distance, stops[position], stops[position + 1])
+        ends_empty = position == size and problem.operation.end_empty
+        if solution.operation.reloads[slot, position] or ends_empty:
+            out[end] = _site_behind(problem, solution, slot, position)
             end += 1
-    if problem.operation.end_empty:
-        out[end] = last_tip(problem, stops[0], stops[size])
-    return end + problem.operation.end_empty
+    return end
+
+
+def _nearest_behind(problem: Any, solution: Any, slot: int, position: int) -> int:
+    stops = solution.stops[slot]
+    if position == solution.slots[slot].size:
+        return last_tip(problem, stops[0], stops[position])
+    vehicle = for_type(problem, stops[0]).vehicle
+    return nearest_site(vehicle, problem.distance, stops[position], stops[position + 1])
+
+
+def _open_behind(problem: Any, solution: Any, slot: int, position: int) -> int:
+    return solution.clock.sites[slot, position]
+
+
+_site_behind = by_clock(_nearest_behind, _open_behind)

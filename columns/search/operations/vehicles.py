@@ -3,10 +3,12 @@
 import math
 from typing import Any
 
+from columns.clock import may_turn
 from columns.costing.limits import excess
 from columns.operation import first_head, for_type
 from columns.search.operations.reloads import rearrange
 from columns.search.operations.tallies import flip
+from columns.search.operations.timetable import time_with
 from columns.search.screen import failures, ignores_recourse, rescue_length
 from columns.search.working_solution import NOWHERE
 from scenarios.arrays import wide
@@ -32,10 +34,9 @@ def is_held_back(problem: Any, solution: Any, head: int) -> bool:
 
 
 @inline
-def same_depots(problem: Any, head: int, other: int) -> bool:
+def same_station(problem: Any, head: int, other: int) -> bool:
     types, first = problem.operation.types, first_head(problem)
-    ours, theirs = types[head - first], types[other - first]
-    return ours.start == theirs.start and ours.end == theirs.end
+    return types[head - first].station == types[other - first].station
 
 
 @inline
@@ -69,12 +70,13 @@ def _cost_with(problem: Any, solution: Any, slot: int, head: int) -> tuple[float
     """The rough cost under this type, and the position of the customer whom it visits last."""
     route, stops, distance = solution.slots[slot], solution.stops[slot], problem.distance
     travel, last = route.travel, route.size
-    if not same_depots(problem, head, head_of(solution, slot)):
+    stays = same_station(problem, head, head_of(solution, slot))
+    if not stays:
         legs = solution.legs[slot]
         between = travel - legs[0] - legs[route.size]
         travel = between + distance[head, stops[1]] + distance[stops[route.size], head]
         ring = between + distance[stops[route.size], stops[1]]
-        for cut in range(1, 0 if route.planned else route.size):
+        for cut in range(1, 0 if route.planned or not may_turn(problem) else route.size):
             opened = ring - legs[cut] + distance[head, stops[cut + 1]]
             if opened + problem.distance_to[head, stops[cut]] < travel:
                 travel, last = opened + problem.distance_to[head, stops[cut]], cut
@@ -85,7 +87,8 @@ def _cost_with(problem: Any, solution: Any, slot: int, head: int) -> tuple[float
     figures = (travel, route.service, route.peak, route.peak_variance)
     cost = rough_cost(problem, solution, head, final, figures)[0]
     penalty = solution.operation.steering[0].excess
-    return cost + penalty * barred_stops(problem, solution, slot, head), last
+    time_cost, late = time_with(problem, solution, slot, head, stays)
+    return cost + time_cost + penalty * (late + barred_stops(problem, solution, slot, head)), last
 
 
 @inner
@@ -107,7 +110,7 @@ def choose_vehicle(problem: Any, solution: Any, slot: int, any_depot: bool) -> N
     for head in range(first_head(problem), len(problem.nodes)):
         if head == own or is_held_back(problem, solution, head):
             continue
-        if any_depot or same_depots(problem, head, own):
+        if any_depot or same_station(problem, head, own):
             cost = _cost_with(problem, solution, slot, head)[0]
             if is_spare(problem, solution, head):
                 best, least = (head, cost) if cost < least else (best, least)

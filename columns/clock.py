@@ -1,0 +1,56 @@
+"""A problem's clock: windows, shifts, travel times, and the days on which the search tries routes.
+
+A problem with a clock also has an operation, and a head's window is its type's shift.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from scenarios.arrays import Floats, Records
+from scenarios.jit.compiled import Function, either
+
+
+class Days(NamedTuple):
+    """Blocks of days. A row holds one stratified sample twice over, and each stop reads it from
+    another place on. That makes a Latin hypercube that fits the cache, whatever the stops."""
+
+    legs: Floats  # per block: factors of travel times
+    services: Floats
+    traffic: Floats  # per block, and only once
+    demands: Floats  # per node's `key`; no rows if no allowed route can fail
+    exact: bool  # these are all the days that there are
+
+
+class Clock(NamedTuple):
+    times: Floats  # like `Problem.distance`; mean travel times, once multiplied by the pace
+    times_to: Floats
+    pace: float
+    windows: Records  # per node
+    late_cost: float
+    max_risk: float  # infinite without a limit
+    travel_cv: float
+    traffic_cv: float
+    service_cv: float
+    reserve: float  # standard deviations of an arrival that the limit on risk calls for
+    typical_time: float  # from one customer to the next
+    reversible: bool  # only depots have hours
+    counts_duration: bool  # some type pays for it, or has a limit
+    days: Days
+
+
+def by_clock(without: Function, with_clock: Callable[..., Any], hot: bool = True) -> Function:
+    """A compiled function whose first argument is a problem or a search's solution. Only the
+    body that suits it is compiled, so a problem without a clock pays nothing for the other."""
+    return either(without, with_clock, "clock", hot)
+
+
+def _always(problem: Any) -> bool:
+    return True
+
+
+def _if_reversible(problem: Any) -> bool:
+    return problem.clock.reversible
+
+
+# Whether a route is worth trying backwards.
+may_turn = by_clock(_always, _if_reversible)
