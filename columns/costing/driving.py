@@ -42,7 +42,7 @@ def drive(
         node = own.end if is_end else stop
         window, pause = clock.windows[stop], typed.nodes[stop].service
         leg = 0.0 if node == OPEN else clock.pace * clock.times[here, node]
-        factors = _draws(clock, clock.days.legs[block], block, stop, _LEG)
+        factors = clock.days.legs[block][_first(clock, block, stop, _LEG) :]
         if reloading:
             _add_time(days[NOW], -leg, days[RELOADING], factors, traffic)
             _go_by_site(typed, block, here, stop, days, RELOADING, _RELOAD)
@@ -50,7 +50,7 @@ def drive(
             pushed += _probe(days, leg, factors, traffic, window.opens, window.closes)
         if clock.service_cv and pause:
             late, minutes = _arrive(days[NOW], leg, factors, traffic, window, 0.0)
-            factors = _draws(clock, clock.days.services[block], block, stop, _SERVICE)
+            factors = clock.days.services[block][_first(clock, block, stop, _SERVICE) :]
             _add_pause(days[NOW], pause, timing.ones, factors)
         else:
             late, minutes = _arrive(days[NOW], leg, factors, traffic, window, pause)
@@ -75,10 +75,11 @@ def _set_out(days: Floats, departure: float, probing: bool) -> None:
 
 
 @inline
-def _draws(clock: Any, row: Floats, block: int, stop: int, kind: int) -> Floats:
+def _first(clock: Any, block: int, stop: int, kind: int) -> int:
+    """Where in a row of `Days` this stop's draws of this kind begin."""
     size = clock.days.traffic.shape[1]
     bits = scramble(np.uint64((clock.windows[stop].key << 32) + (block << 8) + kind + 1))
-    return row[wide((bits >> np.uint64(32)) * np.uint64(size) >> np.uint64(32)) :]
+    return wide((bits >> np.uint64(32)) * np.uint64(size) >> np.uint64(32))
 
 
 @inline
@@ -87,7 +88,7 @@ def _serve(typed: Any, block: int, stop: int, timing: Any, served: int, goes_on:
     clock, days, policy = typed.clock, timing.days, timing.policies[served]
     demands = clock.days.demands[clock.windows[stop].key]
     if not clock.windows[stop].is_joint:
-        demands = _draws(clock, demands, block, stop, _DEMAND)
+        demands = demands[_first(clock, block, stop, _DEMAND) :]
     if _unload(days[USED], days[ROUND_TRIPS], demands, typed.vehicle.capacity):
         _go_by_site(typed, block, stop, stop, days, ROUND_TRIPS, _ROUND_TRIP)
     if goes_on and policy == TRADITIONAL:
@@ -105,10 +106,10 @@ def _go_by_site(
     clock, site = typed.clock, wide(nearest_site(typed.vehicle, typed.distance, origin, stop))
     legs, traffic, now = clock.days.legs[block], clock.days.traffic[block], days[NOW]
     for half, leg in enumerate((clock.times[origin, site], clock.times[site, stop])):
-        factors = _draws(clock, legs, block, stop, kind + half)
+        factors = legs[_first(clock, block, stop, kind + half) :]
         _add_time(now, clock.pace * leg, days[row], factors, traffic)
     if typed.nodes[site].service:
-        factors = _draws(clock, clock.days.services[block], block, stop, kind + 2)
+        factors = clock.days.services[block][_first(clock, block, stop, kind + 2) :]
         _add_pause(now, typed.nodes[site].service, days[row], factors)
 
 
