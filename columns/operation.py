@@ -94,7 +94,7 @@ def as_driven_by(problem: Problem, head: int) -> Problem:
 
 def without_clock(problem: Problem) -> Problem:
     """Its figures of distance, load and reloads are exact, and it has no limits on time."""
-    return problem
+    return problem._replace(clock=None)
 
 
 @dual
