@@ -8,16 +8,21 @@ import numpy as np
 from scipy import special
 
 from columns.clock import Clock, Days
+from columns.operation import customers_on
 from columns.operation_tables import with_heads
 from columns.policies import DETOUR, TRADITIONAL
 from columns.problem import Problem, both_ways, customer_count
+from columns.routes import Routes
 from scenarios.arrays import Floats, records
 from scenarios.clock import lognormal
 from scenarios.distributions import Distribution, Joint
 from scenarios.sampling import latin_hypercube, listed_scenarios
+from scenarios.time_draws import Variation
 
 BLOCKS, BLOCK_DAYS = 64, 512
 MOST_LISTED_DAYS = 4_096
+# Standard errors by which a route must keep its limits, since a search favours the lucky ones:
+MARGIN, WIDER = 2.0, 3.0  # the latter is a factor
 TYPICAL_LEGS = 2  # since the last wait; the skew of their sum stands for that of any arrival
 
 
@@ -28,12 +33,6 @@ class Shift(NamedTuple):
     closes: float
     time_cost: float
     max_duration: float
-
-
-class Variation(NamedTuple):
-    travel_cv: float
-    traffic_cv: float
-    service_cv: float
 
 
 def with_clock(
@@ -57,12 +56,18 @@ def with_clock(
         times, times_to = both_ways(with_heads(matrix, operation.types, tips))
 
     windows = records(
-        len(times), **dict.fromkeys(Shift._fields, float), end=int, key=int, is_joint=bool
+        len(times),
+        **dict.fromkeys(Shift._fields, float),
+        margin=float,
+        end=int,
+        key=int,
+        is_joint=bool,
     )
     windows["opens"][:places], windows["closes"][:places] = hours.T
     for name, values in zip(Shift._fields, zip(*shifts, strict=True), strict=True):
         windows[name][places:] = values
     windows["end"][places:] = operation.types["end"]
+    windows["margin"][customers] = MARGIN
     windows["key"] = np.arange(len(windows))
     windows["is_joint"][customers] = [isinstance(demand, Joint) for demand in demands]
 
@@ -85,6 +90,13 @@ def with_clock(
         days=_days(problem, demands, variation),
     )
     return problem._replace(clock=clock)
+
+
+def with_wider_margins(problem: Any, routes: Routes) -> Problem:
+    """For any route with one of their customers."""
+    windows = problem.clock.windows.copy()
+    windows["margin"][customers_on(problem, routes).stops] *= WIDER
+    return problem._replace(clock=problem.clock._replace(windows=windows))
 
 
 def _reserve(variation: Variation, risk: float) -> float:

@@ -37,7 +37,7 @@ FRESH_DAYS = 200_000
 def pyvrp_cost(
     instance: spvrp.Instance, cautions: list[Caution], seconds: float
 ) -> tuple[float, Caution]:
-    """The cost of PyVRP's best plan, each route in its better direction, and that plan's caution."""
+    """The cost of PyVRP's best plan, each route in its better direction, and its caution."""
     cores = worker_count(None)
     each = seconds / math.ceil(len(cautions) / cores)
     with ProcessPoolExecutor(cores) as processes:
@@ -83,7 +83,7 @@ def main() -> None:
     for case in published_cases(
         given.data, given.set, given.match or "/X-" * (given.set == "large")
     ):
-        path, *words = [*case_arguments(given.data, case), *changes]
+        path, *words = case_arguments(given.data, case) + changes
         instance = spvrp.read_instance(str(path), **keywords(words))
         theirs, caution = pyvrp_cost(instance, CAUTIONS[given.kind], given.time_limit)
         print(f"{Path(str(path)).stem:14} PyVRP {theirs:9.1f} at {caution}", end=" ")

@@ -22,20 +22,16 @@ _LEG, _SERVICE, _DEMAND, _RELOAD, _ROUND_TRIP = 0, 1, 2, 3, 6
 @inner
 def drive(
     problem: Any, route: Stops, departure: float, block: int, timing: Any, probing: bool
-) -> tuple[float, float, float]:
-    """Add each position's late days to `timing.late`; position 0 stands for the route's end.
-
-    Returns sums over the days: the lateness, the duration, and when probing, the late stops that
-    an earlier start would help.
-    """
-    clock, days = problem.clock, timing.days
+) -> None:
+    """Add the days to `timing.sums`, and to `timing.late`, where position 0 stands for the end."""
+    clock, days, sums = problem.clock, timing.days, timing.sums[0]
     own, typed = (
         problem.operation.types[route[0] - first_head(problem)],
         for_type(problem, route[0]),
     )
     _set_out(days, departure, probing)
     may_fail, traffic = len(clock.days.demands) > 0, clock.days.traffic[block]
-    here, served, reloading, lateness, pushed = own.start, 0, False, 0.0, 0.0
+    here, served, reloading = own.start, 0, False
     for position in range(1, len(route) + 1):
         is_end = position == len(route)
         stop = wide(route[0]) if is_end else wide(route[position])
@@ -47,7 +43,7 @@ def drive(
             _add_time(days[NOW], -leg, days[RELOADING], factors, traffic)
             _go_by_site(typed, block, here, stop, days, RELOADING, _RELOAD)
         if probing:
-            pushed += _probe(days, leg, factors, traffic, window.opens, window.closes)
+            sums.pushed += _probe(days, leg, factors, traffic, window.opens, window.closes)
         if clock.service_cv and pause:
             late, minutes = _arrive(days[NOW], leg, factors, traffic, window, 0.0)
             factors = clock.days.services[block][_first(clock, block, stop, _SERVICE) :]
@@ -55,7 +51,7 @@ def drive(
         else:
             late, minutes = _arrive(days[NOW], leg, factors, traffic, window, pause)
         timing.late[0 if is_end else position] += late
-        lateness, here, reloading = lateness + minutes, node, False
+        sums.lateness, here, reloading = sums.lateness + minutes, node, False
         if may_fail and is_customer(problem, stop):
             goes_on = position + 1 < len(route) and is_customer(problem, route[position + 1])
             reloading = _serve(typed, block, stop, timing, served, goes_on)
@@ -63,7 +59,22 @@ def drive(
         elif may_fail:
             for day in range(days.shape[1]):
                 days[USED, day] = 0.0
-    return lateness, _total(days[NOW]) - departure * days.shape[1], pushed
+    duration, squares = _durations(days[NOW], departure)
+    sums.duration, sums.squares = sums.duration + duration, sums.squares + squares
+    sums.days += days.shape[1]
+    for day in range(days.shape[1] if probing else 0):
+        sums.waiting += days[WAITED, day] > ON_TIME
+        sums.room, sums.wait = min(sums.room, days[ROOM, day]), max(sums.wait, days[WAITED, day])
+
+
+@inline
+def forget_days(timing: Any, route: Stops) -> None:
+    sums = timing.sums[0]
+    sums.days = sums.lateness = sums.duration = sums.squares = 0.0
+    sums.pushed = sums.waiting = sums.wait = 0.0
+    sums.room = np.inf
+    for position in range(len(route)):
+        timing.late[position] = 0.0
 
 
 @inline
@@ -189,8 +200,9 @@ def _reload_by_rule(used: Floats, reloading: Floats, rule: Flags, full: int) -> 
 
 
 @vectorised
-def _total(values: Floats) -> float:
-    total = 0.0
-    for value in range(len(values)):
-        total += values[value]
-    return total
+def _durations(now: Floats, departure: float) -> tuple[float, float]:
+    total = squares = 0.0
+    for day in range(len(now)):
+        total += now[day] - departure
+        squares += (now[day] - departure) ** 2
+    return total, squares

@@ -1,22 +1,19 @@
-"""What the clock adds to a route's cost and excess, on the clock's own days."""
+"""What the clock adds to a route's cost and excess, and when the route should leave."""
 
 import math
 from typing import Any
 
 from columns.clock import by_clock
-from columns.costing.driving import ROOM, WAITED, drive
+from columns.costing.driving import drive, forget_days
 from columns.costing.limits import LEAST_EXCESS, beyond
 from columns.costing.workspace import Workspace
 from columns.policies import RESTOCKING
 from columns.problem import Problem
 from scenarios.arrays import Stops
-from scenarios.clock import ON_TIME
 from scenarios.jit.compiled import inline, inner
 
 COSTING_BLOCKS = 2
-# In standard errors of a chance of being late:
-CLEARLY = 3.0  # on one side of the limit, so that no more days are needed
-MARGIN = 2.0  # below the limit, since a search favours routes that were lucky on its days
+CLEARLY = 3.0  # standard errors on one side of a limit, with which no more days are needed
 QUICK_STEPS, THOROUGH_STEPS, EXACT_STEPS = 4, 14, 45  # of the bisection for a departure
 
 
@@ -25,7 +22,7 @@ def _forget_rule(problem: Problem, work: Workspace, first: int, count: int, poli
 
 
 def _keep_rule(problem: Any, work: Any, first: int, count: int, policy: float) -> None:
-    for position in range(count):
+    for position in range(count if len(problem.clock.days.demands) else 0):
         work.timing.policies[first + position] = policy
         for used in range(problem.loads.full + 1 if policy == RESTOCKING else 0):
             work.timing.rules[first + position, used] = work.reloading[position, used]
@@ -42,30 +39,27 @@ def _untimed(
 
 
 def _timed(problem: Any, route: Stops, work: Any, _: float) -> tuple[float, float, float]:
-    """Blocks are added until it is clear on which side of the limit the route is."""
-    clock, timing = problem.clock, work.timing
+    """Blocks are added until it is clear on which side of its limits the route is."""
+    clock, timing, sums = problem.clock, work.timing, work.timing.sums[0]
     shift, (blocks, size) = clock.windows[route[0]], clock.days.traffic.shape
     departure = shift.opens
-    if shift.time_cost or shift.max_duration < math.inf:
+    if _counts_duration(shift):
         departure = choose_departure(problem, route, timing, 1)
-    _clear(timing, route)
-    lateness = duration = excess = 0.0
+    # A lone customer has no safer route to go to.
+    margin = _margin(clock, route) / math.sqrt(blocks * size) if len(route) > 2 else 0.0
+    least = COSTING_BLOCKS if clock.late_cost or shift.time_cost else 1
+    forget_days(timing, route)
     for block in range(blocks):
-        minutes, taken, _ = drive(problem, route, departure, block, timing, False)
-        lateness, duration, days = lateness + minutes, duration + taken, (block + 1) * size
-        if clock.max_risk < math.inf:
-            excess = _most_late(timing, route) / days - _limit(clock, route, MARGIN, blocks * size)
-            if abs(excess) < CLEARLY * _error(clock, days):
-                continue
-        if (
-            excess > 0
-            or block + 1 >= COSTING_BLOCKS
-            or not (clock.late_cost or clock.counts_duration)
-        ):
+        drive(problem, route, departure, block, timing, False)
+        doubt = CLEARLY / math.sqrt(sums.days)
+        if not _is_allowed(clock, route, timing, margin - doubt):
             break
-    lateness, duration = lateness / days, duration / days
-    excess = LEAST_EXCESS + excess + lateness / clock.typical_time if excess > 1e-12 else 0.0
-    excess += beyond(duration, shift.max_duration, clock.typical_time)
+        if block + 1 >= least and _is_allowed(clock, route, timing, margin + doubt):
+            break
+    lateness, duration = sums.lateness / sums.days, sums.duration / sums.days
+    risk = _most_late(timing, route) / sums.days - _risk_limit(clock, margin)
+    excess = LEAST_EXCESS + risk + lateness / clock.typical_time if risk > 1e-12 else 0.0
+    excess += beyond(_duration(clock, timing, margin), shift.max_duration, clock.typical_time)
     return shift.time_cost * duration + clock.late_cost * lateness, duration, excess
 
 
@@ -77,75 +71,73 @@ time_figures = by_clock(_untimed, _timed)
 def choose_departure(problem: Any, route: Stops, timing: Any, blocks: int) -> float:
     """The cheapest within the limits, judged on so many blocks, and of those one with the least
     waiting. A later one is never longer and never less late, and the cost is convex."""
-    clock = problem.clock
-    shift, days = clock.windows[route[0]], blocks * clock.days.traffic.shape[1]
-    _, _, _, room, wait = _probe(problem, route, shift.opens, timing, blocks)
-    early, late = shift.opens + min(room, wait), shift.opens + wait
-    is_hard = days == 1 and clock.max_risk < math.inf
-    if room >= wait or is_hard or not (shift.time_cost or shift.max_duration < math.inf):
+    clock, sums, shift = problem.clock, timing.sums[0], problem.clock.windows[route[0]]
+    _probe(problem, route, shift.opens, timing, blocks)
+    early, late = shift.opens + min(sums.room, sums.wait), shift.opens + sums.wait
+    is_hard = sums.days == 1 and clock.max_risk < math.inf
+    if early == late or is_hard or not _counts_duration(shift):
         return early
+    is_quick = blocks < len(clock.days.traffic)
+    margin = (CLEARLY if is_quick else _margin(clock, route)) / math.sqrt(sums.days)
     for position in range(len(route)):
-        allowed = days * _limit(clock, route, CLEARLY if blocks == 1 else MARGIN, days)
+        allowed = sums.days * (_risk_limit(clock, margin) + 1e-12)
         timing.allowed[position] = max(timing.late[position], allowed)
     too_long, late_is_allowed = True, False
-    steps = (
-        EXACT_STEPS
-        if days == 1
-        else THOROUGH_STEPS
-        if blocks > 1 or clock.days.exact
-        else QUICK_STEPS
-    )
-    for _ in range(steps):
-        middle = (early + late) / 2
-        duration, pushed, waiting, _, _ = _probe(problem, route, middle, timing, blocks)
-        is_allowed = True
+    for _ in range(EXACT_STEPS if sums.days == 1 else QUICK_STEPS if is_quick else THOROUGH_STEPS):
+        middle, is_allowed = (early + late) / 2, True
+        _probe(problem, route, middle, timing, blocks)
         for position in range(len(route)):
             is_allowed &= timing.late[position] <= timing.allowed[position]
-        over = duration > days * shift.max_duration
-        if is_allowed and (over or shift.time_cost * waiting > clock.late_cost * pushed):
+        over = _duration(clock, timing, margin) > shift.max_duration
+        if is_allowed and (over or shift.time_cost * sums.waiting > clock.late_cost * sums.pushed):
             early, too_long = middle, over
         else:
             late, late_is_allowed = middle, is_allowed
     return late if too_long and late_is_allowed else early
 
 
-@inner
-def _probe(
-    problem: Any, route: Stops, departure: float, timing: Any, blocks: int
-) -> tuple[float, float, int, float, float]:
-    """Over all days: the sum of durations, the late stops that a later start makes later, the days
-    with a wait, the most that a start can be put off at no more lateness, and the longest wait."""
-    _clear(timing, route)
-    duration, pushed, waiting, room, wait = 0.0, 0.0, 0, math.inf, 0.0
+@inline
+def _probe(problem: Any, route: Stops, departure: float, timing: Any, blocks: int) -> None:
+    forget_days(timing, route)
     for block in range(blocks):
-        _, taken, count = drive(problem, route, departure, block, timing, True)
-        duration, pushed = duration + taken, pushed + count
-        for day in range(timing.days.shape[1]):
-            waiting += timing.days[WAITED, day] > ON_TIME
-            room, wait = min(room, timing.days[ROOM, day]), max(wait, timing.days[WAITED, day])
-    return duration, pushed, waiting, room, wait
+        drive(problem, route, departure, block, timing, True)
 
 
 @inline
-def _limit(clock: Any, route: Stops, errors: float, days: int) -> float:
-    """Less so many errors. A lone customer gets none off, having no safer route to go to."""
-    if clock.max_risk == math.inf or (
-        len(route) == 2 and errors == MARGIN and not clock.counts_duration
-    ):
+def _counts_duration(shift: Any) -> bool:
+    return shift.time_cost > 0 or shift.max_duration < math.inf
+
+
+@inline
+def _margin(clock: Any, route: Stops) -> float:
+    """In standard errors."""
+    margin = 0.0
+    for stop in route:
+        margin = max(margin, clock.windows[stop].margin)
+    return margin
+
+
+@inline
+def _is_allowed(clock: Any, route: Stops, timing: Any, margin: float) -> bool:
+    """Here and below, `margin` is in standard deviations of one day."""
+    most = timing.sums[0].days * _risk_limit(clock, margin)
+    longest = clock.windows[route[0]].max_duration
+    return _most_late(timing, route) <= most and _duration(clock, timing, margin) <= longest
+
+
+@inline
+def _risk_limit(clock: Any, margin: float) -> float:
+    if clock.max_risk == math.inf or clock.days.exact:
         return clock.max_risk
-    return max(0.0, clock.max_risk - errors * _error(clock, days))
+    return max(0.0, clock.max_risk - margin * math.sqrt(clock.max_risk * (1 - clock.max_risk)))
 
 
 @inline
-def _error(clock: Any, days: int) -> float:
-    risk = max(clock.max_risk, 1 / days)
-    return 0.0 if clock.days.exact else math.sqrt(risk * (1 - risk) / days)
-
-
-@inline
-def _clear(timing: Any, route: Stops) -> None:
-    for position in range(len(route)):
-        timing.late[position] = 0.0
+def _duration(clock: Any, timing: Any, margin: float) -> float:
+    sums = timing.sums[0]
+    mean = sums.duration / sums.days
+    variance = 0.0 if clock.days.exact else max(0.0, sums.squares / sums.days - mean * mean)
+    return mean + margin * math.sqrt(variance)
 
 
 @inline

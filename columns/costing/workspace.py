@@ -6,12 +6,13 @@ import numpy as np
 
 from columns.demand.loads import BLOCK
 from columns.problem import Problem
-from scenarios.arrays import Flags, Floats, Stops
+from scenarios.arrays import Flags, Floats, Records, Stops, records
 
 
 class Timing(NamedTuple):
     days: Floats  # six rows, each with a value per day of a block; see `columns.costing.driving`
     ones: Floats
+    sums: Records  # one record, over the days so far
     late: Floats  # per position of a route: the late days
     allowed: Floats  # and how many a later departure may cause
     policies: Floats  # per customer of a route
@@ -46,4 +47,16 @@ def workspace(problem: Problem, longest: int = 0) -> Workspace:
 def _timing(days: int, positions: int, cells: int) -> Timing:
     late, allowed, policies = np.zeros((3, positions))
     rules = np.zeros((positions, cells), bool)
-    return Timing(np.zeros((6, days)), np.ones(days), late, allowed, policies, rules)
+    sums = records(
+        1,
+        days=float,
+        lateness=float,
+        duration=float,
+        squares=float,  # of the durations
+        # What a later departure would do:
+        pushed=float,  # stops that it makes later still
+        waiting=float,  # days that it shortens
+        room=float,  # how much later it can be at no more lateness
+        wait=float,  # and at some gain
+    )
+    return Timing(np.zeros((6, days)), np.ones(days), sums, late, allowed, policies, rules)

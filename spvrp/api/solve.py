@@ -19,6 +19,7 @@ from spvrp.evaluation.monte_carlo import Sample
 from spvrp.evaluation.plan_cost import cost_routes, with_reload_rules
 from spvrp.methods.job import Job, Outcome
 from spvrp.methods.planning import Request, allowed_result, run_method, search_apart
+from spvrp.methods.punctuality import for_searching
 from spvrp.methods.registry import METHODS, PROVE, method_for
 from spvrp.methods.settings import SETTING_NAMES, Settings, idle_settings
 from spvrp.runtime.budget import Budget, make_budget
@@ -113,11 +114,13 @@ def solve(
         fallback = _costed_start(job)
         held_out = hold_out(request, budget)
         job = replace(job, budget=budget.share(0.95 if extended and not iterations else 1))
+        job = replace(job, budget=for_searching(job))
         if searches is None and scheduler is None:
             outcome = run_method(method, job)
         else:
             with open_executor(workers, scheduler) as executor:
                 outcome = search_apart(request, job, searches, executor)
+        job = replace(job, budget=budget)
         result = allowed_result(job, outcome, None if extended else fallback)
         if extended:
             result = _with_estimate(result, job, budget)

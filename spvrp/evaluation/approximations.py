@@ -18,7 +18,12 @@ VISIBLE_DRAWS = 1e-4  # 0.27; fewer move a simulated mean by less than its inter
 
 
 def is_exact(problem: Problem) -> bool:
-    """False if costs rest on a grid that is too coarse, or on reload rules not proven best."""
+    """False if costs rest on a grid that is too coarse, on reload rules not proven best, or
+    on a sample of days or departures that a bisection only comes near."""
+    if (clock := problem.clock) is not None:
+        is_one_day = clock.days.traffic.size == 1
+        if not is_one_day and (clock.counts_duration or not clock.days.exact):
+            return False
     best_rules = problem.policy != RESTOCKING or has_best_rule(problem)
     return bool(problem.demand.step <= problem.demand.unit and best_rules)
 

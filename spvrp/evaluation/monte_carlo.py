@@ -23,7 +23,8 @@ from spvrp.data.instance import Instance
 from spvrp.data.itineraries import cost_of_dropped, itineraries
 from spvrp.evaluation.dispatcher import check_servable, dispatcher_of
 from spvrp.evaluation.drivers import drivers_of
-from spvrp.evaluation.timetables import Departures, timetable_of, variation_of
+from spvrp.evaluation.timetables import Departures, timetable_of
+from spvrp.evaluation.translation import variation_of
 from spvrp.runtime.budget import Budget
 from spvrp.runtime.executor import Executor
 from spvrp.runtime.seeds import generator_for

@@ -8,7 +8,6 @@ from columns.costing.departures import best_departures
 from columns.problem import Problem
 from columns.routes import Routes
 from scenarios.arrays import Ints, Records
-from scenarios.time_draws import Variation
 from scenarios.timetable import SHIFT, VISIT, Timetable
 from spvrp.data.instance import Instance
 from spvrp.data.itineraries import Itinerary, itineraries
@@ -16,11 +15,6 @@ from spvrp.evaluation.drivers import rescue_sites
 from spvrp.evaluation.translation import problem_of, service_times_of
 
 Departures = Sequence[float | None] | None  # per route; None leaves one, or all, to be chosen
-
-
-def variation_of(instance: Instance) -> Variation:
-    rules = instance.rules
-    return Variation(rules.travel_cv, rules.traffic_cv, rules.service_cv)
 
 
 def departures_for(

@@ -4,13 +4,14 @@ import math
 
 import numpy as np
 
-from columns.clock_tables import Shift, Variation, with_clock
+from columns.clock_tables import Shift, with_clock
 from columns.demand.arrays import FINE_GRID
 from columns.operation_tables import Stationed, build_operation
 from columns.policies import POLICIES
 from columns.problem import Fleet, Problem, VehicleType, build_problem
 from scenarios.arrays import Floats
 from scenarios.reloading import OPEN
+from scenarios.time_draws import Variation
 from spvrp.data.fleet import FACILITY, Vehicle
 from spvrp.data.instance import Instance
 from spvrp.data.rules import drivers_policy
@@ -70,10 +71,15 @@ def _with_clock(instance: Instance, problem: Problem) -> Problem:
             Shift(v.shift_start or 0, _limit(v.shift_end), v.time_cost, _limit(v.max_duration))
             for v in instance.vehicle_types
         ],
-        Variation(float(rules.travel_cv), float(rules.traffic_cv), float(rules.service_cv)),
+        variation_of(instance),
         late_cost=float(rules.late_cost),
         max_risk=_limit(rules.max_late_risk),
     )
+
+
+def variation_of(instance: Instance) -> Variation:
+    rules = instance.rules
+    return Variation(float(rules.travel_cv), float(rules.traffic_cv), float(rules.service_cv))
 
 
 def service_times_of(instance: Instance) -> Floats:

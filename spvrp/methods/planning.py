@@ -8,6 +8,7 @@ from spvrp.backends import Backend
 from spvrp.checks import check_count
 from spvrp.data.answers.result import Result
 from spvrp.data.instance import Instance
+from spvrp.data.itineraries import nodes_of
 from spvrp.data.rules import drivers_policy
 from spvrp.errors import NoPlanError, listing
 from spvrp.evaluation.feasibility import check_possible
@@ -15,6 +16,7 @@ from spvrp.evaluation.plan_cost import cost_routes
 from spvrp.evaluation.translation import fleet_of, problem_of
 from spvrp.methods.finalists import choose_among
 from spvrp.methods.job import Job, Outcome
+from spvrp.methods.punctuality import checked
 from spvrp.methods.registry import load_method
 from spvrp.methods.settings import Settings
 from spvrp.runtime.budget import Budget
@@ -57,8 +59,10 @@ class Request:
     def plan(self, budget: Budget) -> Routes:
         job = self.job(budget)
         outcome = run_method(self.method, job)
-        allowed_result(job, outcome)
-        return outcome.routes
+        result = allowed_result(job, outcome)
+        if not self.instance.has_clock:
+            return outcome.routes
+        return Routes.of(nodes_of(result.plan, self.instance))  # which may have been mended
 
 
 def run_method(method: str, job: Job) -> Outcome:
@@ -67,7 +71,7 @@ def run_method(method: str, job: Job) -> Outcome:
 
 def allowed_result(job: Job, outcome: Outcome, start: Result | None = None) -> Result:
     """The cheaper of the outcome and the start, among those that keep to the limits."""
-    found = cost_routes(job.instance, job.problem, sorted(outcome.routes.to_lists()))
+    found = checked(job, outcome.routes)
     if allowed := [result for result in (found, start) if result and not result.violations]:
         return min(allowed, key=lambda result: result.expected_cost)
     when = "before the interrupt" if job.budget.interrupt.is_set() else "in the time given"

@@ -1,0 +1,58 @@
+"""A plan's limits on time, checked on days that its search never saw."""
+
+from dataclasses import replace
+
+from columns.clock_tables import with_wider_margins
+from columns.problem import Problem
+from columns.routes import Routes
+from columns.search.anneal import Annealer
+from spvrp.data.answers.result import Result
+from spvrp.evaluation.lateness import routes_out_of_time
+from spvrp.evaluation.plan_cost import cost_routes
+from spvrp.evaluation.timed_cost import timing_sample
+from spvrp.methods.heuristic.schedule import COLDEST
+from spvrp.methods.job import Job, allowed_plan
+from spvrp.runtime.budget import Budget
+
+MOST_MENDINGS = 3
+MENDING_ITERATIONS, MENDING_ROUNDS = 10, 5  # the first is per customer
+LEAST_SECONDS = 1.0  # for the days, even if time is up
+SECONDS_PER_CUSTOMER, MOST_SHARE = 0.001, 0.1  # kept back for them
+
+
+def for_searching(job: Job) -> Budget:
+    """What is left once time is kept back for the check."""
+    left = job.budget.seconds_left
+    if not job.instance.has_clock or job.instance.is_certain or job.budget.repeatable:
+        return job.budget
+    kept = SECONDS_PER_CUSTOMER * max(200, len(job.instance.ids))
+    return job.budget.within(left - min(kept, MOST_SHARE * left))
+
+
+def checked(job: Job, plan: Routes) -> Result:
+    """Routes that were lucky on the search's days are mended, and the plan tried on new days."""
+    problem, routes = job.problem, sorted(plan.to_lists())
+    for mendings in range(MOST_MENDINGS + 1):
+        sample = timing_sample(job.instance, mendings)
+        budget = Budget() if job.budget.repeatable else job.budget.at_least(LEAST_SECONDS)
+        result = cost_routes(
+            job.instance, problem, routes, sample=sample, budget=budget, workers=job.workers
+        )
+        late = [routes[index] for index in routes_out_of_time(result)]
+        if not late or result.ci95 is None or not allowed_plan(job, Routes.of(routes)):
+            break
+        problem = with_wider_margins(problem, Routes.of(late))
+        routes = sorted(_mended(job, problem, Routes.of(routes)).to_lists())
+    return result
+
+
+def _mended(job: Job, problem: Problem, plan: Routes) -> Routes:
+    if allowed_plan(replace(job, problem=problem), plan):  # an earlier departure may do
+        return plan
+    search = Annealer(problem, job.fleet, job.seed_for("mending"))
+    search.restart(plan)
+    for _ in range(MENDING_ROUNDS):
+        search.run(MENDING_ITERATIONS * len(problem.nodes), COLDEST)
+        if best := search.best():
+            return best.routes
+    return plan
