@@ -100,8 +100,8 @@ def with_wider_margins(problem: Any, routes: Routes) -> Problem:
 
 
 def _reserve(variation: Variation, risk: float) -> float:
-    cv = math.hypot(variation.travel_cv / math.sqrt(TYPICAL_LEGS), variation.traffic_cv)
-    cv = cv or variation.service_cv
+    cv = math.hypot(variation.travel / math.sqrt(TYPICAL_LEGS), variation.traffic)
+    cv = cv or variation.service
     level = -special.ndtri(min(max(risk, 0.1 / (BLOCKS * BLOCK_DAYS)), 0.999))
     return float((lognormal(level, cv) - 1) / cv if cv else level)
 
@@ -122,9 +122,9 @@ def _days(problem: Any, demands: Sequence[Distribution], variation: Variation) -
         return np.tile(sample, copies)
 
     return Days(
-        factors(variation.travel_cv, 2),
-        factors(variation.service_cv, 2),
-        factors(variation.traffic_cv, 1),
+        factors(variation.travel, 2),
+        factors(variation.service, 2),
+        factors(variation.traffic, 1),
         np.tile(by_node if _may_reload(problem) else by_node[:0], 2).copy(order="C"),
         exact=blocks == 1,
     )
