@@ -4,10 +4,13 @@ import time
 from os import PathLike
 from typing import Any
 
-from spvrp.data.answers.check import Check, CustomerDemand, VehicleType
+import numpy as np
+
+from spvrp.data.answers.check import Check, CustomerDemand, Timing, VehicleType, Window
 from spvrp.data.findings import collecting, doubt, quietly
 from spvrp.data.fleet import Vehicle
 from spvrp.data.instance import Instance
+from spvrp.data.time_doubts import doubt_times
 from spvrp.evaluation.approximations import warn_of_negative_draws
 from spvrp.evaluation.feasibility import least_vehicles
 from spvrp.evaluation.shortages import doubt_shortages
@@ -49,7 +52,7 @@ def check(instance: Any, **options: Any) -> Check:
         total_demand=float(sum(mean for mean, _ in moments)),
         least_vehicles=None if capacity is None else least_vehicles(instance),
         notes=list(found.notes),
-        doubts=found.doubts + further.doubts,
+        doubts=list(dict.fromkeys(found.doubts + further.doubts)),
         seconds=time.monotonic() - started,
         depots=[names[node] for node in instance.depots],
         facilities=[names[node] for node in instance.facilities],
@@ -57,6 +60,7 @@ def check(instance: Any, **options: Any) -> Check:
         droppable=[
             n for node, n in enumerate(instance.ids, 1) if instance.drop_cost(node) is not None
         ],
+        timing=_timing(instance) if instance.has_clock else None,
         _is_textbook=instance.is_textbook,
     )
 
@@ -78,6 +82,24 @@ def _described(instance: Instance, vehicle: Vehicle) -> VehicleType:
         max_duration=vehicle.max_duration,
         max_length=vehicle.max_length,
         customers=sum(instance.may_serve(vehicle, node) for node in customers),
+        time_cost=vehicle.time_cost,
+        shift_start=vehicle.shift_start,
+        shift_end=vehicle.shift_end,
+    )
+
+
+def _timing(instance: Instance) -> Timing:
+    rules, (times, pace) = instance.rules, instance.travel_times
+    windows = [Window(name, *instance.window(node)) for node, name in enumerate(instance.node_ids)]
+    return Timing(
+        "durations" if instance.durations is not None else "speed" if rules.speed else "distances",
+        pace * float(np.median(times[0, 1 : len(instance.ids) + 1])),
+        [window for window in windows if (window.opens, window.closes) != (None, None)],
+        rules.travel_cv,
+        rules.traffic_cv,
+        rules.service_cv,
+        rules.late_cost,
+        rules.max_late_risk,
     )
 
 
@@ -88,8 +110,12 @@ def _doubt_the_problem(instance: Instance, capacity: float | None) -> None:
     else:
         doubt_shortages(instance)
     in_kilometres = instance.geographic and "matrix" not in instance.options
-    if in_kilometres and not instance.rules.speed and any(r.max_duration for r in instance.fleet):
+    is_untimed = in_kilometres and not instance.rules.speed and instance.durations is None
+    if is_untimed and instance.has_clock:
+        doubt("distances are kilometres, so times need --speed in km/h, or --durations FILE.")
+    elif is_untimed and any(row.max_duration for row in instance.fleet):
         doubt("distances are kilometres, so the fleet's max_duration needs --speed in km/h.")
+    doubt_times(instance)
     if instance.history is not None and instance.history.caution:
         doubt(instance.history.caution)
     warn_of_negative_draws(instance)

@@ -23,7 +23,7 @@ from spvrp.reports.saving import check_output
 from spvrp.runtime.terminal import printable
 
 _PROBLEM_OPTIONS = (*RULE_NAMES, *READING_OPTIONS, "demand")
-_LINKED_FILES = ("history", "matrix", "fleet")
+_LINKED_FILES = ("history", "matrix", "durations", "fleet")
 _WRITING_SECONDS = {".png": 0.5, ".svg": 0.5, ".xlsx": 0.1, ".html": 0.7}
 _REPORT_SHARE = 1 / 6  # of the time limit, for the report's plan on mean demands
 

@@ -26,7 +26,12 @@ def add_problem(parser: Parser) -> None:
     add("--exact-fleet", action=argparse.BooleanOptionalAction, help="use exactly K routes")
     add("--vehicle-cost", type=float, metavar="C", help="a fixed cost per route (0)")
     add("--reload-cost", type=float, metavar="C", help="a cost per return to reload (0)")
-    add("--service-time", type=float, metavar="T", help="at stops that have none of their own (0)")
+    add(
+        "--service-time",
+        type=_minutes,
+        metavar="T",
+        help="at stops that have none of their own (0)",
+    )
     add("--speed", type=float, metavar="V", help="distance per hour; times are then in minutes")
 
     add = parser.add_argument_group("fleets, reloads and optional customers").add_argument
@@ -36,8 +41,9 @@ def add_problem(parser: Parser) -> None:
     add("--drop-cost", type=_or_none(float), metavar="C", help="of leaving a customer out (never)")
 
     add = parser.add_argument_group("time, in minutes or as 8:30").add_argument
-    add("--shift-start", type=_or_none(float), metavar="T", help="the earliest departure")
-    add("--shift-end", type=_or_none(float), metavar="T", help="the latest end of a route")
+    add("--durations", metavar="FILE", help="travel times, laid out as for --matrix")
+    add("--shift-start", type=_or_none(str), metavar="T", help="the earliest departure")
+    add("--shift-end", type=_or_none(str), metavar="T", help="the latest end of a route")
     add("--time-cost", type=float, metavar="C", help="per minute from leaving to ending (0)")
     add("--late-cost", type=float, metavar="C", help="per minute late (0)")
     late = "chance of being late at a stop; 'none' lifts it (0.05)"
@@ -50,7 +56,12 @@ def add_problem(parser: Parser) -> None:
     limit = _or_none(float)
     add("--max-load", type=limit, metavar="F", help="expected load, over the capacity (1)")
     add("--max-length", type=limit, metavar="L", help="expected distance, with failures")
-    add("--max-duration", type=limit, metavar="T", help="expected time to drive, wait and serve")
+    add(
+        "--max-duration",
+        type=_or_none(_minutes),
+        metavar="T",
+        help="expected time to drive, wait and serve",
+    )
     add("--max-risk", type=limit, metavar="P", help="chance that demand exceeds the capacity")
 
     add = parser.add_argument_group("the dispatcher, under extended recourse").add_argument
@@ -134,6 +145,14 @@ class _Pairs(argparse.Action):
             parser.error(f"{option} takes MEANING=HEADING, for instance {option} demand=Litres")
         pairs = {**getattr(namespace, self.dest, {}), meaning.strip().lower(): heading}
         setattr(namespace, self.dest, pairs)
+
+
+def _minutes(text: str) -> float | str:
+    """The library reads 1:30 and the like."""
+    try:
+        return float(text)
+    except ValueError:
+        return text
 
 
 def _or_none(convert: Callable[[str], Any]) -> Callable[[str], Any]:

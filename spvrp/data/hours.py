@@ -8,6 +8,7 @@ import numpy as np
 
 from scenarios.arrays import Floats
 from spvrp.checks import check_amount
+from spvrp.data.clock_times import as_time
 from spvrp.errors import InputError
 
 Times: TypeAlias = tuple[float | None, ...]  # by node; None where there is no such time
@@ -17,7 +18,7 @@ def by_node(name: str, given: Any, customers: int, nodes: int) -> Times | None:
     """From one time for each node, or for each customer. None if there are no times."""
     if given is None:
         return None
-    times = [None if time != time else time for time in np.array(given, object, ndmin=1)]  # NaN
+    times = [None if _is_blank(time) else time for time in entries(given)]
     if len(times) == customers:
         times = [None, *times, *[None] * (nodes - 1 - customers)]
     if len(times) != nodes:
@@ -25,9 +26,21 @@ def by_node(name: str, given: Any, customers: int, nodes: int) -> Times | None:
             f"{name} must have one entry per customer ({customers}), or one per place with the "
             f"depot first ({nodes}), not {len(times)}"
         )
+    times = [as_time(f"an entry of {name}", time, is_end=name == "closes") for time in times]
     times = [time.item() if isinstance(time, np.generic) else time for time in times]
     times = [None if name == "closes" and time == math.inf else time for time in times]
     return None if all(time is None for time in times) else tuple(times)
+
+
+def entries(given: Any) -> list[Any]:
+    """NumPy would turn its own differences of time into nanoseconds."""
+    is_elapsed = isinstance(given, np.ndarray) and given.dtype.kind == "m"
+    return list(np.array(given.astype("m8[us]") if is_elapsed else given, object, ndmin=1))
+
+
+def _is_blank(value: Any) -> bool:
+    """Also NaN and its like in pandas, of which NA cannot be compared."""
+    return str(value).strip() in ("", "nan", "NaT", "<NA>")
 
 
 def check_span(opens: float | None, closes: float | None, names: Sequence[str]) -> None:

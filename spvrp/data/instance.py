@@ -13,9 +13,10 @@ import numpy as np
 from scenarios.arrays import Floats
 from scenarios.distributions import Distribution, Joint
 from spvrp.checks import check_amount, check_number
+from spvrp.data.clock_times import as_length
 from spvrp.data.demand import around_means, as_distributions
 from spvrp.data.distances import MAX_DISTANCE, checked_array, checked_matrix, from_coordinates
-from spvrp.data.findings import Findings
+from spvrp.data.findings import Findings, doubt
 from spvrp.data.fleet import (
     DEPOT,
     FACILITY,
@@ -28,9 +29,9 @@ from spvrp.data.fleet import (
     within_hours,
 )
 from spvrp.data.history import History
-from spvrp.data.hours import Times, by_node, check_span, cut_to_tenths
+from spvrp.data.hours import Times, by_node, check_span, cut_to_tenths, entries
 from spvrp.data.ids import Id, Nodes, as_id, own_ids
-from spvrp.data.rules import RULE_NAMES, Rules
+from spvrp.data.rules import RULE_NAMES, Rules, in_minutes
 from spvrp.errors import InputError, listing, located
 
 if TYPE_CHECKING:
@@ -196,6 +197,8 @@ class Instance:
             or any((v.shift_start, v.shift_end) != (None, None) for v in vehicles),
             "a time cost": any(vehicle.time_cost for vehicle in vehicles),
             "travel times (--durations)": self.durations is not None,
+            "times cut to one decimal (--round dimacs)": self._cuts_times
+            and any(vehicle.max_duration for vehicle in vehicles),
             "random times": self.rules.has_random_times,
         }
         return tuple(name for name, is_used in used.items() if is_used)
@@ -223,9 +226,14 @@ class Instance:
         if self.durations is not None:
             return self.durations, 1.0
         pace = 60 / self.rules.speed if self.rules.speed else 1.0
-        if pace != 1 and self.options.get("round") == "dimacs":
+        if self._cuts_times:
             return cut_to_tenths(pace * self.distances), 1.0
         return self.distances, pace
+
+    @property
+    def _cuts_times(self) -> bool:
+        """They are then no multiple of the distances."""
+        return self.rules.speed not in (None, 60) and self.options.get("round") == "dimacs"
 
     @property
     def beyond_dispatcher(self) -> tuple[str, ...]:
@@ -290,8 +298,8 @@ class Instance:
         fleet: Any = None,
         allowed_vehicles: Sequence[Iterable[str] | None] | None = None,
         drop_costs: Sequence[float | None] | None = None,
-        opens: Sequence[float | None] | None = None,
-        closes: Sequence[float | None] | None = None,
+        opens: Sequence[float | str | None] | None = None,
+        closes: Sequence[float | str | None] | None = None,
         durations: Any = None,
         **options: Any,
     ) -> "Instance":
@@ -319,8 +327,8 @@ class Instance:
             One per customer: the names of the types that may come, and the cost of leaving it
             out. None allows all types, and no dropping.
         opens, closes
-            The earliest and the latest start of service, in minutes, or None. One per customer,
-            or one per place in the order of `coordinates`. A depot's hours are its shifts.
+            The earliest and the latest start of service, in minutes or like "8:30", or None. One
+            per customer, or per place, like `coordinates`. A depot's hours are its shifts.
         durations
             Travel times in minutes, laid out like `distances`.
         options
@@ -340,7 +348,7 @@ class Instance:
         if durations is not None:
             durations = checked_matrix("durations", durations, nodes, len(sites))
         depots = depots_by_node(str(depot), len(demands), sites)
-        known = {**options, "capacity": capacity}
+        known, timed = {**options, "capacity": capacity}, _is_any_given(opens, closes, durations)
         instance = cls(
             tuple(map(as_id, range(1, len(demands) + 1) if ids is None else ids)),
             demands,
@@ -350,10 +358,10 @@ class Instance:
             name,
             geographic,
             names=None if names is None else tuple(map(str, names)),
-            service_times=None if service_times is None else tuple(np.array(service_times, object)),
+            service_times=None if service_times is None else _service_times(service_times),
             depot=str(depot),
             sites=sites,
-            fleet=() if fleet is None else _fleet_rows(fleet, depots, known, geographic),
+            fleet=() if fleet is None else _fleet_rows(fleet, depots, known, geographic, timed),
             allowed_vehicles=_if_any(allowed_vehicles, _type_names, len(demands)),
             drop_costs=_if_any(drop_costs, _plain, len(demands)),
             opens=by_node("opens", opens, len(demands), nodes),
@@ -383,7 +391,9 @@ class Instance:
                 f"unknown option {listing(sorted(unknown))}; "
                 f"the options of a problem are demand, fleet, {', '.join(RULE_NAMES)}"
             )
-        options = {name: _plain(value) for name, value in options.items()}
+        options = {name: _plain(in_minutes(name, value)) for name, value in options.items()}
+        if options.get("speed") and self.durations is not None:
+            doubt("--speed changes nothing, since the travel times are given as durations.")
         demands, history = self.demands, self.history
         if options.get("demand") is not None:
             demands, history = tuple(around_means(options["demand"], demands, self.ids)), None
@@ -391,7 +401,8 @@ class Instance:
         options = {**self.options, **options}
         if given is not None:
             depots = {node: self.node_ids[node] for node in self.depots}
-            fleet = _fleet_rows(given, depots, options | rules.to_dict(), self.geographic)
+            known, timed = options | rules.to_dict(), (self.opens, self.closes, self.durations)
+            fleet = _fleet_rows(given, depots, known, self.geographic, _is_any_given(*timed))
             options["fleet"] = fleet_option(given, fleet)
         return replace(
             self, demands=demands, history=history, rules=rules, fleet=fleet, options=options
@@ -403,11 +414,19 @@ class Instance:
 
 
 def _fleet_rows(
-    given: Any, depots: dict[int, Id], options: Mapping[str, Any], geographic: bool
+    given: Any, depots: dict[int, Id], options: Mapping[str, Any], geographic: bool, timed: bool
 ) -> tuple[FleetRow, ...]:
     if isinstance(given, tuple) and given and all(isinstance(row, FleetRow) for row in given):
         return given
-    return resolve_name("spvrp.data.upward:read_fleet")(given, depots, options, geographic)
+    return resolve_name("spvrp.data.upward:read_fleet")(given, depots, options, geographic, timed)
+
+
+def _is_any_given(*values: Any) -> bool:
+    return any(value is not None for value in values)
+
+
+def _service_times(given: Any) -> tuple[Any, ...]:
+    return tuple(as_length("service_time", time) for time in entries(given))
 
 
 def _if_any(values: Any, convert: Callable[[Any], Any], count: int) -> tuple[Any, ...] | None:

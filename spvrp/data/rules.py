@@ -4,7 +4,8 @@ from dataclasses import asdict, dataclass, fields
 from typing import Any
 
 from columns.policies import POLICIES
-from spvrp.checks import check_choice, check_count, check_number
+from spvrp.checks import check_choice, check_count, check_number, flag
+from spvrp.data.clock_times import as_length, as_time
 from spvrp.data.hours import check_span
 from spvrp.errors import InputError
 
@@ -85,6 +86,13 @@ class Rules:
         later = fields(self)[RULE_NAMES.index("trips") :]
         idle = [(field.name, field.default) for field in later]
         return {name: value for name, value in asdict(self).items() if (name, value) not in idle}
+
+
+def in_minutes(name: str, value: Any) -> Any:
+    """An option's value. Those that are times may be written like 8:30."""
+    if name in ("shift_start", "shift_end"):
+        return as_time(flag(name), value, is_end=name == "shift_end")
+    return as_length(flag(name), value) if name in ("max_duration", "service_time") else value
 
 
 def drivers_policy(rules: Rules) -> str:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from scenarios.arrays import Flags, Floats
+from scenarios.clock import ON_TIME
 from spvrp.data.findings import doubt
 from spvrp.data.fleet import Vehicle
 from spvrp.data.instance import Instance
@@ -22,7 +23,10 @@ def doubt_shortages(instance: Instance) -> None:
     allowed = np.array([[instance.may_serve(v, node) for node in customers] for v in vehicles])
     fitting = allowed & [means <= vehicle_of(instance, v).max_load * SLACK for v in vehicles]
     reached = fitting & [_within_reach(instance, vehicle) for vehicle in vehicles]
-    may, fits, reaches = (np.array(flags.any(axis=0)) for flags in (allowed, fitting, reached))
+    timely = reached & [_in_time(instance, vehicle) for vehicle in vehicles]
+    may, fits, reaches, is_timely = (
+        np.array(flags.any(axis=0)) for flags in (allowed, fitting, reached, timely)
+    )
 
     if instance.is_textbook:
         limit, fix = f"of {vehicle_of(instance, vehicles[0]).max_load:g}", "--capacity"
@@ -34,6 +38,9 @@ def doubt_shortages(instance: Instance) -> None:
         f"or raise {fix} or --max-load.": may & ~fits,
         "a route straight to {} is too long for every vehicle that could serve it, so it seems "
         "that {}. Check the units, or raise max_length or max_duration.": fits & ~reaches,
+        "on mean times, even a route straight to {} misses the window or the shift's end, so it "
+        "seems that {}. Check the hours and the units of time, or allow lateness with "
+        "--late-cost C --max-late-risk none.": reaches & ~is_timely,
     }
     for text, hit in causes.items():
         for group, outcome in ((required, "there is no plan"), (~required, "plans must drop it")):
@@ -45,18 +52,39 @@ def doubt_shortages(instance: Instance) -> None:
 
 def _within_reach(instance: Instance, vehicle: Vehicle) -> Flags:
     """By the route that serves a customer alone. `solve` judges a textbook problem's itself."""
-    rules, distances = instance.rules, instance.distances
-    customers, facilities = np.s_[1 : len(instance.ids) + 1], list(instance.facilities)
     if instance.is_textbook:
         return np.ones(len(instance.ids), bool)
-    back = np.zeros(len(distances)) if vehicle.end is None else distances[:, vehicle.end]
-    if rules.end_empty:
-        back = (distances[:, facilities] + back[facilities]).min(axis=1)
-    length = (distances[vehicle.start] + back)[customers]
-    duration = length * vehicle_of(instance, vehicle).pace + service_times_of(instance)
+    length = np.add(*_there_and_back(instance, vehicle, instance.distances))
+    times, pace = instance.travel_times
+    duration = pace * np.add(*_there_and_back(instance, vehicle, times)) + service_times_of(
+        instance
+    )
     return (length <= (vehicle.max_length or math.inf) * SLACK) & (
         duration <= (vehicle.max_duration or math.inf) * SLACK
     )
+
+
+def _in_time(instance: Instance, vehicle: Vehicle) -> Flags:
+    """By the same route, on mean times. All are in time where lateness has no limit."""
+    customers = range(1, len(instance.ids) + 1)
+    if not instance.has_clock or instance.rules.max_late_risk in (None, 1):
+        return np.ones(len(customers), bool)
+    times, pace = instance.travel_times
+    there, back = (pace * way for way in _there_and_back(instance, vehicle, times))
+    opens, closes = np.array(list(map(instance.window, customers)), float).T  # NaN where none
+    start = np.fmax((vehicle.shift_start or 0) + there, opens)
+    end = start + service_times_of(instance) + back
+    shift_end = math.inf if vehicle.shift_end is None else vehicle.shift_end
+    return ~(start > closes + ON_TIME) & (end <= shift_end + ON_TIME)
+
+
+def _there_and_back(instance: Instance, vehicle: Vehicle, matrix: Floats) -> tuple[Floats, Floats]:
+    """Per customer."""
+    customers, facilities = np.s_[1 : len(instance.ids) + 1], list(instance.facilities)
+    back = np.zeros(len(matrix)) if vehicle.end is None else matrix[:, vehicle.end]
+    if instance.rules.end_empty:
+        back = (matrix[:, facilities] + back[facilities]).min(axis=1)
+    return matrix[vehicle.start, customers], back[customers]
 
 
 def _doubt_the_fleet(

@@ -1,6 +1,5 @@
 """Files of other problems and programs, which are refused by name."""
 
-import re
 from typing import Any
 
 from spvrp.errors import InputError
@@ -13,13 +12,10 @@ _JSON_KINDS = {
     ("type", "features"): f"GeoJSON; {_TABLE}",
     ("routes",): "a plan; give the instance first",
     ("distances",): "a table of distances; give the customers first, and this file with --matrix",
-    ("durations",): "a table of times; give the customers first, and this file with --matrix",
+    (
+        "durations",
+    ): "a table of times; give the customers first, and this with --durations or --matrix",
 }
-
-
-def refuse_solomon(text: str) -> None:
-    if re.search(r"(?is)^\s*VEHICLE\s+NUMBER\s+CAPACITY\b.*\bREADY TIME", text[:4_000], re.M):
-        raise InputError(f"this is Solomon's format, and time windows are not supported; {_TABLE}")
 
 
 def json_error(content: dict[str, Any], kind: str) -> InputError:

@@ -12,7 +12,7 @@ from spvrp.data.distances import checked_array, from_coordinates
 from spvrp.data.fleet import FleetRow, Site
 from spvrp.data.history import History
 from spvrp.data.instance import Instance, check_customer_count
-from spvrp.data.rules import HISTORY_MODELS, RULE_NAMES
+from spvrp.data.rules import HISTORY_MODELS, RULE_NAMES, in_minutes
 from spvrp.errors import InputError, listing, located
 from spvrp.formats.foreign import json_error
 from spvrp.formats.json_text import check_format, dump_json, load_json
@@ -53,6 +53,12 @@ def write_instance(instance: Instance, path: Path) -> None:
         implied = from_coordinates(points, len(points), instance.geographic)
     if implied is None or not np.array_equal(implied, instance.distances):
         content["distances"] = instance.distances.tolist()
+    for key, times in (("opens", instance.opens), ("closes", instance.closes)):
+        content |= {key: times} if times else {}
+    if instance.durations is not None:
+        content["durations"] = instance.durations.tolist()
+    if instance.options.get("round") == "dimacs":  # it also cuts the times that --speed gives
+        content["round"] = "dimacs"
     if instance.no_road is not None:
         content["no_road"] = instance.no_road
     if past := instance.history:
@@ -107,16 +113,30 @@ def _source(content: dict[str, Any]) -> Source:
         fleet=tuple(map(_fleet_row, content.get("fleet", ()))),
         allowed_vehicles=[customer.get("vehicles") for customer in customers],
         drop_costs=[customer.get("drop_cost") for customer in customers],
+        opens=_hours(content, "opens"),
+        closes=_hours(content, "closes"),
+        durations=content.get("durations"),
+        options={"round": content["round"]} if "round" in content else {},
     )
+
+
+def _hours(content: dict[str, Any], key: str) -> list[Any] | None:
+    """A list for all places, or else a key of each customer."""
+    own = [customer.get(key) for customer in content["customers"]]
+    if all(time is None for time in own):
+        return content.get(key)
+    if content.get(key) is not None:
+        raise InputError(f'"{key}" is both a list and a key of customers; keep one')
+    return own
 
 
 def _fleet_row(stored: dict[str, Any]) -> FleetRow:
     known = [field.name for field in fields(FleetRow)]
     if unknown := stored.keys() - set(known):
         raise InputError(
-            f"the fleet has the key {listing(sorted(unknown))}; use {listing(known, 9)}"
+            f"the fleet has the key {listing(sorted(unknown))}; use {listing(known, len(known))}"
         )
-    cells = {key: value for key, value in stored.items() if value is not None}
+    cells = {key: in_minutes(key, value) for key, value in stored.items() if value is not None}
     return FleetRow(**{**cells, "vehicle": str(stored["vehicle"])})
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scenarios.arrays import Floats
+from spvrp.data.hours import check_span
 from spvrp.errors import InputError
 
 LARGEST = 1e12
@@ -44,6 +45,13 @@ def whole_number(word: str, what: str) -> int:
     if value % 1 or not value:
         raise InputError(f"{what} is {word}; it must be a whole number of at least 1")
     return int(value)
+
+
+def window(words: Sequence[str]) -> tuple[float, float]:
+    names = "the earliest time", "the latest time"
+    opens, closes = map(number, words, names)
+    check_span(opens, closes, names)
+    return opens, closes
 
 
 def numbers(words: Sequence[str], what: str, *, signed: bool = False) -> Floats:

@@ -11,7 +11,6 @@ from spvrp.checks import check_choice, check_number
 from spvrp.data.distances import EARTH_RADIUS, checked_array, on_sphere
 from spvrp.data.findings import doubt, note
 from spvrp.errors import InputError
-from spvrp.formats.json_text import load_json
 from spvrp.formats.source import Source
 
 _UNITS = {"distances": "metres", "durations": "seconds"}
@@ -24,8 +23,11 @@ MAX_SNAP = 2_250.0  # metres by which OSRM may have moved a stop to reach a road
 MOST_NEGATIVE = -500  # OSRM gives such values for places on the same stretch of road
 
 
-def parse_table(text: str, source: Source, options: Mapping[str, Any]) -> Floats:
-    answer, wanted = load_json(text), options.get("osrm")
+def parse_table(
+    answer: dict[str, Any], source: Source, options: Mapping[str, Any], as_times: bool = False
+) -> Floats:
+    """The table that `--osrm` names, or `as_times` its durations in minutes."""
+    wanted = "durations" if as_times else options.get("osrm")
     check_number("max_snap", max_snap := options.get("max_snap", MAX_SNAP))
     if (code := str(answer.get("code", "Ok"))) != "Ok":
         detail = f" ({str(answer['message'])[:200]})" if "message" in answer else ""
@@ -48,14 +50,18 @@ def parse_table(text: str, source: Source, options: Mapping[str, Any]) -> Floats
         for side in ("sources", "destinations")
     )
     other = "; --osrm durations takes the times" if len(_UNITS.keys() & answer) > 1 else ""
-    note(f"using OSRM's {kind}, so costs are in {_UNITS[kind]}{'' if wanted else other}.")
+    if as_times:
+        note("the travel times are OSRM's durations, converted to minutes.")
+    else:
+        note(f"using OSRM's {kind}, so costs are in {_UNITS[kind]}{'' if wanted else other}.")
     try:
         values = np.array(table, float)  # null, where OSRM found no road, becomes NaN
     except (TypeError, ValueError, OverflowError):
         values = np.zeros(0)
     if values.shape != (size, size):
         raise InputError(f"the {kind} must be {size} rows of {size} numbers each")
-    return _without_negatives(np.nan_to_num(values[np.ix_(rows, columns)], nan=np.inf), names)
+    values = np.where(np.isnan(values), np.inf, values)[np.ix_(rows, columns)]
+    return _without_negatives(values, names) / (60 if as_times else 1)
 
 
 def _without_negatives(values: Floats, names: list[str]) -> Floats:

@@ -2,8 +2,11 @@
 
 from pathlib import Path
 from types import NoneType
+from typing import Any
 
+from spvrp.checks import check_amount
 from spvrp.data.answers.base import FORMAT, Answer
+from spvrp.data.clock_times import as_time
 from spvrp.data.plan import Plan
 from spvrp.errors import InputError
 from spvrp.formats.json_text import check_format, dump_json, load_json
@@ -29,7 +32,25 @@ def parse_plan(text: str, source: str) -> Plan:
         source=source,
         route_vehicles=vehicles,
         dropped=dropped or (),
+        departures=_departures(content.get("departures"), len(content["routes"])),
     )
+
+
+def _departures(given: Any, routes: int) -> list[float | None] | None:
+    if given is None:
+        return None
+    if not _is_list_of(given, str, int, float, NoneType) or len(given) != routes:
+        raise InputError(
+            f'"departures" must be a list with an entry for each route ({routes}): minutes, a time '
+            'such as "8:30", or null to have it chosen'
+        )
+    times = []
+    for route, entry in enumerate(given, 1):
+        name = f"the departure of route {route}"
+        if (time := as_time(name, entry)) is not None:
+            check_amount(name, time)
+        times.append(None if time is None else float(time))
+    return times
 
 
 def _is_list_of(value: object, *types: type) -> bool:

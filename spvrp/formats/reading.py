@@ -14,9 +14,9 @@ from spvrp.data.findings import collecting, concerning, doubt
 from spvrp.data.instance import Instance
 from spvrp.data.plan import Plan
 from spvrp.data.rules import DATE_ORDERS, READING_OPTIONS
+from spvrp.data.time_doubts import doubt_times
 from spvrp.errors import InputError, listing
 from spvrp.formats.files import decode, read_bytes
-from spvrp.formats.foreign import refuse_solomon
 from spvrp.formats.sites import set_sites_apart
 from spvrp.formats.source import Source
 from spvrp.formats.tables.customers.vehicles import allowed_types
@@ -30,11 +30,16 @@ _CORDEAU_START = (
     r"\s*[0-7]([ \t]+\d+){3}[ \t]*$(\s+\S+[ \t]+\S+[ \t]*$)+"
     r"\s+(0([ \t]+\S+){6}.*\s+1|1([ \t]+\S+){4}.*\s+2)[ \t]"
 )
+# Without the lines on vehicles, a heading that is set out with tabs is a table's.
+_SOLOMON_START = (
+    r"(?is).*?^[ \t]*(VEHICLES?\s+NUMBER\b[\s\d:]+CAPACITY\b.*\bREADY.TIME|CUST NO\. +XCOORD\. )"
+)
 # By how the text starts, since benchmark files often lack a telling extension. The rest are tables.
 _INSTANCE_READERS = {
     r"\s*<": "spvrp.formats.vrprep:parse_instance",
     r"\s*\{": "spvrp.formats.instance_json:parse_instance",
     _VRPLIB_START: "spvrp.formats.vrplib:parse_instance",
+    _SOLOMON_START: "spvrp.formats.solomon:parse_instance",
     _CORDEAU_START: "spvrp.formats.cordeau:parse_instance",
     r"\s*(\d+(\.\d*)?\s+){4}": "spvrp.formats.jabali:parse_instance",
 }
@@ -52,8 +57,8 @@ def read_instance(path: str | PathLike[str], **options: Any) -> Instance:
 
     Parameters
     ----------
-    matrix, history
-        Files or DataFrames of distances and of past days.
+    matrix, durations, history
+        Files or DataFrames of distances, of travel times and of past days.
     fleet
         A file, a DataFrame or a list of dicts, with a row per type of vehicle.
     history_model, missing_days, weekdays, since, date_order, osrm, max_snap, round, sheet,
@@ -71,7 +76,6 @@ def read_instance(path: str | PathLike[str], **options: Any) -> Instance:
         with concerning(path):
             data = read_bytes(path)
             parse, text = _text_reader(_INSTANCE_READERS, data)
-            refuse_solomon(text)
             source: Source = (
                 parse(text) if parse else resolve_name(_TABLE_READER)(sheets_of(data), options)
             )
@@ -115,6 +119,7 @@ def _text_reader(readers: dict[str, str], data: bytes) -> tuple[Callable[..., An
 
 def _complete(source: Source, options: dict[str, Any], place: object, is_table: bool) -> Instance:
     """The history tells sites from customers, and a smoothed one needs the distances."""
+    options = source.options | options
     if "history" in options:
         resolve_name("spvrp.formats.history:read_history")(source, options)
     with concerning(place):
@@ -124,22 +129,29 @@ def _complete(source: Source, options: dict[str, Any], place: object, is_table: 
         resolve_name("spvrp.formats.matrix:add_matrix")(source, options)
     with concerning(place):
         source.settle_distances(options.get("round"))
+    if "durations" in options:
+        resolve_name("spvrp.formats.matrix:add_durations")(source, options)
     if "history" in options:
         resolve_name("spvrp.formats.history:learn_demands")(source, options)
     with concerning(place):
         instance = source.to_instance(**options)
+    if "matrix" in options and instance.has_clock:
+        instance = resolve_name("spvrp.formats.matrix:with_its_times")(instance, source, options)
     if (is_table or "matrix" in options) and (far := outliers(instance.distances, source.no_road)):
         doubt(
             f"Implausibly far from the other stops: {listing(source.node_names[n] for n in far)}. "
             "Check for a wrong sign, a missing decimal mark or swapped coordinates."
         )
+    doubt_times(instance)
     return instance
 
 
 def _add_vehicles(source: Source, options: dict[str, Any], place: object) -> None:
     if "fleet" in options:
         known = source.rules | options
-        source.fleet = read_fleet(options["fleet"], source.depots, known, source.geographic)
+        source.fleet = read_fleet(
+            options["fleet"], source.depots, known, source.geographic, source.has_hours
+        )
     if source.vehicle_cells:
         types = [row.vehicle for row in source.fleet] or list(map(str, source.depots.values()))
         with concerning(place):

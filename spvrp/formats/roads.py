@@ -19,8 +19,8 @@ class Roads(NamedTuple):
     no_road: float | None  # the least entry that stands for a missing road
 
 
-def settle_roads(matrix: Floats, source: Source) -> Roads:
-    """NaN is an empty cell. Changes `matrix`."""
+def settle_roads(matrix: Floats, source: Source, what: str = "distance") -> Roads:
+    """NaN is an empty cell. Changes `matrix`, of which `what` names an entry."""
     np.fill_diagonal(matrix, 0)
     _mirror_a_half(matrix)
     if len(matrix) > 2 and matrix.any() and not ((matrix != 0) & (matrix.T != 0)).any():
@@ -29,8 +29,8 @@ def settle_roads(matrix: Floats, source: Source) -> Roads:
     matrix[missing] = MAX_DISTANCE
     no_road = _placeholder(matrix, missing, source) or (MAX_DISTANCE if missing.any() else None)
     if no_road:
-        _report_missing(missing := matrix >= no_road, source, no_road)
-    _doubt_zeros(matrix, missing, source)
+        _report_missing(missing := matrix >= no_road, source, no_road, what)
+    _doubt_zeros(matrix, missing, source, what)
     _doubt_the_order(matrix, missing, source)
     return Roads(matrix, no_road)
 
@@ -75,12 +75,12 @@ def _reached(roads: Flags, start: int) -> Flags:
     return reached
 
 
-def _report_missing(missing: Flags, source: Source, no_road: float) -> None:
+def _report_missing(missing: Flags, source: Source, no_road: float, what: str) -> None:
     names, depot = source.node_names, "a depot" if len(source.depots) > 1 else "the depot"
     if cut_off := _cut_off(missing, source):
         raise InputError(
             f"no road leads from {depot} to {listing(names[node] for node in cut_off)} and back; "
-            "fill in those distances, or check the ids and the places"
+            f"fill in those {what}s, or check the ids and the places"
         )
     pairs = [f"from {names[a]} to {names[b]}" for a, b in np.argwhere(missing)[:3]]
     more = f" and for {missing.sum() - 3:,} more pairs" if missing.sum() > 3 else ""
@@ -96,7 +96,7 @@ def _report_missing(missing: Flags, source: Source, no_road: float) -> None:
         )
 
 
-def _doubt_zeros(matrix: Floats, missing: Flags, source: Source) -> None:
+def _doubt_zeros(matrix: Floats, missing: Flags, source: Source, what: str) -> None:
     """Two places with 0 between them must be as far from all others, and lie together."""
     zeros = np.argwhere((matrix == 0) & ~np.eye(len(matrix), dtype=bool))
     if not len(zeros):
@@ -117,7 +117,7 @@ def _doubt_zeros(matrix: Floats, missing: Flags, source: Source) -> None:
     if odd := {tuple(sorted(pair)): None for pair in zeros[apart > max(least, rounding)].tolist()}:
         pairs = listing((f"{names[a]} and {names[b]}" for a, b in odd), 4)
         doubt(
-            f"the distance is 0 between {pairs}, though they lie apart. Plans will take that way; "
+            f"the {what} is 0 between {pairs}, though they lie apart. Plans will take that way; "
             "if there is no road, write inf."
         )
 

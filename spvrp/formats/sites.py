@@ -67,6 +67,9 @@ def _rearrange(source: Source, customers: list[int], sites: list[int]) -> None:
     source.vehicle_cells = kept(source.vehicle_cells)
     nodes = [0, *(index + 1 for index in customers + sites)]
     source.rows = [source.rows[node] for node in nodes]
+    if source.opens and source.closes:
+        source.opens = [source.opens[node] for node in nodes]
+        source.closes = [source.closes[node] for node in nodes]
     if source.coordinates is not None:
         source.coordinates = source.coordinates[nodes]
     if (history := source.history) is not None:

@@ -83,6 +83,7 @@ class Source:
     opens: Sequence[float | None] | None = None
     closes: Sequence[float | None] | None = None
     durations: Floats | None = None
+    options: dict[str, Any] = field(default_factory=dict)  # for reading, which the file sets itself
 
     @property
     def node_ids(self) -> list[Id]:
@@ -99,6 +100,10 @@ class Source:
     @property
     def facilities(self) -> list[int]:
         return [n for n, site in enumerate(self.sites, len(self.ids) + 1) if site.kind == FACILITY]
+
+    @property
+    def has_hours(self) -> bool:
+        return any(time is not None for time in (*(self.opens or ()), *(self.closes or ())))
 
     @property
     def node_names(self) -> list[str]:

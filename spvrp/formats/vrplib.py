@@ -10,12 +10,11 @@ from scenarios.distributions import Distribution, Fixed, Joint, Normal
 from spvrp.data.distances import round_nearest
 from spvrp.data.findings import doubt
 from spvrp.data.fleet import DEPOT, Site
-from spvrp.data.hours import check_span
 from spvrp.data.ids import own_ids
 from spvrp.data.instance import check_customer_count
 from spvrp.errors import InputError, listing, located
 from spvrp.formats import vrplib_fleet
-from spvrp.formats.numbers import Line, number, numbers, whole_number
+from spvrp.formats.numbers import Line, number, numbers, whole_number, window
 from spvrp.formats.source import Rounding, Source
 from spvrp.formats.vrplib_syntax import Document, Entry, rows_by_id, split_document
 
@@ -191,10 +190,9 @@ def _of_customers(
 
 def _windows(document: Document, ids: list[str]) -> Floats:
     windows = _columns(document, "TIME_WINDOW_SECTION", ids, 2)
-    lines = rows_by_id(document["TIME_WINDOW_SECTION"])
-    for node, (opens, closes) in zip(ids, windows, strict=True):
-        with located(lines[node]):
-            check_span(opens, closes, ("the window's start", "the window's end"))
+    for line in document["TIME_WINDOW_SECTION"].rows:
+        with located(line):
+            window(line.words[1:])
     return windows
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from scenarios.arrays import Floats
 from scenarios.distributions import Discrete, Distribution, Fixed, Normal, Poisson, Uniform
 from spvrp.data.distances import round_nearest
+from spvrp.data.hours import check_span
 from spvrp.data.ids import own_ids
 from spvrp.data.instance import check_customer_count
 from spvrp.errors import InputError, listing, located
@@ -39,7 +40,12 @@ def parse_instance(text: str) -> Source:
     network, vehicle = root.one("network"), root.one("fleet").one("vehicle_profile")
     network.allow_only("nodes", "links", "euclidean", "decimals", "ceil", "floor")
     vehicle.allow_only(
-        "departure_node", "arrival_node", "capacity", "max_travel_distance", "fix_cost"
+        "departure_node",
+        "arrival_node",
+        "capacity",
+        "max_travel_distance",
+        "max_travel_time",
+        "fix_cost",
     )
     nodes = _by_attribute(network.one("nodes"), "node", "id")
     check_customer_count(len(nodes) - 1)
@@ -49,9 +55,18 @@ def parse_instance(text: str) -> Source:
     links, info = network.optional("links"), root.optional("info")
     placed = links is None or all(node.optional("cx") for node in nodes.values())
     name = info.optional("name") if info else None
+    requests = _requests(root.one("requests"), ids[1:])
+    service = [_optional_number(request, "service_time") for request in requests]
+    opens, closes = zip(*map(_window, [nodes[depot], *requests]), strict=True)
+    for node in ids[1:]:
+        if window := nodes[node].optional("tw"):
+            raise InputError(f"{window}: a customer's <tw> belongs in its <request>; move it")
     return Source(
         ids=own_ids(ids[1:]),
-        demands=_demands(root.one("requests"), ids[1:]),
+        demands=list(map(_demand, requests)),
+        service_times=service if any(service) else None,
+        opens=opens,
+        closes=closes,
         coordinates=np.array([_point(nodes[node]) for node in ids]) if placed else None,
         distances=None if links is None else _link_lengths(links, ids),
         rounding=_rounding(network),
@@ -59,6 +74,7 @@ def parse_instance(text: str) -> Source:
             "capacity": _optional_number(vehicle, "capacity"),
             "vehicles": _vehicle_count(vehicle),
             "max_length": _optional_number(vehicle, "max_travel_distance"),
+            "max_duration": _optional_number(vehicle, "max_travel_time"),
             "vehicle_cost": _optional_number(vehicle, "fix_cost"),
         },
         name=name.text if name else "",
@@ -91,7 +107,7 @@ def _depot(nodes: dict[str, Element], vehicle: Element) -> str:
 
 
 def _point(node: Element) -> list[float]:
-    node.allow_only("cx", "cy")
+    node.allow_only("cx", "cy", "tw")
     return [_number(node.one(axis), signed=True) for axis in ("cx", "cy")]
 
 
@@ -136,18 +152,34 @@ def _vehicle_count(vehicle: Element) -> int | None:
         return whole_number(vehicle.attribute("number"), "the number of vehicles")
 
 
-def _demands(parent: Element, customers: list[str]) -> list[Distribution]:
+def _requests(parent: Element, customers: list[str]) -> list[Element]:
     requests, known = _by_attribute(parent, "request", "node"), set(customers)
     for node, request in requests.items():
         if node not in known:
             raise InputError(f"{request}: this request is for node {node}, which is no customer")
     if missing := [node for node in customers if node not in requests]:
         raise InputError(f"{parent}: there is no request for node {listing(missing)}; add one")
-    return [_demand(requests[node]) for node in customers]
+    return [requests[node] for node in customers]
+
+
+def _window(parent: Element) -> tuple[float | None, float | None]:
+    if (window := parent.optional("tw")) is None:
+        return None, None
+    window.allow_only("start", "end")
+    for side in window.children:
+        if side.attributes.get("is_hard", "").strip().lower() in ("false", "0"):
+            raise InputError(
+                f"{side}: a soft end of one window is not supported; remove is_hard, and make all "
+                "windows soft with --late-cost C --max-late-risk none"
+            )
+    start, end = (_optional_number(window, side) for side in ("start", "end"))
+    with located(window):
+        check_span(start, end, ("<start>", "<end>"))
+    return start, end
 
 
 def _demand(request: Element) -> Distribution:
-    request.allow_only("quantity", "uncertain_quantity")
+    request.allow_only("quantity", "uncertain_quantity", "tw", "service_time")
     uncertain = request.optional("uncertain_quantity")
     if uncertain is None:
         return Fixed(_number(request.one("quantity")))

@@ -45,9 +45,9 @@ class Element:
         """Refuse what we would otherwise ignore without a word."""
         for child in self.children:
             if child.tag not in (*tags, "custom"):
-                feature = "time windows are" if child.tag == "tw" else "this feature is"
                 raise InputError(
-                    f"{child}: <{child.tag}>: {feature} not supported; remove it to plan without"
+                    f"{child}: <{child.tag}>: this feature is not supported; "
+                    "remove it to plan without"
                 )
 
 

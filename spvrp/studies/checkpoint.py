@@ -33,6 +33,10 @@ class Checkpoint:
                 instance.drop_costs,
             )
             described += repr(own).encode()
+        if instance.has_clock:
+            times, pace = instance.travel_times
+            described += repr((instance.opens, instance.closes, pace)).encode()
+            described += hashlib.sha256(times.tobytes()).digest()
         self._run = hashlib.sha256(described + instance.distances.tobytes()).hexdigest()
         check_writable(self._path)
         if self._path.exists():

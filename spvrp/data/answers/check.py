@@ -28,6 +28,30 @@ class VehicleType:
     max_duration: float | None
     max_length: float | None
     customers: int  # that it may serve
+    time_cost: float = 0.0
+    shift_start: float | None = None
+    shift_end: float | None = None
+
+
+@dataclass(frozen=True)
+class Window:
+    id: Id
+    opens: float | None
+    closes: float | None
+
+
+@dataclass(frozen=True)
+class Timing:
+    """Of a problem with a clock, in minutes."""
+
+    travel_times: str  # where they come from: "durations", "speed" or "distances"
+    typical_leg: float  # the median time from the first depot to a customer
+    windows: list[Window]  # of the places that have one
+    travel_cv: float
+    traffic_cv: float
+    service_cv: float
+    late_cost: float
+    max_late_risk: float | None
 
 
 @dataclass(frozen=True, repr=False)
@@ -52,6 +76,7 @@ class Check(Answer):
     vehicle_types: list[VehicleType] = field(default_factory=list, metadata=SINCE_FORMAT_2)
     droppable: list[Id] = field(default_factory=list, metadata=SINCE_FORMAT_2)
     _is_textbook: bool = True
+    timing: Timing | None = field(default=None, metadata=SINCE_FORMAT_2)
 
     @property
     def _format(self) -> int:

@@ -1,22 +1,28 @@
 """`--fleet`: a table with a row per type of vehicle."""
 
-from collections.abc import Callable, Mapping, Sequence
+import re
+from collections.abc import Mapping, Sequence
+from functools import partial
 from itertools import count
 from os import PathLike
 from typing import Any
 
-from spvrp.data.findings import concerning, doubt
+from spvrp.data.clock_times import HOUR
+from spvrp.data.findings import concerning, doubt, note
 from spvrp.data.fleet import OPEN, FleetRow, check_fleet, filled
 from spvrp.data.ids import Id
 from spvrp.data.rules import Rules
 from spvrp.errors import InputError, located
-from spvrp.formats.tables.decimals import NOTHING, possible_values
+from spvrp.formats.tables.decimals import NOTHING
 from spvrp.formats.tables.frames import frame_sheet
 from spvrp.formats.tables.header import find_header, recognised
 from spvrp.formats.tables.headings import Meaning, is_total
+from spvrp.formats.tables.lengths_of_time import counts_in_minutes, length_reader
 from spvrp.formats.tables.linked import reading
 from spvrp.formats.tables.sheet import Row, Sheet, cell_text
+from spvrp.formats.tables.spans import SpanMeanings, halves, holds_several, read_spans
 from spvrp.formats.tables.table import Table, chosen_columns
+from spvrp.formats.tables.time_cells import is_clock_time
 
 MEANINGS = {
     "vehicle": Meaning(
@@ -63,28 +69,57 @@ MEANINGS = {
         ("maxlength", "maxdistance* maximumdistance* maxkm maxmiles distancelimit range*")
     ),
     "time_cost": Meaning(
-        ("timecost* unitdurationcost costperhour costperminute costhour hourlycost hourlyrate",)
+        (
+            "timecost*",
+            "unitdurationcost costperhour costperhr costperminute costpermin costhour costhr "
+            "costh costmin hourlycost hourlyrate hourlywage rateperhour wageperhour perhour",
+        )
     ),
-    "shift_start": Meaning(("shiftstart* starttime earlieststart",)),
-    "shift_end": Meaning(("shiftend* endtime latestend",)),
+    "shift_start": Meaning(
+        (
+            "shiftstart*",
+            "shiftfrom shiftbegin starttime earlieststart earliestdeparture "
+            "availablefrom twearly twstart schichtbeginn",
+            "opens from earliest",
+        )
+    ),
+    "shift_end": Meaning(
+        (
+            "shiftend*",
+            "shiftto shiftuntil shiftfinish endtime finishtime latestend "
+            "latestreturn availableuntil availableto twlate twend schichtende",
+            "closes to until latest",
+        )
+    ),
+    "shift": Meaning(
+        ("shift", "shifttime shifttimes workinghours workhours hours timewindow schicht")
+    ),
 }
-_NUMBERS = ("count", "capacity", "fixed_cost", "distance_cost", "max_duration", "max_length")
-_CLOCKS = {
-    "time_cost": "a cost per time is not supported; count it into fixed_cost or distance_cost",
-    "shift_start": "shifts are not supported; give their length as max_duration",
-    "shift_end": "shifts are not supported; give their length as max_duration",
-}
+_NUMBERS = (
+    *("count", "capacity", "fixed_cost", "distance_cost", "time_cost"),
+    *("max_duration", "max_length"),
+)
+_SHIFT = SpanMeanings("shift_start", "shift_end", "shift")
+_HOURLY = re.compile(r"(?i)hour|\b(h|hr)\b")
 _NO_LIMIT = {*NOTHING, "unlimited", "no limit", "any", "inf", "\N{INFINITY}"}
 
 
 def read_fleet(
-    given: Any, depots: dict[int, Id], options: Mapping[str, Any], geographic: bool
+    given: Any,
+    depots: dict[int, Id],
+    options: Mapping[str, Any],
+    geographic: bool,
+    has_hours: bool = False,
 ) -> tuple[FleetRow, ...]:
     """From a file, a DataFrame or a list of dicts. `depots` holds their ids by node.
 
     `options` are the problem's, with the capacity and the speed that its file may have set.
     """
-    options = {**options, "in_kilometres": geographic and "matrix" not in options}
+    options = {
+        **options,
+        "in_kilometres": geographic and "matrix" not in options,
+        "in_minutes": has_hours or counts_in_minutes(options),
+    }
     if isinstance(given, str | PathLike):
         with reading(given) as (sheets, name):
             chosen = chosen_columns(MEANINGS, options)
@@ -95,7 +130,7 @@ def read_fleet(
     with concerning("the fleet"):
         if hasattr(given, "itertuples"):
             return _read(Table(frame_sheet(given), 0, MEANINGS, options), depots, options)
-        return _read(Table(_sheet_of(given), 0, MEANINGS), depots, options)
+        return _read(Table(_sheet_of(given), 0, MEANINGS), depots, options, literal=True)
 
 
 def _sheet_of(rows: Any) -> Sheet:
@@ -107,8 +142,11 @@ def _sheet_of(rows: Any) -> Sheet:
     return Sheet.of([list(map(cell_text, line)) for line in values], count())
 
 
-def _read(table: Table, depots: dict[int, Id], options: Mapping[str, Any]) -> tuple[FleetRow, ...]:
+def _read(
+    table: Table, depots: dict[int, Id], options: Mapping[str, Any], literal: bool = False
+) -> tuple[FleetRow, ...]:
     _choose_columns(table)
+    _choose_shifts(table, depots)
     if totals := [n for n, row in enumerate(table.rows) if n and _is_totals(table, row)]:
         table.pass_over(totals, "of totals")
     for meaning in _NUMBERS:
@@ -116,13 +154,17 @@ def _read(table: Table, depots: dict[int, Id], options: Mapping[str, Any]) -> tu
     table.expect_numbers(map(table.column, _NUMBERS))
     table.report("fleet", "a row per type of vehicle")
     _doubt_columns(table, options["in_kilometres"])
-    as_time = table.as_time("max_duration", bool(options.get("speed")))
+    shifts, paid_for = read_spans(table, table.rows, _SHIFT, literal), _minutes_paid_for(table)
+    in_minutes = options["in_minutes"] or any(map(any, shifts))
+    duration = length_reader(
+        table, "max_duration", in_minutes, partial(_number, table, meaning="max_duration")
+    )
     fleet, rules = [], Rules(options.get("capacity"))
     seen: dict[str, Row] = {}
-    for row in table.rows:
+    for row, (start, end) in zip(table.rows, shifts, strict=True):
         with located(row):
-            _refuse_clocks(table, row)
-            fleet.append(kind := _vehicle(table, row, as_time, options.get("depot")))
+            times = {"max_duration": duration(row), "shift_start": start, "shift_end": end}
+            fleet.append(kind := _vehicle(table, row, times, paid_for, options.get("depot")))
             if (first := seen.setdefault(kind.vehicle, row)) is not row:
                 raise InputError(
                     f"vehicle {kind.vehicle} is also on {first}; give each row a name of its own"
@@ -149,35 +191,53 @@ def _is_totals(table: Table, row: Row) -> bool:
     return is_total(table.text(row, "vehicle") or row.cells[0])
 
 
+def _number(table: Table, row: Row, meaning: str) -> float | None:
+    is_blank = table.text(row, meaning).casefold() in (NOTHING if "cost" in meaning else _NO_LIMIT)
+    return None if is_blank else table.number(row, meaning)
+
+
 def _vehicle(
-    table: Table, row: Row, as_time: Callable[[float], float], home: Id | None
+    table: Table, row: Row, times: dict[str, float | None], paid_for: int, home: Id | None
 ) -> FleetRow:
     if not (name := table.text(row, "vehicle")):
         raise InputError("the vehicle has no name; fill it in, or remove the row")
-    cells: dict[str, Any] = {
-        meaning: table.number(row, meaning)
-        for meaning in _NUMBERS
-        if table.text(row, meaning).casefold() not in (NOTHING if "cost" in meaning else _NO_LIMIT)
-    }
+    numbers = {m: _number(table, row, m) for m in _NUMBERS if m not in times} | times
+    cells: dict[str, Any] = {key: value for key, value in numbers.items() if value is not None}
     if "count" in cells and cells["count"] % 1 == 0:
         cells["count"] = int(cells["count"])
-    if "max_duration" in cells:
-        cells["max_duration"] = as_time(cells["max_duration"])
+    if "time_cost" in cells:
+        cells["time_cost"] /= paid_for
     for meaning in ("start", "end"):
         if table.text(row, meaning).casefold() not in NOTHING - {OPEN}:
             cells[meaning] = table.text(row, meaning)
     return FleetRow(name, **{"start": None if home is None else str(home), **cells})
 
 
-def _refuse_clocks(table: Table, row: Row) -> None:
-    for meaning, refusal in _CLOCKS.items():
-        cell = table.text(row, meaning)
-        is_free = meaning == "time_cost" and possible_values(cell) == {0}
-        if cell.casefold() not in NOTHING and not is_free:
-            raise InputError(
-                f"{meaning} is {cell}, but {refusal}. To plan without it, empty the column "
-                f"{table.titles([table.column(meaning)])}, or add --column {meaning}="
-            )
+def _choose_shifts(table: Table, depots: dict[int, Id]) -> None:
+    """`start` and `end` may hold times, and `shift` a name or a length."""
+    names = set(map(str, depots.values()))
+    for place, time in zip(("start", "end"), _SHIFT, strict=False):
+        cells = table.sample(column := table.column(place))
+        are_times = cells and all(is_clock_time(cell) and cell not in names for cell in cells)
+        if are_times and place not in table.chosen and not table.has(time):
+            others = [c for c in table.free_columns() if MEANINGS[place].may_be(table.headings[c])]
+            table.mapping[time] = column
+            table.choose(place, others)
+    cells = table.sample(table.column("shift"))
+    if "shift" not in table.chosen and not any(halves(c) or holds_several(c) for c in cells):
+        table.choose("shift", [])
+
+
+def _minutes_paid_for(table: Table) -> int:
+    """By one `time_cost`."""
+    column = table.column("time_cost")
+    if column is None:
+        return 1
+    heading = table.headings[column]
+    if not _HOURLY.search(f"{' '.join(heading.words)} {heading.text} {heading.unit}"):
+        return 1
+    note(f"{table.titles([column])} was converted to a cost per minute.")
+    return HOUR
 
 
 def _doubt_columns(table: Table, in_kilometres: bool) -> None:
@@ -186,6 +246,7 @@ def _doubt_columns(table: Table, in_kilometres: bool) -> None:
         column
         for column in table.free_columns()
         if table.holds_numbers(column)
+        or any(is_clock_time(cell) or halves(cell) for cell in table.sample(column))
         or any(cell[:1].isdigit() and ":" in cell for cell in table.sample(column))
     ]
     if unread:

@@ -195,12 +195,15 @@ class Table:
             self._without_unit |= {cell: number for cell, (number, _) in parts.items()}
             note(f"the numbers of {self.titles(wanted)} all have the unit {unit}.")
 
-    def as_time(self, meaning: str, has_speed: bool) -> Callable[[float], float]:
-        """Converts a column's times to minutes, if `--speed` makes it clear that others are."""
+    def has_lost_unit(self, column: int | None) -> bool:
+        return column in self._with_unit
+
+    def as_time(self, meaning: str, in_minutes: bool) -> Callable[[float], float]:
+        """Converts a column's times to minutes, if it is clear that other times are."""
         column = self.column(meaning)
         seconds = 60 if column is None else SECONDS.get(self.headings[column].unit.casefold(), 60)
-        if seconds != 60 and has_speed:
-            note(f"{self.titles([column])} was converted to minutes, as --speed makes all times.")
+        if seconds != 60 and in_minutes:
+            note(f"{self.titles([column])} was converted to minutes, like all other times.")
             return lambda time: time * seconds / 60
         if seconds != 60:
             note(f"{self.titles([column])} is not in minutes; other times must be in its unit too.")

@@ -2,11 +2,17 @@
 
 from dataclasses import fields
 
-from spvrp.data.answers.check import Check, VehicleType
+from spvrp.data.answers.check import Check, Timing, VehicleType
+from spvrp.data.clock_times import clock_text
 from spvrp.errors import counted, listing
-from spvrp.reports.text.formatting import table
+from spvrp.reports.text.formatting import table, table_of
 
 SHOWN = 60  # customers; of more, those with the least and the greatest demand
+_ORIGINS = {
+    "durations": "come from the table of durations",
+    "speed": "follow from --speed",
+    "distances": "equal the distances",
+}
 
 
 def describe_check(check: Check) -> list[str]:
@@ -23,7 +29,8 @@ def describe_check(check: Check) -> list[str]:
         lines.append(f"History of {counted(dates.days, 'day')}, {dates.first} to {dates.last}")
     if check.units:
         lines.append(f"Units: {', '.join(f'{u} in {h!r}' for h, u in check.units.items())}")
-    for title, texts in (("Columns", check.tables), ("Notes", check.notes)):
+    times = _times(check.timing) if check.timing else []
+    for title, texts in (("Columns", check.tables), ("Notes", check.notes), ("Time", times)):
         lines += ["", title, *(f"- {text}" for text in texts)] if texts else []
     lines += [] if check._is_textbook else ["", *_vehicle_types(check)]
     lines += ["", *_demands(check), "", "Doubts" if check.doubts else "No doubts."]
@@ -50,15 +57,46 @@ def _fleet(check: Check) -> str:
     return f", which takes at least {vehicles}{size}"
 
 
+def _times(timing: Timing) -> list[str]:
+    lines = [
+        f"Travel times {_ORIGINS[timing.travel_times]}. From the depot, half of the customers are "
+        f"within {_amount(timing.typical_leg)} minutes."
+    ]
+    if windows := timing.windows:
+        ends = [("first opens", min, "opens"), ("last closes", max, "closes")]
+        extremes = [
+            f"the {words} at {clock_text(pick(times))} (minute {pick(times):,.6g})"
+            for words, pick, side in ends
+            if (times := [time for w in windows if (time := getattr(w, side)) is not None])
+        ]
+        lines.append(f"Hours at {counted(len(windows), 'place')}: {', and '.join(extremes)}.")
+    cvs = {"each leg": timing.travel_cv, "the day's traffic": timing.traffic_cv}
+    cvs["each service"] = timing.service_cv
+    if random := [f"{cv:.3g} for {what}" for what, cv in cvs.items() if cv]:
+        lines.append(f"Times vary, with a coefficient of variation of {', '.join(random)}.")
+    if (risk := timing.max_late_risk) is not None:
+        lines.append(f"Each deadline may be missed on at most {100 * risk:.3g}% of days.")
+    if timing.late_cost:
+        lines.append(f"A minute late costs {timing.late_cost:,.10g}.")
+    return lines
+
+
+def _time(minutes: float | None) -> str:
+    return "-" if minutes is None else clock_text(minutes)
+
+
 def _vehicle_types(check: Check) -> list[str]:
-    def cell(value: object) -> str:
+    def cell(kind: VehicleType, name: str) -> str:
+        value = getattr(kind, name)
+        if name.startswith("shift"):
+            return _time(value)
         return (
             f"{value:,.10g}" if isinstance(value, float) else "-" if value is None else str(value)
         )
 
     names = [field.name for field in fields(VehicleType)]
-    names = [*names[1:], names[0]]
-    rows = [[cell(getattr(kind, name)) for name in names] for kind in check.vehicle_types]
+    names = [*names[1 : None if check.timing else names.index("time_cost")], names[0]]
+    rows = [[cell(kind, name) for name in names] for kind in check.vehicle_types]
     return table([name.replace("_", " ") for name in names], rows)
 
 
@@ -68,5 +106,8 @@ def _demands(check: Check) -> list[str]:
         ranked = sorted(demands, key=lambda demand: demand.mean)
         demands = ranked[: SHOWN // 6] + ranked[-SHOWN // 6 :]
         rest = [f"These are the least and the greatest; --json lists all {check.customers:,}."]
-    rows = [[_amount(demand.mean), _amount(demand.sd), str(demand.id)] for demand in demands]
-    return table(["mean", "sd", "customer"], rows) + rest
+    columns = {key: [_amount(getattr(d, key)) for d in demands] for key in ("mean", "sd")}
+    windows = {window.id: window for window in check.timing.windows} if check.timing else {}
+    for side in ("opens", "closes") if any(d.id in windows for d in demands) else ():
+        columns[side] = [_time(getattr(windows.get(d.id), side, None)) for d in demands]
+    return table_of(columns | {"customer": [str(demand.id) for demand in demands]}) + rest

@@ -85,7 +85,7 @@ def test_rounding_can_be_switched_off(write):
             '"1" probability="0.4"',
             "line 12: the probabilities sum to 0.9",
         ),
-        (XML, 'node="2">', 'node="2"><tw/>', "line 16: <tw>: time windows"),
+        (XML, 'node="2">', 'node="2"><release/>', "line 16: <release>: this feature is"),
         (XML, 'id="3" type="1"', 'id="3" type="0"', "line 7: several depots"),
         (XML, 'id="3" type', 'id="2" type', "line 7: duplicate id 2"),
         (XML, "</fleet>", "", "line 19: broken XML"),

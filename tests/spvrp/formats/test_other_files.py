@@ -33,19 +33,14 @@ def test_rounding_that_ruins_small_distances_is_doubted(check):
     ("content", "cause"),
     [
         (
-            "6 1 2 2\n0 9\n0 9\n1 5 12 0 4 1 2 1 2\n2 9 9 0 4 1 2 1 2\n3 0 0 0 0 0 0\n4 1 1 0 0\n",
-            "Cordeau's format, and time windows",
-        ),
-        (
-            "R0\nVEHICLE\nNUMBER CAPACITY\n3 50\nCUSTOMER\n"
-            "CUST NO. XCOORD. YCOORD. DEMAND READY TIME DUE DATE SERVICE TIME\n0 1 1 0 0 99 0\n",
-            "Solomon's format, and time windows",
+            "5 1 2 2\n0 9\n0 9\n0 0 0 0 0 0 0 0 99\n1 5 12 0 4 1 2 1 2 0 99\n",
+            "Cordeau's format, and visits over several days",
         ),
         ('{"vehicles": [{"id": 7}], "jobs": [{"id": 8}]}', "VROOM's.*customer table"),
         ('{"type": "FeatureCollection", "features": []}', "GeoJSON.*customer table"),
         ('{"routes": [[1]]}', "a plan; give the instance first"),
     ],
-    ids=range(5),
+    ids=range(4),
 )
 def test_another_kind_of_file_is_refused_by_name(write, content, cause):
     with pytest.raises(spvrp.InputError, match=cause):

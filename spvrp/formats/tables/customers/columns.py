@@ -7,8 +7,10 @@ count only for what the table would otherwise lack, so that a further column cha
 from collections.abc import Mapping
 from functools import partial
 
+from spvrp.data.clock_times import length_of_time
 from spvrp.data.findings import doubt, note
 from spvrp.errors import InputError
+from spvrp.formats.tables.customers.windows import MEANINGS as WINDOW_MEANINGS
 from spvrp.formats.tables.decimals import is_number
 from spvrp.formats.tables.fleet import MEANINGS as FLEET_MEANINGS
 from spvrp.formats.tables.headings import CUSTOMER, GOODS, NOT_GOODS, QUANTITY, SPREAD, Meaning
@@ -61,6 +63,7 @@ MEANINGS = {
         )
     ),
     "drop_cost": Meaning(("dropcost", "droppenalty skipcost skippenalty unservedcost")),
+    **WINDOW_MEANINGS,
 }
 _SERVICE_WORDS = (
     "time",
@@ -75,6 +78,7 @@ _SERVICE_WORDS = (
     "per",
     "stop",
 )
+LONG_SERVICE = 240  # minutes
 AMOUNTS = ("demand", "mean", "sd", "low", "high")
 GEOGRAPHIC, PLANAR = ("longitude", "latitude"), ("x", "y")
 
@@ -89,6 +93,7 @@ def check_columns(columns: object) -> None:
         "from",
         "to",
         "distance",
+        "duration",
         *FLEET_MEANINGS,
     ]
     if not isinstance(columns, Mapping) or not columns.keys() <= set(meanings):
@@ -205,11 +210,18 @@ def _doubt_the_mean(table: Table) -> None:
 def _holds_service_times(table: Table, column: int) -> bool:
     """Any further word or unit may make it something else, such as a service interval."""
     heading, hints = table.headings[column], MEANINGS["service"].hints[0].split()
-    known = {*hints, *SECONDS, *_SERVICE_WORDS}
+    known = {*hints, *SECONDS, *_SERVICE_WORDS, "h:mm", "hh:mm", "hh:mm:ss", "mm:ss"}
     if (
         not {*heading.words, heading.unit.casefold() or "time"} <= known
         or "hours" in heading.words[:2]
     ):
         return False
     cells = list(filter(None, table.body.column(column)))
-    return bool(cells) and all(is_number(cell) and cell[0] != "-" for cell in cells)
+    return bool(cells) and all(map(_is_service_time, cells))
+
+
+def _is_service_time(cell: str) -> bool:
+    """From a few hours on, 8:00 is rather the time of day at which the service starts."""
+    if ":" in cell and (minutes := length_of_time(cell)) is not None:
+        return minutes < LONG_SERVICE
+    return is_number(cell) and cell[0] != "-"

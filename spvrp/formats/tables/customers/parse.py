@@ -1,5 +1,6 @@
 """From a table of customers to a `Source`. Depots are on any rows, or on none."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
@@ -12,12 +13,13 @@ from spvrp.data.instance import check_customer_count
 from spvrp.errors import InputError, located
 from spvrp.formats.places import doubt_coordinates, doubt_depot
 from spvrp.formats.source import Source
-from spvrp.formats.tables.customers import columns, rows, vehicles
-from spvrp.formats.tables.customers.columns import AMOUNTS, MEANINGS
+from spvrp.formats.tables.customers import columns, rows, vehicles, windows
+from spvrp.formats.tables.customers.columns import AMOUNTS, LONG_SERVICE, MEANINGS
 from spvrp.formats.tables.customers.demands import optional_number, read_demand
 from spvrp.formats.tables.customers.rules import doubt_rules
 from spvrp.formats.tables.decimals import NOTHING, possible_values
 from spvrp.formats.tables.header import find_header, recognised
+from spvrp.formats.tables.lengths_of_time import counts_in_minutes, length_reader
 from spvrp.formats.tables.sheet import Row, Sheet
 from spvrp.formats.tables.table import Table, chosen_columns
 
@@ -41,6 +43,7 @@ def parse_customers(sheets: Sequence[Sheet], options: Mapping[str, Any]) -> Sour
     vehicles.choose_vehicles(table, has_fleet="fleet" in options)
     table.choose("drop_cost", table.named("drop_cost"))
     columns.choose_labels(table)
+    windows.choose_windows(table)
     rows.pass_over_totals(table, axes)
     depots = rows.find_depots(table, options.get("depot"), search="depot_at" not in options)
     depot = depots[0] if depots else None
@@ -48,6 +51,7 @@ def parse_customers(sheets: Sequence[Sheet], options: Mapping[str, Any]) -> Sour
     for meaning in _NUMBERS:
         table.take_off_unit([table.column(meaning)])
     table.expect_numbers(map(table.column, (*axes, *_NUMBERS)))
+    spans = windows.read_windows(table, table.rows)
     table.report("customers", "a row per place")
     rows.check_ids(table)
 
@@ -65,7 +69,7 @@ def parse_customers(sheets: Sequence[Sheet], options: Mapping[str, Any]) -> Sour
     if len(depots) > 1 or options.get("trips", 1) != 1:
         _doubt_service_at_depots(table, depots)
     order = {row.place: index for index, row in enumerate(table.rows)}
-    return Source(
+    source = Source(
         ids=own_ids([table.text(row, "id") for row in customers]),
         demands=demands,
         coordinates=points,
@@ -74,11 +78,15 @@ def parse_customers(sheets: Sequence[Sheet], options: Mapping[str, Any]) -> Sour
         rows=[-1 if row is None else order[row.place] for row in [depot, *customers]],
         row_count=len(order),
         names=[table.text(row, "name") for row in customers] if table.has("name") else None,
-        service_times=_service_times(table, customers, options),
+        service_times=_service_times(table, customers, bool(spans) or counts_in_minutes(options)),
         suspects=sites,
         vehicle_cells=vehicles.vehicle_cells(table, customers),
         drop_costs=_each(partial(_drop_cost, table), customers) if table.has("drop_cost") else None,
     )
+    if spans:
+        by_node = [(None, None) if row < 0 else spans[row] for row in source.rows]
+        source.opens, source.closes = zip(*by_node, strict=True)
+    return source
 
 
 def _each(read: Callable[[Row], Any], rows: list[Row]) -> list[Any]:
@@ -157,13 +165,20 @@ def _point(table: Table, row: Row, axes: tuple[str, ...]) -> list[float]:
 
 
 def _service_times(
-    table: Table, customers: list[Row], options: Mapping[str, Any]
+    table: Table, customers: list[Row], in_minutes: bool
 ) -> list[float | None] | None:
     if not table.has("service"):
         return None
-    times = _each(lambda row: optional_number(table, row, "service"), customers)
-    convert = table.as_time("service", bool(options.get("speed")))
-    return [time and convert(time) for time in times]
+    number = partial(optional_number, table, meaning="service")
+    times = _each(length_reader(table, "service", in_minutes, number), customers)
+    for row, time in zip(customers, times, strict=True):
+        if ":" in (cell := table.text(row, "service")) and time >= LONG_SERVICE:
+            doubt(
+                f"{row}: the service time {cell} was read as {time:g} minutes. For minutes and "
+                "seconds add (mm:ss) to the heading; for a time of day, --column service=."
+            )
+            break
+    return times
 
 
 def _drop_cost(table: Table, row: Row) -> float | None:
@@ -172,7 +187,7 @@ def _drop_cost(table: Table, row: Row) -> float | None:
 
 
 def _doubt_service_at_depots(table: Table, depots: list[Row]) -> None:
-    if timed := [row for row in depots if any(possible_values(table.text(row, "service")))]:
+    if timed := [row for row in depots if re.search("[1-9]", table.text(row, "service"))]:
         doubt(
             f"{timed[0]}: the service time of a depot does not count. For a reload that takes "
             "time, add a row of the type facility at the same place."

@@ -51,6 +51,11 @@ def _is_window(heading: Heading, cells: list[str]) -> bool:
     )
 
 
+def _is_break_or_release(heading: Heading, cells: list[str]) -> bool:
+    timed = _numeric(cells) or _mostly(_CLOCK, cells)
+    return timed and heading.has("break breaks lunch pause release")
+
+
 def _is_pick_up(heading: Heading, cells: list[str]) -> bool:
     if heading.has("day days date address id contact name phone") or set(cells) == {"0"}:
         return False
@@ -93,7 +98,14 @@ def _is_about_days(heading: Heading, cells: list[str]) -> bool:
 
 
 _RULES = (
-    _Rule("a time window", _is_window),
+    _Rule("a break or a release time", _is_break_or_release),
+    _Rule(
+        "a time window",
+        _is_window,
+        fix="It was passed over, so the plan may break it. To honour one window per place, add "
+        "--column opens=HEADING --column closes=HEADING, or --column window=HEADING for cells "
+        "like 8:00-12:00",
+    ),
     _Rule("a pick-up", _is_pick_up),
     _Rule(
         "a restriction on vehicles",

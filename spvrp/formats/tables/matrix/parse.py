@@ -12,33 +12,37 @@ from spvrp.formats.source import Source
 from spvrp.formats.tables.decimals import is_number
 from spvrp.formats.tables.delimited import split_at_spaces
 from spvrp.formats.tables.header import find_header, recognised
-from spvrp.formats.tables.headings import Meaning
+from spvrp.formats.tables.headings import Heading, Meaning
 from spvrp.formats.tables.linked import reading
-from spvrp.formats.tables.matrix.square import read_square
+from spvrp.formats.tables.matrix.square import DISTANCES, DURATIONS, Role, read_square
+from spvrp.formats.tables.matrix.times import minutes_per_unit, with_plain_times
 from spvrp.formats.tables.sheet import Sheet, distinct
 from spvrp.formats.tables.table import Table, chosen_columns
 
-MEANINGS = {
+_ENDS = {
     "from": Meaning(("from origin source fromid originid",), ("from origin source start",)),
     "to": Meaning(("to destination toid destinationid",), ("to destination target dest end",)),
-    "distance": Meaning(
-        ("distance* km* miles* time* duration* minutes* seconds* cost* value length*",),
-        ("[length] [time]",),
-    ),
 }
-_ENDS = ("from", "to")
+_LENGTHS, _TIMES = "distance* km* miles* length*", "time* duration* minutes* seconds*"
+_DISTANCE = Meaning((f"{_LENGTHS} {_TIMES} cost* value",), ("[length] [time]",))
+_DISTANCE_BESIDE_TIMES = Meaning((_LENGTHS, *_DISTANCE.names), ("[length]", "[time]"))
+_DURATION = Meaning((f"{_TIMES} traveltime* drivetime* drivingtime* mins hours",), ("[time] min",))
 _WIDEST_PAIRS = 50  # columns
 
 
-def read_matrix(given: Any, source: Source, options: Mapping[str, Any]) -> Floats:
-    """Other ids than the instance's are passed over."""
-    nodes, chosen = source.nodes, chosen_columns(MEANINGS, options)
+def read_matrix(
+    given: Any, source: Source, options: Mapping[str, Any], role: Role
+) -> tuple[Floats, float]:
+    """Other ids than the instance's are passed over. Durations come with their unit in minutes."""
+    distance = _DISTANCE_BESIDE_TIMES if "durations" in options else _DISTANCE
+    meanings = {**_ENDS, role.entry: _DURATION if role is DURATIONS else distance}
+    nodes, chosen = source.nodes, chosen_columns(meanings, options)
     size = len(source.node_ids)
 
     def is_pairs(cells: list[str]) -> bool:
         if len(cells) > _WIDEST_PAIRS:
             return False
-        merits = [recognised(cells, {end: MEANINGS[end]}, chosen) for end in _ENDS]
+        merits = [recognised(cells, {end: _ENDS[end]}, chosen) for end in _ENDS]
         return min(merits) >= 1 or (
             min(merits) >= 0.1 and len(cells) > 2 and not nodes.count_in(cells)
         )
@@ -48,13 +52,22 @@ def read_matrix(given: Any, source: Source, options: Mapping[str, Any]) -> Float
             return 1  # it would take long to look at every distance
         return size if is_pairs(cells) else nodes.count_in(cells) + 1
 
+    def read(sheet: Sheet, header_at: int) -> tuple[Floats, Heading]:
+        if is_pairs(sheet.cells[header_at]):
+            return _read_pairs(Table(sheet, header_at, meanings, options), nodes, role)
+        if _lists_pairs(sheet, nodes):
+            return _read_pairs(Table(sheet, 0, meanings, options), nodes, role)
+        return read_square(sheet, header_at, source, options.get("decimal"), role)
+
     with reading(given) as (sheets, name):
         sheet, header_at = find_header(list(map(split_at_spaces, sheets)), merit, size, name)
-        if is_pairs(sheet.cells[header_at]):
-            return _read_pairs(Table(sheet, header_at, MEANINGS, options), nodes)
-        if _lists_pairs(sheet, nodes):
-            return _read_pairs(Table(sheet, 0, MEANINGS, options), nodes)
-        return read_square(sheet, header_at, source, options.get("decimal"))
+        if role is DISTANCES:
+            return read(sheet, header_at)[0], 1.0
+        plain, typed = with_plain_times(sheet, nodes)
+        matrix, heading = read(plain, header_at)
+        titles = [plain.row(header_at).cell(column) for column in typed]
+        is_typed = heading.text in titles or len(typed) >= size - 1
+        return matrix, 1.0 if is_typed else minutes_per_unit(heading)
 
 
 def _lists_pairs(sheet: Sheet, nodes: Nodes) -> bool:
@@ -74,22 +87,22 @@ def _lists_pairs(sheet: Sheet, nodes: Nodes) -> bool:
     )
 
 
-def _read_pairs(table: Table, nodes: Nodes) -> Floats:
+def _read_pairs(table: Table, nodes: Nodes, role: Role) -> tuple[Floats, Heading]:
     for end in _ENDS:
         table.infer(end, lambda column: bool(nodes.count_in(table.sample(column))))
     for column, end in enumerate(_ENDS):  # under any headings, the first two columns
         if not (table.has(end) or end in table.chosen) and column in table.free_columns():
             table.choose(end, [column])
-    table.infer("distance", table.holds_numbers)
-    if not table.has("distance") and "distance" not in table.chosen:
-        table.choose("distance", list(filter(table.holds_numbers, table.free_columns())))
-    if missing := [meaning for meaning in MEANINGS if not table.has(meaning)]:
+    table.infer(role.entry, table.holds_numbers)
+    if not table.has(role.entry) and role.entry not in table.chosen:
+        table.choose(role.entry, list(filter(table.holds_numbers, table.free_columns())))
+    if missing := [meaning for meaning in table.meanings if not table.has(meaning)]:
         raise table.lacking(*((f"a column {m}", f"add --column {m}=HEADING") for m in missing))
-    columns = [table.column(meaning) or 0 for meaning in MEANINGS]
+    columns = [table.column(meaning) or 0 for meaning in table.meanings]
     table.body.columns(columns)
     table.take_off_unit(columns[2:])
     table.expect_numbers(columns[2:])
-    table.report("matrix", "a row per pair")
+    table.report(role.option, "a row per pair")
     ends = map(distinct, table.body.columns(columns[:2]))
     origins, targets = (nodes.of(names)[indices] for names, indices in ends)
     rows = np.flatnonzero((origins >= 0) & (targets >= 0) & (origins != targets))
@@ -100,7 +113,7 @@ def _read_pairs(table: Table, nodes: Nodes) -> Floats:
     (cells,) = table.amounts(columns[2:])
     matrix.flat[pairs] = table.decimals.read_all(
         [cells[row] for row in rows.tolist()],
-        lambda index: f"{table.body.row(rows[index])}: the distance",
+        lambda index: f"{table.body.row(rows[index])}: the {role.entry}",
         huge=True,
     )
-    return matrix
+    return matrix, table.headings[columns[2]]

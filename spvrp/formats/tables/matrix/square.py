@@ -14,11 +14,19 @@ from spvrp.data.ids import Nodes
 from spvrp.errors import InputError, listing
 from spvrp.formats.source import Source
 from spvrp.formats.tables.decimals import BLANKS, Decimals, is_number, possible_values
-from spvrp.formats.tables.headings import read_heading
+from spvrp.formats.tables.headings import Heading, read_heading
 from spvrp.formats.tables.sheet import Sheet
 from spvrp.formats.tables.table import check_widths
 
 _ROWS_SEEN = 50  # for the diagonal and the decimal mark
+
+
+class Role(NamedTuple):
+    option: str
+    entry: str  # also the meaning of its column in a list of pairs
+
+
+DISTANCES, DURATIONS = Role("matrix", "distance"), Role("durations", "duration")
 
 
 class _Layout(NamedTuple):
@@ -28,30 +36,33 @@ class _Layout(NamedTuple):
     words: str
 
 
-def read_square(sheet: Sheet, header_at: int, source: Source, decimal: str | None) -> Floats:
+def read_square(
+    sheet: Sheet, header_at: int, source: Source, decimal: str | None, role: Role
+) -> tuple[Floats, Heading]:
+    """With the corner's heading, which may name a unit."""
     body, rows, columns, words = _find_layout(sheet, header_at, source)
     body.check_saved(columns)
     corner = read_heading(sheet.cells[header_at][0])
     units = {corner.text: corner.unit} if corner.measure in ("length", "time") else {}
-    understood(TableReading(current_file(), sheet.name or None, "matrix", words, {}, [], units))
+    understood(TableReading(current_file(), sheet.name or None, role.option, words, {}, [], units))
     lines, names = body.cells.rows(rows), source.node_names
 
     def line(origin: int) -> list[str]:
         return lines[origin : origin + 1].picked(columns)
 
     def what(origin: int, target: int) -> str:
-        return f"{body.row(rows[origin])}: the distance to {names[target]}"
+        return f"{body.row(rows[origin])}: the {role.entry} to {names[target]}"
 
     first = Decimals(map(line, range(min(len(rows), _ROWS_SEEN))), sheet.delimiter, decimal)
     matrix = lines.as_numbers(columns, first.mark)
     if matrix is not None and not (matrix < 0).any():
-        return matrix
+        return matrix, corner
     decimals = Decimals(map(line, range(len(rows))), sheet.delimiter, decimal)
     matrix = np.empty((len(rows), len(rows)))
     for origin in range(len(rows)):
         (cells := line(origin))[origin] = "0"
         matrix[origin] = decimals.read_all(cells, partial(what, origin), huge=True)
-    return matrix
+    return matrix, corner
 
 
 def _find_layout(sheet: Sheet, header_at: int, source: Source) -> _Layout:

@@ -19,7 +19,7 @@ TYPES = [
 
 
 def types(found):
-    return [tuple(vars(kind).values()) for kind in found.vehicle_types]
+    return [tuple(vars(kind).values())[:10] for kind in found.vehicle_types]
 
 
 @pytest.fixture
@@ -92,9 +92,6 @@ def test_a_number_about_a_vehicle_is_not_passed_over_in_silence(check):
         ("truck", "small van", "line 3: vehicle small van is also on line 2"),
         (",,20", ",#N/A,20", "line 3: count is '#N/A'"),
         ("truck", "", "line 3: the vehicle has no name"),
-        ("max_length", "time_cost", "line 3: time_cost is 70, but .* not supported"),
-        ("max_length", "shift_start", "line 3: shift_start is 70, but .* not supported"),
-        ("max_duration", "Shift end", "line 2: shift_end is 90.5"),
         ("vehicle,", "what,", "line 1: .*Missing: a column vehicle"),
     ],
 )
