@@ -40,11 +40,15 @@ def listed_scenarios(demands: Sequence[Distribution]) -> Floats | None:
 def _scenarios_at(demands: Sequence[Distribution], levels: Floats, signed: bool = False) -> Floats:
     scenarios = np.zeros(levels.shape)
     shared_level = levels[:, 0]
+    alike: dict[Distribution, list[int]] = {}  # one call serves them all
     for node, demand in enumerate(demands, 1):
         if isinstance(demand, Joint):
             scenarios[:, node] = demand.array[(shared_level * len(demand.days)).astype(int)]
-        elif signed and isinstance(demand, Normal):
-            scenarios[:, node] = demand.signed_quantile(levels[:, node])
         else:
-            scenarios[:, node] = demand.quantile(levels[:, node])
+            alike.setdefault(demand, []).append(node)
+    for demand, nodes in alike.items():
+        if signed and isinstance(demand, Normal):
+            scenarios[:, nodes] = demand.signed_quantile(levels[:, nodes])
+        else:
+            scenarios[:, nodes] = demand.quantile(levels[:, nodes])
     return scenarios

@@ -10,13 +10,13 @@ import pandas as pd
 from columns.routes import Routes
 from spvrp.api.time_limits import COMPARE_SECONDS
 from spvrp.checks import check_count
-from spvrp.data.answers.comparison import PLANS, Comparison
+from spvrp.data.answers.comparison import LATENESS_COLUMNS, PLANS, Comparison
 from spvrp.data.instance import Instance
-from spvrp.data.itineraries import NamedPlan, named, nodes_of
+from spvrp.data.itineraries import NamedPlan, departures_of, named, nodes_of
 from spvrp.data.plan import PlanLike, as_plan
 from spvrp.errors import InputError, NoPlanError
 from spvrp.evaluation.approximations import warn_of_negative_draws
-from spvrp.evaluation.monte_carlo import Sample, scenario_costs
+from spvrp.evaluation.monte_carlo import Sample
 from spvrp.methods.planning import Request
 from spvrp.runtime.budget import make_budget
 from spvrp.runtime.execution import open_executor
@@ -25,9 +25,10 @@ from spvrp.runtime.progress import progress_bar
 from spvrp.runtime.session import solver_session
 from spvrp.studies.comparison import (
     EFFORT,
-    cost_tables,
+    Entrant,
     make_plan,
     plans_for,
+    try_plans,
     value_of_stochastic_solution,
 )
 
@@ -49,13 +50,13 @@ def compare(
     """Make the mean-value, SP-TR and SP-ER plans, and cost them on the same days.
 
     They are driven under the dispatcher, unless `recourse` was set for an instance or is set here.
-    The dispatcher takes no facilities or planned reloads, so an instance with those has no SP-ER
-    plan, and its drivers cope alone.
+    The dispatcher takes no time windows, facilities or planned reloads, so an instance with those
+    has no SP-ER plan, and its drivers cope alone. The mean-value plan is made on mean times too.
 
     Parameters
     ----------
     plans
-        More plans, by name, for a single instance.
+        More plans, by name, for a single instance. They keep any departures that they have.
     scenarios
         The days on which plans are costed; fewer if time runs out.
     time_limit
@@ -66,7 +67,7 @@ def compare(
     cases = _cases([instances] if isinstance(instances, Instance) else instances, options)
     check_count("scenarios", scenarios, least=2, most=10**6)
     check_count("seed", seed, least=0)
-    found: dict[tuple[str, str], Routes] = _given_plans(cases, plans or {})
+    found = _given_plans(cases, plans or {})
     names = {
         case: [*plans_for(instance), *(name for _, name in found)]
         for case, instance in cases.items()
@@ -87,23 +88,24 @@ def compare(
         pairs = math.ceil(sum(EFFORT[kind] for _, kind in wanted) / 2)
         unit = executor.seconds_each(planning.seconds_left, pairs) / 2
         tasks = [(case, kind, unit) for case, kind in wanted]
-        for index, routes in executor.each(make_plan, requests, tasks, planning, wait=True):
-            found[tasks[index][:2]] = routes
+        for index, entrant in executor.each(make_plan, requests, tasks, planning, wait=True):
+            found[tasks[index][:2]] = entrant
         tables = {}
         for index, (case, instance) in enumerate(cases.items()):
             if all((case, name) in found for name in names[case]):
                 share = budget.equal_share(index, len(cases)).at_least(0.05)
-                entrants = [found[case, name] for name in names[case]]
+                entrants = {name: found[case, name] for name in names[case]}
                 sample = Sample(scenarios, seed, "comparison")
-                costs = scenario_costs(instance, entrants, sample, executor, share)
-                tables[case] = cost_tables(case, dict(zip(names[case], costs, strict=True)))
+                tables[case] = try_plans(case, instance, entrants, sample, executor, share)
     if not tables:
         raise NoPlanError("interrupted before the cluster had returned all plans of any instance")
-    costs, differences = (
-        pd.concat(t, ignore_index=True) for t in zip(*tables.values(), strict=True)
-    )
+    costs = pd.concat([trial.costs for trial in tables.values()], ignore_index=True)
+    costs = costs.fillna(dict.fromkeys(LATENESS_COLUMNS, 0.0))  # never late without a clock
+    differences = pd.concat([trial.differences for trial in tables.values()], ignore_index=True)
     by_id = {
-        case: {name: named(cases[case], found[case, name].to_lists()) for name in names[case]}
+        case: {
+            name: named(cases[case], found[case, name].routes.to_lists()) for name in names[case]
+        }
         for case in tables
     }
     parts: dict[str, Any] = {
@@ -117,6 +119,7 @@ def compare(
         seconds=budget.seconds_used,
         interrupted=budget.interrupt.is_set(),
         recourse={case: cases[case].rules.recourse for case in tables},
+        departures={case: trial.departures for case, trial in tables.items() if trial.departures},
         _textbook=all(instance.is_textbook for instance in cases.values()),
         **parts,
     )
@@ -138,12 +141,12 @@ def _cases(instances: Sequence[Instance], options: dict[str, Any]) -> dict[str, 
 
 def _given_plans(
     cases: dict[str, Instance], plans: Mapping[str, PlanLike]
-) -> dict[tuple[str, str], Routes]:
+) -> dict[tuple[str, str], Entrant]:
     if plans and len(cases) > 1:
         raise InputError("a given plan belongs to one instance; compare that one alone")
     return {
-        (case, f"{name} (given)" if name in PLANS else name): Routes.of(
-            nodes_of(as_plan(plan), instance)
+        (case, f"{name} (given)" if name in PLANS else name): Entrant(
+            Routes.of(nodes_of(as_plan(plan), instance)), departures_of(as_plan(plan), instance)
         )
         for (case, instance), (name, plan) in product(cases.items(), plans.items())
     }

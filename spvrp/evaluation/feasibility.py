@@ -1,5 +1,6 @@
-"""Quick proofs that a problem has no plan."""
+"""Quick proofs that a problem has no plan, and with random times near proofs."""
 
+import logging
 import math
 from collections.abc import Sequence
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from columns.costing.cost import evaluate_as_written
 from columns.costing.limits import broken_limits
-from columns.operation import as_driven_by, first_head
+from columns.operation import as_driven_by, first_head, without_clock
 from columns.problem import Problem
 from columns.routes import Routes
 from scenarios.arrays import Floats
@@ -15,18 +16,43 @@ from spvrp.data.fleet import Vehicle
 from spvrp.data.instance import Instance
 from spvrp.data.itineraries import engine_route
 from spvrp.errors import NoPlanError, counted, listing
+from spvrp.evaluation.deadlines import explained, least_misses
 from spvrp.evaluation.violations import limit_source
+from spvrp.evaluation.ways import shortest_ways
+
+log = logging.getLogger("spvrp")
 
 SLACK = 1 + 1e-9
+_Causes = dict[Vehicle, dict[int, str | None]]  # why a type cannot serve a customer, if it cannot
 
 
 def check_possible(instance: Instance, problem: Problem) -> None:
     if cause := _exact_fleet_cause(instance):
         raise NoPlanError(f"no feasible plan exists: {cause}; drop --exact-fleet")
-    causes = _fleet_cause, _customer_cause, _types_cause
-    if cause := next(filter(None, (each(instance, problem) for each in causes)), None):
+    exact = without_clock(problem)
+    causes = _causes_by_type(instance, exact)
+    if cause := (
+        _fleet_cause(instance, exact)
+        or _customer_cause(instance, causes)
+        or _types_cause(instance, exact)
+    ):
         hint = "; or let customers be left out, with --drop-cost C" * (not instance.is_textbook)
         raise NoPlanError(f"no feasible plan exists: {cause}{hint}")
+    if instance.has_clock:
+        able = {v: [node for node in own if not own[node]] for v, own in causes.items()}
+        _check_in_time(instance, able)
+
+
+def _check_in_time(instance: Instance, customers: dict[Vehicle, list[int]]) -> None:
+    if not (direct := least_misses(instance, customers, direct=True)):
+        return
+    if misses := least_misses(instance, customers):
+        sure = "almost certainly " * instance.rules.has_random_times
+        raise NoPlanError(f"{sure}no feasible plan exists: {explained(instance, misses, direct)}")
+    log.warning(
+        f"There may be no plan. On a direct trip, {explained(instance, direct, direct)}. "
+        "A way past other customers may do better, so the search goes ahead."
+    )
 
 
 def least_vehicles(instance: Instance) -> int:
@@ -110,22 +136,27 @@ def _types_cause(instance: Instance, problem: Problem) -> str | None:
     return None
 
 
-def _customer_cause(instance: Instance, problem: Problem) -> str | None:
-    """A customer whom no type can serve, and why the largest that may come cannot."""
-    causes: dict[int, str | None] = dict.fromkeys(_required(instance))
+def _causes_by_type(instance: Instance, problem: Problem) -> _Causes:
+    """The largest type comes first. Without a clock, a customer that it can serve is settled."""
+    causes: _Causes = {}
+    doubtful = _required(instance)
     usable = [vehicle for vehicle in instance.vehicle_types if vehicle.count != 0]
     for vehicle in sorted(usable, key=lambda vehicle: -vehicle.capacity):
-        nodes = [node for node in causes if instance.may_serve(vehicle, node)]
-        for node, cause in zip(nodes, _causes(instance, problem, vehicle, nodes), strict=True):
-            if cause is None:
-                del causes[node]
-            else:
-                causes[node] = causes[node] or cause
-    for node, cause in causes.items():
-        return cause or (
-            f"no vehicle may serve customer {instance.node_ids[node]}, since the fleet has none "
-            "of the types that may come; raise a count, or allow another type"
-        )
+        nodes = [node for node in doubtful if instance.may_serve(vehicle, node)]
+        own = dict(zip(nodes, _causes(instance, problem, vehicle, nodes), strict=True))
+        causes[vehicle] = own
+        doubtful = [node for node in doubtful if instance.has_clock or own.get(node, True)]
+    return causes
+
+
+def _customer_cause(instance: Instance, causes: _Causes) -> str | None:
+    """A customer whom no type can serve, and why the largest that may come cannot."""
+    for node in _required(instance):
+        if all(found := [own[node] for own in causes.values() if node in own]):
+            return next(iter(found), None) or (
+                f"no vehicle may serve customer {instance.node_ids[node]}, since the fleet has "
+                "none of the types that may come; raise a count, or allow another type"
+            )
     return None
 
 
@@ -174,12 +205,10 @@ def _causes(
 
 
 def _reach(problem: Problem, distance: Floats, source: int) -> Floats:
-    """Dijkstra's shortest distances. For 10,000 customers this takes 0.2 s, where SciPy's takes
-    5 s and 2.5 GB for its sparse copy of the matrix."""
+    """The shortest distances. No way leads through a head, though it may start at one."""
     places = len(distance) if problem.operation is None else first_head(problem)
-    reach, done = distance[source, :places].copy(), np.zeros(places, bool)
-    for _ in range(places):
-        nearest = np.where(done, np.inf, reach).argmin()
-        done[nearest] = True
-        np.minimum(reach, reach[nearest] + distance[nearest, :places], out=reach)
+    barred = np.where(np.arange(len(distance)) < places, 0, 1e300)
+    reach = np.zeros(len(distance))
+    for place, before in shortest_ways(lambda node: distance[node] + barred, source):
+        reach[place] = reach[before] + distance[before, place]
     return reach

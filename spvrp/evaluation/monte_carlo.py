@@ -30,6 +30,7 @@ from spvrp.runtime.executor import Executor
 from spvrp.runtime.seeds import generator_for
 
 LEAST_SCENARIOS = 4  # that are replayed even if time is up
+LEAST_TIMED_SCENARIOS = 256  # in a batch; fewer say little about a risk of being late
 DISPATCHING_PACE = 1e7  # scenarios x customers squared per second, cautiously
 
 
@@ -111,7 +112,9 @@ def replay_plans(
     )
     customers = len(instance.ids)
     size = max(1, 2**20 // customers ** (2 if extended else 1) // 2)
-    return executor.map(_replay_batch, replay, _batches(scenarios, min(size, 2**12), seed, budget))
+    least = LEAST_TIMED_SCENARIOS if instance.has_clock and not extended else 1
+    batches = _batches(scenarios, least, min(max(least, size), 2**12), seed, budget)
+    return executor.map(_replay_batch, replay, batches)
 
 
 def scenario_costs(
@@ -127,7 +130,9 @@ def scenario_costs(
     return np.hstack([[outcomes.by_scenario["cost"] for outcomes in batch] for batch in batches])
 
 
-def _batches(scenarios: Sample | Floats, size: int, seed: int, budget: Budget) -> Iterator[_Batch]:
+def _batches(
+    scenarios: Sample | Floats, least: int, size: int, seed: int, budget: Budget
+) -> Iterator[_Batch]:
     if not isinstance(scenarios, Sample):
         for index, first in enumerate(range(0, len(scenarios), size)):
             given = scenarios[first : first + size]
@@ -135,7 +140,7 @@ def _batches(scenarios: Sample | Floats, size: int, seed: int, budget: Budget) -
         return
     first = index = 0
     while first < scenarios.size and (first < LEAST_SCENARIOS or not budget.over):
-        growing = max(LEAST_SCENARIOS // 2, first // 4)  # short batches first
+        growing = max(LEAST_SCENARIOS // 2, least, first // 4)  # short batches first
         count = min(size, scenarios.size - first, growing)
         yield _Batch(scenarios._replace(size=count), index)
         first, index = first + count, index + 1

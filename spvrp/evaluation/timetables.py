@@ -24,8 +24,6 @@ def departures_for(
     times = np.array([None] * len(plan) if given is None else given, float)
     if len(missing := np.flatnonzero(np.isnan(times))):
         times[missing] = best_departures(problem or problem_of(instance), plan.take(missing))
-        driven = itineraries(instance, plan.take(missing).to_lists())
-        times[missing] = np.maximum(times[missing], [r.vehicle.shift_start or 0 for r in driven])
     return times.tolist()
 
 
@@ -33,14 +31,14 @@ def timetable_of(instance: Instance, plan: Routes, departures: Departures = None
     routes, visits = np.zeros(len(plan), SHIFT), np.zeros(len(plan.stops), VISIT)
     routes["first"], routes["last"] = plan.starts[:-1], plan.starts[1:] - 1
     routes["departure"] = departures_for(instance, plan, departures)
-    by_node = _by_node(instance)
+    by_node = visits_by_node(instance)
     for own, route in zip(routes, itineraries(instance, plan.to_lists()), strict=True):
         own["time_cost"] = route.vehicle.time_cost
         _fill_visits(instance, by_node, route, visits[own["first"] : own["last"] + 1])
     return Timetable(routes, visits, float(instance.rules.late_cost))
 
 
-def _by_node(instance: Instance) -> Records:
+def visits_by_node(instance: Instance) -> Records:
     """The hours and the service time of a visit. A reload at a depot takes no time."""
     nodes = np.zeros(len(instance.distances), VISIT)
     opens, closes = np.array([instance.window(node) for node in range(len(nodes))], float).T

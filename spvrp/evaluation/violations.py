@@ -52,8 +52,6 @@ def _limits(
         checks = {"": {"length": own.length, "duration": own.duration}}
         for number, trip in enumerate(evaluate_as_written(problem, trips), 1):
             checks[f" on trip {number}"] = {"load": trip.load, "risk": trip.risk}
-    if instance.has_clock:  # which knows the waits and the true travel times
-        del checks[""]["duration"]
     for where, values in checks.items():
         for name, value, limit in broken_limits(typed, **values):
             if name == "length" and vehicle.max_length is None:  # it only bars missing roads

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,32 +10,77 @@ import pandas as pd
 from columns.routes import Routes
 from scenarios.arrays import Floats
 from scenarios.statistics import estimate_mean
-from spvrp.data.answers.comparison import EXTENDED, MEAN_VALUE, PLANS, TRADITIONAL
+from spvrp.data.answers.comparison import EXTENDED, LATENESS_COLUMNS, MEAN_VALUE, PLANS, TRADITIONAL
 from spvrp.data.instance import Instance
 from spvrp.data.rules import drivers_policy
 from spvrp.errors import NoPlanError
-from spvrp.methods.planning import Request, mean_value_plan
+from spvrp.evaluation.arrivals import TimeSums
+from spvrp.evaluation.monte_carlo import Sample, replay_plans
+from spvrp.evaluation.timetables import Departures, departures_for
+from spvrp.methods.planning import Request, mean_value_departures, mean_value_plan
 from spvrp.runtime.budget import Budget
+from spvrp.runtime.executor import Executor
 
 EFFORT = {EXTENDED: 2, TRADITIONAL: 1, MEAN_VALUE: 1}  # in the order of starting
+
+
+class Entrant(NamedTuple):
+    routes: Routes
+    departures: Departures = None
 
 
 def plans_for(instance: Instance) -> list[str]:
     return [kind for kind in PLANS if kind != EXTENDED or not instance.beyond_dispatcher]
 
 
-def make_plan(requests: dict[str, Request], task: tuple[str, str, float], budget: Budget) -> Routes:
+def make_plan(
+    requests: dict[str, Request], task: tuple[str, str, float], budget: Budget
+) -> Entrant:
     case, kind, unit = task
     request, budget = requests[case], budget.within(EFFORT[kind] * unit)
     policy = "extended" if kind == EXTENDED else drivers_policy(request.instance.rules)
     try:
         if kind == MEAN_VALUE:
-            return mean_value_plan(request, budget)
-        return replace(request, instance=request.instance.with_options(recourse=policy)).plan(
-            budget
-        )
+            routes = mean_value_plan(request, budget)
+            return Entrant(routes, mean_value_departures(request.instance, routes))
+        instance = request.instance.with_options(recourse=policy)
+        routes = replace(request, instance=instance).plan(budget)
+        return Entrant(routes, departures_for(instance, routes) if instance.has_clock else None)
     except NoPlanError as error:
         raise NoPlanError(f"{case}, the {kind} plan: {error}") from None
+
+
+class Trial(NamedTuple):
+    """Of one instance's plans."""
+
+    costs: pd.DataFrame
+    differences: pd.DataFrame
+    departures: dict[str, list[float]]  # by plan, if there is a clock
+
+
+def try_plans(
+    case: str,
+    instance: Instance,
+    plans: dict[str, Entrant],
+    sample: Sample,
+    executor: Executor,
+    budget: Budget,
+) -> Trial:
+    routes, departures = zip(*plans.values(), strict=True)
+    costs: dict[str, list[Floats]] = {name: [] for name in plans}
+    times = {name: TimeSums() for name in plans if instance.has_clock}
+    for batch in replay_plans(instance, routes, sample, executor, budget, departures):
+        for name, outcomes in zip(plans, batch, strict=True):
+            costs[name].append(outcomes.by_scenario["cost"].copy())
+            if outcomes.timing is not None:
+                times[name].add(outcomes.timing)
+    means, differences = cost_tables(case, {name: np.hstack(own) for name, own in costs.items()})
+    if times:
+        means[list(LATENESS_COLUMNS)] = [
+            (late.worst_rate, late.stops_per_day, late.overtime_per_day)
+            for late in map(TimeSums.lateness, times.values())
+        ]
+    return Trial(means, differences, {name: own.departures for name, own in times.items()})
 
 
 def cost_tables(case: str, costs: dict[str, Floats]) -> tuple[pd.DataFrame, pd.DataFrame]:

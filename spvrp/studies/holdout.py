@@ -37,10 +37,10 @@ def hold_out(request: Request, budget: Budget) -> HeldOut | None:
         )
     except NoPlanError:  # the earlier days' means may break a limit that all days' do not
         return None
-    planned = cost_routes(trial, problem_of(trial), routes.to_lists())
+    planned = cost_routes(trial, problem_of(trial), routes.to_lists(), budget=budget.share(0.05))
     with open_executor(request.workers) as executor:
         if trial.rules.recourse == "extended":
             planned = under_dispatcher(planned, Sample(2_000, 0), executor, budget.share(0.05))
         days = np.column_stack([np.zeros(len(late)), late])
-        (costs,) = scenario_costs(trial, [routes], days, executor, budget)
+        (costs,) = scenario_costs(trial, [routes], days, executor, budget, [planned.departures])
     return HeldOut(len(early.days), planned.expected_cost, len(late), *estimate_mean(costs))
