@@ -48,8 +48,10 @@ def random_clock(seed, customers, features=(), family="table", windows=True, **o
 
 
 def factor(rng, cv):
+    if not (rng and cv):
+        return 1.0
     variance = math.log(1 + cv**2)
-    return rng.lognormvariate(-variance / 2, math.sqrt(variance)) if cv else 1.0
+    return rng.lognormvariate(-variance / 2, math.sqrt(variance))
 
 
 def travel_time(instance, origin, target):
@@ -68,7 +70,7 @@ def drive(instance, vehicle, route, departure, demands, reloads_after, rng=None,
 
     def go(target):
         nonlocal here, now, length
-        now += travel_time(instance, here, target) * traffic * factor(rng, rng and rules.travel_cv)
+        now += travel_time(instance, here, target) * traffic * factor(rng, rules.travel_cv)
         here, length = target, length + distance[here, target]
 
     def serve():
@@ -77,7 +79,7 @@ def drive(instance, vehicle, route, departure, demands, reloads_after, rng=None,
             instance.service_times[here - 1] if instance.service_times and here in demands else None
         )
         mean = operations.pause_at(instance, here) if own is None else own
-        now += mean * factor(rng, rng and rules.service_cv)
+        now += mean * factor(rng, rules.service_cv)
 
     def rescue_before(stop):
         nonlocal reloads
@@ -148,3 +150,8 @@ def expected(instance, vehicle, route, departure):
     driven = [drive(instance, vehicle, route, departure, each, rule) for each in outcomes]
     chances, parts = np.array(chances, float), Day(*map(np.array, zip(*driven, strict=True)))
     return Day(*(chances @ part for part in parts)), chances @ (parts.lateness > 0)
+
+
+def exactly(demands):
+    """From one demand for each customer to what `drive` takes."""
+    return {node: Fraction(str(demand)) for node, demand in enumerate(demands, 1)}

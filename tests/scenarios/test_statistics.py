@@ -1,11 +1,13 @@
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import stats
 
 import spvrp
 from scenarios.fitting import fit_demands
 from scenarios.sampling import latin_hypercube
-from scenarios.statistics import Tally, estimate_mean
+from scenarios.statistics import Tails, Tally, estimate_mean
 
 
 def test_a_tally_in_batches_agrees_with_numpy_on_the_whole():
@@ -42,3 +44,13 @@ def test_the_fitted_family_follows_the_data():
         demands, _ = fit_demands(days)
         assert {type(demand) for demand in demands} == {family}
         assert [d.moments[0] for d in demands] == pytest.approx(np.nanmean(days, axis=0))
+
+
+@given(st.integers(1, 700), st.integers(1, 300), st.integers(0, 500))
+def test_tails_give_the_quantiles_of_all_rows(count, batch, unused):
+    rows = np.random.default_rng(count).integers(0, 400, (count, 3)).astype(float)
+    tails = Tails(3, count + unused, 0.05)
+    for first in range(0, count, batch):
+        tails.add(rows[first : first + batch])
+    ranks = [-(-count * percent // 100) - 1 for percent in (5, 95)]
+    assert np.array_equal(tails.quantiles(), np.sort(rows, axis=0)[ranks])
