@@ -149,7 +149,11 @@ class Source:
         """Call `settle_distances` first."""
         changes = {name: value for name, value in options.items() if name not in READING_OPTIONS}
         stated = {name: value for name, value in self.rules.items() if value is not None}
-        for name in self.rules.keys() & {"max_load", "trips"}:  # set unless they are lifted
+        for name in self.rules.keys() & {
+            "max_load",
+            "trips",
+            "max_late_risk",
+        }:  # set unless they are lifted
             stated[name] = self.rules[name]
         if changes.get("capacity") == ANY_CAPACITY and "capacity" in stated:
             del changes["capacity"]
