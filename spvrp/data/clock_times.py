@@ -95,6 +95,13 @@ def clock_text(minutes: float) -> str:
     return f"{hours}:{rest:02}"
 
 
+def time_in_message(minutes: float) -> str:
+    """The number, and where it may be a time of day, that as well."""
+    return (
+        f"{minutes:g} ({clock_text(minutes)})" if 3 * HOUR <= minutes <= 2 * DAY else f"{minutes:g}"
+    )
+
+
 def _text(value: Any) -> str:
     is_numpys = isinstance(value, np.timedelta64)
     return str(value.astype("m8[us]").item() if is_numpys else value).strip()

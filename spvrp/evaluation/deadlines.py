@@ -14,6 +14,7 @@ import numpy as np
 
 from scenarios.arrays import Floats, Ints
 from scenarios.clock import ON_TIME
+from spvrp.data.clock_times import time_in_message
 from spvrp.data.fleet import Vehicle
 from spvrp.data.instance import Instance
 from spvrp.errors import counted
@@ -70,14 +71,15 @@ def _told(instance: Instance, node: int, miss: Miss) -> str:
             f"a route to {customer} has a duration of at least {time:g}, over the limit of "
             f"{miss.limit:g}"
         )
+    limit, earliest = time_in_message(miss.limit), time_in_message(time)
     if instance.rules.has_random_times:
         chance = f"with a chance of {1 - miss.chance:.1%} at best"
         if miss.kind == WINDOW:
-            return f"{customer} closes at {miss.limit:g}, and is reached by then {chance}"
-        return f"a route to {customer} keeps to the shift's end at {miss.limit:g} {chance}"
+            return f"{customer} closes at {limit}, and is reached by then {chance}"
+        return f"a route to {customer} keeps to the shift's end at {limit} {chance}"
     if miss.kind == WINDOW:
-        return f"{customer} closes at {miss.limit:g}, but cannot be reached before {time:g}"
-    return f"a route to {customer} cannot end before {time:g}, but the shift ends at {miss.limit:g}"
+        return f"{customer} closes at {limit}, but cannot be reached before {earliest}"
+    return f"a route to {customer} cannot end before {earliest}, but the shift ends at {limit}"
 
 
 def _remedies(
@@ -111,7 +113,9 @@ class _Trips:
     def misses(self, vehicle: Vehicle, nodes: Ints) -> dict[int, Miss]:
         """Each customer's worst."""
         rules = self.instance.rules
-        risk = 1.0 if rules.max_late_risk is None else rules.max_late_risk
+        risk = rules.max_late_risk
+        if risk is None or rules.recourse == "extended":  # whose drivers stop rather than be late
+            risk = 1.0
         # Approximate chances must be clearly over the limit.
         most = 1.1 * risk + 0.002 if rules.has_random_times and not self.direct else risk
         found: dict[int, Miss] = {}

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from scenarios.clock import ON_TIME
 from spvrp.data.answers.result import Arrival, Result
+from spvrp.data.clock_times import time_in_message
 from spvrp.data.fleet import Vehicle
 from spvrp.data.instance import Instance
 from spvrp.data.itineraries import itineraries_of
@@ -33,8 +34,8 @@ def early_departures(result: Result) -> Iterator[str]:
     for number, ((vehicle, _), departure) in enumerate(pairs, 1):
         if departure < (vehicle.shift_start or 0) - ON_TIME:
             yield (
-                f"route {number} leaves at {departure:g}, before its shift starts at "
-                f"{vehicle.shift_start:g}"
+                f"route {number} leaves at {time_in_message(departure)}, before its shift starts at "
+                f"{time_in_message(vehicle.shift_start or 0)}"
             )
 
 

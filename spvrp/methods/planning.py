@@ -60,12 +60,16 @@ class Request:
         )
 
     def plan(self, budget: Budget) -> Routes:
+        return self.plan_with_departures(budget)[0]
+
+    def plan_with_departures(self, budget: Budget) -> tuple[Routes, list[float] | None]:
         job = self.job(budget)
         outcome = run_method(self.method, job)
         result = allowed_result(job, outcome)
         if not self.instance.has_clock:
-            return outcome.routes
-        return Routes.of(nodes_of(result.plan, self.instance))  # which may have been mended
+            return outcome.routes, None
+        mended = Routes.of(nodes_of(result.plan, self.instance))
+        return mended, result.departures
 
 
 def run_method(method: str, job: Job) -> Outcome:

@@ -16,7 +16,7 @@ from spvrp.data.rules import drivers_policy
 from spvrp.errors import NoPlanError
 from spvrp.evaluation.arrivals import TimeSums
 from spvrp.evaluation.monte_carlo import Sample, replay_plans
-from spvrp.evaluation.timetables import Departures, departures_for
+from spvrp.evaluation.timetables import Departures
 from spvrp.methods.planning import Request, mean_value_departures, mean_value_plan
 from spvrp.runtime.budget import Budget
 from spvrp.runtime.executor import Executor
@@ -44,8 +44,7 @@ def make_plan(
             routes = mean_value_plan(request, budget)
             return Entrant(routes, mean_value_departures(request.instance, routes))
         instance = request.instance.with_options(recourse=policy)
-        routes = replace(request, instance=instance).plan(budget)
-        return Entrant(routes, departures_for(instance, routes) if instance.has_clock else None)
+        return Entrant(*replace(request, instance=instance).plan_with_departures(budget))
     except NoPlanError as error:
         raise NoPlanError(f"{case}, the {kind} plan: {error}") from None
 

@@ -32,15 +32,20 @@ def hold_out(request: Request, budget: Budget) -> HeldOut | None:
     demands, _ = early.applied_to(instance.demands, instance.distances)
     trial = replace(instance, demands=tuple(demands), history=None)
     try:
-        routes = replace(request, instance=trial, method="pool", start=None).plan(
-            budget.share(TRIAL_SHARE)
-        )
+        request = replace(request, instance=trial, method="pool", start=None)
+        routes, departures = request.plan_with_departures(budget.share(TRIAL_SHARE))
     except NoPlanError:  # the earlier days' means may break a limit that all days' do not
         return None
-    planned = cost_routes(trial, problem_of(trial), routes.to_lists(), budget=budget.share(0.05))
+    planned = cost_routes(
+        trial,
+        problem_of(trial),
+        routes.to_lists(),
+        departures=departures,
+        budget=budget.share(0.05),
+    )
     with open_executor(request.workers) as executor:
         if trial.rules.recourse == "extended":
             planned = under_dispatcher(planned, Sample(2_000, 0), executor, budget.share(0.05))
         days = np.column_stack([np.zeros(len(late)), late])
-        (costs,) = scenario_costs(trial, [routes], days, executor, budget, [planned.departures])
+        (costs,) = scenario_costs(trial, [routes], days, executor, budget, [departures])
     return HeldOut(len(early.days), planned.expected_cost, len(late), *estimate_mean(costs))

@@ -21,7 +21,8 @@ def pair(**options):
 
 @pytest.mark.parametrize("recourse", ["detour", "traditional", "restocking"])
 def test_real_days_on_mean_times_are_replayed_to_the_minute(recourse):
-    instance = timing.random_clock(3, 7, ("tips", "trips", "open"), recourse=recourse, **RATES)
+    options = RATES | {"recourse": recourse, "shift_end": 300}
+    instance = timing.random_clock(3, 7, ("tips", "trips", "open"), **options)
     plan, rng = two_routes(instance), np.random.default_rng(0)
     days = np.column_stack([rng.choice(each.table()[0], 60) for each in instance.demands])
     simulation = spvrp.simulate(instance, plan, days=days, keep_days=True)

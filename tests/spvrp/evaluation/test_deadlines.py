@@ -132,3 +132,8 @@ def test_a_proof_names_just_those_that_no_order_of_stops_reaches(seed):
     assert {int(customer): int(time) for customer, time in named} == {
         customer: time for customer, time in earliest.items() if time > instance.closes[customer]
     }
+
+
+def test_under_a_dispatcher_a_short_shift_proves_nothing():
+    assert verdict(star(None, shift_end=100))
+    assert verdict(star(None, shift_end=100, recourse="extended")) is None
