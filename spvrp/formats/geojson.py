@@ -7,7 +7,7 @@ from typing import Any
 from spvrp.data.answers.result import Result
 from spvrp.data.itineraries import itineraries_of
 from spvrp.formats.json_text import dump_json
-from spvrp.formats.stop_rows import place, rows_with_nodes
+from spvrp.formats.stop_rows import place, route_rows, rows_with_nodes
 
 
 def write_plan(result: Result, path: Path) -> None:
@@ -17,10 +17,10 @@ def write_plan(result: Result, path: Path) -> None:
         logging.getLogger("spvrp").warning(
             "The GeoJSON holds x and y as given. Web maps expect longitude and latitude."
         )
-    points, details = instance.coordinates.tolist(), result.to_dict()["route_details"]
+    points = instance.coordinates.tolist()
     features = [
-        _feature("LineString", [points[node] for node in route.path], route=number, **d)
-        for number, (route, d) in enumerate(zip(itineraries_of(result), details, strict=True), 1)
+        _feature("LineString", [points[node] for node in route.path], **row)
+        for route, row in zip(itineraries_of(result), route_rows(result), strict=True)
     ]
     if instance.is_textbook:
         features.append(_feature("Point", points[0], id=instance.depot, depot=True))

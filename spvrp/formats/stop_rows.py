@@ -10,6 +10,7 @@ from spvrp.data.fleet import DEPOT, FACILITY, OPEN, Vehicle
 from spvrp.data.instance import Instance
 from spvrp.data.itineraries import Itinerary, dropped_nodes, itineraries_of
 from spvrp.data.reload_rule import in_words
+from spvrp.formats.timetable import TIME_COLUMNS, add_times, route_times
 
 CUSTOMER = "customer"
 DROPPED = "dropped"  # in place of a route's number
@@ -18,9 +19,10 @@ StopRow: TypeAlias = dict[str, Any]
 
 # In their order in a table.
 COLUMNS = (
-    *("route", "stop", "id", "name", "type", "vehicle", "start", "end", "capacity"),
+    *("route", "stop", "id", "name", *TIME_COLUMNS, "type", "vehicle", "start", "end", "capacity"),
     *("latitude", "longitude", "x", "y", "expected_demand", "distance_from_previous"),
     *("trip", "load_so_far", "trip_failure_probability", "reload_at", "driver_rule", "drop_cost"),
+    "exact_departure",
 )
 
 
@@ -32,13 +34,25 @@ def stop_rows(result: Result) -> Iterator[StopRow]:
 def rows_with_nodes(result: Result) -> Iterator[tuple[int, StopRow]]:
     instance, routes = result.instance, itineraries_of(result)
     for index, route in enumerate(routes):
-        rows = list(_route_rows(result, index, route))
+        rows = list(_rows_of_stops(result, index, route))
         if not instance.is_textbook:
             _add_trips(result, index, route, rows)
+        if instance.has_clock:
+            add_times(result, index, route, rows)
         yield from zip(route.stops, rows, strict=True)
     for node in dropped_nodes(instance, [route.stops for route in routes]):
         cost = instance.drop_cost(node)
         yield node, {"route": DROPPED, **place(instance, node), "drop_cost": cost}
+
+
+def route_rows(result: Result) -> Iterator[StopRow]:
+    """Each route's details, with its times in place of its stops' arrivals."""
+    has_clock = result.instance.has_clock
+    left_out = {"stops", "finish"} | (set() if has_clock else {"time_cost", "late_cost"})
+    routes = zip(itineraries_of(result), result.to_dict()["route_details"], strict=True)
+    for index, (route, details) in enumerate(routes):
+        times = route_times(result, index, route) if has_clock else {}
+        yield {"route": index + 1, **times} | {k: details[k] for k in details if k not in left_out}
 
 
 def place(instance: Instance, node: int) -> StopRow:
@@ -59,7 +73,7 @@ def place(instance: Instance, node: int) -> StopRow:
     return row
 
 
-def _route_rows(result: Result, index: int, route: Itinerary) -> Iterator[StopRow]:
+def _rows_of_stops(result: Result, index: int, route: Itinerary) -> Iterator[StopRow]:
     instance = result.instance
     for stop, (previous, node) in enumerate(zip(route.path, route.stops, strict=False)):
         row = {"route": index + 1, "stop": stop + 1, **place(instance, node)}

@@ -11,6 +11,11 @@ FAMILIES = {
     "bianchi-clustered": "spvrp.generators.bianchi:clustered",
     "demo": "spvrp.generators.demo:instance",
     "waste": "spvrp.generators.waste:instance",
+    "deliveries": "spvrp.generators.deliveries:instance",
 }
 # Those that are also written as tables, by the names of their files.
-DEMOS = {"demo": "spvrp.generators.demo:tables", "waste": "spvrp.generators.waste:tables"}
+DEMOS = {
+    "demo": "spvrp.generators.demo:tables",
+    "waste": "spvrp.generators.waste:tables",
+    "deliveries": "spvrp.generators.deliveries:tables",
+}

@@ -50,11 +50,11 @@ def label(text: object, most: int = 60) -> str:
 
 
 @contextmanager
-def canvas(width: float, height: float) -> Iterator[Any]:
+def canvas(width: float, height: float, layout: Any = "constrained") -> Iterator[Any]:
     """Axes in our style. Save them within the block."""
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        yield Figure((width, height), layout="constrained").add_subplot()
+        yield Figure((width, height), layout=layout).add_subplot()
 
 
 def save(axes: Any, path: Path) -> None:

@@ -1,5 +1,6 @@
 """A plan as one page that needs no network."""
 
+from functools import partial
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from spvrp.errors import NoPlanError
 from spvrp.evaluation.monte_carlo import Sample, judging_scenarios, replay_plans
 from spvrp.evaluation.summary import summarise_outcomes
 from spvrp.formats.stop_rows import DROPPED, stop_rows
+from spvrp.formats.timetable import Dial
 from spvrp.methods.planning import Request, mean_value_plan
 from spvrp.reports.charts import draw_histogram
 from spvrp.reports.figures import canvas, colour, inline_svg
@@ -22,6 +24,8 @@ from spvrp.reports.maps import SIZE, draw_routes
 from spvrp.reports.text.fleets import fleet_columns
 from spvrp.reports.text.formatting import heading, number_format
 from spvrp.reports.text.plans import cost_in_parts, remarks, route_columns
+from spvrp.reports.text.times import chance, is_too_late, stop_columns, worst_late_risk
+from spvrp.reports.timeline import draw_timelines
 from spvrp.runtime.budget import Budget, make_budget
 from spvrp.runtime.execution import open_executor, worker_count
 from spvrp.runtime.interrupts import catching_interrupts
@@ -47,12 +51,15 @@ def write_report(result: Result, path: Path) -> None:
     dropped: list[dict[str, Any]] = []
     for row in stop_rows(result):
         (dropped if row["route"] == DROPPED else stops[row["route"] - 1]).append(row)
-    money = number_format(result.expected_cost)
+    money, dial = number_format(result.expected_cost), Dial.of(result)
     pages = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     pages.filters |= {
         "money": lambda value: f"{value:z{money}}",
         "text": lambda v: printable(str(v)),
+        "time": dial.text,
+        "chance": partial(chance, result.instance),
     }
+    pages.tests["too_late"] = partial(is_too_late, result)
     template = pages.from_string(files(__package__).joinpath("page.html").read_text("utf-8"))
     page = template.render(
         result=result,
@@ -60,8 +67,12 @@ def write_report(result: Result, path: Path) -> None:
         remarks=([] if result.instance.is_textbook else [f"{cost_in_parts(result)}."])
         + remarks(result),
         fleet=fleet_columns(result),
-        columns=route_columns(result),
+        columns=route_columns(result, with_parts=True),
         stops=stops,
+        dial=dial,
+        late_risks=[worst_late_risk(route) for route in result.route_details],
+        stop_times=[stop_columns(result.instance, dial, rows) for rows in stops],
+        timelines=draw_timelines(result) if result.departures else {},
         dropped=dropped,
         colour=colour,
         picture=picture,

@@ -3,10 +3,12 @@
 import csv
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
 from spvrp.errors import InputError
+from spvrp.formats.timetable import clock_text
 from spvrp.runtime.terminal import printable
 
 _EXCEL_ROWS = 2**20 - 1
@@ -31,7 +33,7 @@ def write_tables(tables: Mapping[str, Cells], path: Path) -> None:
     if path.suffix.lower() == ".xlsx":
         _write_workbook(tables, path)
         return
-    rows = ([_defused(_cell(value)) for value in row] for row in next(iter(tables.values())))
+    rows = ([_for_csv(_cell(value)) for value in row] for row in next(iter(tables.values())))
     with path.open("w", encoding="utf-8", newline="") as file:
         csv.writer(file).writerows(rows)
     if not (data := path.read_bytes()).isascii():  # without the mark, Excel assumes a code page
@@ -53,6 +55,8 @@ def _write_workbook(tables: Mapping[str, Cells], path: Path) -> None:
             for column, cell in enumerate(cells, 1):
                 if isinstance(cell.value, str):
                     cell.data_type = "s"  # never a formula
+                elif isinstance(cell.value, timedelta):
+                    cell.number_format = "[hh]:mm"
                 if not number:
                     cell.font = Font(bold=True)
                     width = 30 if cell.value == "name" else max(10, len(cell.value) + 3)
@@ -67,6 +71,8 @@ def _cell(value: Any) -> Any:
     return printable(value) if isinstance(value, str) else value
 
 
-def _defused(value: Any) -> Any:
+def _for_csv(value: Any) -> Any:
+    if isinstance(value, timedelta):
+        return clock_text(value // timedelta(minutes=1))
     is_formula = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
     return f"'{value}" if is_formula else value

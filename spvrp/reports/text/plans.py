@@ -8,6 +8,7 @@ from spvrp.data.instance import Instance
 from spvrp.errors import counted
 from spvrp.reports.text.fleets import plan_tables, vehicle_columns
 from spvrp.reports.text.formatting import Columns, heading, interval, number_format
+from spvrp.reports.text.times import time_columns
 
 
 def describe_result(result: Result) -> list[str]:
@@ -27,12 +28,17 @@ def cost_in_parts(result: Result) -> str:
     )
     if result.fixed_cost:
         parts += f" + vehicles {result.fixed_cost:{money}}"
+    if result.time_cost:
+        parts += f" + time {result.time_cost:{money}}"
+    if result.late_cost:
+        parts += f" + lateness {result.late_cost:{money}}"
     if result.dropped:
         parts += f" + dropped {result.drop_cost:{money}}"
     return f"Expected cost {result.expected_cost:{money}} = {parts}"
 
 
-def route_columns(result: Result) -> Columns:
+def route_columns(result: Result, with_parts: bool = False) -> Columns:
+    """A page has room for the parts of each route's cost that come with a clock."""
     money, routes = number_format(result.expected_cost), result.route_details
     columns = {
         "route": [str(number) for number in range(1, len(routes) + 1)],
@@ -40,13 +46,21 @@ def route_columns(result: Result) -> Columns:
         "stops": [str(len(route)) for route in result.routes],
         "length": [f"{route.length:{money}}" for route in routes],
         "duration": [f"{route.expected_duration:,.1f}" for route in routes],
+        **time_columns(result),
         "load": [_loads(route) for route in routes],
         "fails": [f"{route.failure_probability:.1%}" for route in routes],
         "recourse": [f"{route.recourse_cost:z{money}}" for route in routes],
     }
-    if all(route.expected_duration == route.expected_length for route in routes):
+    if "ends" in columns or all(r.expected_duration == r.expected_length for r in routes):
         del columns["duration"]
-    if any(vehicle.distance_cost != 1 for vehicle in result.instance.vehicle_types):
+    if "ends" in columns and not any(r.failure_probability or r.recourse_cost for r in routes):
+        del columns["fails"], columns["recourse"]
+    if with_parts and result.time_cost:
+        columns["time"] = [f"{route.time_cost:{money}}" for route in routes]
+    if with_parts and result.late_cost:
+        columns["lateness"] = [f"{route.late_cost:{money}}" for route in routes]
+    rates = any(vehicle.distance_cost != 1 for vehicle in result.instance.vehicle_types)
+    if rates or result.time_cost or result.late_cost:
         columns["cost"] = [f"{route.expected_cost:{money}}" for route in routes]
     return columns
 

@@ -1,0 +1,72 @@
+"""When routes leave and end, and how often they are late."""
+
+import math
+
+from spvrp.data.answers.result import Result, RouteDetails
+from spvrp.data.instance import Instance
+from spvrp.formats.stop_rows import StopRow
+from spvrp.formats.timetable import Dial
+from spvrp.reports.text.formatting import Columns
+
+USUAL_RISK = 0.05  # what stands out where there is no limit
+
+
+def time_columns(result: Result) -> Columns:
+    """Empty without a clock."""
+    instance, routes, dial = result.instance, result.route_details, Dial.of(result)
+    if not result.departures:
+        return {}
+    columns = {
+        "leaves": [dial.text(dial.departure(time)) for time in result.departures],
+        "ends": [dial.text(route.finish.arrival) if route.finish else "-" for route in routes],
+    }
+    risks = [worst_late_risk(route) for route in routes]
+    if any(risks) or (has_deadlines(instance) and not instance.is_certain):
+        columns["late"] = [chance(instance, risk) for risk in risks]
+    return columns
+
+
+def stop_columns(instance: Instance, dial: Dial, rows: list[StopRow]) -> Columns:
+    """Those that say anything about a route's stops."""
+
+    def span(row: StopRow, first: str, last: str) -> str:
+        if first in row and last in row:
+            return f"{dial.text(row[first])} to {dial.text(row[last])}"
+        if first in row:
+            return f"from {dial.text(row[first])}"
+        return f"by {dial.text(row[last])}" if last in row else ""
+
+    def late(row: StopRow) -> str:
+        if "late_probability" in row:
+            return chance(instance, row["late_probability"])
+        return f"by {row['expected_lateness']:,g}" if "expected_lateness" in row else ""
+
+    columns = {
+        "window": [span(row, "opens", "closes") for row in rows],
+        "arrival": [dial.text(row["arrival"]) if "arrival" in row else "" for row in rows],
+        "5% to 95%": [span(row, "arrival_from", "arrival_to") for row in rows],
+        "late": [late(row) for row in rows],
+    }
+    return {name: cells for name, cells in columns.items() if any(cells)}
+
+
+def worst_late_risk(route: RouteDetails) -> float:
+    """At any one stop, or at the shift's end."""
+    return max((stop.late_probability for stop in (*route.stops, route.finish) if stop), default=0)
+
+
+def has_deadlines(instance: Instance) -> bool:
+    return bool(instance.closes) or any(v.shift_end is not None for v in instance.vehicle_types)
+
+
+def chance(instance: Instance, late_risk: float) -> str:
+    if instance.is_certain:
+        return "yes" if late_risk else "no"
+    return f"{late_risk:.1%}"
+
+
+def is_too_late(result: Result, late_risk: float) -> bool:
+    """Over the limit by more than two standard errors."""
+    given = result.instance.rules.max_late_risk
+    limit = USUAL_RISK if given is None else given
+    return late_risk > limit + 2 * math.sqrt(limit * (1 - limit) / (result.scenarios or math.inf))
