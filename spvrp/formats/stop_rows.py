@@ -10,7 +10,7 @@ from spvrp.data.fleet import DEPOT, FACILITY, OPEN, Vehicle
 from spvrp.data.instance import Instance
 from spvrp.data.itineraries import Itinerary, dropped_nodes, itineraries_of
 from spvrp.data.reload_rule import in_words
-from spvrp.formats.timetable import TIME_COLUMNS, add_times, route_times
+from spvrp.formats.stop_times import TIME_COLUMNS, add_times, route_times
 
 CUSTOMER = "customer"
 DROPPED = "dropped"  # in place of a route's number

@@ -16,7 +16,7 @@ from spvrp.errors import NoPlanError
 from spvrp.evaluation.monte_carlo import Sample, judging_scenarios, replay_plans
 from spvrp.evaluation.summary import summarise_outcomes
 from spvrp.formats.stop_rows import DROPPED, stop_rows
-from spvrp.formats.timetable import Dial
+from spvrp.formats.stop_times import Dial
 from spvrp.methods.planning import Request, mean_value_plan
 from spvrp.reports.charts import draw_histogram
 from spvrp.reports.figures import canvas, colour, inline_svg
@@ -59,7 +59,7 @@ def write_report(result: Result, path: Path) -> None:
         "time": dial.text,
         "chance": partial(chance, result.instance),
     }
-    pages.tests["too_late"] = partial(is_too_late, result)
+    pages.tests |= {"too_late": lambda risk: is_too_late(result, risk)}
     template = pages.from_string(files(__package__).joinpath("page.html").read_text("utf-8"))
     page = template.render(
         result=result,

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from spvrp.data.answers.result import Arrival, Result
 from spvrp.data.itineraries import Itinerary, itineraries_of
 from spvrp.formats.stop_rows import place
-from spvrp.formats.timetable import Dial
+from spvrp.formats.stop_times import Dial
 from spvrp.reports.figures import ACCENT, INK, MUTED, canvas, inline_svg, label
 from spvrp.reports.text.times import chance, is_too_late, worst_late_risk
 
@@ -133,7 +133,7 @@ class Timelines:
         within = [time for time in shift if time is not None and left <= time <= right]
         marks[_SHIFT] = [[(time, top), (time, bottom)] for time in within]
         for name, lines in marks.items():
-            _plot(axes, lines, _MARKS[name])
+            _plot(axes, lines, {**_MARKS[name], "label": name})
         if with_key:
             self._add_key(axes)
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from spvrp.errors import InputError
-from spvrp.formats.timetable import clock_text
+from spvrp.formats.stop_times import clock_text
 from spvrp.runtime.terminal import printable
 
 _EXCEL_ROWS = 2**20 - 1

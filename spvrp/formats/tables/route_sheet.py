@@ -13,12 +13,12 @@ from spvrp.data.fleet import OPEN
 from spvrp.data.plan import Plan
 from spvrp.errors import InputError, listing, located
 from spvrp.formats.stop_rows import COLUMNS, DROPPED, route_rows, stop_rows
+from spvrp.formats.stop_times import Dial, whole_minute
 from spvrp.formats.tables.export import Cells, write_tables
 from spvrp.formats.tables.header import find_header, recognised
 from spvrp.formats.tables.headings import CUSTOMER, Meaning, is_total
 from spvrp.formats.tables.sheet import Row, Sheet
 from spvrp.formats.tables.table import Table
-from spvrp.formats.timetable import Dial, whole_minute
 
 _MEANINGS = {
     "route": Meaning(

@@ -5,7 +5,7 @@ import math
 from spvrp.data.answers.result import Result, RouteDetails
 from spvrp.data.instance import Instance
 from spvrp.formats.stop_rows import StopRow
-from spvrp.formats.timetable import Dial
+from spvrp.formats.stop_times import Dial
 from spvrp.reports.text.formatting import Columns
 
 USUAL_RISK = 0.05  # what stands out where there is no limit
