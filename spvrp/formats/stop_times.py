@@ -5,6 +5,7 @@ from datetime import timedelta
 from typing import Any, NamedTuple
 
 from spvrp.data.answers.result import Arrival, Result
+from spvrp.data.answers.simulation import Simulation
 from spvrp.data.itineraries import Itinerary
 
 DAY = 24 * 60
@@ -24,12 +25,13 @@ class Dial(NamedTuple):
     is_clock: bool
 
     @classmethod
-    def of(cls, result: Result) -> "Dial":
+    def of(cls, answer: Result | Simulation) -> "Dial":
         """Times that run for days, or all lie in the first hour, are hardly minutes of a day."""
-        instance = result.instance
-        times = [*(instance.opens or ()), *(instance.closes or ()), *(result.departures or ())]
+        instance = answer.instance
+        times = [*(instance.opens or ()), *(instance.closes or ()), *(answer.departures or ())]
         times += [t for v in instance.vehicle_types for t in (v.shift_start, v.shift_end)]
-        times += [route.finish.arrival for route in result.route_details if route.finish]
+        if isinstance(answer, Result):
+            times += [route.finish.arrival for route in answer.route_details if route.finish]
         return cls(60 <= max(filter(None, times), default=0) <= 2 * DAY)
 
     def text(self, time: float) -> str:

@@ -92,8 +92,11 @@ def _study(result: Result, budget: Budget) -> dict[str, Any]:
     except NoPlanError:
         pass
     scenarios = judging_scenarios(instance, Sample(SCENARIOS, 0, "page"), budget)
+    departures = [result.departures, None][: len(plans)]
     with open_executor(None) as executor:
-        batches = list(replay_plans(instance, plans, scenarios, executor, budget.at_least(0.4)))
+        batches = list(
+            replay_plans(instance, plans, scenarios, executor, budget.at_least(0.4), departures)
+        )
     simulation, *others = (summarise_outcomes(instance, own) for own in zip(*batches, strict=True))
     study = {"simulation": simulation, "sampled": isinstance(scenarios, Sample), "baseline": None}
     if others:
@@ -104,4 +107,7 @@ def _study(result: Result, budget: Budget) -> dict[str, Any]:
         ]
         study |= {"baseline": others[0], "saving": estimate_mean(np.array(savings))}
         study["baseline_drops"] = len(dropped_nodes(instance, plans[1].to_lists()))
+        if (ours := simulation.lateness) and (theirs := others[0].lateness):
+            is_worse = theirs.worst_rate > ours.worst_rate
+            study["baseline_is_late"] = is_worse and is_too_late(result, theirs.worst_rate)
     return study

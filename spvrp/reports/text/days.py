@@ -6,7 +6,8 @@ from spvrp.data.answers.recovery import Instruction, Recovery, Trip
 from spvrp.data.answers.simulation import Simulation
 from spvrp.data.instance import Instance
 from spvrp.errors import counted, listing
-from spvrp.reports.text.formatting import heading, interval, number_format, path, table
+from spvrp.reports.text.formatting import heading, interval, number_format, path, table_of
+from spvrp.reports.text.times import lateness_lines, simulated_columns
 
 
 def describe_simulation(simulation: Simulation) -> Iterator[str]:
@@ -32,6 +33,10 @@ def describe_simulation(simulation: Simulation) -> Iterator[str]:
         )
     else:
         yield f"Per day: {simulation.reloads_per_day:.2f} reloads"
+    yield from lateness_lines(simulation)
+    parts = {"time": simulation.time_cost, "lateness": simulation.late_cost}
+    if costs := [f"{cost:{money}} for {name}" for name, cost in parts.items() if cost]:
+        yield f"The mean cost includes {' and '.join(costs)}"
     if simulation.days_over_trip_limit:
         yield f"{counted(simulation.days_over_trip_limit, 'day')} broke the limit on extra trips."
     if simulation.unproven_days:
@@ -44,12 +49,15 @@ def describe_simulation(simulation: Simulation) -> Iterator[str]:
 
 
 def _simulated_routes(simulation: Simulation, money: str) -> list[str]:
-    routes = enumerate(zip(simulation.failure_rates, simulation.route_costs, strict=True), 1)
-    rows = [[str(number), f"{rate:.1%}", f"{cost:{money}}"] for number, (rate, cost) in routes]
+    columns = {
+        "route": [str(number) for number in range(1, len(simulation.route_costs) + 1)],
+        **simulated_columns(simulation),
+        "fails": [f"{rate:.1%}" for rate in simulation.failure_rates],
+        "cost": [f"{cost:{money}}" for cost in simulation.route_costs],
+    }
     if len(simulation.instance.vehicle_types) == 1:
-        return table(["route", "fails", "cost"], rows, free=False)
-    rows = [[*row, vehicle] for row, vehicle in zip(rows, simulation.route_vehicles, strict=True)]
-    return table(["route", "fails", "cost", "vehicle"], rows)
+        return table_of(columns, free=False)
+    return table_of(columns | {"vehicle": simulation.route_vehicles})
 
 
 def describe_recovery(recovery: Recovery) -> Iterator[str]:

@@ -1,10 +1,12 @@
 """Bounds and comparisons."""
 
 from collections.abc import Iterator
+from math import isnan
 from statistics import mean
+from typing import Any
 
 from spvrp.data.answers.bounds import Bounds
-from spvrp.data.answers.comparison import EXTENDED, Comparison
+from spvrp.data.answers.comparison import EXTENDED, MEAN_VALUE, Comparison
 from spvrp.errors import counted
 from spvrp.reports.text.fleets import plan_tables, vehicle_columns
 from spvrp.reports.text.formatting import heading, interval, number_format, table
@@ -46,10 +48,14 @@ def describe_comparison(comparison: Comparison) -> Iterator[str]:
     frame, worth = comparison.to_frame(), comparison.value_of_stochastic_solution
     yield f"{counted(len(worth), 'instance')}; the plans of each were costed on the same days"
     yield f"The value of the stochastic solution is {worth['percent'].mean():.2f}% on average"
+    timed = "worst_late_probability" in frame and frame["worst_late_probability"].any()
+    if timed:
+        yield from _lateness(comparison)
     for case, recourse in comparison.recourse.items():
         if EXTENDED not in comparison.routes[case]:
+            windows = "time windows, " if case in comparison.departures else ""
             yield (
-                f"The dispatcher takes no facilities or planned reloads, so {case} has no "
+                f"The dispatcher takes no {windows}facilities or planned reloads, so {case} has no "
                 f"{EXTENDED} plan, and its plans were driven under {recourse} recourse."
             )
     yield ""
@@ -61,11 +67,33 @@ def describe_comparison(comparison: Comparison) -> Iterator[str]:
             margin = row.difference_high - row.difference
             against = [f"{row.difference:+{money}} +/- {margin:{money}}", f"{row.percent:+.2f}%"]
         cost = f"{row.mean:{money}} +/- {row.ci_high - row.mean:{money}}"
-        rows.append([row.instance, row.plan, f"{row.days:,}", cost, *against])
+        late = _late_cells(row) if timed else []
+        rows.append([row.instance, row.plan, f"{row.days:,}", cost, *late, *against])
+    late = ["late", "late stops", "overtime"] if timed else []
     yield from table(
-        ["instance", "plan", "days", "cost", "against mean-value", ""], rows, free=False
+        ["instance", "plan", "days", "cost", *late, "against mean-value", ""], rows, free=False
     )
     yield ""
     changes = comparison.differences.groupby(["plan", "baseline"], sort=False)["percent"].mean()
     for (plan, baseline), percent in changes.items():
         yield f"{plan} against {baseline}: {percent:+.2f}% on average"
+
+
+def _lateness(comparison: Comparison) -> Iterator[str]:
+    """A plan that breaks its promises must not pass for the better one."""
+    costs = comparison.costs.dropna(subset="worst_late_probability")
+    risks = costs.groupby("plan", sort=False)["worst_late_probability"].max()
+    yield "The highest chance of being late: " + ", ".join(
+        f"{risk:.1%} with {plan}" for plan, risk in risks.items()
+    )
+    pairs = costs[costs["plan"] == MEAN_VALUE].merge(costs, on="instance", suffixes=("", "_other"))
+    is_later = pairs["worst_late_probability"] > pairs["worst_late_probability_other"]
+    if (is_later & (pairs["mean"] < pairs["mean_other"])).any():
+        yield f"The {MEAN_VALUE} plan, made on mean times, costs less but is late more often."
+
+
+def _late_cells(row: Any) -> list[str]:
+    """The highest chance, and the means of a day."""
+    if isnan(risk := row.worst_late_probability):  # an instance without a clock
+        return [""] * 3
+    return [f"{risk:.1%}", f"{row.late_stops_per_day:.2f}", f"{row.overtime_per_day:,.1f}"]

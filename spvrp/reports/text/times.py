@@ -3,7 +3,9 @@
 import math
 
 from spvrp.data.answers.result import Result, RouteDetails
+from spvrp.data.answers.simulation import Simulation
 from spvrp.data.instance import Instance
+from spvrp.evaluation.lateness import STANDARD_ERRORS
 from spvrp.formats.stop_rows import StopRow
 from spvrp.formats.stop_times import Dial
 from spvrp.reports.text.formatting import Columns
@@ -24,6 +26,33 @@ def time_columns(result: Result) -> Columns:
     if any(risks) or (has_deadlines(instance) and not instance.is_certain):
         columns["late"] = [chance(instance, risk) for risk in risks]
     return columns
+
+
+def simulated_columns(simulation: Simulation) -> Columns:
+    """Empty without a clock."""
+    lateness, dial = simulation.lateness, Dial.of(simulation)
+    if not lateness or not simulation.departures:
+        return {}
+    columns = {"leaves": [dial.text(dial.departure(time)) for time in simulation.departures]}
+    if has_deadlines(simulation.instance):
+        routes = zip(lateness.stop_rates, lateness.overtime_rates, strict=True)
+        columns["late"] = [f"{max([*stops, end]):.1%}" for stops, end in routes]
+        columns["late anywhere"] = [f"{rate:.1%}" for rate in lateness.route_rates]
+    return columns
+
+
+def lateness_lines(simulation: Simulation) -> list[str]:
+    lateness = simulation.lateness
+    if not lateness or not has_deadlines(simulation.instance):
+        return []
+    if not lateness.day_rate:
+        return ["Never late"]
+    return [
+        f"Late somewhere on {lateness.day_rate:.1%} of days, and at any one stop or shift's end "
+        f"on at most {lateness.worst_rate:.1%}",
+        f"Per day: {lateness.stops_per_day:.2f} late stops, {lateness.minutes_per_day:,.1f} "
+        f"minutes late at stops and {lateness.overtime_per_day:,.1f} minutes of overtime",
+    ]
 
 
 def stop_columns(instance: Instance, dial: Dial, rows: list[StopRow]) -> Columns:
@@ -66,7 +95,8 @@ def chance(instance: Instance, late_risk: float) -> str:
 
 
 def is_too_late(result: Result, late_risk: float) -> bool:
-    """Over the limit by more than two standard errors."""
+    """Over the limit by more than a sample explains."""
     given = result.instance.rules.max_late_risk
     limit = USUAL_RISK if given is None else given
-    return late_risk > limit + 2 * math.sqrt(limit * (1 - limit) / (result.scenarios or math.inf))
+    error = math.sqrt(limit * (1 - limit) / (result.scenarios or math.inf))
+    return late_risk > limit + STANDARD_ERRORS * error

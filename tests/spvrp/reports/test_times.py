@@ -234,3 +234,13 @@ def test_a_direct_trip_keeps_any_window_of_the_deliveries_demo():
     instance = spvrp.generate("deliveries", customers=120)
     plan = Plan([[name] for name in instance.ids], departures=[330] * 120)
     assert spvrp.evaluate(instance, plan).status == "feasible"
+
+
+def test_a_simulation_says_how_late_the_plan_is():
+    plan = Plan(ROUTES, departures=[470, 1450])
+    text = str(spvrp.simulate(road(time_cost=2, late_cost=3), plan, scenarios=10, workers=1))
+    assert "Late somewhere on 100.0% of days" in text
+    assert "2.00 late stops, 50.0 minutes late at stops and 20.0 minutes of overtime" in text
+    assert "includes 880.00 for time and 210.00 for lateness" in text
+    assert re.search(r"leaves +late +late anywhere.*\n +1 +07:50 +100.0% +100.0%", text)
+    assert "Never late" in str(spvrp.simulate(road(), PLAN, scenarios=10, workers=1))
