@@ -112,9 +112,7 @@ def _compare(parser: Parser) -> None:
 def _generate(parser: Parser) -> None:
     add = parser.add_argument
     add("family", metavar="FAMILY", choices=FAMILIES, help=", ".join(FAMILIES))
-    add(
-        "-o", "--output", metavar="PATH", help="a .json file, or a folder for demo and waste (here)"
-    )
+    add("-o", "--output", metavar="PATH", help="a .json file, or a folder for the demos (here)")
     add("--json", action="store_true", help="print the names of the files as JSON")
     add("--seed", type=int, metavar="N", help="(0)")
     add("--customers", type=int, metavar="N")

@@ -6,9 +6,8 @@ from typing import Any, NamedTuple
 
 from spvrp.data.answers.result import Arrival, Result
 from spvrp.data.answers.simulation import Simulation
+from spvrp.data.clock_times import DAY, clock_text
 from spvrp.data.itineraries import Itinerary
-
-DAY = 24 * 60
 
 # In their order in a table.
 TIME_COLUMNS = (
@@ -35,7 +34,7 @@ class Dial(NamedTuple):
         return cls(60 <= max(filter(None, times), default=0) <= 2 * DAY)
 
     def text(self, time: float) -> str:
-        return clock_text(round(time)) if self.is_clock else f"{time:,.{1 if time >= 60 else 2}f}"
+        return sortable_text(time) if self.is_clock else f"{time:,.{1 if time >= 60 else 2}f}"
 
     def departure(self, time: float) -> float:
         """A driver who leaves a few seconds early is never late for it."""
@@ -51,9 +50,9 @@ class Dial(NamedTuple):
         return row | {k: timedelta(minutes=round(row[k])) for k in _TIMES_OF_DAY & row.keys()}
 
 
-def clock_text(minutes: int) -> str:
+def sortable_text(minutes: float) -> str:
     """The hours count on past midnight, so 25:30 is unambiguous, and sorts after 23:00."""
-    return f"{minutes // 60:02}:{minutes % 60:02}"
+    return clock_text(minutes).zfill(5)
 
 
 def whole_minute(time: float) -> int:

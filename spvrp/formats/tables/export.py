@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from spvrp.errors import InputError
-from spvrp.formats.stop_times import clock_text
+from spvrp.formats.stop_times import sortable_text
 from spvrp.runtime.terminal import printable
 
 _EXCEL_ROWS = 2**20 - 1
@@ -73,6 +73,6 @@ def _cell(value: Any) -> Any:
 
 def _for_csv(value: Any) -> Any:
     if isinstance(value, timedelta):
-        return clock_text(value // timedelta(minutes=1))
+        return sortable_text(value / timedelta(minutes=1))
     is_formula = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
     return f"'{value}" if is_formula else value

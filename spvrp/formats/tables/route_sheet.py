@@ -13,7 +13,8 @@ from spvrp.data.fleet import OPEN
 from spvrp.data.plan import Plan
 from spvrp.errors import InputError, listing, located
 from spvrp.formats.stop_rows import COLUMNS, DROPPED, route_rows, stop_rows
-from spvrp.formats.stop_times import Dial, whole_minute
+from spvrp.formats.stop_times import Dial
+from spvrp.formats.tables.departures import DEPARTURES, read_departures
 from spvrp.formats.tables.export import Cells, write_tables
 from spvrp.formats.tables.header import find_header, recognised
 from spvrp.formats.tables.headings import CUSTOMER, Meaning, is_total
@@ -29,10 +30,6 @@ _MEANINGS = {
     "id": Meaning((*CUSTOMER.names[:2], "customer client", CUSTOMER.names[-1]), ("id",)),
 }
 _VEHICLE = Meaning(("vehicletype trucktype", "vehicle", "truck"))
-_DEPARTURES = {
-    "departure": Meaning(("departure", "departuretime departs leaves")),
-    "exact_departure": Meaning(("exactdeparture",)),
-}
 
 
 def write_plan(result: Result, path: Path) -> None:
@@ -64,7 +61,7 @@ def _route_totals(result: Result) -> list[dict[str, Any]]:
 
 def parse_plan(sheets: Sequence[Sheet], source: str) -> Plan:
     header = find_header(sheets, lambda cells: recognised(cells, _MEANINGS), 3, words_only=True)
-    table = Table(*header, _MEANINGS | {"vehicle": _VEHICLE} | _DEPARTURES)
+    table = Table(*header, _MEANINGS | {"vehicle": _VEHICLE} | DEPARTURES)
     for meaning in ("route", "id"):
         table.infer(meaning, lambda column: bool(table.sample(column)))
     if missing := [meaning for meaning in ("route", "id") if not table.has(meaning)]:
@@ -73,7 +70,7 @@ def parse_plan(sheets: Sequence[Sheet], source: str) -> Plan:
     table.choose("vehicle", [c for c in table.named("vehicle") if c in table.free_columns()])
     if totals := [n for n, row in enumerate(table.rows) if _is_totals(table, row)]:
         table.pass_over(totals, "of totals")
-    table.expect_numbers([table.column(meaning) for meaning in ("stop", *_DEPARTURES)])
+    table.expect_numbers([table.column(meaning) for meaning in ("stop", *DEPARTURES)])
     table.report("plan", "a row per stop")
     routes: dict[str, list[Row]] = {}
     for row in table.rows:
@@ -90,14 +87,13 @@ def parse_plan(sheets: Sequence[Sheet], source: str) -> Plan:
         )
         note(f"the sheet's routes are numbered: {listing(names, 50)}.")
     stops = [_without_depot(table, _in_order(table, label, routes[label])) for label in labels]
-    departures = [_departure(table, label, routes[label]) for label in labels]
     return Plan(
         [[table.text(row, "id") for row in rows] for rows in stops],
         source=source,
         route_vehicles=[_vehicle(table, label, routes[label]) for label in labels],
         dropped=[table.text(row, "id") for row in dropped],
         from_sheet=True,
-        departures=departures if any(time is not None for time in departures) else None,
+        departures=read_departures(table, {label: routes[label] for label in labels}),
     )
 
 
@@ -127,26 +123,6 @@ def _vehicle(table: Table, route: str, rows: list[Row]) -> str | None:
             raise InputError(f"{both} as its vehicle; give all its rows the same")
         doubt(f"{both} as its vehicle; {chosen!r} was taken, as most of its rows say.")
     return chosen
-
-
-def _departure(table: Table, route: str, rows: list[Row]) -> float | None:
-    """It may stand in any of the route's rows, since a planner reorders them."""
-    times = {_time(table, row): row for row in rows if table.text(row, "departure")}
-    if len(times) > 1:
-        doubt(
-            f"route {route} has different departures ({listing(map(str, times.values()))}), so "
-            "the best one is chosen instead. To set it, keep one and clear the others."
-        )
-    return next(iter(times)) if len(times) == 1 else None
-
-
-def _time(table: Table, row: Row) -> float:
-    """The exact departure counts only while the clock time beside it is as it was written."""
-    with located(row):
-        shown = table.number(row, "departure")
-        has_exact = table.text(row, "exact_departure")
-        exact = table.number(row, "exact_departure", small=True) if has_exact else shown
-    return exact if whole_minute(exact) == shown else shown
 
 
 def _in_order(table: Table, route: str, rows: list[Row]) -> list[Row]:

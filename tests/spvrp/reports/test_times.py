@@ -85,7 +85,7 @@ def test_a_workbook_has_time_cells(tmp_path):
 
 @pytest.mark.parametrize("scale", [10, 1 / 60])
 def test_times_that_are_no_minutes_of_a_day_stay_numbers(tmp_path, scale):
-    plan = Plan(ROUTES, departures=[450.123 * scale, 1380 * scale])
+    plan = Plan(ROUTES, departures=[round(495 * scale, 2), 1380 * scale])
     rows = sheet_of(spvrp.evaluate(road(scale), plan), tmp_path / "plan.csv")
     assert float(rows[2]["arrival"]) == pytest.approx(1530 * scale)
     assert spvrp.read_plan(tmp_path / "plan.csv").departures == plan.departures
@@ -113,7 +113,7 @@ def rows(tmp_path):
     ("typed", "time"),
     [
         *(("07:30", 450.75), ("7:30:00", 450.75), ("7:31", 451), ("7am", 420), ("07.15", 435)),
-        *(("25:00", 1500), ("400", 400), ("", None), ("-", None)),
+        *(("25:00", 1500), ("400", 400), ("8", 480), ("", None), ("-", None)),
     ],
 )
 def test_a_departure_can_be_edited_or_cleared(rows, tmp_path, typed, time):
@@ -130,7 +130,7 @@ def test_a_departure_stays_with_its_route_when_stops_are_reordered(rows, tmp_pat
 
 def test_two_departures_of_one_route_are_not_guessed_between(rows, tmp_path, caplog):
     rows[2] |= {"route": 1, "stop": 3}
-    assert rewritten(rows, tmp_path / "edited.csv").departures is None
+    assert rewritten(rows, tmp_path / "edited.csv").departures == [None]
     assert "route 1 has different departures (line 2" in caplog.text
 
 
