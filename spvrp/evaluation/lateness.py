@@ -34,8 +34,8 @@ def early_departures(result: Result) -> Iterator[str]:
     for number, ((vehicle, _), departure) in enumerate(pairs, 1):
         if departure < (vehicle.shift_start or 0) - ON_TIME:
             yield (
-                f"route {number} leaves at {time_in_message(departure)}, before its shift starts at "
-                f"{time_in_message(vehicle.shift_start or 0)}"
+                f"route {number} leaves at {time_in_message(departure)}, before its shift starts "
+                f"at {time_in_message(vehicle.shift_start or 0)}"
             )
 
 

@@ -12,7 +12,7 @@ from scenarios.timetable import SHIFT, VISIT, Timetable
 from spvrp.data.instance import Instance
 from spvrp.data.itineraries import Itinerary, itineraries
 from spvrp.evaluation.drivers import rescue_sites
-from spvrp.evaluation.translation import problem_of, service_times_of
+from spvrp.evaluation.translation import check_pace, problem_of, service_times_of
 
 Departures = Sequence[float | None] | None  # per route; None leaves one, or all, to be chosen
 
@@ -28,6 +28,7 @@ def departures_for(
 
 
 def timetable_of(instance: Instance, plan: Routes, departures: Departures = None) -> Timetable:
+    check_pace(instance)
     routes, visits = np.zeros(len(plan), SHIFT), np.zeros(len(plan.stops), VISIT)
     routes["first"], routes["last"] = plan.starts[:-1], plan.starts[1:] - 1
     routes["departure"] = departures_for(instance, plan, departures)

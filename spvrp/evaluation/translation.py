@@ -20,7 +20,7 @@ from spvrp.errors import InputError, listing
 
 def problem_of(instance: Instance, grid: int = FINE_GRID) -> Problem:
     rules, customers = instance.rules, len(instance.ids)
-    _check_pace(instance)
+    check_pace(instance)
     service = service_times_of(instance)
     # Under a dispatcher, limits judge a route as if its driver had to cope alone.
     policy = POLICIES[drivers_policy(rules)]
@@ -44,7 +44,7 @@ def problem_of(instance: Instance, grid: int = FINE_GRID) -> Problem:
     return _with_clock(instance, problem) if instance.has_clock else problem
 
 
-def _check_pace(instance: Instance) -> None:
+def check_pace(instance: Instance) -> None:
     rules = instance.rules
     in_kilometres = instance.geographic and "matrix" not in instance.options
     if not in_kilometres or rules.speed or instance.durations is not None:

@@ -136,3 +136,11 @@ def test_the_holdout_pays_for_time_too(write):
     instance = spvrp.read_instance(write("shops.csv", rows), history=history, capacity=50)
     held_out = spvrp.solve(instance, time_cost=2, iterations=50, workers=1).held_out
     assert [held_out.planned_cost, held_out.mean] == pytest.approx([360, 360])
+
+
+def test_kilometres_are_not_taken_for_minutes():
+    instance = spvrp.Instance.from_arrays(
+        [1], capacity=5, coordinates=[[52, 4], [52.1, 4]], geographic=True, closes=[30]
+    )
+    with pytest.raises(spvrp.InputError, match="add --speed"):
+        spvrp.simulate(instance, spvrp.Plan([[1]], departures=[0]))
