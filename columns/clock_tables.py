@@ -59,14 +59,14 @@ def with_clock(
         len(times),
         **dict.fromkeys(Shift._fields, float),
         margin=float,
-        end=int,
+        place=int,
         key=int,
         is_joint=bool,
     )
     windows["opens"][:places], windows["closes"][:places] = hours.T
     for name, values in zip(Shift._fields, zip(*shifts, strict=True), strict=True):
         windows[name][places:] = values
-    windows["end"][places:] = operation.types["end"]
+    windows["place"] = [*range(places), *operation.types["end"]]  # that a leg to the node ends at
     windows["margin"][customers] = MARGIN
     windows["key"] = np.arange(len(windows))
     windows["is_joint"][customers] = [isinstance(demand, Joint) for demand in demands]

@@ -13,7 +13,7 @@ from columns.policies import RESTOCKING
 from scenarios.arrays import Flags, Floats, Records, Stops, records
 from scenarios.distributions import Distribution
 from scenarios.jit.compiled import dual
-from scenarios.reloading import DEPOT, round_trip_cost
+from scenarios.reloading import DEPOT, OPEN, round_trip_cost
 
 NEIGHBOURS = 100
 FAR = 100  # times the usual distance, beyond which an entry is taken for a missing road
@@ -161,7 +161,9 @@ def _restricted_clock(problem: Any, nodes: Stops, times: Floats, times_to: Float
     clock, windows = problem.clock, problem.clock.windows[nodes]
     if clock.times is not problem.distance:
         times, times_to = both_ways(clock.times.take(nodes, 0).take(nodes, 1))
-    windows["end"] -= (len(problem.nodes) - len(nodes)) * (windows["end"] > 0)
+    numbers = np.full(len(problem.nodes) + 1, OPEN)  # the last is for OPEN itself
+    numbers[nodes] = np.arange(len(nodes))
+    windows["place"] = numbers[windows["place"]]
     return clock._replace(times=times, times_to=times_to, windows=windows)
 
 

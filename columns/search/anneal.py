@@ -19,11 +19,11 @@ from columns.search.editing import current_routes, empty_tour, place_routes, wri
 from columns.search.insertion import Weights
 from columns.search.operations.reloads import estimated_trips
 from columns.search.operations.shaking import steer_first_plan
-from columns.search.operations.timetable import sure_excess
 from columns.search.recreate import OVERRIDING, recreate
 from columns.search.route_cache import RouteCache, cost_exactly, drain_log, empty_cache, log_route
 from columns.search.ruin import ruin
 from columns.search.screen import estimated_cost
+from columns.search.times.timetable import sure_excess
 from columns.search.working_solution import (
     NOWHERE,
     WorkingSolution,

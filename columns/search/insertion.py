@@ -6,8 +6,8 @@ from typing import NamedTuple
 from columns.clock import by_clock
 from columns.costing.limits import excess, limits_recourse, overload
 from columns.problem import Problem
-from columns.search.operations.timetable import delay
 from columns.search.screen import failures, ignores_recourse, recourse, rescue_length
+from columns.search.times.delays import delay, least_delay
 from columns.search.working_solution import NOWHERE, WorkingSolution, max_stops
 from scenarios.jit.compiled import inline
 from scenarios.jit.randomness import Random, below
@@ -60,7 +60,7 @@ def try_route(
     )
     if rise == math.inf:
         return Place(math.inf, 0, over, 0, 0)
-    time_cost, late = delay(problem, solution, customer, slot, after, 0, 0, added)
+    time_cost, late = delay(problem, solution, customer, slot, after, added)
     if limits_recourse(problem):
         count = failures(problem, route.load, route.variance)
         rescues = rescue_length(problem, recourse(problem, solution, slot, False), count)
@@ -158,10 +158,13 @@ def _least_rise(
         detour = inward[stops[after]] + outward[stops[after + 1]] - legs[after]
         rise = problem.vehicle.distance_cost * detour + weights.recourse * extra
         if rise < least and after != blind:
-            time_cost, late = delay(problem, solution, customer, slot, after, 0, 0, failing)
-            time_cost += weights.excess * late if late else 0.0
-            if rise + time_cost < least:
-                least, best = rise + time_cost, (rise, detour, after)
+            timed = rise + penalised(weights, least_delay(problem, solution, customer, slot, after))
+            if timed < least:
+                timed = rise + penalised(
+                    weights, delay(problem, solution, customer, slot, after, failing)
+                )
+            if timed < least:
+                least, best = timed, (rise, detour, after)
         if risk:
             passed = problem.nodes[stops[after]]
             mean -= passed.mean
@@ -171,6 +174,12 @@ def _least_rise(
             extra += (passed.round_trip - node.round_trip) * (added - added_before)
             added = added_before
     return best
+
+
+@inline
+def penalised(weights: Weights, figures: tuple[float, float]) -> float:
+    cost, over = figures
+    return cost + weights.excess * over if over else cost
 
 
 @inline

@@ -12,8 +12,8 @@ from columns.problem import Problem
 from columns.routes import Routes
 from columns.search.editing import reverse, write_route
 from columns.search.operations.tallies import flip, settle
-from columns.search.operations.timetable import sure_excess
 from columns.search.screen import ignores_recourse
+from columns.search.times.timetable import sure_excess
 from columns.search.working_solution import WorkingSolution
 from scenarios.arrays import Floats, Records, Stops, records, wide
 from scenarios.jit.compiled import inline

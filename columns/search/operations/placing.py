@@ -7,7 +7,6 @@ from columns.operation import first_head, for_type
 from columns.search.insertion import NO_PLACE, Place, Weights, try_route
 from columns.search.operations.reloads import BEFORE, BEHIND, rearrange, try_trips
 from columns.search.operations.tallies import make_room, settle
-from columns.search.operations.timetable import time_alone
 from columns.search.operations.vehicles import (
     barred_stops,
     head_of,
@@ -16,6 +15,7 @@ from columns.search.operations.vehicles import (
     rough_cost,
     same_station,
 )
+from columns.search.times.delays import time_alone
 from columns.search.working_solution import NOWHERE, max_stops
 from scenarios.jit.compiled import inline
 from scenarios.jit.randomness import Random

@@ -7,10 +7,11 @@ from columns.clock import by_clock
 from columns.costing.limits import excess, limits_recourse
 from columns.operation import for_type
 from columns.problem import Problem
-from columns.search.insertion import NO_PLACE, Place, Weights, blink
+from columns.search.insertion import NO_PLACE, Place, Weights, blink, penalised
 from columns.search.operations.tallies import flip, settle, via_site
-from columns.search.operations.timetable import delay, reload_delay, time_with
 from columns.search.screen import estimated_cost, failures, ignores_recourse, recourse_between
+from columns.search.times.delays import delay_with_reloads, reload_delay
+from columns.search.times.timetable import time_with
 from scenarios.arrays import wide
 from scenarios.jit.compiled import inline, inner
 from scenarios.jit.randomness import Random
@@ -90,8 +91,7 @@ def _label(typed: Problem, solution: Any, slot: int, size: int, source: int, tar
             stop, following = stops[last], stops[last + 1]
             detour = via_site(typed, stop, following)[0] - typed.distance[stop, following]
             least += vehicle.distance_cost * detour + vehicle.reload_cost
-            time_cost, late = reload_delay(typed, solution, slot, last)
-            least += time_cost + (weights.excess * late if late else 0.0)
+            least += penalised(weights, reload_delay(typed, solution, slot, last))
         labels[target, last].cost, labels[target, last].origin = least, origin
 
 
@@ -223,8 +223,8 @@ def _try_leg(
             rise, over = rise + weights.excess * beyond, over + beyond
         rise += vehicle.distance_cost * detour + added * vehicle.reload_cost
         if rise < best.rise:
-            time_cost, late = delay(typed, solution, customer, slot, after, before, behind, 0.0)
-            rise, over = rise + time_cost + (weights.excess * late if late else 0.0), over + late
+            late = delay_with_reloads(typed, solution, customer, slot, after, before, behind)
+            rise, over = rise + penalised(weights, late), over + late[1]
         if rise < best.rise:
             best = Place(rise, after, max(over, 0.0), 0, reloads)
     return best

@@ -11,8 +11,8 @@ from columns.costing.limits import overload
 from columns.costing.trips import last_tip
 from columns.operation import first_head, for_type, is_customer
 from columns.problem import Problem
-from columns.search.operations.timetable import time_route
 from columns.search.screen import failures, ignores_recourse
+from columns.search.times.timetable import time_route
 from columns.search.working_solution import resize
 from scenarios.arrays import Stops, wide
 from scenarios.jit.compiled import inline, inner

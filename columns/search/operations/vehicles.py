@@ -8,8 +8,8 @@ from columns.costing.limits import excess
 from columns.operation import first_head, for_type
 from columns.search.operations.reloads import rearrange
 from columns.search.operations.tallies import flip
-from columns.search.operations.timetable import time_with
 from columns.search.screen import failures, ignores_recourse, rescue_length
+from columns.search.times.timetable import time_with
 from columns.search.working_solution import NOWHERE
 from scenarios.arrays import wide
 from scenarios.jit.compiled import inline, inner

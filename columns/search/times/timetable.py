@@ -1,13 +1,14 @@
-"""The estimated times along a slot's route, and what one more stop does to them."""
+"""The estimated times along a slot's route."""
 
 import math
 from typing import Any
 
 from columns.clock import by_clock
-from columns.costing.limits import LEAST_EXCESS, beyond
+from columns.costing.limits import beyond
 from columns.operation import first_head, for_type
 from columns.problem import Problem
-from columns.search.operations.progress import (
+from columns.search.screen import failures, ignores_recourse
+from columns.search.times.progress import (
     Progress,
     admitted,
     driven,
@@ -16,7 +17,6 @@ from columns.search.operations.progress import (
     paused,
     starting,
 )
-from columns.search.screen import failures, ignores_recourse
 from columns.search.working_solution import NOWHERE, WorkingSolution
 from scenarios.arrays import wide
 from scenarios.jit.compiled import inline, inner
@@ -55,23 +55,23 @@ def walk(problem: Any, solution: Any, slot: int, head: int, row: int) -> tuple[f
     for position in range(1, size + 1):
         stop = wide(stops[position])
         node, window = typed.nodes[stop], clock.windows[stop]
-        at = _way(typed, at, here, site, stop)
+        at = way(typed, at, here, site, stop)
         at = admitted(clock, at, window.opens, window.closes, is_limited(clock))
         chance = rescue = 0.0
         if not ignores_recourse(typed):
             load, variance = load + node.mean, variance + node.variance
             chance = failures(typed, load, variance) - failed
-            failed, rescue = failed + chance, _rescue_time(typed, stop) if chance else 0.0
+            failed, rescue = failed + chance, rescue_time(typed, stop) if chance else 0.0
         table.rescues[position, 0], table.rescues[position, 1] = chance, rescue
         at, here, site = paused(clock, at, node.service, chance, rescue), stop, NOWHERE
         _store(solution, row, position, LEAVING, at)
         if solution.operation.reloads[slot, position]:
-            site = _open_site(typed, at, stop, wide(stops[position + 1]))
+            site = open_site(typed, at, stop, wide(stops[position + 1]))
             load = variance = failed = 0.0
         elif position == size and problem.operation.end_empty:
-            site = _open_site(typed, at, stop, own.end)
+            site = open_site(typed, at, stop, own.end)
         table.sites[row, position] = site
-    at = _way(typed, at, here, site, own.end)
+    at = way(typed, at, here, site, own.end)
     return joined(clock, at, starting(-clock.windows[head].closes), 1.0)
 
 
@@ -102,14 +102,14 @@ def _served_backwards(
 
 
 @inline
-def _served(typed: Any, at: Progress, stop: int) -> Progress:
+def served(typed: Any, at: Progress, stop: int) -> Progress:
     clock, window = typed.clock, typed.clock.windows[stop]
     at = admitted(clock, at, window.opens, window.closes, is_limited(clock))
     return paused(clock, at, typed.nodes[stop].service, 0.0, 0.0)
 
 
 @inline
-def _way(typed: Any, at: Progress, origin: int, site: int, target: int) -> Progress:
+def way(typed: Any, at: Progress, origin: int, site: int, target: int) -> Progress:
     """By way of the site, unless that is NOWHERE."""
     if site != NOWHERE:
         at, origin = _to_site(typed, at, origin, site), site
@@ -118,7 +118,7 @@ def _way(typed: Any, at: Progress, origin: int, site: int, target: int) -> Progr
 
 @inner
 def _to_site(typed: Any, at: Progress, origin: int, site: int) -> Progress:
-    return _served(typed, driven(typed.clock, at, typed.clock.times[origin, site]), site)
+    return served(typed, driven(typed.clock, at, typed.clock.times[origin, site]), site)
 
 
 @inline
@@ -127,7 +127,7 @@ def _leg(clock: Any, origin: int, target: int) -> float:
 
 
 @inner
-def _open_site(typed: Any, at: Progress, stop: int, following: int) -> int:
+def open_site(typed: Any, at: Progress, stop: int, following: int) -> int:
     """The one that adds the least distance, unless the vehicle would wait or be late there."""
     clock, best, least = typed.clock, NOWHERE, math.inf
     for site in typed.vehicle.reload_site:
@@ -143,21 +143,21 @@ def _open_site(typed: Any, at: Progress, stop: int, following: int) -> int:
 
 
 @inline
-def _rescue_time(typed: Any, stop: int) -> float:
+def rescue_time(typed: Any, stop: int) -> float:
     clock, site = typed.clock, nearest_site(typed.vehicle, typed.distance, stop, stop)
     there_and_back = clock.times[stop, site] + clock.times[site, stop]
     return clock.pace * there_and_back + typed.nodes[site].service
 
 
 @inline
-def _store(solution: Any, row: int, position: int, entry: int, at: Progress) -> None:
+def _store(solution: Any, row: int, position: int, which: int, at: Progress) -> None:
     for field in range(len(at)):
-        solution.clock.times[row, position, entry, field] = at[field]
+        solution.clock.times[row, position, which, field] = at[field]
 
 
 @inline
-def _load(solution: Any, slot: int, position: int, entry: int) -> Progress:
-    at = solution.clock.times[slot, position, entry]
+def entry(solution: Any, slot: int, position: int, which: int) -> Progress:
+    at = solution.clock.times[slot, position, which]
     return Progress(at[0], at[1], at[2], at[3], at[4], at[5], at[6], at[7])
 
 
@@ -171,121 +171,6 @@ def priced(
         duration, shift.max_duration, clock.typical_time
     )
     return shift.time_cost * duration + clock.late_cost * lateness, over
-
-
-@inline
-def _rise(typed: Any, solution: Any, slot: int, after: int, at: Progress) -> tuple[float, float]:
-    """In cost and in excess, if the vehicle reaches the position behind `after` like this."""
-    clock, route, stops = typed.clock, solution.slots[slot], solution.stops[slot]
-    due, caution = _load(solution, slot, after + 1, DUE), solution.operation.steering[0].caution
-    warp, lateness, duration = joined(clock, at, due, caution)
-    if not (warp or lateness or duration):
-        return 0.0, 0.0
-    if route.warp or lateness:
-        was = _load(solution, slot, after, LEAVING)
-        site = solution.clock.sites[slot, after] if after < route.size else NOWHERE
-        was = _way(typed, was, wide(stops[after]), site, wide(stops[after + 1]))
-        old_warp, old_lateness, _ = joined(clock, was, due, caution)
-        warp, lateness = max(0.0, warp - old_warp), max(0.0, lateness - old_lateness)
-    shift, scale = clock.windows[stops[0]], clock.typical_time
-    over = warp / scale + (LEAST_EXCESS if warp and not route.warp else 0.0)
-    if not clock.counts_duration:
-        return clock.late_cost * lateness, over
-    longer = beyond(duration, shift.max_duration, scale) - beyond(
-        route.duration, shift.max_duration, scale
-    )
-    cost = clock.late_cost * lateness + shift.time_cost * (duration - route.duration)
-    return cost, over + max(0.0, longer)
-
-
-def _no_delay(
-    typed: Problem,
-    solution: WorkingSolution,
-    customer: int,
-    slot: int,
-    after: int,
-    before: int,
-    behind: int,
-    failing: float,
-) -> tuple[float, float]:
-    return 0.0, 0.0
-
-
-def _delay(
-    typed: Any,
-    solution: Any,
-    customer: int,
-    slot: int,
-    after: int,
-    before: int,
-    behind: int,
-    failing: float,
-) -> tuple[float, float]:
-    clock, at = typed.clock, _load(solution, slot, after, LEAVING)
-    stop, following = wide(solution.stops[slot, after]), wide(solution.stops[slot, after + 1])
-    if before:
-        at = _way(typed, at, stop, _open_site(typed, at, stop, customer), customer)
-    else:
-        at = driven(clock, at, clock.times_to[customer, stop])
-    at = _served(typed, at, customer)
-    if failing:
-        at = paused(clock, at, failing * _rescue_time(typed, customer), 0.0, 0.0)
-    is_last = after == solution.slots[slot].size
-    if behind:
-        at = _way(typed, at, customer, _open_site(typed, at, customer, following), following)
-    elif is_last and solution.clock.sites[slot, after] != NOWHERE:
-        at = _by_last_tip(typed, at, customer, following)
-    else:
-        at = driven(clock, at, clock.times[customer, following])
-    return _rise(typed, solution, slot, after, at)
-
-
-# The rise in cost and in excess that the clock adds to an insertion. The customer may come with a
-# reload before or behind, and adds so many failures.
-delay = by_clock(_no_delay, _delay)
-
-
-@inner
-def _by_last_tip(typed: Any, at: Progress, stop: int, head: int) -> Progress:
-    end = typed.clock.windows[head].end
-    return _way(typed, at, stop, _open_site(typed, at, stop, end), end)
-
-
-def _no_reload_delay(
-    typed: Problem, solution: WorkingSolution, slot: int, after: int
-) -> tuple[float, float]:
-    return 0.0, 0.0
-
-
-def _reload_delay(typed: Any, solution: Any, slot: int, after: int) -> tuple[float, float]:
-    at = _load(solution, slot, after, LEAVING)
-    stop, following = wide(solution.stops[slot, after]), wide(solution.stops[slot, after + 1])
-    at = _way(typed, at, stop, _open_site(typed, at, stop, following), following)
-    return _rise(typed, solution, slot, after, at)
-
-
-# Likewise for a reload between two customers.
-reload_delay = by_clock(_no_reload_delay, _reload_delay, hot=False)
-
-
-def _untimed_alone(problem: Problem, head: int, customer: int) -> tuple[float, float]:
-    return 0.0, 0.0
-
-
-def _timed_alone(problem: Any, head: int, customer: int) -> tuple[float, float]:
-    clock, typed = problem.clock, for_type(problem, head)
-    at = driven(clock, starting(clock.windows[head].opens), clock.times_to[customer, head])
-    at = _served(typed, at, customer)
-    if problem.operation.end_empty:
-        at = _by_last_tip(typed, at, customer, head)
-    else:
-        at = driven(clock, at, clock.times[customer, head])
-    warp, lateness, duration = joined(clock, at, starting(-clock.windows[head].closes), 1.0)
-    return priced(clock, head, warp, lateness, duration)
-
-
-# The clock's cost and excess for a route to one customer.
-time_alone = by_clock(_untimed_alone, _timed_alone)
 
 
 def _untimed_with(

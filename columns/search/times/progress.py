@@ -56,7 +56,13 @@ def _later(at: Progress, time: float, shared: float, own: float) -> Progress:
 @inline
 def admitted(clock: Any, at: Progress, opens: float, closes: float, warps: bool) -> Progress:
     """At the start of service."""
-    mean, shared, own, sd = at.mean, at.shared, at.own, _sd(at.shared, at.own)
+    ready = max(at.ready, opens)
+    cap = min(at.cap, max(closes, ready) - at.busy)
+    mean, shared, own = at.mean, at.shared, at.own
+    room, reach = min(mean - opens, closes - mean), max(REACH, clock.reserve)
+    if room > 0 and room * room > reach * reach * (shared * shared + own):
+        return Progress(mean, shared, own, at.warp, at.lateness, at.busy, ready, cap)
+    sd = _sd(shared, own)
     over = max(0.0, mean + clock.reserve * sd - closes) if warps else 0.0
     lateness = _mean_above(mean - closes, sd) if clock.late_cost else 0.0
     mean -= over
@@ -66,8 +72,6 @@ def admitted(clock: Any, at: Progress, opens: float, closes: float, warps: bool)
         upper, mean = mean + UPPER * sd, opens + _mean_above(mean - opens, sd)
         ratio = max(0.0, upper - mean) / (UPPER * sd)
         shared, own = ratio * shared, ratio * ratio * own
-    ready = max(at.ready, opens)
-    cap = min(at.cap, max(closes, ready) - at.busy)
     return Progress(mean, shared, own, at.warp + over, at.lateness + lateness, at.busy, ready, cap)
 
 

@@ -1,0 +1,1 @@
+"""What a clock adds to the search: estimates of when vehicles arrive."""

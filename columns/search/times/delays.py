@@ -1,0 +1,146 @@
+"""What the clock adds to an insertion, estimated in constant time from a slot's timetable.
+
+Each function gives a cost and an excess.
+"""
+
+from typing import Any
+
+from columns.clock import by_clock
+from columns.costing.limits import LEAST_EXCESS, beyond
+from columns.operation import for_type
+from columns.search.times.progress import (
+    Progress,
+    driven,
+    is_limited,
+    joined,
+    paused,
+    starting,
+)
+from columns.search.times.timetable import (
+    DUE,
+    LEAVING,
+    entry,
+    open_site,
+    priced,
+    rescue_time,
+    served,
+    way,
+)
+from columns.search.working_solution import NOWHERE
+from scenarios.arrays import wide
+from scenarios.clock import ON_TIME
+from scenarios.jit.compiled import inline, inner
+
+
+def _nothing(problem: Any, *_: Any) -> tuple[float, float]:
+    return 0.0, 0.0
+
+
+def _least_delay(
+    typed: Any, solution: Any, customer: int, slot: int, after: int
+) -> tuple[float, float]:
+    clock, stops, route = typed.clock, solution.stops[slot], solution.slots[slot]
+    window, times = clock.windows[customer], solution.clock.times[slot]
+    arrival = times[after, LEAVING, 0] + clock.pace * clock.times_to[customer, stops[after]]
+    onwards = typed.nodes[customer].service + clock.pace * clock.times[customer, stops[after + 1]]
+    due = min(window.closes, -times[after + 1, DUE, 0] - onwards)
+    over = max(arrival, window.opens) - due - route.warp - route.lateness
+    if over <= ON_TIME:
+        return 0.0, 0.0
+    excess = over / clock.typical_time + (0.0 if route.warp else LEAST_EXCESS)
+    return clock.late_cost * over, excess if is_limited(clock) else 0.0
+
+
+# On mean times. It is much quicker than `delay`, and rules out most positions.
+least_delay = by_clock(_nothing, _least_delay)
+
+
+def _delay(
+    typed: Any, solution: Any, customer: int, slot: int, after: int, failing: float
+) -> tuple[float, float]:
+    clock, stops = typed.clock, solution.stops[slot]
+    at = driven(
+        clock, entry(solution, slot, after, LEAVING), clock.times_to[customer, stops[after]]
+    )
+    at = served(typed, at, customer)
+    if failing:
+        at = paused(clock, at, failing * rescue_time(typed, customer), 0.0, 0.0)
+    ends_empty = after == solution.slots[slot].size and solution.clock.sites[slot, after] != NOWHERE
+    at = _onwards(typed, at, customer, wide(stops[after + 1]), ends_empty)
+    return _rise(typed, solution, slot, after, at)
+
+
+# For a customer who adds so many failures.
+delay = by_clock(_nothing, _delay)
+
+
+def _delay_with_reloads(
+    typed: Any, solution: Any, customer: int, slot: int, after: int, before: int, behind: int
+) -> tuple[float, float]:
+    stops, at = solution.stops[slot], entry(solution, slot, after, LEAVING)
+    at = served(typed, _onwards(typed, at, wide(stops[after]), customer, before > 0), customer)
+    ends_empty = after == solution.slots[slot].size and solution.clock.sites[slot, after] != NOWHERE
+    at = _onwards(typed, at, customer, wide(stops[after + 1]), behind > 0 or ends_empty)
+    return _rise(typed, solution, slot, after, at)
+
+
+delay_with_reloads = by_clock(_nothing, _delay_with_reloads, hot=False)
+
+
+def _reload_delay(typed: Any, solution: Any, slot: int, after: int) -> tuple[float, float]:
+    stops, at = solution.stops[slot], entry(solution, slot, after, LEAVING)
+    at = _by_site(typed, at, wide(stops[after]), wide(stops[after + 1]))
+    return _rise(typed, solution, slot, after, at)
+
+
+# For a reload between two customers.
+reload_delay = by_clock(_nothing, _reload_delay, hot=False)
+
+
+def _time_alone(problem: Any, head: int, customer: int) -> tuple[float, float]:
+    clock, typed = problem.clock, for_type(problem, head)
+    at = driven(clock, starting(clock.windows[head].opens), clock.times_to[customer, head])
+    at = _onwards(typed, served(typed, at, customer), customer, head, problem.operation.end_empty)
+    warp, lateness, duration = joined(clock, at, starting(-clock.windows[head].closes), 1.0)
+    return priced(clock, head, warp, lateness, duration)
+
+
+# For a new route to one customer.
+time_alone = by_clock(_nothing, _time_alone)
+
+
+@inline
+def _onwards(typed: Any, at: Progress, stop: int, following: int, reloads: bool) -> Progress:
+    if reloads:
+        return _by_site(typed, at, stop, following)
+    return driven(typed.clock, at, typed.clock.times[stop, following])
+
+
+@inner
+def _by_site(typed: Any, at: Progress, stop: int, following: int) -> Progress:
+    target = typed.clock.windows[following].place
+    return way(typed, at, stop, open_site(typed, at, stop, target), target)
+
+
+@inline
+def _rise(typed: Any, solution: Any, slot: int, after: int, at: Progress) -> tuple[float, float]:
+    """If the vehicle reaches the position behind `after` like this."""
+    clock, route, stops = typed.clock, solution.slots[slot], solution.stops[slot]
+    due, caution = entry(solution, slot, after + 1, DUE), solution.operation.steering[0].caution
+    warp, lateness, duration = joined(clock, at, due, caution)
+    if route.warp or lateness:
+        was, reloads = (
+            entry(solution, slot, after, LEAVING),
+            solution.clock.sites[slot, after] != NOWHERE,
+        )
+        was = _onwards(typed, was, wide(stops[after]), wide(stops[after + 1]), reloads)
+        old_warp, old_lateness, _ = joined(clock, was, due, caution)
+        warp, lateness = max(0.0, warp - old_warp), max(0.0, lateness - old_lateness)
+    shift, scale = clock.windows[stops[0]], clock.typical_time
+    over = warp / scale + (LEAST_EXCESS if warp and not route.warp else 0.0)
+    if not clock.counts_duration:
+        return clock.late_cost * lateness, over
+    longer = beyond(duration, shift.max_duration, scale)
+    longer -= beyond(route.duration, shift.max_duration, scale)
+    cost = clock.late_cost * lateness + shift.time_cost * (duration - route.duration)
+    return cost, over + max(0.0, longer)
