@@ -170,7 +170,13 @@ def routes_through(instance, vehicle, block):
             yield route
 
 
-def best_cost(instance):
+def allowed_cost(instance, vehicle, route):
+    cost, length, duration, _, _ = expected(instance, vehicle, route)
+    longest, slowest = vehicle.max_length or math.inf, vehicle.max_duration or math.inf
+    return cost if length <= longest and duration <= slowest else math.inf
+
+
+def best_cost(instance, route_cost=allowed_cost):
     """The optimum over all plans; infinite if there is none."""
     allowed = dict(zip(instance.ids, instance.allowed_vehicles or [], strict=False))
     drop_costs = dict(zip(instance.ids, instance.drop_costs or [], strict=False))
@@ -179,9 +185,8 @@ def best_cost(instance):
     def cheapest(vehicle, block):
         if any(vehicle.name not in (allowed.get(c) or [vehicle.name]) for c in block):
             return math.inf
-        figures = (expected(instance, vehicle, r) for r in routes_through(instance, vehicle, block))
-        longest, slowest = vehicle.max_length or math.inf, vehicle.max_duration or math.inf
-        return min((f[0] for f in figures if f[1] <= longest and f[2] <= slowest), default=math.inf)
+        routes = routes_through(instance, vehicle, block)
+        return min((route_cost(instance, vehicle, route) for route in routes), default=math.inf)
 
     def plans(served):
         for blocks in reference.partitions(served):

@@ -42,14 +42,21 @@ def method_for(name: str, instance: "Instance") -> str:
     """The method to run, which is the one asked for unless that is refused."""
     if not instance.features or name == "pool":
         return name
+    is_estimated = instance.has_clock and not instance.is_certain
+    if name == PROVE and is_estimated:
+        raise InputError(
+            f"--prove cannot handle {listing(instance.clock_features)} where anything is random, "
+            "since lateness is then an estimate; solve without --prove, by --method pool"
+        )
     if name == PROVE and len(instance.ids) <= TINY and instance.rules.recourse != "extended":
         return "pool"
     asked, fix = (
         ("--prove", "solve without --prove") if name == PROVE else (f"--method {name}", "use that")
     )
+    proves = f", and proves its plan optimal for up to about {TINY} customers" * (not is_estimated)
     raise InputError(
-        f"{asked} cannot handle {listing(instance.features)}. The default, --method pool, can, "
-        f"and proves its plan optimal for up to about {TINY} customers; {fix}"
+        f"{asked} cannot handle {listing(instance.features, 12)}. The default, --method pool, "
+        f"can{proves}; {fix}"
     )
 
 

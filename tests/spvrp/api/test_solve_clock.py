@@ -1,0 +1,186 @@
+"""Plans with a clock, against brute force and a literal replay."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import spvrp
+from columns import clock_tables
+from columns.costing.cost import evaluate_as_written
+from columns.costing.departures import best_departures
+from columns.routes import Routes
+from columns.search.anneal import Annealer
+from spvrp.data.itineraries import engine_route, itineraries_of
+from spvrp.evaluation.plan_cost import cost_routes
+from spvrp.evaluation.translation import fleet_of, problem_of
+from spvrp.methods import planning, punctuality
+from spvrp.methods.registry import METHODS
+from tests import operations, timing
+from tests.operations import FEATURES
+from tests.timing import random_clock
+
+POLICIES = ("detour", "traditional", "restocking")
+RANDOM = {"travel_cv": 0.25, "traffic_cv": 0.1, "service_cv": 0.4}
+SOFT = {"late_cost": 0.7, "max_late_risk": None}
+RULES = [{}, {"time_cost": 0.5}, SOFT, SOFT | {"time_cost": 0.9}]
+MIXES = [[], ["types", "depots"], ["tips", "trips"], ["open", "limits"], ["end_empty", "drops"]]
+
+
+def annealed(instance, seed, iterations):
+    search = Annealer(problem_of(instance), fleet_of(instance), np.random.SeedSequence(seed))
+    search.restart()
+    search.run(iterations, 0.5)
+    return search
+
+
+def certain_cost(instance, vehicle, route):
+    """The best of all departures at which the cost bends or a limit is reached."""
+
+    def day(departure):
+        return timing.expected(instance, vehicle, route, departure)[0]
+
+    start, longest = vehicle.shift_start, vehicle.max_duration or math.inf
+    unhindered = day(1e4).arrivals - 1e4
+    windows = [*map(instance.window, route), (None, vehicle.shift_end)]
+    bends = [t - busy for busy, ends in zip(unhindered, windows, strict=True) for t in ends if t]
+    days = (day(max(start, t)) for t in [start, start + day(start).duration - longest, *bends])
+    is_soft = instance.rules.max_late_risk is None
+    costs = [
+        own.cost
+        for own in days
+        if own.duration <= longest + 1e-6 and (is_soft or not own.lateness.any())
+    ]
+    too_far = operations.expected(instance, vehicle, route)[1] > (vehicle.max_length or math.inf)
+    return math.inf if too_far else min(costs, default=math.inf)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_certain_times_are_planned_as_well_as_by_brute_force(seed):
+    features, options = MIXES[seed % 5], RULES[seed % 4] | {"recourse": POLICIES[seed % 3]}
+    instance = random_clock(seed, 3 if "trips" in features else 4, features, "fixed", **options)
+    best, result = operations.best_cost(instance, certain_cost), spvrp.solve(instance)
+    assert (result.status, result.expected_cost) == ("optimal", pytest.approx(best))
+    assert annealed(instance, seed, 3_000).best().cost == pytest.approx(best)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_search_judges_a_route_as_a_literal_replay_does(seed):
+    options = SOFT | RANDOM | {"recourse": POLICIES[seed % 3], "max_load": None, "trips": 2}
+    instance = random_clock(seed, 6, ["tips"], **options)
+    vehicle, stops = instance.vehicle_types[0], [1, 2, 3, 4, 8, 5, 6]
+    days = timing.days(instance, vehicle, stops, vehicle.shift_start, 3_000)
+    route = Routes.of([engine_route(instance, vehicle, stops)])
+    (figures,) = evaluate_as_written(problem_of(instance), route)
+    assert figures.cost == pytest.approx(days.cost.mean(), abs=days.cost.std() / 8)
+    assert figures.duration == pytest.approx(days.duration.mean(), abs=days.duration.std() / 8)
+
+
+@pytest.mark.parametrize("options", [SOFT | {"time_cost": 1}, {"time_cost": 1}])
+def test_a_departure_weighs_waiting_against_lateness(options):
+    instance = spvrp.Instance.from_arrays(
+        [1, 1],
+        capacity=5,
+        coordinates=[(0, 0), (40, 0), (40, 30)],
+        opens=[0, 300],
+        closes=[200, 900],
+        travel_cv=0.25,
+        **options | {"late_cost": 4 * ("late_cost" in options)},
+    )
+    (departure,) = best_departures(problem_of(instance), Routes.of([[3, 1, 2]]))
+    # A minute later always saves a minute's wait, so it pays until a quarter of the days are late.
+    late = timing.days(instance, instance.vehicle_types[0], [1, 2], departure, 10_000).lateness > 0
+    assert late[:, 0].mean() == pytest.approx(0.25 if "late_cost" in options else 0.047, rel=0.15)
+
+
+@given(
+    seed=st.integers(0, 999),
+    customers=st.integers(1, 40),
+    features=st.sets(st.sampled_from(FEATURES)),
+    family=st.sampled_from(["fixed", "poisson", "joint"]),
+    rules=st.sampled_from(RULES),
+    times=st.sampled_from([{}, RANDOM]),
+    windows=st.booleans(),
+)
+def test_the_search_keeps_true_costs_and_every_rule(
+    seed, customers, features, family, rules, times, windows
+):
+    options = rules | times | {"recourse": POLICIES[seed % 3], "drop_cost": 900}
+    instance = random_clock(seed, customers, features, family, windows, **options)
+    search = annealed(instance, seed, 100)
+    routes, costs = search.new_routes()
+    evaluations = evaluate_as_written(search.problem, routes)
+    assert costs == pytest.approx([route.cost for route in evaluations])
+    assert not any(route.excess for route in evaluations)
+    if (best := search.best()) and instance.is_certain:
+        checked = cost_routes(instance, search.problem, best.routes.to_lists())
+        assert (checked.expected_cost, checked.violations) == (pytest.approx(best.cost), [])
+
+
+@pytest.mark.parametrize(("customers", "recourse"), [(30, "restocking"), (160, "detour")])
+def test_a_whole_run_keeps_its_promises_and_repeats(customers, recourse):
+    options = RANDOM | {"recourse": recourse, "time_cost": 0.2, "drop_cost": 900}
+    instance = random_clock(7, customers, FEATURES, **options)
+    result, again = (spvrp.solve(instance, iterations=2_000, workers=2) for _ in range(2))
+    assert (again.routes, again.expected_cost) == (result.routes, result.expected_cost)
+    assert (result.status, result.lower_bound) == ("feasible", None) and result.scenarios >= 20_000
+    fresh = spvrp.simulate(instance, result, scenarios=50_000, seed=5)
+    assert 0.02 < fresh.lateness.worst_rate < 0.054
+    (vehicle, stops), departure = itineraries_of(result)[0], result.departures[0]
+    assert (timing.days(instance, vehicle, stops, departure, 2_000).lateness > 0).mean(
+        0
+    ).max() < 0.07
+
+
+def test_routes_that_were_lucky_on_the_searchs_days_are_mended(monkeypatch):
+    instance = random_clock(2, 40, family="fixed", drop_cost=900, **RANDOM)
+    lucky = problem_of(instance.with_options(max_late_risk=0.09))
+    monkeypatch.setattr(planning, "problem_of", lambda _: lucky)
+    monkeypatch.setattr(clock_tables, "WIDER", 15)
+    assert spvrp.solve(instance, iterations=3_000, workers=1).violations == []
+    monkeypatch.setattr(punctuality, "MOST_MENDINGS", 0)
+    with pytest.raises(spvrp.NoPlanError, match="late"):
+        spvrp.solve(instance, iterations=3_000, workers=1)
+
+
+def test_a_rescue_alone_can_break_a_promise():
+    demand = spvrp.Discrete([4, 12], [0.8, 0.2])
+    places = {"coordinates": [(0, 0), (50, 0), (50, 10)], "opens": [0, 55], "closes": [52, 100]}
+    instance = spvrp.Instance.from_arrays([demand, 1], capacity=10, **places)
+    assert spvrp.solve(instance, iterations=500).routes == [[1], [2]]
+    bold = spvrp.solve(instance, iterations=500, max_late_risk=0.25)
+    assert bold.routes == [[1, 2]]
+    assert bold.route_details[0].stops[1].late_probability == pytest.approx(0.2, abs=0.01)
+
+
+def test_a_planned_reload_goes_to_a_tip_that_is_open():
+    count = 12
+    points = [(0, 0), *((20 + k, 0) for k in range(count)), (25, 1), (25, 15)]
+    instance = spvrp.Instance.from_arrays(
+        [5] * count,
+        capacity=20,
+        coordinates=points,
+        sites=[{"id": name, "type": "facility"} for name in ("near", "far")],
+        closes=[None] * (count + 1) + [10, None],
+        vehicles=1,
+        trips=None,
+    )
+    (route,) = spvrp.solve(instance, iterations=2_000).routes
+    assert [stop for stop in route if isinstance(stop, str)] == ["far", "far"]
+    assert "near" in spvrp.solve(replace(instance, closes=None), iterations=2_000).routes[0]
+
+
+@pytest.mark.parametrize(
+    "asked", [{"prove": True}, *({"method": m} for m in METHODS if m != "pool")]
+)
+def test_other_methods_refuse_the_clock_by_name(asked):
+    with pytest.raises(spvrp.InputError, match=r"time windows, shifts.*--method pool"):
+        spvrp.solve(random_clock(0, 12), **asked)
+
+
+def test_a_proof_is_refused_where_costs_are_estimates():
+    with pytest.raises(spvrp.InputError, match="estimate"):
+        spvrp.solve(random_clock(0, 4, travel_cv=0.1), prove=True)
