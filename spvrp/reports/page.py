@@ -17,7 +17,7 @@ from spvrp.evaluation.monte_carlo import Sample, judging_scenarios, replay_plans
 from spvrp.evaluation.summary import summarise_outcomes
 from spvrp.formats.stop_rows import DROPPED, stop_rows
 from spvrp.formats.stop_times import Dial
-from spvrp.methods.planning import Request, mean_value_plan
+from spvrp.methods.planning import Request, mean_value_departures, mean_value_plan
 from spvrp.reports.charts import draw_histogram
 from spvrp.reports.figures import canvas, colour, inline_svg
 from spvrp.reports.maps import SIZE, draw_routes
@@ -83,7 +83,7 @@ def write_report(result: Result, path: Path) -> None:
 
 
 def _study(result: Result, budget: Budget) -> dict[str, Any]:
-    """The plan's simulation, and its saving in the same scenarios over a plan for mean demands."""
+    """The plan's simulation, and its saving in the same scenarios over a plan made on means."""
     instance = result.instance
     plans = [Routes.of(nodes_of(result.plan, instance))]
     try:
@@ -92,7 +92,7 @@ def _study(result: Result, budget: Budget) -> dict[str, Any]:
     except NoPlanError:
         pass
     scenarios = judging_scenarios(instance, Sample(SCENARIOS, 0, "page"), budget)
-    departures = [result.departures, None][: len(plans)]
+    departures = [result.departures, *(mean_value_departures(instance, p) for p in plans[1:])]
     with open_executor(None) as executor:
         batches = list(
             replay_plans(instance, plans, scenarios, executor, budget.at_least(0.4), departures)

@@ -28,7 +28,7 @@ _NEEDLESS = re.compile(
 _MARKS: dict[str, dict[str, Any]] = {
     "Window": {"color": "#ccd5de", "linewidth": 10, "solid_capstyle": "butt"},
     "Shift": {"color": MUTED, "linewidth": 1.2, "linestyle": "--"},
-    "Wait": {"color": INK, "linewidth": 1.2, "linestyle": ":"},
+    "Wait": {"color": INK, "linewidth": 1.5, "linestyle": (0, (1, 0.7))},
     "5% to 95% of arrivals": {"color": ACCENT, "linewidth": 3.5, "solid_capstyle": "butt"},
     "Mean arrival": {"color": INK, "marker": "o", "mfc": "white", "ms": 5, "linestyle": ""},
     "Late too often": {"color": _ALARM, "marker": "X", "ms": 8, "mew": 0, "linestyle": ""},
@@ -149,7 +149,8 @@ class Timelines:
                 closes = min(right, right if row.closes is None else row.closes)
                 marks[_WINDOW].append([(opens, y), (max(closes, opens + least), y)])
             if stop.expected_wait > least:
-                marks[_WAIT].append([(stop.arrival, y), (stop.arrival + stop.expected_wait, y)])
+                ends = stop.arrival, stop.arrival + stop.expected_wait
+                marks[_WAIT].append([(time, y + 0.3) for time in ends])  # clear of the range
             if not self.result.instance.is_certain:
                 marks[_RANGE].append([(time, y) for time in stop.arrival_range])
             marks[_LATE if self._is_late(row) else _MEAN].append([(stop.arrival, y)])

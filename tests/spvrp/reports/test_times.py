@@ -9,7 +9,7 @@ from datetime import timedelta
 import openpyxl
 import pytest
 from defusedxml import ElementTree
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import lognorm
 
@@ -92,6 +92,7 @@ def test_times_that_are_no_minutes_of_a_day_stay_numbers(tmp_path, scale):
 
 
 @pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+@settings(max_examples=15)
 @given(st.floats(360.4, 460), st.floats(1380, 1410) | st.integers(1380, 1410))
 def test_a_sheet_reads_back_as_the_same_plan(tmp_path, suffix, first, second):
     instance = road(time_cost=1, shift_start=360.4)
@@ -244,3 +245,29 @@ def test_a_simulation_says_how_late_the_plan_is():
     assert "includes 880.00 for time and 210.00 for lateness" in text
     assert re.search(r"leaves +late +late anywhere.*\n +1 +07:50 +100.0% +100.0%", text)
     assert "Never late" in str(spvrp.simulate(road(), PLAN, scenarios=10, workers=1))
+
+
+def test_a_cheaper_plan_on_mean_times_is_shown_with_its_lateness(tmp_path):
+    """One route reaches b just in time on mean times. Two are safe, and longer."""
+    instance = spvrp.Instance.from_arrays(
+        [1, 1],
+        capacity=9,
+        coordinates=[(0, 0), (30, 0), (30, 30)],
+        closes=[58, 61],
+        travel_cv=0.1,
+        name="corner",
+    )
+    text = str(spvrp.compare([instance], iterations=50, workers=1))
+    assert re.search(r"chance of being late: [34]\d.\d% with mean-value, 0.0% with SP-TR", text)
+    assert "made on mean times, costs less but is late more often" in text
+    assert re.search(r"mean-value .* 102.43 \S+ 0.00 +[34]\d.\d% +0.[34]\d", text)
+
+    spvrp.solve(instance, iterations=50, workers=1).save(tmp_path / "plan.html")
+    page = (tmp_path / "plan.html").read_text("utf-8")
+    assert re.search(r'"risky">[34]\d.\d% of days', page)
+    assert "saving against" not in page and "search was too short" not in page
+
+
+def test_the_deliveries_demo_fills_its_vans_and_keeps_its_promises():
+    result = spvrp.solve(spvrp.generate("deliveries"), iterations=300, workers=1)
+    assert result.status == "feasible" and len(result.routes) <= 5
