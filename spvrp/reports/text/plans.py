@@ -74,7 +74,9 @@ def _loads(route: RouteDetails) -> str:
 def remarks(result: Result) -> list[str]:
     """How far the stated cost can be trusted, and how good the plan is."""
     money, lines = number_format(result.expected_cost), []
-    if result.ci95:
+    if result.ci95 and result.ci95[0] == result.ci95[1] and result.instance.has_clock:
+        lines.append(f"The times were estimated on {result.scenarios:,} fresh days.")
+    elif result.ci95:
         lines.append(
             f"Estimated on {result.scenarios:,} fresh days: {interval(result.ci95, money)}."
         )

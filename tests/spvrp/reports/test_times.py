@@ -170,6 +170,7 @@ def test_the_summary_of_an_estimate_has_its_days_and_the_worst_chance():
     worst = result.route_details[0].stops[0].late_probability
     assert f"Estimated on {result.scenarios:,} fresh days: 95% interval" in str(result)
     assert re.search(rf"07:30 +10:0\d +{worst:.1%}", str(result))
+    assert "The times were estimated on" in str(spvrp.evaluate(road(travel_cv=0.25), PLAN))
 
 
 def drawn(result, index):
