@@ -13,7 +13,7 @@ HOUR, NOON, DAY = 60, 720, 1_440
 _NAMED = {"noon": NOON, "midday": NOON, "12 noon": NOON, "midnight": 0, "12 midnight": 0}
 _SECONDS = r"(?::(?P<s>[0-5]\d(?:[.,]\d+)?))?"
 _CLOCK = re.compile(
-    rf"(?P<h>\d{{1,3}})(?:(?P<mark>[:.]| ?[hu] ?)(?P<m>[0-5]\d){_SECONDS})? ?"
+    rf"(?P<h>\d{{1,2}})(?:(?P<mark>[:.]?| ?[hu] ?)(?P<m>[0-5]\d){_SECONDS})? ?"
     r"(?P<word>(?P<half>[ap])\.? ?(?:m\.?)?|h|hrs?|hs|u|uur|uhr|o'clock)?",
     re.ASCII,
 )
@@ -37,11 +37,11 @@ def time_of_day(text: str) -> float | None:
         return float(_NAMED[text])
     if not (found := _CLOCK.fullmatch(text)):
         return _total(_ELAPSED.fullmatch(text))
-    if not (found["word"] or found["s"]) and found["mark"] in (None, "."):
+    if not (found["word"] or found["s"]) and found["mark"] in (None, "", "."):
         return None
     minutes = _total(found) or 0.0
     if not found["half"]:
-        return minutes if minutes < 100 * HOUR else None
+        return minutes
     if minutes >= NOON + HOUR:
         return minutes if found["half"] == "p" and minutes < DAY else None
     return minutes % NOON + NOON * (found["half"] == "p")

@@ -24,6 +24,7 @@ _UNTIL = re.compile(r"(?i)(?:until|till|before|by|up to|bis|tot|avant|hasta)\s+|
 _GAP = re.compile(
     r"(?i)\s*(?:[-\u2010-\u2015\u2212~]+|\.\.+|to|until|till|bis)\s*|\s+(?:and|tot|[aà]|alle)\s+"
 )
+_PAIR = re.compile(r"[\[(] *'?(.+?)'?, *'?(.+?)'? *[\])]")  # as a program prints one
 _LIST = re.compile(r"(?i)\s*(?:[,;/&+|\n]|\b(?:and|or|und|et)\b)\s*|(?<=\d)\s+(?=\d)")
 _EVENING, _MORNING = 16 * HOUR, 10 * HOUR  # between which a span is taken to pass midnight
 
@@ -38,6 +39,8 @@ def halves(text: str) -> tuple[str, str] | None:
     """Of 8-12, from 8:00 or until noon. A half that is not given is empty."""
     if len(text) > 80 or is_time(text):
         return None
+    if (found := _PAIR.fullmatch(text)) and all(map(is_time, found.groups())):
+        return found[1], found[2]
     if found := _UNTIL.match(text):
         return ("", rest) if is_time(rest := text[found.end() :]) else None
     found = _FROM.match(text)
@@ -87,7 +90,9 @@ def _cells(table: Table, row: Row, meanings: SpanMeanings, literal: bool) -> lis
         is_both = meaning == meanings.both
         if column is None or is_open(text) or (side != 1 and _ALL_DAY.fullmatch(text)):
             continue
-        unit = "min" if literal and isinstance(text, Exact) else table.headings[column].unit
+        heading = table.headings[column]
+        is_minutes = heading.words[-1:] == ("min",) or (literal and isinstance(text, Exact))
+        unit = "min" if is_minutes else heading.unit
         cell = TimeCell(text, row.place, meaning, unit.casefold(), in_range=False)
         if holds_several(text):
             raise InputError(f"{cell}; several windows in a day are not supported, so keep one")

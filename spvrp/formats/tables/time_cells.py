@@ -6,7 +6,15 @@ from contextlib import suppress
 from datetime import date
 from typing import NamedTuple, TypeAlias
 
-from spvrp.data.clock_times import DAY, HOUR, clock_text, dotted_time, packed_time, time_of_day
+from spvrp.data.clock_times import (
+    DAY,
+    HOUR,
+    clock_text,
+    dotted_time,
+    length_of_time,
+    packed_time,
+    time_of_day,
+)
 from spvrp.data.findings import doubt, note
 from spvrp.errors import InputError
 from spvrp.formats.tables.decimals import Decimals, is_number, possible_values
@@ -50,7 +58,7 @@ def is_clock_time(text: str) -> bool:
 
 
 def is_time(text: str) -> bool:
-    return is_clock_time(text) or is_number(text)
+    return is_clock_time(text) or is_number(text) or length_of_time(text) is not None
 
 
 def is_date(text: str) -> bool:
@@ -58,31 +66,36 @@ def is_date(text: str) -> bool:
 
 
 def read_times(cells: Sequence[TimeCell], decimals: Decimals) -> dict[TimeCell, Time]:
-    times = _of_dates([cell for cell in cells if is_date(cell.text)])
+    dated = [cell for cell in cells if is_date(cell.text)]
+    times = _of_dates(dated, among_others=len(dated) < len(cells))
     numbers = []
     for cell in (cell for cell in cells if cell not in times):
         if (minutes := time_of_day(cell.text)) is not None:
             times[cell] = Time(minutes, True)
+        elif (minutes := length_of_time(cell.text)) is not None:
+            times[cell] = Time(minutes, False)
         elif is_number(cell.text):
             numbers.append(cell)
         else:
             raise InputError(f"{cell}; write a time such as 8:30 or 5pm, or a number of minutes")
-    read = _reading(numbers, bool(times), decimals)
+    read = _reading(numbers, any(time.on_clock for time in times.values()), decimals)
     return times | {cell: read(cell) for cell in numbers}
 
 
-def _of_dates(cells: list[TimeCell]) -> dict[TimeCell, Time]:
+def _of_dates(cells: list[TimeCell], among_others: bool) -> dict[TimeCell, Time]:
     """From the first day's midnight. A spreadsheet's midnight comes without its time."""
     parts = {cell: found for cell in cells if (found := _DATED.fullmatch(cell.text))}
     days = {found["date"]: _day(found["date"]) for found in parts.values()}
-    real = {text: day for text, day in days.items() if day is None or day > 31}
+    # 1 January 1900 is a spreadsheet's second day, but pandas gives it to times without a date.
+    is_one_day = len(days) == 1 and not among_others
+    real = {text: day for text, day in days.items() if day is None or day > 31 or is_one_day}
     first = min(filter(None, real.values()), default=0)
     is_timed = any(found["time"] for found in parts.values())
     zones = {found["zone"] for found in parts.values() if found["time"]}
     times = {}
     for cell, found in parts.items():
         day, minutes = days[found["date"]], time_of_day(found["time"] or "0:00")
-        if minutes is None or (found["date"] in real and not is_timed):
+        if minutes is None or (not is_timed and (day is None or day > 31)):
             raise InputError(f"{cell}, which is a date; write a time such as 8:30, or 8:00-12:00")
         if found["date"] in real:
             day = day - first if day else 2 * (len(real) > 1)
@@ -156,7 +169,9 @@ def _are_dotted(cells: list[TimeCell], among_clocks: bool) -> bool:
     times = [_dotted(cell.text) for cell in broken]
     if not broken or any(time is None or time % 5 or 0 < time < HOUR for time in times):
         return False
-    if max(max(possible_values(cell.text)) for cell in cells) > _LAST_HOUR:
+    if (
+        max(max(possible_values(cell.text)) for cell in cells) > _LAST_HOUR + 6
+    ):  # into the next morning
         return False
     is_clear = among_clocks or any((time or 0) % HOUR in (15, 30, 45) for time in times)
     if not is_clear and all(cell.unit in SECONDS for cell in cells):
@@ -192,6 +207,11 @@ def _unit(values: dict[TimeCell, float], among_clocks: bool) -> tuple[float, boo
         doubt(
             f"{cell}, which was read as minutes after midnight, like all plain numbers. For times "
             "of day write 8:30 and 17:00, or add (h) to the headings; (min) confirms minutes."
+        )
+    elif min(sizes) > 2 * DAY:
+        doubt(
+            f"{cell}, which was read as minutes, and so lies on day {most // DAY + 1:,.0f}. Write "
+            "times like 8:30, or add (s) to the headings for seconds; (min) confirms minutes."
         )
     elif all(400 <= s <= 2_400 and s % 100 in (0, 15, 30, 45, 59) for s in sizes) and any(
         size % 30 for size in sizes

@@ -178,6 +178,11 @@ def _service_times(
                 "seconds add (mm:ss) to the heading; for a time of day, --column service=."
             )
             break
+    if in_minutes and 0 < max(filter(None, times), default=0) < 0.1:
+        doubt(
+            "all service times are under 0.1 minutes. If they are shares of a day, as spreadsheets "
+            "store times, format the cells as times, or give minutes."
+        )
     return times
 
 

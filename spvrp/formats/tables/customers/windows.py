@@ -32,7 +32,7 @@ _SPAN = SpanMeanings(*MEANINGS)
 _AROUND = (
     "(?:times?|tw|window|slot|hours?|delivery|deliver|arrival|arrive|service|visit|available|"
     "accepts?|receiving|business|store|shop|customer|preferred|requested|at|of|hh|mm|min|mins|"
-    "minutes|h|s|sec|seconds|zeit|uhrzeit|zeitfenster|liefer|lieferung|heures?|hora|de|d|tijd)*"
+    "minutes|h|s|sec|seconds|zeit|uhrzeit|zeitfenster|liefer|lieferung|heures?|hora|de|heured|tijd)*"
 )
 # By meaning: words that tell of a time, and words that do so only above clock times.
 _WORDS = {
@@ -91,10 +91,10 @@ def _choose_sides(table: Table) -> None:
     """Plain numbers need a plain heading, or two that tell of a time."""
     sides = [side for side in _SPAN[:2] if side not in table.chosen]
     timed = {s: [c for c in _candidates(table, s) if _holds(table, c, is_time)] for s in sides}
-    telling = {s: [c for c in timed[s] if _says(table, c, _WORDS[s][0])] for s in sides}
+    telling = {s: [c for c in timed[s] if _tells_of_time(table, c, s)] for s in sides}
     is_pair = all(telling.get(side) or table.chosen.get(side) for side in _SPAN[:2])
     for side in sides:
-        plain = [c for c in table.named(side) if _holds(table, c, _is_any)]
+        plain = [c for c in table.named(side) if any(map(_is_any, table.sample(c)))]
         clocks = [c for c in timed[side] if any(map(is_clock_time, table.sample(c)))]
         found = plain or (telling[side] if is_pair else clocks)
         table.choose(side, _the_plainest(table, side, found))
@@ -107,6 +107,13 @@ def _candidates(table: Table, meaning: str) -> list[int]:
 def _says(table: Table, column: int, words: str) -> bool:
     bare = table.headings[column].bare
     return len(bare) < 40 and bool(re.fullmatch(f"{_AROUND}(?:{words}){_AROUND}", bare))
+
+
+def _tells_of_time(table: Table, column: int, side: str) -> bool:
+    """Opening and closing numbers may be stocks, and ones and zeros are answers."""
+    is_vague = table.headings[column].bare in ("opening", "closing", "early", "late")
+    is_flag = set(table.sample(column)) <= {"0", "1"} and side == "closes"
+    return _says(table, column, _WORDS[side][0]) and not (is_vague or is_flag)
 
 
 def _the_plainest(table: Table, meaning: str, columns: list[int]) -> list[int]:
