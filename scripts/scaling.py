@@ -2,12 +2,14 @@
 
 python scripts/scaling.py size       time per iteration and memory, by customers
 python scripts/scaling.py workers    iterations, by workers
+python scripts/scaling.py clock      time and memory, with windows and random times
 python scripts/scaling.py extended   the dispatcher's plan against SP-TR's, at 200 customers
 """
 
 import argparse
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from benchmark import spvrp as command
@@ -16,11 +18,15 @@ import spvrp
 from scenarios.statistics import estimate_mean
 
 
-def saved_instance(folder: Path, customers: int) -> Path:
+def saved_instance(folder: Path, customers: int, windows: bool = False) -> Path:
     rng = np.random.default_rng(customers)
     demands = [spvrp.Poisson(mean) for mean in rng.integers(1, 20, customers).tolist()]
     points = np.vstack([[500, 500], rng.uniform(0, 1000, (customers, 2))])
-    instance = spvrp.Instance.from_arrays(demands, capacity=120, coordinates=points)
+    clock: dict[str, Any] = {}
+    if windows:
+        opens = 30 * rng.integers(16, 30, customers)
+        clock = {"opens": opens, "closes": opens + 120, "speed": 600, "service_time": 10}
+    instance = spvrp.Instance.from_arrays(demands, capacity=120, coordinates=points, **clock)
     instance.save(path := folder / f"{customers}.json")
     return path
 
@@ -44,6 +50,18 @@ def run_workers(folder: Path, seconds: float) -> None:
         )
 
 
+def run_clock(folder: Path, seconds: float) -> None:
+    times = "--travel-cv", 0.25, "--traffic-cv", 0.1, "--time-limit", seconds
+    for customers, more in ((1000, ("--demand", "fixed")), (1000, ("--time-cost", 5)), (3000, ())):
+        result = command("solve", saved_instance(folder, customers, windows=True), *times, *more)
+        stops = [stop for route in result["route_details"] for stop in route["stops"]]
+        print(
+            f"{customers:5} customers {more}: {result['expected_cost']:.0f} in "
+            f"{result['wall']:.1f} s and {result['megabytes']:.0f} MB; late on at most "
+            f"{max(stop['late_probability'] for stop in stops):.2%} of {result['scenarios']} days"
+        )
+
+
 def run_extended(folder: Path, seconds: float) -> None:
     instance = spvrp.generate("novoa-2", customers=200, capacity=18)
     plans = [
@@ -60,7 +78,7 @@ def run_extended(folder: Path, seconds: float) -> None:
 
 
 def main() -> None:
-    runs = {"size": run_size, "workers": run_workers, "extended": run_extended}
+    runs = {"size": run_size, "workers": run_workers, "clock": run_clock, "extended": run_extended}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("experiment", choices=runs)
     parser.add_argument("--time-limit", type=float, default=60)

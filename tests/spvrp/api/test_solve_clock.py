@@ -137,9 +137,9 @@ def test_a_whole_run_keeps_its_promises_and_repeats(customers, recourse):
 
 def test_routes_that_were_lucky_on_the_searchs_days_are_mended(monkeypatch):
     instance = random_clock(2, 40, family="fixed", drop_cost=900, **RANDOM)
-    lucky = problem_of(instance.with_options(max_late_risk=0.09))
+    lucky = problem_of(instance.with_options(max_late_risk=0.15))
     monkeypatch.setattr(planning, "problem_of", lambda _: lucky)
-    monkeypatch.setattr(clock_tables, "WIDER", 15)
+    monkeypatch.setattr(clock_tables, "WIDER", 28)
     assert spvrp.solve(instance, iterations=3_000, workers=1).violations == []
     monkeypatch.setattr(punctuality, "MOST_MENDINGS", 0)
     with pytest.raises(spvrp.NoPlanError, match="late"):
