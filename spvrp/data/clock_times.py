@@ -21,6 +21,8 @@ _CLOCK = re.compile(
 _ELAPSED = re.compile(
     rf"(?:(?P<d>\d{{1,3}}) days?,? ?)?(?:(?P<h>\d{{1,3}}):(?P<m>[0-5]\d){_SECONDS}(?: ?h)?)?"
 )
+# ISO 8601, in which an .ods file gives times from 24:00 on.
+_ISO = re.compile(r"pt(?=\d)(?:(?P<h>\d+)h)?(?:(?P<m>\d+)m)?(?:(?P<s>\d+(?:\.\d+)?)s)?")
 _AMOUNT = r"\d{1,6}(?:[.,]\d{1,2})?"
 _SPELLED = re.compile(
     rf"(?:(?P<h>{_AMOUNT}) ?(?:h|hrs?|hours?) ?)?"
@@ -36,7 +38,7 @@ def time_of_day(text: str) -> float | None:
     if (text := _tidy(text)) in _NAMED:
         return float(_NAMED[text])
     if not (found := _CLOCK.fullmatch(text)):
-        return _total(_ELAPSED.fullmatch(text))
+        return _total(_ELAPSED.fullmatch(text) or _ISO.fullmatch(text))
     if not (found["word"] or found["s"]) and found["mark"] in (None, "", "."):
         return None
     minutes = _total(found) or 0.0
@@ -60,7 +62,7 @@ def packed_time(text: str) -> float | None:
 def length_of_time(text: str) -> float | None:
     """Of 0:15, 1h30, 1 hour 5 mins and the like. None for all else, also for any plain number."""
     text = _tidy(text)
-    return _total(_ELAPSED.fullmatch(text) or _SPELLED.fullmatch(text))
+    return _total(_ELAPSED.fullmatch(text) or _SPELLED.fullmatch(text) or _ISO.fullmatch(text))
 
 
 def as_time(name: str, value: Any, is_end: bool = False) -> Any:

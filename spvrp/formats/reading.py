@@ -10,7 +10,7 @@ from typing import Any
 
 from spvrp.checks import check_choice, flag
 from spvrp.data.distances import outliers
-from spvrp.data.findings import collecting, concerning, doubt
+from spvrp.data.findings import collecting, concerning, current, doubt
 from spvrp.data.instance import Instance
 from spvrp.data.plan import Plan
 from spvrp.data.rules import DATE_ORDERS, READING_OPTIONS
@@ -22,7 +22,9 @@ from spvrp.formats.source import Source
 from spvrp.formats.tables.customers.vehicles import allowed_types
 from spvrp.formats.tables.fleet import read_fleet
 from spvrp.formats.tables.frames import frame_sheet
+from spvrp.formats.tables.lengths_of_time import counts_in_minutes
 from spvrp.formats.tables.opening import is_workbook, sheets_of
+from spvrp.formats.tables.units import SECONDS
 
 _VRPLIB_START = r"(?is).*?^[ \t]*(DIMENSION[: \t]+\S+[ \t]*$|[A-Z_]+_SECTION\b)"
 # A line of four counts, one of two limits for each depot or day, and a numbered one per place.
@@ -152,10 +154,21 @@ def _add_vehicles(source: Source, options: dict[str, Any], place: object) -> Non
         source.fleet = read_fleet(
             options["fleet"], source.depots, known, source.geographic, source.has_hours
         )
+        if not (source.has_hours or counts_in_minutes(known)):
+            _doubt_service_unit(source)
     if source.vehicle_cells:
         types = [row.vehicle for row in source.fleet] or list(map(str, source.depots.values()))
         with concerning(place):
             source.allowed_vehicles = allowed_types(source.vehicle_cells, types, bool(source.fleet))
+
+
+def _doubt_service_unit(source: Source) -> None:
+    """Service times were read before the fleet's shifts showed that times are minutes."""
+    if any(row.shift_start or row.shift_end for row in source.fleet):
+        for table in current().tables:
+            unit = table.units.get(table.columns.get("service", ""), "min")
+            if SECONDS.get(unit.casefold(), 60) != 60:
+                doubt(f"service times in {unit} count as minutes, like the shifts; convert them.")
 
 
 def _checked(options: dict[str, Any]) -> dict[str, Any]:

@@ -33,6 +33,7 @@ def windows(found):
         ("opens,closes", "8.5,161.25", "0,12.30", [(8.5, 161.25), (0, 12.3)]),
         ("opens,closes", "0800 hrs,530pm", "30 min,", [(480, 1050), (30, None)]),
         ("window", '"[480, 720]"', "", [(480, 720)]),
+        ("opens,closes", "08:30:00,PT26H00M00S", "", [(510, 1560)]),
         ("opens,closes", "480,720", "-,any", [(480, 720)]),
         ("opens (h),closes (h)", "8,12.50", "9.25,17", [(480, 750), (555, 1020)]),
         ("opens (min),closes (min)", "8,17", "0.25,", [(8, 17), (0.25, None)]),
@@ -198,6 +199,12 @@ def test_a_fleet_has_shifts_and_a_cost_of_time(check, headings, cells):
     found = check(PLAIN, fleet=f"vehicle,{headings}\nvan,{cells}\nhired\n", shift_end="18:00")
     times = [(v.shift_start, v.shift_end, v.time_cost, v.max_duration) for v in found.vehicle_types]
     assert (times, found.doubts) == ([(390, 900, 0.5, 480), (None, 1080, 0, None)], "")
+
+
+def test_service_times_in_another_unit_than_the_shifts_are_doubted(check):
+    stops, fleet = START.format("service (s)", "60", "90"), "vehicle,shift\nvan,8-17\n"
+    assert "in s count as minutes" in check(stops, fleet=fleet).doubts
+    assert not check(stops, fleet=fleet, speed=30).doubts
 
 
 def test_arguments_take_clock_times_and_keep_their_numbers():
