@@ -22,9 +22,12 @@ def latin_hypercube(
     demands: Sequence[Distribution], count: int, rng: np.random.Generator, signed: bool = False
 ) -> Floats:
     """Scenarios in which each demand falls once into each of `count` equally likely ranges."""
-    ranges = rng.permuted(np.tile(np.arange(count), (len(demands) + 1, 1)), axis=1).T
-    levels = (ranges + rng.random(ranges.shape)) / count
-    return _scenarios_at(demands, np.minimum(levels, 1 - 1e-16), signed)
+    return _scenarios_at(demands, stratified_levels(count, len(demands) + 1, rng), signed)
+
+
+def stratified_levels(count: int, columns: int, rng: np.random.Generator) -> Floats:
+    ranges = rng.permuted(np.tile(np.arange(count), (columns, 1)), axis=1).T
+    return np.minimum((ranges + rng.random(ranges.shape)) / count, 1 - 1e-16)
 
 
 def listed_scenarios(demands: Sequence[Distribution]) -> Floats | None:

@@ -79,20 +79,24 @@ class Tally:
 
 class Tails:
     """A low and a high quantile in each column of at most `rows` rows, of which it keeps only
-    those that may lie in a tail. Large tables are kept in single precision."""
+    those that may lie in a tail. Large tables are kept in single precision. NaN is no value."""
 
     def __init__(self, columns: int, rows: int, tail: float) -> None:
         self._tail, self._keep = tail, math.ceil(tail * rows) + 1
         size = (columns, min(rows, 4 * self._keep))
         self._values = np.empty(size, float if math.prod(size) < 2**20 else np.float32)
-        self._held = self._count = 0
+        self._held, self._counts = 0, np.zeros(columns, int)
 
     def add(self, rows: Floats) -> None:
-        self._count += len(rows)
+        self._counts += len(rows) - np.isnan(rows).sum(axis=0)
         while len(rows):
             if self._held == self._values.shape[1]:
                 self._values.sort()
-                self._values[:, self._keep : 2 * self._keep] = self._values[:, -self._keep :]
+                first = np.maximum(self._keep, self._filled() - self._keep)
+                highest = np.take_along_axis(
+                    self._values, first[:, None] + np.arange(self._keep), 1
+                )
+                self._values[:, self._keep : 2 * self._keep] = highest
                 self._held = 2 * self._keep
             some = rows[: self._values.shape[1] - self._held]
             self._values[:, self._held : self._held + len(some)] = some.T
@@ -100,6 +104,11 @@ class Tails:
 
     def quantiles(self) -> tuple[Floats, Floats]:
         """The least values that the shares `tail` and 1 - `tail` of the rows do not exceed."""
-        held, beyond = self._values[:, : self._held], self._tail * self._count
+        held, beyond = self._values[:, : self._held], self._tail * self._counts
         held.sort()
-        return held[:, math.ceil(beyond - 1e-9) - 1], held[:, -1 - math.floor(beyond + 1e-9)]
+        low, high = np.ceil(beyond - 1e-9) - 1, self._filled() - 1 - np.floor(beyond + 1e-9)
+        columns = np.arange(len(held))
+        return held[columns, low.astype(int)], held[columns, high.astype(int)]
+
+    def _filled(self) -> Floats:
+        return self._held - np.isnan(self._values[:, : self._held]).sum(axis=1)

@@ -10,7 +10,7 @@ from columns.extended.sample import Sample, waiting_price
 from scenarios.arrays import Floats, Ints
 from scenarios.dispatch.exact import fits_tables, recover_exactly
 from scenarios.dispatch.recovery import SIMULATING
-from scenarios.dispatch.rules import Dispatcher
+from scenarios.dispatch.rules import EARLIEST, Dispatcher
 from scenarios.dispatch.state import RecoveryState, add_route, begin, empty_state, straight_home
 from scenarios.jit.compiled import inline, kernel
 
@@ -20,7 +20,7 @@ _MOST_WAITING = SIMULATING.exact_up_to
 
 class Days(NamedTuple):
     dispatcher: Dispatcher
-    demands: Floats  # scenario x node
+    scenarios: Floats
 
 
 def raise_bounds(
@@ -30,7 +30,7 @@ def raise_bounds(
 
     Returns how many were done in one short batch of work.
     """
-    state = empty_state(days.dispatcher, days.demands.shape[1] - 1, plans.shape[1])
+    state = empty_state(days.dispatcher, sample.nodes - 1, plans.shape[1])
     return _raise_bounds(days, sample, cut, prices.waiting, plans, bounds, cutoff, state)
 
 
@@ -73,7 +73,7 @@ def _shortfall(
     for route in plan:
         if route >= 0:
             stops = sample.stops[sample.starts[route] : sample.starts[route + 1]]
-            add_route(days.dispatcher, state, stops, days.demands[scenario])
+            add_route(days.dispatcher, state, stops, days.scenarios[scenario], EARLIEST)
             promised += waiting_price(sample, route, scenario, prices)
             promised += best_completion(sample, route, scenario, cut.earnings)[0]
     if not state.tally[0].waiting:

@@ -1,7 +1,7 @@
 """Annealing on the dispatcher's cost, which belongs to the whole plan and needs a sample.
 
 A change races against the current plan over the same scenarios, and is dropped as soon as it has
-clearly lost. Most are, within a few.
+clearly lost. Most are, within a few. Only one that wins has its chance of ending late measured.
 """
 
 import math
@@ -23,10 +23,12 @@ from columns.search.working_solution import (
     reset,
     rollback,
 )
-from scenarios.arrays import Floats, Ints, Records, Stops, records
+from scenarios.arrays import TOLERANCE, Floats, Ints, Records, Stops, records
 from scenarios.dispatch.exact import fits_tables, recover_exactly
 from scenarios.dispatch.heuristic import recover_greedily
-from scenarios.dispatch.rules import Dispatcher
+from scenarios.dispatch.lateness import LateRisk, excess_risk
+from scenarios.dispatch.rules import EARLIEST, Dispatcher, Shifts
+from scenarios.dispatch.shifts import by_shifts
 from scenarios.dispatch.state import RecoveryState, add_route, begin, empty_state, straight_home
 from scenarios.jit.compiled import inline, inner, kernel
 from scenarios.jit.randomness import Random, random_state, uniform
@@ -35,7 +37,7 @@ EXACT_UP_TO = 8  # waiting customers; larger scenarios are recovered greedily
 FIRST_LOOK = 8  # scenarios
 DOUBT = 1.5  # standard errors by which a change must be losing
 _VERDICTS = 2**18
-_NONE = Routes.of([])
+_NONE, _NO_LIMIT = Routes.of([]), LateRisk()
 
 
 class Race(NamedTuple):
@@ -46,6 +48,7 @@ class Race(NamedTuple):
     verdicts: Records  # by a hash of the plan: the least that its mean cost is likely to be
     leg: float  # a typical one's cost
     penalty: float  # for a unit of excess, which outweighs any cost
+    risk: LateRisk
 
 
 class State(NamedTuple):
@@ -57,21 +60,31 @@ class State(NamedTuple):
 
 
 class DispatchAnnealer:
-    """One thread's search. It keeps to the limits throughout."""
+    """One thread's search. It keeps to the limits throughout. Only that on lateness may be
+    broken at the start, and then comes before any cost."""
 
     def __init__(
-        self, problem: Problem, dispatcher: Dispatcher, fleet: Fleet, seed: np.random.SeedSequence
+        self,
+        problem: Problem,
+        dispatcher: Dispatcher,
+        fleet: Fleet,
+        seed: np.random.SeedSequence,
+        risk: LateRisk = _NO_LIMIT,
     ) -> None:
         self.problem = problem
-        score = records(1, cost=float, key=np.uint64, best=float, best_end=int, first_scenario=int)
+        score = records(
+            1, cost=float, key=np.uint64, best=float, best_end=int, first_scenario=int, late=float
+        )
         tour = empty_tour(problem)
         solution = empty_solution(problem, fleet)
         self.state = State(solution, workspace(problem), random_state(seed), tour, score)
         recovery = empty_state(dispatcher, len(problem.nodes), fleet.most)
         verdicts = records(_VERDICTS, key=np.uint64, least=float)
         leg, none = leg_cost(problem), np.zeros((0, 0))
+        if shifts := dispatcher.shifts:
+            leg += shifts.types["rate"].mean() * _typical_minutes(problem, shifts)
         penalty = OVERRIDING * (leg + problem.longest_leg * dispatcher.types["rate"].max())
-        self.race = Race(dispatcher, none, none, recovery, verdicts, leg, penalty)
+        self.race = Race(dispatcher, none, none, recovery, verdicts, leg, penalty, risk)
 
     def restart(self, routes: Routes, scenarios: Floats) -> None:
         """Go on from an allowed plan, judging by these scenarios. Forgets the best plan."""
@@ -97,6 +110,13 @@ class DispatchAnnealer:
         return current_routes(self.problem, self.state.solution)
 
 
+def _typical_minutes(problem: Problem, shifts: Shifts) -> float:
+    near = np.take_along_axis(
+        shifts.travel[: len(problem.neighbours)], problem.neighbours[:, :6], 1
+    )
+    return shifts.pace * float(np.median(near[1:]))
+
+
 @kernel
 def _search(
     problem: Problem,
@@ -111,6 +131,7 @@ def _search(
     if state.score[0].best == math.inf:
         place_routes(problem, state.solution, stops, starts)
         state.score[0].first_scenario = 0
+        state.score[0].late = _late(race.dispatcher, race.risk, state.solution, False)
         _run_race(problem, state, race, math.inf)
         _accept(problem, state, race)
     _anneal(problem, state, race, iterations, heat)
@@ -126,12 +147,57 @@ def _anneal(problem: Problem, state: State, race: Race, iterations: int, heat: f
         verdict = race.verdicts[key % np.uint64(_VERDICTS)]
         lost_before = verdict.key == key and verdict.least > score.cost + allowance
         if key != score.key and not lost_before and is_allowed(problem, solution, state.work):
-            rise = _run_race(problem, state, race, allowance)
+            rise = _judge(race.dispatcher, problem, state, race, allowance)
             verdict.key, verdict.least = key, score.cost + rise
         if rise <= allowance:
             _accept(problem, state, race)
         else:
             rollback(solution)
+
+
+def _by_cost(
+    dispatcher: Dispatcher, problem: Problem, state: State, race: Race, allowance: float
+) -> float:
+    return _run_race(problem, state, race, allowance)
+
+
+def _by_lateness_and_cost(
+    dispatcher: Dispatcher, problem: Problem, state: State, race: Race, allowance: float
+) -> float:
+    score = state.score[0]
+    if not score.late:
+        rise = _run_race(problem, state, race, allowance)
+        too_late = rise <= allowance and _late(dispatcher, race.risk, state.solution, True) > 0
+        return math.inf if too_late else rise
+    late = _late(dispatcher, race.risk, state.solution, False)
+    if late > score.late + TOLERANCE:
+        return math.inf
+    if late > score.late - TOLERANCE:
+        return _run_race(problem, state, race, allowance)
+    _run_race(problem, state, race, math.inf)
+    score.late, score.best = late, math.inf
+    return -math.inf
+
+
+def _never_late(
+    dispatcher: Dispatcher, risk: LateRisk, solution: WorkingSolution, only_edited: bool
+) -> float:
+    return 0.0
+
+
+def _excess_risks(
+    dispatcher: Dispatcher, risk: LateRisk, solution: WorkingSolution, only_edited: bool
+) -> float:
+    total = 0.0
+    for slot in range(solution.tally[0].end):
+        if solution.slots[slot].size and (solution.slots[slot].edited or not only_edited):
+            total += excess_risk(dispatcher, risk, solution.stops[slot, span_of(solution, slot)])
+    return total
+
+
+# The rise in cost. It is infinite if the plan is later than allowed, and than it was.
+_judge = by_shifts(_by_cost, _by_lateness_and_cost)
+_late = by_shifts(_never_late, _excess_risks, hot=False)
 
 
 @inner
@@ -164,7 +230,7 @@ def _scenario_cost(state: State, race: Race, index: int, fixed: float) -> float:
     for slot in range(solution.tally[0].end):
         if solution.slots[slot].size:
             route = solution.stops[slot, span_of(solution, slot)]
-            cost += add_route(race.dispatcher, recovery, route, race.scenarios[index])
+            cost += add_route(race.dispatcher, recovery, route, race.scenarios[index], EARLIEST)
     if not recovery.tally[0].waiting:
         return cost + straight_home(race.dispatcher, recovery)
     if fits_tables(recovery, EXACT_UP_TO):

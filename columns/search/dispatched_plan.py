@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from columns.clock import by_clock
 from columns.costing.cost import evaluate_route
 from columns.costing.limits import limits_recourse, overload
 from columns.costing.workspace import Workspace
@@ -57,6 +58,16 @@ def _change_nothing(problem: Problem, solution: WorkingSolution, random: Random)
     return False
 
 
+def _limits_recourse(problem: Problem) -> bool:
+    return limits_recourse(problem)
+
+
+def _limits_duration(problem: Problem) -> bool:
+    """This search is given a problem with a clock for no other reason."""
+    return True
+
+
+_has_more_limits = by_clock(_limits_recourse, _limits_duration)
 # What the plan costs on any day.
 charges = by_operation(_plain_charges, _headed_charges)
 _typed = by_operation(_as_is, for_type)
@@ -88,7 +99,7 @@ def is_allowed(problem: Problem, solution: WorkingSolution, work: Workspace) -> 
         if _least_excess(problem, route):
             return False
         stops = solution.stops[slot, span_of(solution, slot)]
-        if route.size and limits_recourse(problem) and evaluate_route(problem, stops, work).excess:
+        if route.size and _has_more_limits(problem) and evaluate_route(problem, stops, work).excess:
             return False
     return solution.tally[0].used >= solution.fleet.least
 

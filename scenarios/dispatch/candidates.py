@@ -1,13 +1,15 @@
 """The columns that a scenario offers to a model: where routes stop, completions and extra trips."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from scenarios.arrays import TOLERANCE, Flags, Floats, Ints, Records, Stops, records
 from scenarios.dispatch.held_karp import way_home
-from scenarios.dispatch.rules import Dispatcher, distinct_ends, head_of, legs_to
+from scenarios.dispatch.orders import Start, cheapest_tours, onwards
+from scenarios.dispatch.paths import trip_start
+from scenarios.dispatch.rules import EARLIEST, Dispatcher, distinct_ends, head_of, legs_to
 from scenarios.dispatch.state import follow
 from scenarios.jit.compiled import kernel
 from scenarios.reloading import OPEN
@@ -26,10 +28,15 @@ class Subsets(NamedTuple):
     complete: bool  # no set that fits was left out
 
 
-def stage_one(dispatcher: Dispatcher, stops: Stops, starts: Ints, demands: Floats) -> Records:
-    """Per route: its cost, its kind, the place, the load, and how many of its entries are done."""
-    ends = records(len(starts) - 1, cost=float, kind=int, place=int, load=float, served=int)
-    _fill_ends(dispatcher, stops, starts, demands, ends)
+def stage_one(
+    dispatcher: Dispatcher, stops: Stops, starts: Ints, day: Floats, departures: Any = EARLIEST
+) -> Records:
+    """Per route: its cost and kind, the place, load and time, and how many entries are done."""
+    ends = records(
+        len(starts) - 1, cost=float, kind=int, place=int, load=float, time=float, served=int
+    )
+    ends["time"] = departures
+    _fill_ends(dispatcher, stops, starts, day, ends)
     return ends
 
 
@@ -62,16 +69,13 @@ def fitting_subsets(
     return Subsets(levels, complete=True)
 
 
-def tour_costs(
-    dispatcher: Dispatcher, kind: int, start: Ints | int, level: Level, sets: Ints | Flags
-) -> Floats:
-    """From a start, or from one start per set, through each set to the type's end.
+def tour_costs(dispatcher: Dispatcher, start: Start, level: Level, sets: Ints | Flags) -> Floats:
+    """Through each set to the type's end. Without a clock, each set may have its own place.
 
-    Infinite where the type may not come.
+    Infinite where the type may not come, or the shift is too short.
     """
-    own, allowed = dispatcher.types[kind], dispatcher.allowed[kind][level.members].all(axis=1)
-    lengths = _ways(dispatcher.distance, own["way"], start, level, sets)["length"]
-    return np.where(allowed[sets], own["rate"] * lengths, np.inf)
+    allowed = dispatcher.allowed[start.kind][level.members].all(axis=1)
+    return np.where(allowed[sets], _tours(dispatcher, start, level, sets)[0], np.inf)
 
 
 def trip_costs(dispatcher: Dispatcher, level: Level) -> tuple[Floats, Ints]:
@@ -79,21 +83,37 @@ def trip_costs(dispatcher: Dispatcher, level: Level) -> tuple[Floats, Ints]:
     costs = np.full((len(dispatcher.types), len(level.demand)), np.inf)
     for kind, own in enumerate(dispatcher.types):
         fits = level.demand <= own["capacity"] * (1 + 2 * TOLERANCE)
-        costs[kind, fits] = tour_costs(dispatcher, kind, own["start"], level, fits)
+        start = Start(kind, *trip_start(dispatcher, kind), may_overrun=True)
+        costs[kind, fits] = tour_costs(dispatcher, start, level, fits)
     return costs.min(axis=0) + dispatcher.reload_cost, costs.argmin(axis=0)
 
 
 def best_order(
-    dispatcher: Dispatcher, kind: int, start: int, members: Sequence[int], subsets: Subsets
+    dispatcher: Dispatcher, start: Start, members: Sequence[int], subsets: Subsets
 ) -> list[int]:
     """The order in which `tour_costs` visits a set."""
-    order, left, way = [start], sorted(members), dispatcher.types[kind]["way"]
+    order, left = [], sorted(members)
     while left:
         level = subsets.levels[len(left) - 1]
         found = (level.members == left).all(axis=1)
-        (best,) = _ways(dispatcher.distance, way, order[-1], level, found)
-        order.append(left.pop(best["first"]))
-    return order[1:]
+        _, (first,) = _tours(dispatcher, start, level, found)
+        order.append(node := left.pop(first))
+        start = (
+            onwards(dispatcher, start, node) if dispatcher.shifts else start._replace(place=node)
+        )
+    return order
+
+
+def _tours(
+    dispatcher: Dispatcher, start: Start, level: Level, sets: Ints | Flags
+) -> tuple[Floats, Ints]:
+    """Each set's cost, and the index of its first member."""
+    if dispatcher.shifts is not None:
+        (tours,) = cheapest_tours(dispatcher, *start[:3], level.members[sets], start.may_overrun)
+        return tours["cost"], tours["first"]
+    own = dispatcher.types[start.kind]
+    ways = _ways(dispatcher.distance, own["way"], start.place, level, sets)
+    return own["rate"] * ways["length"], ways["first"]
 
 
 def _ways(
@@ -119,9 +139,11 @@ def _fill_ways(distance: Floats, members: Ints, paths: Floats, ways: Records) ->
 
 @kernel
 def _fill_ends(
-    dispatcher: Dispatcher, stops: Stops, starts: Ints, demands: Floats, ends: Records
+    dispatcher: Dispatcher, stops: Stops, starts: Ints, day: Floats, ends: Records
 ) -> None:
     for index in range(len(ends)):
         end, route = ends[index], stops[starts[index] : starts[index + 1]]
         end.kind, _ = head_of(dispatcher, route)
-        end.cost, end.place, end.load, end.served = follow(dispatcher, route, demands)
+        end.cost, end.place, end.load, end.served, end.time = follow(
+            dispatcher, route, day, end.time
+        )

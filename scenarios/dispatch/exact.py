@@ -8,8 +8,10 @@ import math
 
 from scenarios.arrays import TOLERANCE, Floats
 from scenarios.dispatch.held_karp import way_home
-from scenarios.dispatch.rules import Dispatcher
-from scenarios.dispatch.state import END, RecoveryState, clear_tours, idle_cost, link, open_trip
+from scenarios.dispatch.orders import Start, fill_ways, onwards, way_in_time
+from scenarios.dispatch.rules import END, Dispatcher
+from scenarios.dispatch.shifts import by_shifts, start_of
+from scenarios.dispatch.state import RecoveryState, clear_tours, idle_cost, link, open_trip
 from scenarios.jit.compiled import inline, inner, vectorised
 
 _TRIP = -1  # in place of a vehicle
@@ -84,8 +86,7 @@ def _list_sets(dispatcher: Dispatcher, state: RecoveryState) -> None:
                     entry.trip_cost, entry.kind = cost, kind
 
 
-@inline
-def _trip_cost(
+def _plain_trip_cost(
     dispatcher: Dispatcher, state: RecoveryState, kind: int, members: int, last: int
 ) -> float:
     """The first type with each end writes the set's paths."""
@@ -98,6 +99,25 @@ def _trip_cost(
                 paths[first], _ = _way_home(dispatcher, state, kind, node, members ^ 1 << first)
             least = min(least, dispatcher.distance[own.start, node] + paths[first])
     return own.rate * least + dispatcher.reload_cost
+
+
+def _timed_trip_cost(
+    dispatcher: Dispatcher, state: RecoveryState, kind: int, members: int, last: int
+) -> float:
+    fill_ways(dispatcher, kind, state.waiting["node"], members, state.paths[kind])
+    start = Start(kind, dispatcher.types[kind].start, dispatcher.shifts.types[kind].start, True)
+    return _way_in_time(dispatcher, state, start, members)[0] + dispatcher.reload_cost
+
+
+_trip_cost = by_shifts(_plain_trip_cost, _timed_trip_cost)
+
+
+@inline
+def _way_in_time(
+    dispatcher: Dispatcher, state: RecoveryState, start: Start, members: int
+) -> tuple[float, int]:
+    nodes, ways = state.waiting["node"], state.paths[start.kind]
+    return way_in_time(dispatcher, start, nodes, members, ways, state.trail)
 
 
 @inline
@@ -123,8 +143,27 @@ def _tour_cost(dispatcher: Dispatcher, state: RecoveryState, vehicle: int, index
         or entry.members & state.barred[tour.kind]
     ):
         return math.inf
-    length, _ = _way_home(dispatcher, state, tour.kind, tour.start, entry.members)
+    return _completion_cost(dispatcher, state, vehicle, entry.members)
+
+
+def _plain_completion_cost(
+    dispatcher: Dispatcher, state: RecoveryState, vehicle: int, members: int
+) -> float:
+    tour = state.tours[vehicle]
+    length, _ = _way_home(dispatcher, state, tour.kind, tour.start, members)
     return dispatcher.types[tour.kind].rate * length
+
+
+def _timed_completion_cost(
+    dispatcher: Dispatcher, state: RecoveryState, vehicle: int, members: int
+) -> float:
+    tour = state.tours[vehicle]
+    return _way_in_time(dispatcher, state, Start(tour.kind, tour.start, tour.time, False), members)[
+        0
+    ]
+
+
+_completion_cost = by_shifts(_plain_completion_cost, _timed_completion_cost)
 
 
 @inline
@@ -267,9 +306,27 @@ def _trace(
     if members:
         left ^= members
         tour = open_trip(dispatcher, state, kind) if vehicle == _TRIP else vehicle
-        here, after = state.tours[tour].start, END
-        while members:
-            _, customer = _way_home(dispatcher, state, state.tours[tour].kind, here, members)
-            link(state, customer, tour, after)
-            here, after, members = state.waiting[customer].node, customer, members ^ 1 << customer
+        _link_in_order(dispatcher, state, tour, members)
     return left
+
+
+def _link_shortest(dispatcher: Dispatcher, state: RecoveryState, tour: int, members: int) -> None:
+    here, after = state.tours[tour].start, END
+    while members:
+        _, customer = _way_home(dispatcher, state, state.tours[tour].kind, here, members)
+        link(state, customer, tour, after)
+        here, after, members = state.waiting[customer].node, customer, members ^ 1 << customer
+
+
+def _link_in_time(dispatcher: Dispatcher, state: RecoveryState, tour: int, members: int) -> None:
+    kind, after = state.tours[tour].kind, END
+    place, time = start_of(dispatcher, state, tour, kind)
+    start = Start(kind, place, time, tour >= state.tally[0].vehicles)
+    while members:
+        _, customer = _way_in_time(dispatcher, state, start, members)
+        link(state, customer, tour, after)
+        start = onwards(dispatcher, start, state.waiting[customer].node)
+        after, members = customer, members ^ 1 << customer
+
+
+_link_in_order = by_shifts(_link_shortest, _link_in_time)

@@ -3,8 +3,7 @@
 import math
 
 from scenarios.arrays import Floats, Ints
-from scenarios.dispatch.rules import leg
-from scenarios.dispatch.state import END
+from scenarios.dispatch.rules import END, leg
 from scenarios.jit.compiled import inline
 
 

@@ -1,12 +1,11 @@
 """A good recovery of a scenario too large to solve exactly: insertion, then ruin and recreate."""
 
 import math
-from typing import NamedTuple
 
 from scenarios.arrays import TOLERANCE, Records
-from scenarios.dispatch.rules import Dispatcher, leg
+from scenarios.dispatch.places import Place, best_in_tour, change_of_type, cheapest_alone, overruns
+from scenarios.dispatch.rules import END, Dispatcher
 from scenarios.dispatch.state import (
-    END,
     RecoveryState,
     clear_tours,
     idle_cost,
@@ -24,13 +23,6 @@ _BLINK_CHANCE = 0.1  # of overlooking a place
 _HOT = 0.1  # in typical detours
 _COOLING = 1.2  # so that the last sixth of the rounds only descends
 _SAME_TOUR = 0.2  # times the distance, so that customers of one tour tend to go together
-
-
-class _Place(NamedTuple):
-    cost: float
-    tour: int
-    after: int
-    kind: int
 
 
 @inner
@@ -60,7 +52,8 @@ def improve(dispatcher: Dispatcher, state: RecoveryState, rounds: int, random: R
         change = _ruin_and_recreate(dispatcher, state, random)
         more_excess = max(count.trips, dispatcher.most_trips) - max(trips, dispatcher.most_trips)
         allowance = -heat * max(0.0, 1 - _COOLING * step / rounds) * math.log(1 - uniform(random))
-        if more_excess > 0 or (more_excess == 0 and change > allowance):
+        worse = more_excess > 0 or (more_excess == 0 and change > allowance)
+        if worse or overruns(dispatcher, state):
             count.tours, count.trips = tours, trips
             _copy(state.saved_tours, state.tours, tours)
             _copy(state.saved_waiting, state.waiting, count.waiting)
@@ -123,22 +116,22 @@ def _insert(
     """Put a customer where that costs least, and return the cost. A trip may change its type."""
     count, types = state.tally[0], len(dispatcher.types)
     node, demand = state.waiting[customer].node, state.waiting[customer].demand
-    alone, kind = _cheapest_alone(dispatcher, node, demand)
-    best = _Place(alone if count.trips < dispatcher.most_trips else math.inf, _NEW_TRIP, END, kind)
+    alone, kind = cheapest_alone(dispatcher, node, demand)
+    best = Place(alone if count.trips < dispatcher.most_trips else math.inf, _NEW_TRIP, END, kind)
     for index in range(count.tours):
         tour, is_trip = state.tours[index], index >= count.vehicles
         if demand > tour.room or (is_trip and not tour.size):
             continue
         if tour.size < (dispatcher.trip_size if is_trip else dispatcher.completion_size):
-            place = _Place(0.0, index, END, tour.kind)
-            best = _best_in_tour(dispatcher, state, node, place, tour.start, best, blink, random)
+            place = Place(0.0, index, END, tour.kind)
+            best = best_in_tour(dispatcher, state, node, place, tour.start, best, blink, random)
     for index in range(count.vehicles, count.tours if types > 1 else 0):
         tour = state.tours[index]
         for kind in range(types if 0 < tour.size < dispatcher.trip_size else 0):
-            change = _change_of_type(dispatcher, state, index, kind, demand)
+            change = change_of_type(dispatcher, state, index, kind, demand)
             if kind != tour.kind and change < math.inf:
-                place, start = _Place(change, index, END, kind), dispatcher.types[kind].start
-                best = _best_in_tour(dispatcher, state, node, place, start, best, blink, random)
+                place, start = Place(change, index, END, kind), dispatcher.types[kind].start
+                best = best_in_tour(dispatcher, state, node, place, start, best, blink, random)
     cost, index, after, kind = best
     if index == _NEW_TRIP:
         cost, index = alone, open_trip(dispatcher, state, kind)
@@ -146,49 +139,6 @@ def _insert(
         _set_type(dispatcher, state, index, kind)
     link(state, customer, index, after)
     return cost + _take_cheapest_type(dispatcher, state, index)  # which a blink may have missed
-
-
-@inline
-def _best_in_tour(
-    dispatcher: Dispatcher,
-    state: RecoveryState,
-    node: int,
-    front: _Place,
-    here: int,
-    best: _Place,
-    blink: float,
-    random: Random,
-) -> _Place:
-    """`front` names a tour from `here`, a type, and the cost of changing to it. Or else `best`."""
-    if not dispatcher.allowed[front.kind, node]:
-        return best
-    distance, own = dispatcher.distance, dispatcher.types[front.kind]
-    after, following = END, state.tours[front.tour].first
-    while True:
-        if following == END:
-            onwards = own.end
-            way = distance[here, node] + leg(distance, node, onwards) - leg(distance, here, onwards)
-        else:
-            onwards = state.waiting[following].node
-            way = distance[here, node] + distance[node, onwards] - distance[here, onwards]
-        cost = front.cost + own.rate * way
-        if cost < best.cost and not (blink and uniform(random) < blink):
-            best = _Place(cost, front.tour, after, front.kind)
-        if following == END:
-            return best
-        here, after, following = onwards, following, state.waiting[following].next
-
-
-@inline
-def _cheapest_alone(dispatcher: Dispatcher, node: int, demand: float) -> tuple[float, int]:
-    """The cost and the kind of an extra trip to one customer."""
-    distance, least, best = dispatcher.distance, math.inf, 0
-    for kind, own in enumerate(dispatcher.types):
-        cost = own.rate * (distance[own.start, node] + leg(distance, node, own.end))
-        fits = demand <= own.capacity * (1 + 2 * TOLERANCE)
-        if fits and dispatcher.allowed[kind, node] and cost < least:
-            least, best = cost, kind
-    return least + dispatcher.reload_cost, best
 
 
 @inline
@@ -219,31 +169,11 @@ def _take_cheapest_type(dispatcher: Dispatcher, state: RecoveryState, index: int
         return least
     best = tour.kind
     for kind in range(len(dispatcher.types)):
-        change = _change_of_type(dispatcher, state, index, kind, 0.0)
+        change = change_of_type(dispatcher, state, index, kind, 0.0)
         if change < least:
             least, best = change, kind
     _set_type(dispatcher, state, index, best)
     return least
-
-
-@inner
-def _change_of_type(
-    dispatcher: Dispatcher, state: RecoveryState, index: int, kind: int, demand: float
-) -> float:
-    """What another type adds to a trip's cost; infinite unless it can take `demand` more too."""
-    tour, distance = state.tours[index], dispatcher.distance
-    old, new = dispatcher.types[tour.kind], dispatcher.types[kind]
-    if demand > tour.room + (1 + TOLERANCE) * (new.capacity - old.capacity):
-        return math.inf
-    first = here = state.waiting[tour.first].node
-    between, customer = 0.0, tour.first
-    while customer != END:
-        node = state.waiting[customer].node
-        if not dispatcher.allowed[kind, node]:
-            return math.inf
-        between, here, customer = between + distance[here, node], node, state.waiting[customer].next
-    before = old.rate * (distance[old.start, first] + between + leg(distance, here, old.end))
-    return new.rate * (distance[new.start, first] + between + leg(distance, here, new.end)) - before
 
 
 @inline

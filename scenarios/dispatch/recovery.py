@@ -1,15 +1,17 @@
 """Recover a scenario or a real day, by the method that suits its size."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from scenarios.arrays import TOLERANCE, Floats, Ints, Stops
 from scenarios.dispatch.exact import fits_tables, recover_exactly
 from scenarios.dispatch.heuristic import improve, recover_greedily
-from scenarios.dispatch.rules import Dispatcher, path_cost
+from scenarios.dispatch.log import Log, TimedPlan, book_times, empty_log
+from scenarios.dispatch.paths import trip_cost
+from scenarios.dispatch.rules import EARLIEST, END, Dispatcher
+from scenarios.dispatch.shifts import by_shifts
 from scenarios.dispatch.state import (
-    END,
     MAX_EXACT,
     RecoveryState,
     add_route,
@@ -44,6 +46,7 @@ class Situation(NamedTuple):
     kinds: Ints  # per vehicle
     places: Ints
     loads: Floats
+    times: Floats  # at which they stopped, if there is a clock
     nodes: Ints  # per waiting customer
     demands: Floats
 
@@ -59,12 +62,21 @@ def dispatch_scenarios(
     dispatcher: Dispatcher, stops: Stops, starts: Ints, scenarios: Floats
 ) -> ScenarioOutcomes:
     """Route i is `stops[starts[i]:starts[i + 1]]`. A tour's cost is shared among its customers."""
-    outcomes = empty_outcomes(len(scenarios), len(starts) - 1)
-    state = empty_state(dispatcher, len(stops), len(starts) - 1)
-    _dispatch_scenarios(
-        dispatcher, stops, starts, scenarios, state, outcomes, np.zeros(1, np.uint64)
-    )
-    return outcomes
+    return dispatch_and_log(
+        dispatcher, TimedPlan(stops, starts, np.full(len(starts) - 1, EARLIEST)), scenarios
+    )[0]
+
+
+def dispatch_and_log(
+    dispatcher: Dispatcher, plan: TimedPlan, scenarios: Floats
+) -> tuple[ScenarioOutcomes, Log | None]:
+    """There is a log if there is a clock."""
+    outcomes = empty_outcomes(len(scenarios), len(plan.departures))
+    state = empty_state(dispatcher, len(plan.stops), len(plan.departures))
+    log = None if dispatcher.shifts is None else empty_log(len(scenarios), plan)
+    clockless, random = dispatcher._replace(shifts=None), np.zeros(1, np.uint64)
+    _dispatch_scenarios(dispatcher, clockless, plan, scenarios, state, outcomes, log, random)
+    return outcomes, log
 
 
 def recover_situation(dispatcher: Dispatcher, situation: Situation) -> tuple[Tours, bool]:
@@ -91,7 +103,7 @@ def cheapest_type(dispatcher: Dispatcher, trip: list[int], load: float) -> int:
         load <= types["capacity"] * (1 + 3 * TOLERANCE)
     )
     kinds = np.flatnonzero(able).tolist()
-    return min(kinds, key=lambda kind: path_cost(dispatcher, kind, types["start"][kind], trip))
+    return min(kinds, key=lambda kind: trip_cost(dispatcher, kind, trip))
 
 
 @inline
@@ -118,9 +130,8 @@ def _recover_situation(
     dispatcher: Dispatcher, situation: Situation, state: RecoveryState, random: Random
 ) -> bool:
     for vehicle in range(len(situation.places)):
-        add_vehicle(
-            state, situation.kinds[vehicle], situation.places[vehicle], situation.loads[vehicle]
-        )
+        kind, place = situation.kinds[vehicle], situation.places[vehicle]
+        add_vehicle(state, kind, place, situation.loads[vehicle], situation.times[vehicle])
     for customer in range(len(situation.nodes)):
         add_waiting(dispatcher, state, situation.nodes[customer], situation.demands[customer])
     return _recover(dispatcher, state, DISPATCHING, random)
@@ -129,22 +140,22 @@ def _recover_situation(
 @kernel
 def _dispatch_scenarios(
     dispatcher: Dispatcher,
-    stops: Stops,
-    starts: Ints,
+    clockless: Dispatcher,
+    plan: TimedPlan,
     scenarios: Floats,
     state: RecoveryState,
     outcomes: ScenarioOutcomes,
+    log: Log | None,
     random: Random,
 ) -> None:
     count = state.tally[0]
     for index in range(len(scenarios)):
         own = outcomes.by_scenario[index]
         begin(state)
-        for number in range(len(starts) - 1):
+        for number, departure in enumerate(plan.departures):
             waiting, loads, route = count.waiting, count.full_loads, outcomes.by_route[number]
-            cost = add_route(
-                dispatcher, state, stops[starts[number] : starts[number + 1]], scenarios[index]
-            )
+            stops = plan.stops[plan.starts[number] : plan.starts[number + 1]]
+            cost = add_route(dispatcher, state, stops, scenarios[index], departure)
             own.cost += cost
             own.failed_routes += count.waiting > waiting
             route.cost += cost
@@ -153,7 +164,17 @@ def _dispatch_scenarios(
         own.unproven = not _recover(dispatcher, state, SIMULATING, random)
         own.extra_trips, own.reloads = count.trips, count.trips + count.full_loads
         own.over_trip_limit = count.trips > dispatcher.most_trips
-        _book_tours(dispatcher, state, outcomes, index)
+        _book_tours(clockless, state, outcomes, index)
+        _book_times(dispatcher, state, plan, scenarios[index], index, outcomes, log)
+
+
+def _book_nothing(
+    dispatcher: Any, state: Any, plan: Any, day: Any, index: Any, outcomes: Any, log: Any
+) -> None:
+    pass
+
+
+_book_times = by_shifts(_book_nothing, book_times)
 
 
 @inner

@@ -1,7 +1,8 @@
 """The dispatcher's rules and vehicles. A `kind` is the index of a type of vehicle."""
 
+import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,6 +10,8 @@ from scenarios.arrays import Flags, Floats, Ints, Records, Stops
 from scenarios.jit.compiled import dual, inline
 from scenarios.reloading import OPEN
 
+END = -1  # of a list of customers
+EARLIEST = -1.0  # as a departure: when the shift starts
 _TYPE = np.dtype(
     [
         ("capacity", float),
@@ -25,8 +28,20 @@ NODE = np.dtype(
         ("least_load", float),  # with less on board, a vehicle does not drive on to it
         ("carrier", int),  # the kind that brings it full loads
         ("full_load_cost", float),
+        ("time_cost", float),  # two parts of that
+        ("late_cost", float),
     ]
 )
+SHIFT = np.dtype([("rate", float), ("start", float), ("end", float)])  # the rate is per minute
+
+
+class Shifts(NamedTuple):
+    travel: Floats  # times `pace`: the mean minutes between all places
+    pace: float
+    service: Floats  # per place, and then a 0 for an open end
+    types: Records
+    late_cost: float
+    dearest: float = math.inf  # at which a model cuts off a cost of time
 
 
 class Dispatcher(NamedTuple):
@@ -39,6 +54,7 @@ class Dispatcher(NamedTuple):
     trip_size: int
     most_trips: int
     reload_cost: float  # per extra trip and per full load
+    shifts: Any = None  # `Shifts`, if there is a clock
 
 
 def type_records(types: Sequence[tuple[float, float, int, int]]) -> Records:
@@ -59,15 +75,10 @@ def legs_to(distance: Floats, ends: Ints) -> Floats:
     return np.where(ends[:, None] == OPEN, 0.0, distance[:, ends].T)
 
 
-def path_length(dispatcher: Dispatcher, kind: int, start: int, nodes: Sequence[int]) -> float:
-    """From the start through the nodes to the type's end."""
-    end = dispatcher.types[kind]["end"]
-    path = [start, *nodes] if end == OPEN else [start, *nodes, end]
-    return float(dispatcher.distance[path[:-1], path[1:]].sum())
-
-
-def path_cost(dispatcher: Dispatcher, kind: int, start: int, nodes: Sequence[int]) -> float:
-    return float(dispatcher.types[kind]["rate"]) * path_length(dispatcher, kind, start, nodes)
+def frozen(matrix: Floats) -> Floats:
+    """numba would compile anew for a matrix that is writable."""
+    matrix.flags.writeable = False
+    return matrix
 
 
 @dual

@@ -1,15 +1,16 @@
 """The state at the start of stage two, and how stage one leads to it."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from scenarios.arrays import TOLERANCE, Floats, Ints, Records, Stops, records
-from scenarios.dispatch.rules import Dispatcher, distinct_ends, head_of, leg
+from scenarios.dispatch.orders import WAY, empty_trail
+from scenarios.dispatch.rules import END, Dispatcher, distinct_ends, head_of, leg
+from scenarios.dispatch.shifts import by_shifts, follow_shift, timed_idle_cost, timed_tour_cost
 from scenarios.jit.compiled import dual, inline
 
-END = -1
 MAX_EXACT = 16  # unserved customers that the dynamic program has room for
 _TABLE_CELLS, _PATH_CELLS = 2**22, 2**25
 
@@ -28,8 +29,9 @@ class RecoveryState(NamedTuple):
     saved_waiting: Records
     sets: Records
     barred: Ints  # per type: the set of those whom it may not serve
-    paths: Floats
+    paths: Any  # by way; with a clock, the records of `orders` by type
     tables: Floats
+    trail: Any  # with a clock, for `orders`
 
 
 def empty_state(dispatcher: Dispatcher, customers: int, vehicles: int) -> RecoveryState:
@@ -39,6 +41,7 @@ def empty_state(dispatcher: Dispatcher, customers: int, vehicles: int) -> Recove
         kind=int,
         start=int,
         load=float,
+        time=float,  # at which a vehicle stopped
         room=float,
         size=int,
         first=int,
@@ -47,21 +50,23 @@ def empty_state(dispatcher: Dispatcher, customers: int, vehicles: int) -> Recove
     waiting = records(
         customers, node=int, demand=float, route=int, tour=int, next=int, queue=int, key=float
     )
-    most, ways = min(customers, MAX_EXACT), len(distinct_ends(dispatcher))
-    while ways * most << most > _PATH_CELLS:
+    most, timed = min(customers, MAX_EXACT), dispatcher.shifts is not None
+    ways = len(dispatcher.types if timed else distinct_ends(dispatcher))
+    while (WAY.itemsize // 8 if timed else 1) * ways * most << most > _PATH_CELLS:
         most -= 1
     sets = records(
         2**most, members=int, size=np.int32, kind=np.int32, demand=float, trip_cost=float
     )
     tables = np.zeros(min(_TABLE_CELLS, (vehicles + most + 3) << most))
-    barred, paths = np.zeros(len(dispatcher.types), int), np.zeros((ways, 2**most, most))
+    paths = np.zeros((ways, 2**most, most), WAY if timed else float)
+    barred, trail = np.zeros(len(dispatcher.types), int), empty_trail(most) if timed else None
     saved = tours.copy(), waiting.copy()
-    return RecoveryState(count, tours, waiting, *saved, sets, barred, paths, tables)
+    return RecoveryState(count, tours, waiting, *saved, sets, barred, paths, tables, trail)
 
 
-@inline
-def follow(dispatcher: Dispatcher, route: Stops, demands: Floats) -> tuple[float, int, float, int]:
-    """Stage one: its cost, where the vehicle stands, its load, and how many entries are done."""
+def _follow_plain(
+    dispatcher: Dispatcher, route: Stops, day: Floats, departure: float
+) -> tuple[float, int, float, int, float]:
     kind, served = head_of(dispatcher, route)
     own = dispatcher.types[kind]
     slack = TOLERANCE * dispatcher.capacity
@@ -71,11 +76,15 @@ def follow(dispatcher: Dispatcher, route: Stops, demands: Floats) -> tuple[float
             break
         driven += dispatcher.distance[here, stop]
         here = int(stop)
-        if demands[stop] > load + slack:
+        if day[stop] > load + slack:
             break
-        load -= demands[stop]
+        load -= day[stop]
         served += 1
-    return own.rate * driven, here, load, served
+    return own.rate * driven, here, load, served, departure
+
+
+# Stage one: its cost, where the vehicle stands, its load, how many entries are done, and the time.
+follow = by_shifts(_follow_plain, follow_shift)
 
 
 @inline
@@ -85,20 +94,22 @@ def begin(state: RecoveryState) -> None:
 
 
 @inline
-def add_route(dispatcher: Dispatcher, state: RecoveryState, route: Stops, demands: Floats) -> float:
+def add_route(
+    dispatcher: Dispatcher, state: RecoveryState, route: Stops, day: Floats, departure: float
+) -> float:
     """Replay stage one. Returns its cost, with any full loads but without the way home."""
-    cost, here, load, served = follow(dispatcher, route, demands)
+    cost, here, load, served, time = follow(dispatcher, route, day, departure)
     for position in range(served, len(route)):
-        cost += add_waiting(dispatcher, state, route[position], demands[route[position]])
-    add_vehicle(state, head_of(dispatcher, route)[0], here, load)
+        cost += add_waiting(dispatcher, state, route[position], day[route[position]])
+    add_vehicle(state, head_of(dispatcher, route)[0], here, load, time)
     return cost
 
 
 @inline
-def add_vehicle(state: RecoveryState, kind: int, place: int, load: float) -> None:
+def add_vehicle(state: RecoveryState, kind: int, place: int, load: float, time: float) -> None:
     count = state.tally[0]
     tour = state.tours[count.vehicles]
-    tour.kind, tour.start, tour.load = kind, place, load
+    tour.kind, tour.start, tour.load, tour.time = kind, place, load, time
     count.vehicles += 1
 
 
@@ -111,11 +122,13 @@ def straight_home(dispatcher: Dispatcher, state: RecoveryState) -> float:
     return cost
 
 
-@inline
-def idle_cost(dispatcher: Dispatcher, state: RecoveryState, index: int) -> float:
-    """Of the way from a tour's start straight to its end."""
+def _plain_idle_cost(dispatcher: Dispatcher, state: RecoveryState, index: int) -> float:
     own = dispatcher.types[state.tours[index].kind]
     return own.rate * leg(dispatcher.distance, state.tours[index].start, own.end)
+
+
+# Of the way from a tour's start straight to its end.
+idle_cost = by_shifts(_plain_idle_cost, timed_idle_cost)
 
 
 @inline
@@ -172,9 +185,7 @@ def link(state: RecoveryState, customer: int, index: int, after: int) -> None:
     tour.size += 1
 
 
-@inline
-def tour_cost(dispatcher: Dispatcher, state: RecoveryState, index: int) -> float:
-    """From where the vehicle stands to its end."""
+def _plain_tour_cost(dispatcher: Dispatcher, state: RecoveryState, index: int) -> float:
     tour, is_trip = state.tours[index], index >= state.tally[0].vehicles
     if is_trip and not tour.size:
         return 0.0
@@ -184,3 +195,7 @@ def tour_cost(dispatcher: Dispatcher, state: RecoveryState, index: int) -> float
         cost += own.rate * dispatcher.distance[here, state.waiting[customer].node]
         here, customer = state.waiting[customer].node, state.waiting[customer].next
     return cost + own.rate * leg(dispatcher.distance, here, own.end)
+
+
+# From where the vehicle stands to its end.
+tour_cost = by_shifts(_plain_tour_cost, timed_tour_cost)

@@ -13,7 +13,7 @@ from spvrp.data.answers.bounds import Bounds
 from spvrp.data.instance import Instance
 from spvrp.data.itineraries import named, nodes_of
 from spvrp.data.plan import PlanLike, as_plan, under_plan_options
-from spvrp.errors import InputError
+from spvrp.errors import InputError, listing
 from spvrp.evaluation.approximations import warn_of_negative_draws
 from spvrp.methods.planning import Request
 from spvrp.methods.settings import MAX_SCENARIOS
@@ -73,6 +73,12 @@ def bounds(
         )
     if instance.rules.recourse == "extended":
         check_model_size(instance, "bounds")
+    elif instance.has_clock:
+        fix = "use solve" if instance.beyond_dispatcher else "use solve, or --recourse extended"
+        raise InputError(
+            f"bounds cannot handle {listing(instance.clock_features)} under "
+            f"{instance.rules.recourse} recourse; {fix}"
+        )
     given = None if start is None else Routes.of(nodes_of(as_plan(start), instance))
     request = Request(instance, "pool", backend, seed, worker_count(workers), given)
     saved = Checkpoint(checkpoint, instance, scenarios, sampling, seed)

@@ -2,15 +2,13 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pkgutil import resolve_name
 from typing import Any
 
 import numpy as np
 
-from columns.routes import Routes
-from scenarios.arrays import Floats
-from scenarios.dispatch.candidates import stage_one
+from scenarios.dispatch.paths import path_length, path_minutes, trip_start
 from scenarios.dispatch.recovery import (
     Situation,
     Tours,
@@ -18,7 +16,8 @@ from scenarios.dispatch.recovery import (
     recover_situation,
     split_demands,
 )
-from scenarios.dispatch.rules import Dispatcher, path_length
+from scenarios.dispatch.rules import Dispatcher
+from scenarios.dispatch.shifts import overtime
 from scenarios.jit.compiled import clock
 from spvrp.api.time_limits import RECOVER_SECONDS
 from spvrp.checks import check_choice, check_number
@@ -29,7 +28,8 @@ from spvrp.data.itineraries import cost_of_dropped, dropped_nodes, itineraries, 
 from spvrp.data.plan import PlanLike, as_plan, under_plan_options
 from spvrp.errors import InputError
 from spvrp.evaluation.dispatcher import check_servable, dispatcher_of
-from spvrp.evaluation.given_days import as_day, as_state
+from spvrp.evaluation.given_days import as_day
+from spvrp.evaluation.situations import after_stage_one, as_told
 from spvrp.methods.settings import BACKENDS
 from spvrp.runtime.budget import Budget
 from spvrp.runtime.interrupts import catching_interrupts
@@ -55,7 +55,8 @@ def recover(
     state
         A file, a DataFrame, or `{"vehicles": {name: (customer or None, load)}, "unserved":
         {customer: demand}}`. With several types of vehicle, its type follows each load.
-        A plan then only lends its stored options.
+        With a clock, `"times": {name: time}` says when each stopped. A plan then only lends its
+        stored options, and the mean times that stand in for missing ones.
     time_limit
         Seconds. It only matters when over 16 customers are unserved, and the model takes over.
     options
@@ -76,11 +77,12 @@ def recover(
         routes = nodes_of(plan, instance)
         dropped, drop_cost = dropped_nodes(instance, routes), cost_of_dropped(instance, routes)
         demands = as_day(instance, day, dropped)
-        situation, spent = _after_stage_one(dispatcher, Routes.of(routes), demands)
+        situation, spent = after_stage_one(instance, dispatcher, plan, demands)
+        estimated = np.full(len(routes), instance.rules.has_random_times)
         names: list[Id] = list(range(1, len(routes) + 1))
         spent += drop_cost + math.fsum(v.fixed_cost for v, _ in itineraries(instance, routes))
     else:
-        (names, situation), spent = as_state(instance, state), 0.0
+        (names, situation, estimated), spent = as_told(instance, dispatcher, plan, state), 0.0
     check_servable(instance, dispatcher, situation.nodes.tolist())
 
     loads, rest = split_demands(dispatcher, situation.nodes, situation.demands)
@@ -92,7 +94,7 @@ def recover(
 
     left = dict(zip(situation.nodes.tolist(), rest.tolist(), strict=True))
     writer = _Writer(instance, dispatcher, left)
-    stands = (column.tolist() for column in (situation.kinds, situation.places, situation.loads))
+    stands = (column.tolist() for column in (*situation[:4], estimated))
     vehicles = list(map(writer.instruction, names, *stands, tours.completions))
     trips = [writer.trip(nodes) for nodes in tours.trips]
     full = [writer.full_loads(node, n) for node, n in zip(left, loads.tolist(), strict=True) if n]
@@ -102,6 +104,8 @@ def recover(
         trip.times * (rate[trip.vehicle_type] * trip.distance + dispatcher.reload_cost)
         for trip in trips + full
     )
+    time_cost, late_cost = _costs_of_time(instance, vehicles, trips + full)
+    cost += time_cost + late_cost
     return Recovery(
         instance,
         status="optimal" if proven else "feasible",
@@ -117,17 +121,20 @@ def recover(
         seconds=clock() - started,
         dropped=writer.ids(dropped),
         drop_cost=drop_cost,
+        time_cost=time_cost,
+        late_cost=late_cost,
     )
 
 
-def _after_stage_one(
-    dispatcher: Dispatcher, routes: Routes, day: Floats
-) -> tuple[Situation, float]:
-    ends = stage_one(dispatcher, routes.stops, routes.starts, day)
-    tails = zip(routes.to_lists(), ends["served"], strict=True)
-    nodes = np.array([node for route, served in tails for node in route[served:]], int)
-    vehicles = ends["kind"].copy(), ends["place"].copy(), np.maximum(ends["load"], 0)
-    return Situation(*vehicles, nodes, day[nodes]), float(ends["cost"].sum())
+def _costs_of_time(
+    instance: Instance, vehicles: list[Instruction], trips: list[Trip]
+) -> tuple[float, float]:
+    """Of the minutes, and of those that are late."""
+    rate = {vehicle.name: vehicle.time_cost for vehicle in instance.vehicle_types}
+    timed = [rate[v.vehicle_type] * ((v.finish or 0) - (v.time or 0)) for v in vehicles]
+    timed += [rate[trip.vehicle_type] * trip.times * (trip.duration or 0) for trip in trips]
+    late = sum(v.overtime for v in vehicles) + sum(trip.times * trip.overtime for trip in trips)
+    return math.fsum(timed), float(instance.rules.late_cost * late)
 
 
 def _by_model(
@@ -153,28 +160,48 @@ class _Writer:
         return [self.instance.ids[node - 1] for node in nodes]
 
     def instruction(
-        self, name: Id, kind: int, place: int, load: float, nodes: list[int]
+        self,
+        name: Id,
+        kind: int,
+        place: int,
+        load: float,
+        time: float,
+        estimated: bool,
+        nodes: list[int],
     ) -> Instruction:
         vehicle = self.instance.vehicle_types[kind]
         at = None if place == vehicle.start else self._id(place)
         length = path_length(self.dispatcher, kind, place, nodes)
-        return Instruction(
+        told = Instruction(
             name, at, load, self.ids(nodes), length, vehicle.name, self._id(vehicle.end)
         )
+        if self.dispatcher.shifts is None:
+            return told
+        finish = time + path_minutes(self.dispatcher, kind, place, nodes)
+        over = float(overtime(self.dispatcher, kind, finish))
+        return replace(told, time=time, time_is_estimated=estimated, finish=finish, overtime=over)
 
     def trip(self, nodes: list[int]) -> Trip:
         load = sum(self.demands[node] for node in nodes)
-        return self._trip(cheapest_type(self.dispatcher, nodes, load), nodes, load, 1)
+        return self._trip(cheapest_type(self.dispatcher, nodes, load), nodes, load, 1, True)
 
     def full_loads(self, node: int, times: int) -> Trip:
         kind = self.dispatcher.nodes["carrier"][node]
-        return self._trip(kind, [node], self.instance.vehicle_types[kind].capacity, times)
+        return self._trip(kind, [node], self.instance.vehicle_types[kind].capacity, times, False)
 
-    def _trip(self, kind: int, nodes: list[int], load: float, times: int) -> Trip:
+    def _trip(self, kind: int, nodes: list[int], load: float, times: int, serves: bool) -> Trip:
+        """The service time counts once, with the load that `serves` the customer."""
         vehicle = self.instance.vehicle_types[kind]
         length = path_length(self.dispatcher, kind, vehicle.start, nodes)
         start, end = self.instance.node_ids[vehicle.start], self._id(vehicle.end)
-        return Trip(self.ids(nodes), load, length, times, vehicle.name, start, end)
+        trip = Trip(self.ids(nodes), load, length, times, vehicle.name, start, end)
+        if (shifts := self.dispatcher.shifts) is None:
+            return trip
+        place, time = trip_start(self.dispatcher, kind)
+        minutes = path_minutes(self.dispatcher, kind, place, nodes)
+        minutes -= 0 if serves else float(shifts.service[nodes].sum())
+        over = float(overtime(self.dispatcher, kind, time + minutes))
+        return replace(trip, duration=minutes, overtime=over)
 
     def _id(self, node: int | None) -> Id | None:
         return None if node is None else self.instance.node_ids[node]

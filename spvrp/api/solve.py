@@ -18,7 +18,7 @@ from spvrp.evaluation.dispatched_cost import under_dispatcher
 from spvrp.evaluation.monte_carlo import Sample
 from spvrp.evaluation.plan_cost import cost_routes, with_reload_rules
 from spvrp.methods.job import Job, Outcome
-from spvrp.methods.planning import Request, allowed_result, run_method, search_apart
+from spvrp.methods.planning import Request, allowed_of, allowed_result, run_method, search_apart
 from spvrp.methods.punctuality import for_searching
 from spvrp.methods.registry import METHODS, PROVE, method_for
 from spvrp.methods.settings import SETTING_NAMES, Settings, idle_settings
@@ -175,7 +175,8 @@ def _with_estimate(result: Result, job: Job, budget: Budget) -> Result:
     count = budget.scenarios(REPORTING_SCENARIOS)
     rest = budget.at_least(0.2)
     with open_executor(job.workers) as executor:
-        return under_dispatcher(result, Sample(count, job.seed, "report"), executor, rest)
+        result = under_dispatcher(result, Sample(count, job.seed, "report"), executor, rest)
+    return allowed_of(job, result)
 
 
 def _with_bound(result: Result, outcome: Outcome) -> Result:

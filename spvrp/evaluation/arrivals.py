@@ -108,7 +108,7 @@ class TimeTally(TimeSums):
         sums, days = self._visits, self.days
         low, high = self._tails.quantiles()
         means = sums["arrival"] / np.maximum(1, sums["reached"])
-        shares = (sums[name] / days for name in ("late", "lateness", "wait"))
+        shares = (sums[name] / days for name in ("late", "lateness", "wait", "reached"))
         rows = np.column_stack([means, low, high, *shares]).tolist()
         return [
             Arrival(name, mean, (early, late), *rest)

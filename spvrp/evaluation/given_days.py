@@ -7,7 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from scenarios.arrays import TOLERANCE, Floats
+from scenarios.clock import ON_TIME
 from scenarios.dispatch.recovery import Situation
+from spvrp.checks import check_amount
+from spvrp.data.clock_times import as_time, time_in_message
 from spvrp.data.findings import concerning, note
 from spvrp.data.ids import Id, Nodes
 from spvrp.data.instance import MAX_LOADS_PER_CUSTOMER, Instance
@@ -67,15 +70,15 @@ def as_day(instance: Instance, given: Any, dropped: Sequence[int]) -> Floats:
 
 
 def as_state(instance: Instance, given: Any) -> tuple[list[Id], Situation]:
-    """The vehicles' names, and the situation."""
+    """The vehicles' names, and the situation. A time that is not given is NaN."""
     typed, state = len(instance.vehicle_types) > 1, given
     if _is_table(given):
-        state = read_state(given, instance.options.get("decimal"), typed)
+        state = read_state(given, instance.options.get("decimal"), typed, instance.has_clock)
     with located(name_of(given)):
         try:
             vehicles = {name: _Told(*told) for name, told in state["vehicles"].items()}
             loads = [float(told.load) for told in vehicles.values()]
-            demands = dict(state["unserved"])
+            demands, times = dict(state["unserved"]), dict(state.get("times", {}))
         except (TypeError, ValueError, KeyError, AttributeError):
             raise InputError(
                 f'expected {{"vehicles": {{name: (customer, load{", type" * typed})}}, '
@@ -84,9 +87,30 @@ def as_state(instance: Instance, given: Any) -> tuple[list[Id], Situation]:
         nodes, unserved = Nodes(instance.node_ids[1:], instance.depot), _by_node(instance, demands)
         stands = [_stand(instance, nodes, name, told) for name, told in vehicles.items()]
         day = _checked(instance, [[unserved.get(n, 0) for n in range(1, len(instance.ids) + 1)]])[0]
+        clocks = _times(instance, times, dict(zip(vehicles, stands, strict=True)))
     kinds, places = np.array(stands, int).reshape(-1, 2).T.copy()
     waiting = np.array([*unserved], int)
-    return list(vehicles), Situation(kinds, places, np.array(loads), waiting, day[waiting])
+    return list(vehicles), Situation(kinds, places, np.array(loads), clocks, waiting, day[waiting])
+
+
+def _times(instance: Instance, given: dict[Id, Any], stands: dict[Id, tuple[int, int]]) -> Floats:
+    if unknown := [name for name in given if name not in stands]:
+        raise InputError(f"there is a time for {listing(unknown)}, but no such vehicle")
+    times = {
+        name: as_time(f"the time of vehicle {name}", time)
+        for name, time in given.items()
+        if time is not None
+    }
+    if times and not instance.has_clock:
+        note("the vehicles' times were passed over, since the problem has no shifts or time cost.")
+    for name, time in times.items():
+        check_amount(f"the time of vehicle {name}", time)
+        if time < (start := instance.vehicle_types[stands[name][0]].shift_start or 0) - ON_TIME:
+            raise InputError(
+                f"vehicle {name} stopped at {time_in_message(time)}, before its shift starts at "
+                f"{time_in_message(start)}; write it like 14:30, or 26:00 after midnight"
+            )
+    return np.array([times.get(name, np.nan) for name in stands], float)
 
 
 def _stand(instance: Instance, nodes: Nodes, name: Id, told: _Told) -> tuple[int, int]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from columns.problem import Problem
 from columns.routes import Routes
 from scenarios.arrays import Floats
-from scenarios.dispatch.recovery import dispatch_scenarios
+from scenarios.dispatch.days import with_random_times
 from scenarios.dispatch.rules import Dispatcher
 from scenarios.distributions import Distribution
 from scenarios.outcomes import ScenarioOutcomes
@@ -21,6 +22,7 @@ from scenarios.timed_replay import arrival_times
 from scenarios.timetable import Timetable, with_timing
 from spvrp.data.instance import Instance
 from spvrp.data.itineraries import cost_of_dropped, itineraries
+from spvrp.evaluation.dispatched_days import dispatch_plan
 from spvrp.evaluation.dispatcher import check_servable, dispatcher_of
 from spvrp.evaluation.drivers import drivers_of
 from spvrp.evaluation.timetables import Departures, timetable_of
@@ -153,10 +155,11 @@ def _replay_batch(replay: _Replay, batch: _Batch) -> list[ScenarioOutcomes]:
     else:
         scenarios = np.array(given, order="C")
     if isinstance(replay.rules, Dispatcher):
-        rules = replay.rules._replace(distance=_frozen(replay.rules.distance))
-        by_plan = [
-            dispatch_scenarios(rules, plan.stops, plan.starts, scenarios) for plan in replay.plans
-        ]
+        if replay.timetables is not None:
+            rng = generator_for(seed, purpose, index, 1)
+            scenarios = with_random_times(scenarios, replay.variation, rng)
+        plans = zip_longest(replay.plans, replay.timetables or ())
+        by_plan = [dispatch_plan(replay.rules, plan, table, scenarios) for plan, table in plans]
     else:
         by_plan = [drive_scenarios(drivers, scenarios) for drivers in replay.rules]
         if replay.timetables is not None:
@@ -176,12 +179,6 @@ def _replay_batch(replay: _Replay, batch: _Batch) -> list[ScenarioOutcomes]:
 def _without_arrivals(outcomes: ScenarioOutcomes) -> ScenarioOutcomes:
     timing = outcomes.timing
     return outcomes._replace(timing=timing and timing._replace(arrivals=np.zeros((0, 0))))
-
-
-def _frozen(matrix: Floats) -> Floats:
-    """A copy from another process is writable, and numba would compile anew for that."""
-    matrix.flags.writeable = False
-    return matrix
 
 
 def _charges(instance: Instance, plan: Routes) -> _Charges:

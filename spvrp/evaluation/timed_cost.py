@@ -25,7 +25,7 @@ def timing_sample(instance: Instance, seed: int = 0, purpose: str = "timing") ->
 
 def with_times(
     result: Result,
-    problem: Problem,
+    problem: Problem | None,
     plan: Routes,
     sample: Sample,
     executor: Executor,

@@ -23,7 +23,12 @@ def departures_for(
     """Those given, and the best for the other routes."""
     times = np.array([None] * len(plan) if given is None else given, float)
     if len(missing := np.flatnonzero(np.isnan(times))):
-        times[missing] = best_departures(problem or problem_of(instance), plan.take(missing))
+        routes = plan.take(missing)
+        if instance.rules.recourse == "extended":  # nobody waits, so leaving later gains nothing
+            driven = itineraries(instance, routes.to_lists())
+            times[missing] = [route.vehicle.shift_start or 0 for route in driven]
+        else:
+            times[missing] = best_departures(problem or problem_of(instance), routes)
     return times.tolist()
 
 

@@ -4,6 +4,7 @@ import math
 from datetime import timedelta
 from typing import Any, NamedTuple
 
+from spvrp.data.answers.recovery import Recovery
 from spvrp.data.answers.result import Arrival, Result
 from spvrp.data.answers.simulation import Simulation
 from spvrp.data.clock_times import DAY, clock_text
@@ -24,10 +25,14 @@ class Dial(NamedTuple):
     is_clock: bool
 
     @classmethod
-    def of(cls, answer: Result | Simulation) -> "Dial":
+    def of(cls, answer: Result | Simulation | Recovery) -> "Dial":
         """Times that run for days, or all lie in the first hour, are hardly minutes of a day."""
         instance = answer.instance
-        times = [*(instance.opens or ()), *(instance.closes or ()), *(answer.departures or ())]
+        times = [*(instance.opens or ()), *(instance.closes or ())]
+        if isinstance(answer, Recovery):
+            times += [vehicle.finish for vehicle in answer.vehicles]
+        else:
+            times += answer.departures or ()
         times += [t for v in instance.vehicle_types for t in (v.shift_start, v.shift_end)]
         if isinstance(answer, Result):
             times += [route.finish.arrival for route in answer.route_details if route.finish]

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from columns.costing.cost import evaluate_as_written, turn_and_cost
+from columns.operation import without_clock
+from columns.problem import Problem
 from columns.routes import Routes
 from spvrp.backends import Backend
 from spvrp.checks import check_count
@@ -44,8 +46,7 @@ class Request:
 
     def job(self, budget: Budget, progress: Progress | None = None) -> Job:
         load_method(self.method, self.instance.rules.recourse)  # refuse early
-        problem = problem_of(self.instance)
-        check_possible(self.instance, problem)
+        problem = _checked_problem(self.instance)
         return Job(
             instance=self.instance,
             problem=problem,
@@ -72,13 +73,25 @@ class Request:
         return mended, result.departures
 
 
+def _checked_problem(instance: Instance) -> Problem:
+    """A dispatcher has its own clock, and needs the drivers' only for a limit on duration."""
+    dispatched = instance.rules.recourse == "extended" and instance.has_clock
+    instance = instance.with_options(max_late_risk=None) if dispatched else instance
+    check_possible(instance, problem := problem_of(instance))
+    limited = any(vehicle.max_duration for vehicle in instance.vehicle_types)
+    return without_clock(problem) if dispatched and not limited else problem
+
+
 def run_method(method: str, job: Job) -> Outcome:
     return load_method(method, job.instance.rules.recourse)(job)
 
 
 def allowed_result(job: Job, outcome: Outcome, start: Result | None = None) -> Result:
     """The cheaper of the outcome and the start, among those that keep to the limits."""
-    found = checked(job, outcome.routes)
+    return allowed_of(job, checked(job, outcome.routes), start)
+
+
+def allowed_of(job: Job, found: Result, start: Result | None = None) -> Result:
     if allowed := [result for result in (found, start) if result and not result.violations]:
         return min(allowed, key=lambda result: result.expected_cost)
     when = "before the interrupt" if job.budget.interrupt.is_set() else "in the time given"

@@ -13,6 +13,8 @@ from spvrp.errors import InputError, located
 from spvrp.formats.files import atomic_path, check_writable, decode, read_bytes
 from spvrp.formats.json_text import check_format, load_json
 
+_NO_SHIFT = ", time_cost=0.0, shift_start=None, shift_end=None"  # which older checkpoints lack
+
 
 class Checkpoint:
     """Entries by name, for one instance and its settings. Without a path nothing is saved."""
@@ -32,7 +34,7 @@ class Checkpoint:
                 instance.allowed_vehicles,
                 instance.drop_costs,
             )
-            described += repr(own).encode()
+            described += repr(own).replace(_NO_SHIFT, "").encode()
         if instance.has_clock:
             times, pace = instance.travel_times
             described += repr((instance.opens, instance.closes, pace)).encode()

@@ -12,6 +12,7 @@ from columns.enumeration import all_routes
 from columns.routes import Routes
 from spvrp.evaluation.approximations import simulation_differs
 from spvrp.methods.job import Job
+from spvrp.methods.overtime import durations_are_sampled, late_risk, punctual_routes
 from spvrp.methods.planning import Request, allowed_result, search_apart
 from spvrp.runtime.executor import Executor
 from spvrp.studies.checkpoint import Checkpoint
@@ -37,7 +38,13 @@ def candidate_routes(
         if not job.budget.interrupt.is_set():
             saved.put("search", search)
     routes = allowed_routes(job.problem, every) if every else Routes.of(search["pool"])
-    return Routes.of(search["plan"]), routes, every is not None
+    plan = Routes.of(search["plan"])
+    if not job.instance.has_clock:
+        return plan, routes, every is not None
+    punctual = punctual_routes(job, late_risk(job), routes, plan)
+    # A sample judges lateness, and may have left out a route that is allowed.
+    sampled = len(punctual) < len(routes) or durations_are_sampled(job.instance)
+    return plan, punctual, every is not None and not sampled
 
 
 def replicate_all(

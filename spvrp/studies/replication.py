@@ -13,6 +13,7 @@ from scenarios.sampling import latin_hypercube, sample_scenarios
 from spvrp.backends import Backend
 from spvrp.data.demand import as_distributions
 from spvrp.data.instance import Instance
+from spvrp.evaluation.dispatched_days import draw_days
 from spvrp.evaluation.dispatcher import dispatcher_of
 from spvrp.evaluation.translation import fleet_of, problem_of
 from spvrp.models.extended.candidates import Candidates
@@ -48,12 +49,11 @@ def replicate(experiment: Experiment, task: tuple[int, float], budget: Budget) -
     if budget.over:
         return Replication(0.0, experiment.start.to_lists(), None)
     rng = generator_for(experiment.seed, "replication", index)
-    extended = instance.rules.recourse == "extended"
-    # The drivers' formula keeps negative normal draws, so a bound on its optimum must too.
-    scenarios = SAMPLERS[experiment.sampling](
-        instance.demands, experiment.scenarios, rng, not extended
-    )
-    solve = _with_dispatcher if extended else _with_drivers
+    sampler, count = SAMPLERS[experiment.sampling], experiment.scenarios
+    if instance.rules.recourse == "extended":
+        solve, scenarios = _with_dispatcher, draw_days(instance, sampler, count, rng)
+    else:  # their formula keeps negative normal draws, so a bound on its optimum must too
+        solve, scenarios = _with_drivers, sampler(instance.demands, count, rng, True)
     plan, bound = solve(experiment, scenarios, backend, budget.within(seconds))
     return Replication(bound, plan.to_lists(), backend.used)
 

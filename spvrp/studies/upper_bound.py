@@ -8,6 +8,7 @@ from spvrp.evaluation.monte_carlo import Sample, replay_plans, scenario_costs
 from spvrp.evaluation.plan_cost import cost_routes
 from spvrp.evaluation.summary import summarise_outcomes
 from spvrp.methods.job import Job
+from spvrp.methods.overtime import least_late
 from spvrp.runtime.executor import Executor
 
 CHOOSING_SCENARIOS, COSTING_SCENARIOS = 20_000, 200_000
@@ -28,6 +29,8 @@ def choose_plan(job: Job, plans: list[Routes], executor: Executor) -> tuple[Rout
     allowed = [
         k for k, plan in distinct.items() if len(allowed_routes(job.problem, plan)) == len(k)
     ]
+    punctual = {id(plan) for plan in least_late(job, [distinct[key] for key in allowed])}
+    allowed = [key for key in allowed if id(distinct[key]) in punctual]
     return distinct[min(allowed, key=cost.__getitem__)], [cost[key] for key in keys]
 
 

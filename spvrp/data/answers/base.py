@@ -28,12 +28,7 @@ class Answer:
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        content = {"format": self._format, **as_json(self, self._format)}
-        if not self._has_clock:
-            for each in fields(self):  # type: ignore[arg-type]
-                if each.metadata.get("clock"):
-                    content.pop(each.name, None)
-        return content
+        return {"format": self._format, **as_json(self, self._format, self._has_clock)}
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the answer, atomically, in the format that the extension names."""
@@ -69,7 +64,7 @@ class AnswerWithPlan(Answer):
         return {**super().to_dict(), "options": self.options}
 
 
-def as_json(value: Any, version: int) -> Any:
+def as_json(value: Any, version: int, clock: bool = True) -> Any:
     """Lists, dictionaries and scalars, without the fields that this format lacks."""
     if isinstance(value, Instance):
         return value.name
@@ -77,12 +72,18 @@ def as_json(value: Any, version: int) -> Any:
         return value.to_dict("records")
     if is_dataclass(value) and not isinstance(value, type):
         return {
-            each.name: as_json(getattr(value, each.name), version)
+            each.name: as_json(getattr(value, each.name), version, clock)
             for each in fields(value)
-            if not each.name.startswith("_") and each.metadata.get("format", 1) <= version
+            if not each.name.startswith("_")
+            and each.metadata.get("format", 1) <= version
+            and (clock or not each.metadata.get("clock"))
         }
     if hasattr(value, "_asdict"):
-        return as_json(value._asdict(), version)
+        return as_json(value._asdict(), version, clock)
     if isinstance(value, dict):
-        return {str(key): as_json(item, version) for key, item in value.items()}
-    return [as_json(item, version) for item in value] if isinstance(value, list | tuple) else value
+        return {str(key): as_json(item, version, clock) for key, item in value.items()}
+    return (
+        [as_json(item, version, clock) for item in value]
+        if isinstance(value, list | tuple)
+        else value
+    )

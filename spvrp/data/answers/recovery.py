@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from spvrp.data.answers.base import SINCE_FORMAT_2, Answer
+from spvrp.data.answers.base import SINCE_FORMAT_2, WITH_CLOCK, Answer
 from spvrp.data.ids import Id
 from spvrp.data.instance import Instance
 
@@ -18,6 +18,11 @@ class Instruction:
     distance: float  # from here to its end, with the completion
     vehicle_type: str = field(default="", metadata=SINCE_FORMAT_2)
     end: Id | None = field(default=None, metadata=SINCE_FORMAT_2)  # None for an open route
+    # With a clock:
+    time: float | None = field(default=None, metadata=WITH_CLOCK)  # at which it stopped
+    time_is_estimated: bool = field(default=False, metadata=WITH_CLOCK)  # from mean times
+    finish: float | None = field(default=None, metadata=WITH_CLOCK)
+    overtime: float = field(default=0.0, metadata=WITH_CLOCK)
 
 
 @dataclass(frozen=True)
@@ -31,6 +36,9 @@ class Trip:
     vehicle_type: str = field(default="", metadata=SINCE_FORMAT_2)
     start: Id = field(default="", metadata=SINCE_FORMAT_2)
     end: Id | None = field(default=None, metadata=SINCE_FORMAT_2)
+    # With a clock, and for each of the times that it is made:
+    duration: float | None = field(default=None, metadata=WITH_CLOCK)
+    overtime: float = field(default=0.0, metadata=WITH_CLOCK)  # beyond a whole shift
 
 
 @dataclass(frozen=True, repr=False)
@@ -51,3 +59,5 @@ class Recovery(Answer):
     seconds: float
     dropped: list[Id] = field(default_factory=list, metadata=SINCE_FORMAT_2)
     drop_cost: float = field(default=0.0, metadata=SINCE_FORMAT_2)  # part of `stage_one_cost`
+    time_cost: float = field(default=0.0, metadata=WITH_CLOCK)  # parts of `stage_two_cost`
+    late_cost: float = field(default=0.0, metadata=WITH_CLOCK)

@@ -28,6 +28,7 @@ class Arrival:
     late_probability: float
     expected_lateness: float  # in minutes, over all days
     expected_wait: float
+    visit_probability: float = 1.0  # less where a vehicle may leave the stop to the dispatcher
 
 
 @dataclass(frozen=True)

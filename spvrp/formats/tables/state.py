@@ -8,6 +8,7 @@ from spvrp.formats.tables.headings import CUSTOMER, QUANTITY, Meaning
 from spvrp.formats.tables.linked import reading
 from spvrp.formats.tables.quantities import choose_quantity
 from spvrp.formats.tables.table import Table
+from spvrp.formats.tables.time_cells import TimeCell, read_times
 
 _MEANINGS = {
     "vehicle": Meaning(("vehicle", "truck van driver route")),
@@ -16,20 +17,22 @@ _MEANINGS = {
     "demand": QUANTITY,
 }
 _TYPE = {"type": Meaning(("vehicletype trucktype", "type kind class"))}
+_TIME = {"time": Meaning(("time stoptime stopped stoppedat timestopped", "clock when now"))}
 
 
 def read_state(
-    source: Any, decimal: str | None = None, typed: bool = False
+    source: Any, decimal: str | None = None, typed: bool = False, timed: bool = False
 ) -> dict[str, dict[str, Any]]:
     """A vehicle's row may also give the demand of the customer where it stands.
 
-    Its type is read only if `typed`, since a column of that name may mean anything otherwise.
+    Its type is read only if `typed`, and its time if `timed`, since columns of those names may mean
+    anything otherwise.
     """
     state: dict[str, dict[str, Any]] = {"vehicles": {}, "unserved": {}}
     with reading(source) as (sheets, name):
         table = Table(
             *find_header(sheets, lambda r: recognised(r, _MEANINGS), 4, name),
-            _MEANINGS | (_TYPE if typed else {}),
+            _MEANINGS | (_TYPE if typed else {}) | (_TIME if timed else {}),
             {"decimal": decimal},
         )
         table.choose("load", table.named("load"))
@@ -51,7 +54,20 @@ def read_state(
                     _put(state["vehicles"], vehicle, (customer, table.number(row, "load"), kind))
                 if not vehicle or table.text(row, "demand"):
                     _put(state["unserved"], customer, table.number(row, "demand"))
+        if timed and table.has("time"):
+            state["times"] = _times(table)
     return state
+
+
+def _times(table: Table) -> dict[str, float]:
+    unit = table.headings[table.column("time") or 0].unit.casefold()
+    cells = {
+        vehicle: TimeCell(text, row.place, "time", unit, in_range=False)
+        for row in table.rows
+        if (vehicle := table.text(row, "vehicle")) and (text := row.cell(table.column("time")))
+    }
+    times = read_times(list(cells.values()), table.decimals)
+    return {vehicle: float(times[cell].minutes) for vehicle, cell in cells.items()}
 
 
 def _put(entries: dict[str, Any], name: str, value: Any) -> None:

@@ -18,12 +18,19 @@ from columns.problem import customer_count
 from columns.routes import Routes
 from columns.search.dispatched import DispatchAnnealer
 from scenarios.arrays import Floats
+from scenarios.dispatch.days import with_mean_times
+from scenarios.dispatch.lateness import LateRisk
 from scenarios.sampling import latin_hypercube, listed_scenarios
+from spvrp.data.instance import Instance
+from spvrp.data.rules import drivers_policy
+from spvrp.evaluation.dispatched_days import draw_days
 from spvrp.evaluation.dispatcher import dispatcher_of
+from spvrp.evaluation.translation import problem_of
 from spvrp.methods.finalists import choose_among
 from spvrp.methods.heuristic.ant_colony import solve_by_ants
 from spvrp.methods.heuristic.pool import solve_by_pool
 from spvrp.methods.job import Job, Outcome
+from spvrp.methods.overtime import durations_are_sampled, late_risk, least_late, punctual_routes
 from spvrp.models.extended.candidates import Candidates
 from spvrp.models.extended.model import check_model_size, fits_model, solve_extended
 from spvrp.models.extended.terms import terms_of
@@ -53,16 +60,14 @@ ANT_SECONDS = 0.005  # per pair of customers, at most
 
 def search_for_dispatcher(job: Job) -> Outcome:
     """`--method pool`."""
-    traditional = solve_by_pool(
-        replace(job, budget=job.budget.share(START_SHARE), progress=Progress())
-    )
-    finalists = _allowed(job, job.start, traditional.routes)
+    traditional = _traditional_plan(job)
+    finalists = _allowed(job, job.start, traditional)
     if not finalists:
-        return Outcome(traditional.routes)
-    customers = customer_count(job.problem)
+        return Outcome(traditional)
+    customers, risk = customer_count(job.problem), late_risk(job)
     budget = job.budget.share(TINY_SEARCH_SHARE if customers <= TINY else SEARCH_SHARE)
     with ThreadPoolExecutor(job.workers) as threads:
-        runs = threads.map(lambda w: _search(job, w, finalists, budget), range(job.workers))
+        runs = threads.map(lambda w: _search(job, w, finalists, risk, budget), range(job.workers))
         coolings = [stages for run in runs for stages in run]
     finalists += [stages[-1] for stages in coolings]
 
@@ -71,7 +76,27 @@ def search_for_dispatcher(job: Job) -> Outcome:
     routes = Routes.joined(met).distinct() if every is None else allowed_routes(job.problem, every)
     if customers > MODEL_CUSTOMERS or not fits_model(job.instance):
         return replace(choose_among(job, finalists), pool=routes)
-    return _solve_model(job, routes, finalists, job.budget.share(MODEL_SHARE), every is not None)
+    start = least_late(job, finalists)[-1]
+    punctual = punctual_routes(job, risk, routes, start)  # the model cannot limit lateness itself
+    left_out = len(routes) - len(punctual)
+    complete = every is not None and not left_out and not durations_are_sampled(job.instance)
+    outcome = _solve_model(job, punctual, finalists, start, job.budget.share(MODEL_SHARE), complete)
+    if not len(risk.scenarios):
+        return outcome
+    return replace(outcome, statistics={**outcome.statistics, "routes_too_often_late": left_out})
+
+
+def _traditional_plan(job: Job) -> Routes:
+    """For drivers who cope alone. They are late more often than those who stop in time, so if no
+    plan keeps their shifts, one that ignores the shifts will do."""
+    job, instance = replace(job, progress=Progress()), job.instance
+    if instance.has_clock:
+        alone = instance.with_options(recourse=drivers_policy(instance.rules))
+        timed = replace(job, instance=alone, problem=problem_of(alone))
+        routes = solve_by_pool(replace(timed, budget=job.budget.share(START_SHARE))).routes
+        if _allowed(job, routes):
+            return routes
+    return solve_by_pool(replace(job, budget=job.budget.share(START_SHARE))).routes
 
 
 def ants_for_dispatcher(job: Job) -> Outcome:
@@ -83,7 +108,9 @@ def ants_for_dispatcher(job: Job) -> Outcome:
     if not finalists or traditional.pool is None:
         return Outcome(traditional.routes)
     routes = _model_routes(job, Routes.joined(finalists).distinct(), traditional.pool)
-    return _solve_model(job, routes, finalists, job.budget.share(ANT_MODEL_SHARE), complete=False)
+    return _solve_model(
+        job, routes, finalists, finalists[-1], job.budget.share(ANT_MODEL_SHARE), complete=False
+    )
 
 
 def _model_routes(job: Job, planned: Routes, pool: Routes) -> Routes:
@@ -113,10 +140,12 @@ def _allowed(job: Job, *plans: Routes | None) -> list[Routes]:
     ]
 
 
-def _search(job: Job, worker: int, starts: list[Routes], budget: Budget) -> list[list[Routes]]:
+def _search(
+    job: Job, worker: int, starts: list[Routes], risk: LateRisk, budget: Budget
+) -> list[list[Routes]]:
     """For each cooling, the best plan of each of its stages."""
     search = DispatchAnnealer(
-        job.problem, dispatcher_of(job.instance), job.fleet, job.seed_for("dispatch", worker)
+        job.problem, dispatcher_of(job.instance), job.fleet, job.seed_for("dispatch", worker), risk
     )
     rng = np.random.default_rng(job.seed_for("days", worker))
     if budget.iterations:
@@ -149,14 +178,19 @@ def _search(job: Job, worker: int, starts: list[Routes], budget: Budget) -> list
 
 
 def _sample(job: Job, count: int, rng: np.random.Generator) -> Floats:
-    listed = listed_scenarios(job.instance.demands)
+    listed = _all_days(job.instance)
     if listed is not None and len(listed) <= 2 * count:
         return listed
-    return latin_hypercube(job.instance.demands, count, rng)
+    return draw_days(job.instance, latin_hypercube, count, rng)
+
+
+def _all_days(instance: Instance) -> Floats | None:
+    listed = None if instance.rules.has_random_times else listed_scenarios(instance.demands)
+    return with_mean_times(listed) if listed is not None and instance.has_clock else listed
 
 
 def _solve_model(
-    job: Job, routes: Routes, finalists: list[Routes], budget: Budget, complete: bool
+    job: Job, routes: Routes, finalists: list[Routes], start: Routes, budget: Budget, complete: bool
 ) -> Outcome:
     """`complete` says that these are all allowed routes."""
     scenarios = _sample(
@@ -169,7 +203,7 @@ def _solve_model(
         terms_of(job.instance, job.fleet),
         job.backend,
         budget,
-        start=routes.find(finalists[-1]),
+        start=routes.find(start),
         continuous_recourse=job.settings.continuous_recourse,
         workers=job.workers,
     )
@@ -188,7 +222,7 @@ def _solve_model(
     outcome = replace(outcome, statistics=statistics, pool=routes)
     if as_trips or not 0 <= bound < math.inf:  # fewer extra trips than the dispatcher has
         return outcome
-    listed = listed_scenarios(job.instance.demands)
+    listed = _all_days(job.instance)
     if listed is not None and len(listed) == len(scenarios):
         return replace(outcome, lower_bound=bound, bound_scope="global" if complete else "pool")
     if complete:

@@ -7,7 +7,8 @@ from scipy import sparse
 
 from columns.routes import Routes
 from scenarios.arrays import Flags, Floats, Ints
-from scenarios.dispatch.rules import Dispatcher, legs_to
+from scenarios.dispatch.paths import trip_cost
+from scenarios.dispatch.rules import Dispatcher, frozen, legs_to
 
 
 class Candidates:
@@ -24,11 +25,14 @@ class Candidates:
         distance = np.minimum(
             factor * self.dispatcher.distance, longest / min(rates[rates > 0], default=1)
         )
-        distance.flags.writeable = False  # or numba would compile anew
         reload_cost = min(factor * self.dispatcher.reload_cost, longest)
         nodes["full_load_cost"] = np.minimum(factor * nodes["full_load_cost"], longest)
+        if shifts := self.dispatcher.shifts:
+            types, late_cost = shifts.types.copy(), factor * shifts.late_cost
+            types["rate"] *= factor
+            shifts = shifts._replace(types=types, late_cost=late_cost, dearest=float(longest))
         dispatcher = self.dispatcher._replace(
-            distance=distance, nodes=nodes, reload_cost=reload_cost
+            distance=frozen(distance), nodes=nodes, reload_cost=reload_cost, shifts=shifts
         )
         return Candidates(dispatcher, self.routes, self.trips)
 
@@ -68,10 +72,27 @@ class Candidates:
         return own["rate"] * lengths + self.straight[self.kinds * len(distance) + last]
 
     @cached_property
-    def shortest(self) -> Floats:
-        from scipy.sparse.csgraph import csgraph_from_dense, floyd_warshall
+    def as_trips(self) -> Floats:
+        """What each costs as an extra trip by its own type; infinite if it is too long."""
+        if self.dispatcher.shifts is None:
+            return self.travel_costs + self.dispatcher.reload_cost
+        trips = zip(self.kinds.tolist(), self.customers.to_lists(), strict=True)
+        return np.array([trip_cost(self.dispatcher, *trip) for trip in trips])
 
-        roads = csgraph_from_dense(self.dispatcher.distance, null_value=np.inf)  # 0 is a road too
-        distance = np.ascontiguousarray(floyd_warshall(roads))
-        distance.flags.writeable = False
-        return distance
+    @cached_property
+    def followed(self) -> "Candidates | None":
+        return None if self.trips is None else Candidates(self.dispatcher, self.trips)
+
+    @cached_property
+    def shortcut(self) -> Dispatcher:
+        """With the shortest and the quickest ways between all places."""
+        shifts = self.dispatcher.shifts
+        shifts = shifts and shifts._replace(travel=_shortest(shifts.travel))
+        return self.dispatcher._replace(distance=_shortest(self.dispatcher.distance), shifts=shifts)
+
+
+def _shortest(matrix: Floats) -> Floats:
+    from scipy.sparse.csgraph import csgraph_from_dense, floyd_warshall
+
+    roads = csgraph_from_dense(matrix, null_value=np.inf)  # 0 is a road too
+    return frozen(np.ascontiguousarray(floyd_warshall(roads)))

@@ -85,12 +85,11 @@ def sample_of(
     budget: Budget,
 ) -> Sample | None:
     """None if the time runs out."""
-    straight = scenarios[0].straight
     nodes = len(scenarios[0].dispatcher.nodes)
     width = max(each.completion_count for each in scenarios)
     ends = np.zeros((len(routes), len(scenarios)), END)
     marks = np.zeros((len(scenarios), width), np.uint64)
-    detours = np.zeros((len(scenarios), len(straight), width))
+    detours = np.zeros((len(scenarios), max(len(each.straight) for each in scenarios), width))
 
     def fill(index: int) -> tuple[sparse.csc_array, Trips] | None:
         if budget.over:
@@ -101,7 +100,7 @@ def sample_of(
         ends["served"][:, index] = scenario.ends["served"]
         ends["fitting"][:, index] = scenario.fitting(own)
         marks[index, :count] = marks_of(np.arange(nodes)) @ own.members.astype(np.uint64)
-        detours[index, :, :count] = own.costs - straight[:, None]
+        detours[index, : len(own.costs), :count] = own.costs - scenario.straight[:, None]
         padding = sparse.csc_array((nodes, width - count))
         return sparse.hstack([own.covers, padding], "csc"), scenario.trips()
 
@@ -111,7 +110,7 @@ def sample_of(
     covers, trips = map(list, zip(*filled, strict=True))
     first_stage = charges.copy()
     for weight, scenario in zip(weights, scenarios, strict=True):
-        first_stage += weight * (scenario.first_stage + straight[scenario.stands])
+        first_stage += weight * (scenario.first_stage + scenario.straight[scenario.stands])
     visited = np.cumsum(marks_of(routes.stops) * (routes.stops < nodes))
     visited -= np.repeat(np.insert(visited, 0, 0)[routes.starts[:-1]], routes.sizes)
     return Sample(

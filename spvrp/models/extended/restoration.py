@@ -15,8 +15,10 @@ from scenarios.dispatch.candidates import (
     tour_costs,
     trip_costs,
 )
+from scenarios.dispatch.orders import Start
+from scenarios.dispatch.paths import path_cost, trip_cost, trip_start
 from scenarios.dispatch.recovery import Situation, Tours, cheapest_type
-from scenarios.dispatch.rules import Dispatcher, path_cost
+from scenarios.dispatch.rules import Dispatcher
 from spvrp.backends import Backend, Program
 from spvrp.runtime.budget import Budget
 
@@ -52,10 +54,8 @@ def solve_restoration(
     for index in np.flatnonzero(values[:-1]):
         vehicle, kind, nodes, _ = columns[index]
         if index >= len(given):
-            place = (
-                situation.places[vehicle] if vehicle < vehicles else dispatcher.types["start"][kind]
-            )
-            nodes = best_order(dispatcher, kind, place, nodes, subsets)
+            trip = Start(kind, *trip_start(dispatcher, kind), may_overrun=True)
+            nodes = best_order(dispatcher, [*_stands(situation), trip][vehicle], nodes, subsets)
         if vehicle < vehicles:
             tours.completions[vehicle] = nodes
         else:
@@ -93,33 +93,37 @@ def _cheapest(
     return values, cost * (1 - GAP) <= bound <= cost * (1 + GAP)
 
 
+def _stands(situation: Situation) -> list[Start]:
+    stands = zip(situation.kinds, situation.places, situation.times, strict=True)
+    return [Start(*stand, may_overrun=False) for stand in stands]
+
+
+def _completion(dispatcher: Dispatcher, vehicle: int, stand: Start, nodes: list[int]) -> _Column:
+    return _Column(vehicle, stand.kind, nodes, path_cost(dispatcher, *stand[:3], nodes))
+
+
 def _columns_of(
     dispatcher: Dispatcher, situation: Situation, tours: Tours, demands: Floats
 ) -> list[_Column]:
-    stands = zip(situation.kinds, situation.places, tours.completions, strict=True)
-    columns = [
-        _Column(vehicle, kind, nodes, path_cost(dispatcher, kind, place, nodes))
-        for vehicle, (kind, place, nodes) in enumerate(stands)
-    ]
+    given = enumerate(zip(_stands(situation), tours.completions, strict=True))
+    columns = [_completion(dispatcher, vehicle, *own) for vehicle, own in given]
     for nodes in tours.trips:
         kind = cheapest_type(dispatcher, nodes, demands[nodes].sum())
-        cost = path_cost(dispatcher, kind, dispatcher.types["start"][kind], nodes)
-        columns.append(_Column(len(situation.places), kind, nodes, cost + dispatcher.reload_cost))
+        columns.append(
+            _Column(len(situation.places), kind, nodes, trip_cost(dispatcher, kind, nodes))
+        )
     return columns
 
 
 def _all_columns(dispatcher: Dispatcher, situation: Situation, subsets: Subsets) -> list[_Column]:
-    stands = list(zip(situation.kinds, situation.places, situation.loads, strict=True))
-    columns = [
-        _Column(vehicle, kind, [], path_cost(dispatcher, kind, place, []))
-        for vehicle, (kind, place, _) in enumerate(stands)
-    ]
-    for vehicle, (kind, place, load) in enumerate(stands):
+    stands = _stands(situation)
+    columns = [_completion(dispatcher, vehicle, stand, []) for vehicle, stand in enumerate(stands)]
+    for vehicle, (stand, load) in enumerate(zip(stands, situation.loads, strict=True)):
         for level in subsets.levels[: dispatcher.completion_size]:
             fits = level.demand <= load + TOLERANCE * dispatcher.capacity
-            costs = tour_costs(dispatcher, kind, place, level, fits)
+            costs = tour_costs(dispatcher, stand, level, fits)
             sets = zip(level.members[fits].tolist(), costs.tolist(), strict=True)
-            columns += [_Column(vehicle, kind, nodes, cost) for nodes, cost in sets]
+            columns += [_Column(vehicle, stand.kind, nodes, cost) for nodes, cost in sets]
     for level in subsets.levels[: dispatcher.trip_size]:
         costs, kinds = trip_costs(dispatcher, level)
         trips = zip(kinds.tolist(), level.members.tolist(), costs.tolist(), strict=True)

@@ -4,7 +4,7 @@ If there are too many sets of customers to list, each tour of the largest size l
 free, every customer that is nearer to the depot and would fit, and distances become shortest paths.
 A larger tour then costs no less than the listed one over its farthest customers, so bounds hold.
 
-A stand is a type of vehicle at a place: kind * places + place.
+A stand is a type of vehicle at a place: kind * places + place. With a clock, see `stands`.
 """
 
 from typing import NamedTuple
@@ -20,8 +20,10 @@ from scenarios.dispatch.candidates import (
     tour_costs,
     trip_costs,
 )
+from scenarios.dispatch.orders import Start
 from scenarios.dispatch.recovery import split_demands
 from spvrp.models.extended.candidates import Candidates
+from spvrp.models.extended.stands import timed_stands
 
 MAX_SETS, MAX_CELLS = 3_000, 40_000_000  # per scenario; and sets x nodes x scenarios
 
@@ -41,11 +43,11 @@ class Trips(NamedTuple):
 
 
 class ScenarioColumns:
-    def __init__(self, candidates: Candidates, demands: Floats, scenarios: int = 1) -> None:
+    def __init__(self, candidates: Candidates, day: Floats, scenarios: int = 1) -> None:
         self._candidates = candidates
         self.dispatcher = dispatcher = candidates.dispatcher
-        routes = candidates.routes
-        self.ends = stage_one(dispatcher, routes.stops, routes.starts, demands)
+        routes, demands = candidates.routes, day[: len(dispatcher.nodes)]
+        self.ends = stage_one(dispatcher, routes.stops, routes.starts, day)
         self.stands: Ints = self.ends["kind"] * len(dispatcher.distance) + self.ends["place"]
         self.straight: Floats = candidates.straight
         waiting = candidates.position >= self.ends["served"][candidates.route_of]
@@ -61,14 +63,18 @@ class ScenarioColumns:
         limits = (nodes, self._demands, largest, most)
         self._relaxed, self._subsets = dispatcher, fitting_subsets(dispatcher, *limits)
         if not self._subsets.complete:
-            self._relaxed = dispatcher._replace(distance=candidates.shortest)
+            self._relaxed = candidates.shortcut
             self._subsets = fitting_subsets(self._relaxed, *limits)
         self.covers_twice = not self._subsets.complete or candidates.trips is not None
+        self._levels, self._costs = self._subsets.levels[: dispatcher.completion_size], None
+        if dispatcher.shifts is not None:
+            self.stands, self.straight, self._costs = timed_stands(
+                dispatcher, self._relaxed, self.ends, self._levels, MAX_CELLS // scenarios
+            )
 
     @property
     def completion_count(self) -> int:
-        levels = self._subsets.levels[: self.dispatcher.completion_size]
-        return sum(len(level.demand) for level in levels)
+        return sum(len(level.demand) for level in self._levels)
 
     def fitting(self, completions: Completions) -> Ints:
         """Per route, how many of the completions its load allows."""
@@ -79,36 +85,42 @@ class ScenarioColumns:
         """Per route, at most how many trips beyond one its waiting customers need."""
         waiting = self.unserved.sum(axis=0).astype(int)
         fit = self._demands @ self.unserved <= self.dispatcher.types["capacity"][self.ends["kind"]]
+        if shifts := self.dispatcher.shifts:
+            fit &= (shifts.types["end"][self.ends["kind"]] == np.inf) | (waiting == 0)
         return np.where(fit & (waiting <= self._trip_size), 0, waiting - 1)
 
     def completions(self) -> Completions:
-        dispatcher, size = self._relaxed, self.dispatcher.completion_size
-        nobody = sparse.csc_array((len(self._demands), 0))
-        sizes = [Completions(np.zeros(0), nobody, nobody, np.zeros((len(self.straight), 0)))]
-        for level in self._subsets.levels[:size]:
-            places, sets = np.indices((len(dispatcher.distance), len(level.demand)))
-            costs = [
-                tour_costs(dispatcher, kind, places.ravel(), level, sets.ravel()).reshape(
-                    sets.shape
-                )
-                for kind in range(len(dispatcher.types))
-            ]
-            members, covers = self._covers(level, 0), self._covers(level, size)
-            sizes.append(Completions(level.demand, members, covers, np.vstack(costs)))
-        demands, *matrices, costs = zip(*sizes, strict=True)
-        order = np.argsort(np.concatenate(demands), kind="stable")
-        members, covers = (sparse.hstack(parts, "csc")[:, order] for parts in matrices)
-        return Completions(
-            np.concatenate(demands)[order], members, covers, np.hstack(costs)[:, order]
+        demands = np.concatenate([[], *(level.demand for level in self._levels)])
+        order, nobody = (
+            np.argsort(demands, kind="stable"),
+            sparse.csc_array((len(self._demands), 0)),
         )
+        members, covers = (
+            sparse.hstack([nobody, *(self._covers(level, size) for level in self._levels)], "csc")
+            for size in (0, self.dispatcher.completion_size)
+        )
+        costs = self._costs
+        if costs is None:
+            costs = np.hstack(
+                [np.zeros((len(self.straight), 0)), *map(self._from_all, self._levels)]
+            )
+        return Completions(demands[order], members[:, order], covers[:, order], costs[:, order])
+
+    def _from_all(self, level: Level) -> Floats:
+        """Stand x set, without a clock."""
+        dispatcher = self._relaxed
+        places, sets = np.indices((len(dispatcher.distance), len(level.demand)))
+        starts = (Start(kind, places.ravel(), 0.0, False) for kind in range(len(dispatcher.types)))
+        costs = [tour_costs(dispatcher, start, level, sets.ravel()) for start in starts]
+        return np.reshape(costs, (len(self.straight), len(level.demand)))
 
     def trips(self) -> Trips:
         parts = [
             Trips(trip_costs(self._relaxed, level)[0], self._covers(level, self._trip_size))
             for level in self._subsets.levels[: self._trip_size]
         ]
-        if self._candidates.trips is not None:
-            parts.append(self._following(Candidates(self.dispatcher, self._candidates.trips)))
+        if self._candidates.followed is not None:
+            parts.append(self._following(self._candidates.followed))
         costs = np.concatenate([part.costs for part in parts])
         covers = sparse.hstack([part.covers for part in parts], "csc")
         return Trips(costs[costs < np.inf], covers[:, costs < np.inf])
@@ -118,7 +130,7 @@ class ScenarioColumns:
         visits, capacities = given.incidence(given.is_customer), self.dispatcher.types["capacity"]
         fits = self._demands @ visits <= capacities[given.kinds] * (1 + TOLERANCE)
         fits &= given.customers.sizes <= self.dispatcher.trip_size
-        return Trips(given.travel_costs[fits] + self.dispatcher.reload_cost, visits[:, fits])
+        return Trips(given.as_trips[fits], visits[:, fits])
 
     def _covers(self, level: Level, allowed_size: int) -> sparse.csc_array:
         count, size = level.members.shape

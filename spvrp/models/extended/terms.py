@@ -8,7 +8,7 @@ from columns.extended.cover import Cover
 from columns.problem import Fleet
 from columns.routes import Routes
 from scenarios.arrays import Floats, Ints
-from scenarios.dispatch.rules import type_records
+from scenarios.dispatch.rules import SHIFT, type_records
 from spvrp.data.instance import Instance
 from spvrp.models.extended.candidates import Candidates
 
@@ -45,6 +45,9 @@ def with_drops(given: Candidates, terms: Terms) -> tuple[Candidates, Cover, Floa
             types=type_records([*types, (np.inf, 0, 0, types[0][-1])]),
             allowed=np.pad(dispatcher.allowed, ((0, 1), (0, 0))),
         )
+        if shifts := dispatcher.shifts:
+            free = np.append(shifts.types, np.array([(0, 0, np.inf)], SHIFT))
+            dispatcher = dispatcher._replace(shifts=shifts._replace(types=free))
         drops = Routes.of([head, node] for node in terms.drop_costs)
         given = Candidates(dispatcher, Routes.joined([given.routes, drops]), given.trips)
     customers = len(given.dispatcher.nodes) - 1

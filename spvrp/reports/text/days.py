@@ -6,6 +6,7 @@ from spvrp.data.answers.recovery import Instruction, Recovery, Trip
 from spvrp.data.answers.simulation import Simulation
 from spvrp.data.instance import Instance
 from spvrp.errors import counted, listing
+from spvrp.formats.stop_times import Dial
 from spvrp.reports.text.formatting import heading, interval, number_format, path, table_of
 from spvrp.reports.text.times import lateness_lines, simulated_columns
 
@@ -68,6 +69,9 @@ def describe_recovery(recovery: Recovery) -> Iterator[str]:
         f"Cost {recovery.cost:{money}} = so far {recovery.stage_one_cost:{money}} + from now on "
         f"{recovery.stage_two_cost:{money}}"
     )
+    parts = {"time": recovery.time_cost, "lateness": recovery.late_cost}
+    if costs := [f"{cost:{money}} for {name}" for name, cost in parts.items() if cost]:
+        yield f"The cost from now on includes {' and '.join(costs)}"
     yield "Proven best." if recovery.status == "optimal" else "Not proven best."
     if recovery.trips_over_limit:
         yield f"This takes {counted(recovery.trips_over_limit, 'extra trip')} more than allowed."
@@ -76,14 +80,14 @@ def describe_recovery(recovery: Recovery) -> Iterator[str]:
     yield ""
     instance = recovery.instance
     for vehicle in recovery.vehicles:
-        yield _instruction(instance, vehicle)
+        yield _instruction(instance, vehicle) + _hours(Dial.of(recovery), vehicle)
     for trip in recovery.full_loads:
         loads, who = counted(trip.times, "full load"), _driver(instance, trip)
         back = " and back" if trip.end == trip.start else ""
-        yield f"First take {loads} to {path(trip.customers)}{back}{who}."
+        yield f"First take {loads} to {path(trip.customers)}{back}{who}.{_duration(trip)}"
     for number, trip in enumerate(recovery.extra_trips, 1):
         task = f"load {trip.load:,.6g} and serve {path(trip.customers)}"
-        yield f"Extra trip {number}{_driver(instance, trip)}: {task}."
+        yield f"Extra trip {number}{_driver(instance, trip)}: {task}.{_duration(trip)}"
 
 
 def _dropped(answer: Simulation | Recovery, money: str) -> str:
@@ -100,6 +104,22 @@ def _instruction(instance: Instance, vehicle: Instruction) -> str:
     home = f"drive to {vehicle.end}" if instance.sites else "drive home"
     last = "finish there" if vehicle.end is None else home
     return f"{name}, at {place} with {vehicle.load:,.6g}: {task}{last}."
+
+
+def _hours(dial: Dial, vehicle: Instruction) -> str:
+    if vehicle.time is None or vehicle.finish is None:
+        return ""
+    start = dial.text(vehicle.time) + " (on mean times)" * vehicle.time_is_estimated
+    return f" From {start} to {dial.text(vehicle.finish)}{_overtime(vehicle)}."
+
+
+def _duration(trip: Trip) -> str:
+    each = " each" * (trip.times > 1)
+    return "" if trip.duration is None else f" {trip.duration:,.1f} minutes{each}{_overtime(trip)}."
+
+
+def _overtime(tour: Instruction | Trip) -> str:
+    return f", {tour.overtime:,.1f} minutes beyond the shift" if tour.overtime else ""
 
 
 def _driver(instance: Instance, trip: Trip) -> str:

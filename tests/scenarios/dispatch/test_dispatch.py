@@ -52,7 +52,7 @@ def random_situation(seed, customers, vans, **rules):
     instance = random_instance(seed, customers + vans, symmetric=seed % 2 == 0, **rules)
     places, nodes = customers + 1 + np.arange(vans), np.arange(1, customers + 1)
     loads, demands = rng.integers(0, 10, vans) * 1.0, rng.integers(1, 9, customers) * 1.0
-    return instance, Situation(0 * places, places, loads, nodes, demands)
+    return instance, Situation(0 * places, places, loads, 0 * loads, nodes, demands)
 
 
 @pytest.mark.parametrize("seed", range(12))

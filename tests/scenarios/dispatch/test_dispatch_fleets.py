@@ -71,7 +71,7 @@ def test_the_model_and_the_heuristic_agree_with_the_dynamic_program(backend, see
     dispatcher, nodes = dispatcher_of(instance), np.arange(1, 11)
     _, demands = split_demands(dispatcher, nodes, rng.integers(1, 6, 10) * 1.0)
     loads = rng.integers(0, 6, 3) * 1.0
-    situation = Situation(np.arange(3), np.arange(11, 14), loads, nodes, demands)
+    situation = Situation(np.arange(3), np.arange(11, 14), loads, 0 * loads, nodes, demands)
     programmed, proven = recover_situation(dispatcher, situation)
     alone = Tours([[]] * 3, [[node] for node in nodes.tolist()])
     modelled, also = solve_restoration(dispatcher, situation, alone, Backend(backend), Budget())

@@ -152,7 +152,7 @@ def test_a_recovery_agrees_with_enumeration(seed, numbers, symmetric, vehicles):
 
     dispatcher, situation = (
         dispatcher_of(instance),
-        Situation(0 * places, places, loads, nodes, demands),
+        Situation(0 * places, places, loads, 0 * loads, nodes, demands),
     )
     alone = Tours([[]] * 3, [[node] for node in waiting])
     answers = [recover_situation(dispatcher, situation)]
