@@ -275,7 +275,7 @@ def test_a_state_file_gives_clock_times_and_the_orders_show_them(street, tmp_pat
 
 
 def test_lateness_is_judged_on_many_days_even_if_time_is_up(street):
-    result = spvrp.evaluate(street, [[1, 2]], shift_end=535, travel_cv=0.3)
+    result = spvrp.evaluate(street, [[1, 2, 3]], shift_end=535, travel_cv=0.3)
     start = replace(result, violations=[])
     with open_executor(1) as executor:
         hurried = under_dispatcher(start, Sample(9_999, 0), executor, Budget(deadline=0))
