@@ -276,5 +276,5 @@ def test_the_dispatchers_plan_repeats_keeps_limits_and_beats_the_traditional_one
 def test_shortest_paths_take_a_road_of_no_length():
     distances = [[0, 5, 9], [5, 0, 0], [9, 7, 0]]
     instance = spvrp.Instance.from_arrays([1, 1], capacity=2, distances=distances)
-    shortest = Candidates(dispatcher_of(instance), Routes.of([[1, 2]])).shortest
+    shortest = Candidates(dispatcher_of(instance), Routes.of([[1, 2]])).shortcut.distance
     assert shortest.tolist() == [[0, 5, 5], [5, 0, 0], [9, 7, 0]]

@@ -25,7 +25,7 @@ from tests.dispatching_fleets import all_plans
 from tests.dispatching_shifts import as_scenarios, mean_cost, random_days, random_shifts
 
 RANDOM = {"travel_cv": 0.4, "traffic_cv": 0.2, "service_cv": 0.5}
-SEEDS = range(8)
+SEEDS = 0, 1, 2, 5, 8, 9, 10, 11  # whose shifts bind
 
 
 @cache
@@ -62,11 +62,11 @@ def test_the_model_finds_the_optimum(seed, whole, monkeypatch):
 
 
 def test_the_shifts_of_these_tests_bind():
-    free = [solve_model(brute.endless(tiny(seed)[0]), tiny(seed)[1]).cost for seed in SEEDS]
-    assert sum(cost != pytest.approx(tiny(seed)[2]) for seed, cost in enumerate(free)) >= 5
+    for instance, days, best in map(tiny, SEEDS):
+        assert solve_model(brute.endless(instance), days).cost != pytest.approx(best)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", SEEDS[:4])
 def test_the_other_models_lie_on_their_sides_of_the_optimum(seed, monkeypatch):
     instance, days, best = tiny(seed)
     assert 0.8 * best < solve_model(instance, days, continuous_recourse=True).bound <= best + 1e-6
@@ -122,14 +122,23 @@ def test_listed_demands_with_random_times_prove_nothing_but_a_sample():
 
 
 def test_solve_keeps_the_limit_on_lateness_on_independent_days():
-    instance = random_shifts(2, 12, **RANDOM)
+    instance = replace(random_shifts(5, 12, **RANDOM), drop_costs=(None,) * 12)
     days = random_days(instance, 1_500, np.random.default_rng(0))
-    options = {"iterations": 3_000, "workers": 1, "scenarios": 20}
+    options = {"iterations": 2_000, "workers": 1, "scenarios": 20}
     free = spvrp.solve(instance, max_late_risk=None, **options)
     assert max(brute.late_rates(instance, free.plan, days)) > 0.08
     result = spvrp.solve(instance, **options)
     assert result.status == "feasible" and result.lower_bound is None
     assert max(brute.late_rates(instance, result.plan, days)) < 0.065
+
+
+def test_solve_limits_the_duration_of_a_driver_who_copes_alone():
+    instance, options = tiny(1, random=False)[0], {"iterations": 500, "workers": 1}
+    longest = max(r.expected_duration for r in spvrp.solve(instance, **options).route_details)
+    result = spvrp.solve(instance, max_duration=0.95 * longest, **options)
+    alone = spvrp.evaluate(instance, result, recourse="traditional", max_late_risk=None)
+    assert alone.status == "feasible" and result.bound_scope != "global"
+    assert max(route.expected_duration for route in alone.route_details) <= 0.95 * longest
 
 
 def test_bounds_enclose_the_optimum_and_say_what_they_cover():
