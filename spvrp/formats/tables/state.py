@@ -39,7 +39,7 @@ def read_state(
         choose_quantity(table, "demand")
         if missing := [meaning for meaning in _MEANINGS if not table.has(meaning)]:
             raise table.lacking((f"the column {listing(missing)}", f"give {', '.join(_MEANINGS)}"))
-        typed = typed and table.has("type")
+        typed, timed = typed and table.has("type"), timed and table.has("time")
         table.report("state", "a row per vehicle or unserved customer")
         table.expect_numbers([table.column("load"), table.column("demand")])
         for row in table.rows:
@@ -54,7 +54,7 @@ def read_state(
                     _put(state["vehicles"], vehicle, (customer, table.number(row, "load"), kind))
                 if not vehicle or table.text(row, "demand"):
                     _put(state["unserved"], customer, table.number(row, "demand"))
-        if timed and table.has("time"):
+        if timed:
             state["times"] = _times(table)
     return state
 

@@ -116,7 +116,7 @@ def cost_of(instance, situation, tours):
     return cost + len(tours.trips) * instance.rules.reload_cost
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", [2, 6, 7, 8, 9, 12, 13, 15])  # whose shifts bind
 def test_the_program_the_model_and_the_heuristic_find_the_best_recovery(seed, monkeypatch):
     instance, situation = crowded(seed)
     waiting = dict(zip(situation.nodes.tolist(), situation.demands, strict=True))
