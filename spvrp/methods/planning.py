@@ -13,14 +13,15 @@ from spvrp.checks import check_count
 from spvrp.data.answers.result import Result
 from spvrp.data.instance import Instance
 from spvrp.data.itineraries import engine_route, itineraries, nodes_of
-from spvrp.data.rules import drivers_policy
 from spvrp.errors import NoPlanError, listing
 from spvrp.evaluation.feasibility import check_possible
 from spvrp.evaluation.plan_cost import cost_routes
+from spvrp.evaluation.timed_cost import timing_sample
 from spvrp.evaluation.timetables import departures_for
 from spvrp.evaluation.translation import fleet_of, problem_of
 from spvrp.methods.finalists import choose_among
 from spvrp.methods.job import Job, Outcome
+from spvrp.methods.means import on_means
 from spvrp.methods.punctuality import checked
 from spvrp.methods.registry import load_method
 from spvrp.methods.settings import Settings
@@ -30,6 +31,7 @@ from spvrp.runtime.progress import Progress
 from spvrp.runtime.seeds import seed_for
 
 SEARCH_SHARE = 0.9  # of the time, under a dispatcher; the rest chooses among the searches' plans
+RANKING_SECONDS = 0.3  # for the days that rank timed plans, even if time is up
 
 
 @dataclass(frozen=True)
@@ -103,7 +105,7 @@ def allowed_of(job: Job, found: Result, start: Result | None = None) -> Result:
 
 def mean_value_plan(request: Request, budget: Budget) -> Routes:
     """The best plan on means, with each route in its better direction for the real days."""
-    instance, certain = request.instance, _on_means(request.instance)
+    instance, certain = request.instance, on_means(request.instance)
     planned = replace(request, instance=certain, method="pool", start=None).plan(budget)
     routes = _carried_over(planned, certain, instance)
     turn_and_cost(problem_of(instance), routes)
@@ -121,14 +123,8 @@ def mean_value_plan(request: Request, budget: Budget) -> Routes:
 
 def mean_value_departures(instance: Instance, routes: Routes) -> list[float] | None:
     """The best on mean demands and mean times. None if those leave nothing to choose."""
-    certain = _on_means(instance)
+    certain = on_means(instance)
     return departures_for(certain, routes) if certain.has_clock else None
-
-
-def _on_means(instance: Instance) -> Instance:
-    steady = dict.fromkeys(("travel_cv", "traffic_cv", "service_cv"), 0.0)
-    policy = drivers_policy(instance.rules)
-    return instance.with_options(demand="fixed", recourse=policy, max_risk=None, **steady)
 
 
 def _carried_over(routes: Routes, source: Instance, target: Instance) -> Routes:
@@ -154,7 +150,7 @@ def search_apart(request: Request, job: Job, searches: int | None, executor: Exe
     outcomes = [answers[index][0] for index in sorted(answers)]
     job.backend.note_used(*(used for _, used in answers.values()))
 
-    results = [cost_routes(job.instance, job.problem, o.routes.to_lists()) for o in outcomes]
+    results = _ranking_results(job, [outcome.routes for outcome in outcomes])
     ranked = sorted(
         range(len(results)), key=lambda i: (bool(results[i].violations), results[i].expected_cost)
     )
@@ -166,6 +162,25 @@ def search_apart(request: Request, job: Job, searches: int | None, executor: Exe
     pools = [outcome.pool for outcome in outcomes if outcome.pool is not None]
     statistics = {**best.statistics, "searches": len(outcomes)}
     return replace(best, statistics=statistics, pool=Routes.joined([best.routes, *pools]))
+
+
+def _ranking_results(job: Job, plans: list[Routes]) -> list[Result]:
+    """With a clock, on other days than those on which the winner's figures are stated."""
+    sample, left = (
+        timing_sample(job.instance, purpose="ranking"),
+        job.budget.at_least(RANKING_SECONDS),
+    )
+    return [
+        cost_routes(
+            job.instance,
+            job.problem,
+            plan.to_lists(),
+            sample=sample,
+            budget=Budget() if job.budget.repeatable else left.equal_share(index, len(plans)),
+            workers=job.workers,
+        )
+        for index, plan in enumerate(plans)
+    ]
 
 
 def _search(

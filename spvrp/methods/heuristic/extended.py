@@ -23,6 +23,7 @@ from scenarios.dispatch.lateness import LateRisk
 from scenarios.sampling import latin_hypercube, listed_scenarios
 from spvrp.data.instance import Instance
 from spvrp.data.rules import drivers_policy
+from spvrp.errors import NoPlanError
 from spvrp.evaluation.dispatched_days import draw_days
 from spvrp.evaluation.dispatcher import dispatcher_of
 from spvrp.evaluation.translation import problem_of
@@ -30,6 +31,7 @@ from spvrp.methods.finalists import choose_among
 from spvrp.methods.heuristic.ant_colony import solve_by_ants
 from spvrp.methods.heuristic.pool import solve_by_pool
 from spvrp.methods.job import Job, Outcome
+from spvrp.methods.means import on_means
 from spvrp.methods.overtime import durations_are_sampled, late_risk, least_late, punctual_routes
 from spvrp.models.extended.candidates import Candidates
 from spvrp.models.extended.model import check_model_size, fits_model, solve_extended
@@ -54,16 +56,17 @@ LAST_PLANS = 3  # of the model, which join the finalists
 
 # Shares of the time that is left at each step:
 START_SHARE, SEARCH_SHARE, TINY_SEARCH_SHARE, MODEL_SHARE = 0.1, 0.8, 0.25, 0.6
+RANKING_SHARE = 0.02
 ANT_SHARE, ANT_MODEL_SHARE = 0.15, 0.9
 ANT_SECONDS = 0.005  # per pair of customers, at most
 
 
 def search_for_dispatcher(job: Job) -> Outcome:
     """`--method pool`."""
-    traditional = _traditional_plan(job)
-    finalists = _allowed(job, job.start, traditional)
+    first = _first_plans(job)
+    finalists = _allowed(job, job.start, *first)
     if not finalists:
-        return Outcome(traditional)
+        return Outcome(first[0])
     customers, risk = customer_count(job.problem), late_risk(job)
     budget = job.budget.share(TINY_SEARCH_SHARE if customers <= TINY else SEARCH_SHARE)
     with ThreadPoolExecutor(job.workers) as threads:
@@ -86,17 +89,32 @@ def search_for_dispatcher(job: Job) -> Outcome:
     return replace(outcome, statistics={**outcome.statistics, "routes_too_often_late": left_out})
 
 
-def _traditional_plan(job: Job) -> Routes:
-    """For drivers who cope alone. They are late more often than those who stop in time, so if no
-    plan keeps their shifts, one that ignores the shifts will do."""
+def _first_plans(job: Job) -> list[Routes]:
+    """The best first. Drivers who cope alone are late more often than those who stop in time. So
+    their plan may take needless routes, and the one on means joins it. If neither keeps the shifts,
+    a plan that ignores them will do."""
     job, instance = replace(job, progress=Progress()), job.instance
+    plans = []
     if instance.has_clock:
-        alone = instance.with_options(recourse=drivers_policy(instance.rules))
-        timed = replace(job, instance=alone, problem=problem_of(alone))
-        routes = solve_by_pool(replace(timed, budget=job.budget.share(START_SHARE))).routes
-        if _allowed(job, routes):
-            return routes
-    return solve_by_pool(replace(job, budget=job.budget.share(START_SHARE))).routes
+        plans += _plan_of(job, instance.with_options(recourse=drivers_policy(instance.rules)))
+    if any(v.shift_end is not None for v in instance.vehicle_types) and not instance.is_certain:
+        plans += _plan_of(job, on_means(instance))
+    if len(plans) == 2:
+        best = choose_among(replace(job, budget=job.budget.share(RANKING_SHARE)), plans).routes
+        plans.sort(key=lambda plan: plan is not best)
+    return plans or [solve_by_pool(replace(job, budget=job.budget.share(START_SHARE))).routes]
+
+
+def _plan_of(job: Job, variant: Instance) -> list[Routes]:
+    """The variant's plan, if it has one that the job allows."""
+    budget = job.budget.share(START_SHARE)
+    try:
+        found = solve_by_pool(
+            replace(job, instance=variant, problem=problem_of(variant), budget=budget)
+        )
+    except NoPlanError:  # which proves nothing of the dispatcher's problem
+        return []
+    return _allowed(job, found.routes)
 
 
 def ants_for_dispatcher(job: Job) -> Outcome:

@@ -15,7 +15,9 @@ from columns.costing.departures import best_departures
 from columns.routes import Routes
 from columns.search.anneal import Annealer
 from spvrp.data.itineraries import engine_route, itineraries_of
+from spvrp.evaluation import plan_cost
 from spvrp.evaluation.plan_cost import cost_routes
+from spvrp.evaluation.timed_cost import with_times
 from spvrp.evaluation.translation import fleet_of, problem_of
 from spvrp.methods import planning, punctuality
 from spvrp.methods.registry import METHODS
@@ -184,3 +186,17 @@ def test_other_methods_refuse_the_clock_by_name(asked):
 def test_a_proof_is_refused_where_costs_are_estimates():
     with pytest.raises(spvrp.InputError, match="estimate"):
         spvrp.solve(random_clock(0, 4, travel_cv=0.1), prove=True)
+
+
+def test_searches_are_ranked_on_other_days_than_the_stated_ones(monkeypatch):
+    samples = []
+
+    def spy(result, problem, plan, sample, *rest):
+        samples.append(sample)
+        return with_times(result, problem, plan, sample, *rest)
+
+    monkeypatch.setattr(plan_cost, "with_times", spy)
+    instance = random_clock(2, 5, family="fixed", drop_cost=900, **RANDOM)
+    spvrp.solve(instance, iterations=50, searches=2, workers=1)
+    first, second, *stated = samples
+    assert first == second and stated and first not in stated

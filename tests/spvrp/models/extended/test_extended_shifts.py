@@ -16,6 +16,7 @@ from spvrp.backends import Backend
 from spvrp.data.itineraries import named, nodes_of
 from spvrp.evaluation.dispatcher import dispatcher_of
 from spvrp.evaluation.translation import fleet_of, problem_of
+from spvrp.methods.heuristic import extended
 from spvrp.models.extended import model, scenario_columns, stands
 from spvrp.models.extended.candidates import Candidates
 from spvrp.models.extended.terms import terms_of
@@ -154,3 +155,30 @@ def test_bounds_enclose_the_optimum_and_say_what_they_cover():
 def test_bounds_for_drivers_refuse_a_clock_by_name():
     with pytest.raises(spvrp.InputError, match=r"shifts.*random times under detour.*extended"):
         spvrp.bounds(tiny(1)[0], recourse="detour")
+
+
+def test_a_shift_too_short_for_any_driver_alone_leaves_the_dispatcher_a_plan(caplog):
+    """The vehicle stays at home, and an extra trip drives the 100 minutes."""
+    instance = spvrp.Instance.from_arrays(
+        [3], capacity=10, coordinates=[(0, 0), (50, 0)], shift_end=70, late_cost=2
+    )
+    result = spvrp.solve(instance, recourse="extended", iterations=20, workers=1)
+    assert result.expected_cost == pytest.approx(100 + 2 * 30)
+    assert "No shift is long enough" in caplog.text
+
+
+def test_the_search_also_starts_from_the_plan_on_means(monkeypatch):
+    """A driver alone would be late after a rescue, so takes two routes. The dispatcher's is not."""
+    monkeypatch.setattr(extended, "_search", lambda *_: [])
+    monkeypatch.setattr(extended, "MODEL_CUSTOMERS", 0)
+    instance = spvrp.Instance.from_arrays(
+        [5, spvrp.Discrete([4, 6], [0.8, 0.2])],
+        capacity=10,
+        coordinates=[(0, 0), (50, 0), (50, 0)],
+        shift_end=150,
+        vehicle_cost=10,
+    )
+    assert len(spvrp.solve(instance, iterations=2_000, workers=1).routes) == 2
+    result = spvrp.solve(instance, recourse="extended", iterations=20_000, workers=1)
+    assert len(result.routes) == 1
+    assert result.expected_cost == pytest.approx(10 + 100 + 0.2 * 100, abs=2)
