@@ -13,10 +13,12 @@ from spvrp.data.itineraries import Itinerary
 # In their order in a table.
 TIME_COLUMNS = (
     *("departure", "opens", "closes", "arrival", "arrival_from", "arrival_to", "late_probability"),
-    *("expected_wait", "expected_lateness", "finish", "finish_from", "finish_to", "shift_end"),
-    "finish_late_probability",
+    *("visit_probability", "expected_wait", "expected_lateness", "finish", "finish_from"),
+    *("finish_to", "shift_end", "finish_late_probability"),
 )
-_TIMES_OF_DAY = {name for name in TIME_COLUMNS if "late" not in name} - {"expected_wait"}
+_TIMES_OF_DAY = {
+    name for name in TIME_COLUMNS if "probability" not in name and "expected" not in name
+}
 
 
 class Dial(NamedTuple):
@@ -74,6 +76,8 @@ def add_times(result: Result, index: int, route: Itinerary, rows: list[dict[str,
         row |= _given(expected_lateness=round(stop.expected_lateness, 2) or None)
         if closes is not None and not instance.is_certain:
             row["late_probability"] = round(stop.late_probability, 4)
+        if instance.rules.recourse == "extended":
+            row["visit_probability"] = round(stop.visit_probability, 4)
     times = route_times(result, index, route)
     rows[0] |= _given(departure=times.pop("departure", None))
     rows[-1] |= times

@@ -12,12 +12,13 @@ from spvrp.data.itineraries import Itinerary, itineraries_of
 from spvrp.formats.stop_rows import place
 from spvrp.formats.stop_times import Dial
 from spvrp.reports.figures import ACCENT, INK, MUTED, canvas, inline_svg, label
-from spvrp.reports.text.times import chance, is_too_late, worst_late_risk
+from spvrp.reports.text.times import chance, is_too_late, leaves_stops, worst_late_risk
 
 ROWS_PER_PICTURE = 45  # what fits on a printed page
 MOST_STOPS = 1_200  # in all the timelines of a page
 WIDTH, ROW = 9.0, 0.2  # inches
 _LEFT, _RIGHT = 0.24, 0.87  # the time axis, as shares of the width
+_REACHED = 0.075  # the width of that column, which the axis gives up
 _ALARM = "#b42318"
 _STEPS = (5, 10, 15, 30, 60, 120, 180, 240, 360, 720)  # minutes between ticks
 # Half of the SVG's size, inside its tags. The page sets the font once.
@@ -49,6 +50,7 @@ class Row(NamedTuple):
     opens: float | None = None
     closes: float | None = None
     has_deadline: bool = False
+    is_stop: bool = False
 
 
 class Timelines:
@@ -63,6 +65,7 @@ class Timelines:
         # A shift far longer than the work would squeeze that into a corner.
         near = [t for t in shifts if t is not None and first - span / 2 <= t <= last + span / 2]
         self.limits = min([first, *near]) - span / 40, max([last, *near]) + span / 40
+        self.reached_width = _REACHED * leaves_stops(result)
 
     def shown(self) -> list[int]:
         """The routes' indices. Of a very large plan, those that are most often late."""
@@ -95,17 +98,18 @@ class Timelines:
             name, (opens, closes) = place(instance, node).get("name"), instance.window(node)
             words = f"{stop.id} {name}" if name and name != str(stop.id) else str(stop.id)
             task = "" if instance.is_customer(node) else "Reload at "
-            rows.append(Row(task + words, stop, opens, closes, closes is not None))
+            rows.append(Row(task + words, stop, opens, closes, closes is not None, True))
         end = "End" if details.end is None else f"End at {details.end}"
         return [*rows, Row(end, details.finish, has_deadline=route.vehicle.shift_end is not None)]
 
     def draw(self, axes: Any, route: Itinerary, rows: Sequence[Row], with_key: bool) -> None:
         """Row y lies at height y, counted down. Axes' own ticks would triple the time and size."""
         left, right = self.limits
-        per_width = (right - left) / (_RIGHT - _LEFT)
+        axis_end, time_end = _RIGHT - self.reached_width, 0.935 - self.reached_width
+        per_width = (right - left) / (axis_end - _LEFT)
         bottom = len(rows) - 0.3
         axes.set(position=(0, 0, 1, 1), ylim=(bottom, bottom - height(rows, with_key) / ROW))
-        axes.set_xlim(left - _LEFT * per_width, right + (1 - _RIGHT) * per_width)
+        axes.set_xlim(left - _LEFT * per_width, right + (1 - axis_end) * per_width)
         axes.set_axis_off()
 
         def write(share: float, y: float, words: str, align: str, **style: Any) -> None:
@@ -118,11 +122,16 @@ class Timelines:
         for time in ticks:
             words = self.dial.text(time) if self.dial.is_clock else f"{time:,.10g}"
             write(_LEFT + (time - left) / per_width, -1.1, words, "center", color=MUTED)
-        write(0.935, -1.1, "Time", "right", color=MUTED)
+        write(time_end, -1.1, "Time", "right", color=MUTED)
+        if self.reached_width:
+            write(0.935, -1.1, "Reached", "right", color=MUTED)
         write(0.995, -1.1, "Late", "right", color=MUTED)
         for y, row in enumerate(rows):
             write(0.005, y, label(row.words, 30), "left")
-            write(0.935, y, self.dial.text(row.arrival.arrival), "right")
+            write(time_end, y, self.dial.text(row.arrival.arrival), "right")
+            if self.reached_width and row.is_stop:
+                reached = chance(self.result.instance, row.arrival.visit_probability)
+                write(0.935, y, reached, "right")
             if row.has_deadline:
                 risk = row.arrival.late_probability
                 style = {"color": _ALARM, "weight": "bold"} if self._is_late(row) else {}

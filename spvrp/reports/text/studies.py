@@ -7,7 +7,8 @@ from typing import Any
 
 from spvrp.data.answers.bounds import Bounds
 from spvrp.data.answers.comparison import EXTENDED, MEAN_VALUE, Comparison
-from spvrp.errors import counted
+from spvrp.errors import counted, listing
+from spvrp.evaluation.lateness import STANDARD_ERRORS
 from spvrp.reports.text.fleets import plan_tables, vehicle_columns
 from spvrp.reports.text.formatting import heading, interval, number_format, table
 
@@ -86,10 +87,15 @@ def _lateness(comparison: Comparison) -> Iterator[str]:
     yield "The highest chance of being late: " + ", ".join(
         f"{risk:.1%} with {plan}" for plan, risk in risks.items()
     )
-    pairs = costs[costs["plan"] == MEAN_VALUE].merge(costs, on="instance", suffixes=("", "_other"))
-    is_later = pairs["worst_late_probability"] > pairs["worst_late_probability_other"]
-    if (is_later & (pairs["mean"] < pairs["mean_other"])).any():
-        yield f"The {MEAN_VALUE} plan, made on mean times, costs less but is late more often."
+    others = comparison.to_frame().query("difference_low > 0")  # clearly dearer than mean-value
+    pairs = costs[costs["plan"] == MEAN_VALUE].merge(others, on="instance", suffixes=("", "_other"))
+    own, other = pairs["worst_late_probability"], pairs["worst_late_probability_other"]
+    error = ((own * (1 - own) + other * (1 - other)) / pairs["days"]) ** 0.5
+    if safer := list(pairs["plan_other"][own - other > STANDARD_ERRORS * error].unique()):
+        yield (
+            f"The {MEAN_VALUE} plan, made on mean times, costs less but is late more often than "
+            f"{listing(safer)}."
+        )
 
 
 def _late_cells(row: Any) -> list[str]:

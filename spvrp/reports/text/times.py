@@ -25,6 +25,9 @@ def time_columns(result: Result) -> Columns:
     risks = [worst_late_risk(route) for route in routes]
     if any(risks) or (has_deadlines(instance) and not instance.is_certain):
         columns["late"] = [chance(instance, risk) for risk in risks]
+    if leaves_stops(result):
+        lasts = (route.stops[-1] for route in routes)
+        columns["all reached"] = [chance(instance, stop.visit_probability) for stop in lasts]
     return columns
 
 
@@ -47,11 +50,14 @@ def lateness_lines(simulation: Simulation) -> list[str]:
         return []
     if not lateness.day_rate:
         return ["Never late"]
+    at_stops = (
+        f"{lateness.stops_per_day:.2f} late stops, {lateness.minutes_per_day:,.1f} minutes late at "
+        "stops and "
+    ) * bool(lateness.stops_per_day)
     return [
         f"Late somewhere on {lateness.day_rate:.1%} of days, and at any one stop or shift's end "
         f"on at most {lateness.worst_rate:.1%}",
-        f"Per day: {lateness.stops_per_day:.2f} late stops, {lateness.minutes_per_day:,.1f} "
-        f"minutes late at stops and {lateness.overtime_per_day:,.1f} minutes of overtime",
+        f"Per day: {at_stops}{lateness.overtime_per_day:,.1f} minutes of overtime",
     ]
 
 
@@ -70,11 +76,15 @@ def stop_columns(instance: Instance, dial: Dial, rows: list[StopRow]) -> Columns
             return chance(instance, row["late_probability"])
         return f"by {row['expected_lateness']:,g}" if "expected_lateness" in row else ""
 
+    def reached(row: StopRow) -> str:
+        return chance(instance, row["visit_probability"]) if "visit_probability" in row else ""
+
     columns = {
         "window": [span(row, "opens", "closes") for row in rows],
         "arrival": [dial.text(row["arrival"]) if "arrival" in row else "" for row in rows],
         "5% to 95%": [span(row, "arrival_from", "arrival_to") for row in rows],
         "late": [late(row) for row in rows],
+        "reached": [reached(row) for row in rows],
     }
     return {name: cells for name, cells in columns.items() if any(cells)}
 
@@ -84,14 +94,19 @@ def worst_late_risk(route: RouteDetails) -> float:
     return max((stop.late_probability for stop in (*route.stops, route.finish) if stop), default=0)
 
 
+def leaves_stops(result: Result) -> bool:
+    """On some days a vehicle does not get to a stop, and the dispatcher takes over."""
+    return any(stop.visit_probability < 1 for route in result.route_details for stop in route.stops)
+
+
 def has_deadlines(instance: Instance) -> bool:
     return bool(instance.closes) or any(v.shift_end is not None for v in instance.vehicle_types)
 
 
-def chance(instance: Instance, late_risk: float) -> str:
+def chance(instance: Instance, probability: float) -> str:
     if instance.is_certain:
-        return "yes" if late_risk else "no"
-    return f"{late_risk:.1%}"
+        return "yes" if probability else "no"
+    return f"{probability:.1%}"
 
 
 def is_too_late(result: Result, late_risk: float) -> bool:

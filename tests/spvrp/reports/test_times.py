@@ -7,6 +7,7 @@ from dataclasses import replace
 from datetime import timedelta
 
 import openpyxl
+import pandas as pd
 import pytest
 from defusedxml import ElementTree
 from hypothesis import given, settings
@@ -260,13 +261,51 @@ def test_a_cheaper_plan_on_mean_times_is_shown_with_its_lateness(tmp_path):
     )
     text = str(spvrp.compare([instance], iterations=50, workers=1))
     assert re.search(r"chance of being late: [34]\d.\d% with mean-value, 0.0% with SP-TR", text)
-    assert "made on mean times, costs less but is late more often" in text
+    assert "made on mean times, costs less but is late more often than SP-TR." in text
     assert re.search(r"mean-value .* 102.43 \S+ 0.00 +[34]\d.\d% +0.[34]\d", text)
 
     spvrp.solve(instance, iterations=50, workers=1).save(tmp_path / "plan.html")
     page = (tmp_path / "plan.html").read_text("utf-8")
     assert re.search(r'"risky">[34]\d.\d% of days', page)
     assert "saving against" not in page and "search was too short" not in page
+
+
+def test_a_tie_is_not_called_cheaper_or_later():
+    def said(mean, low, risk):
+        costs = {"instance": "x", "plan": ["mean-value", "SP-TR"], "mean": [100, mean]}
+        costs |= {"ci_low": 99, "ci_high": 120, "days": 10_000, "late_stops_per_day": 0}
+        costs |= {"worst_late_probability": [risk, 0.04], "overtime_per_day": 0}
+        gap = {"instance": "x", "plan": "SP-TR", "baseline": "mean-value", "percent": mean - 100}
+        gap |= {"difference": mean - 100, "difference_low": low, "difference_high": 20}
+        tables = pd.DataFrame(costs), pd.DataFrame([gap]), pd.DataFrame([gap])
+        return "costs less but is late more often" in str(spvrp.Comparison(*tables, {}, 1, False))
+
+    assert said(110, 9, 0.3)
+    assert not said(100.001, -0.2, 0.3) and not said(110, 9, 0.0401)
+
+
+def test_the_dispatchers_plan_says_how_often_each_stop_is_reached(tmp_path):
+    """On one day in four a takes more than the load, and the vehicle stops there."""
+    instance = spvrp.Instance.from_arrays(
+        [spvrp.Joint([1, 1, 1, 11]), 2],
+        ids="ab",
+        capacity=10,
+        coordinates=[(0, 0), (30, 0), (50, 0)],
+        shift_start=480,
+        shift_end=600,
+        recourse="extended",
+    )
+    result = spvrp.evaluate(instance, [["a", "b"]])
+    assert re.search(r"all reached .*\n.* 0.0% +75.0% ", str(result))
+    rows = sheet_of(result, tmp_path / "plan.csv")
+    assert column(rows, "visit_probability") == ["1.0", "0.75"]
+    assert column(rows, "arrival") == ["08:30", "08:50"]
+    result.save(tmp_path / "plan.html")
+    page = (tmp_path / "plan.html").read_text("utf-8")
+    assert {"Reached", "75.0%"} <= set(texts(re.findall("<svg.*?</svg>", page, re.DOTALL)[1]))
+    assert "<td>08:50 to 08:50</td><td>75.0%</td>" in page and "A window holds" not in page
+    late = spvrp.simulate(instance, result, scenarios=200, workers=1, travel_cv=0.5)
+    assert re.search(r"Per day: [\d.]+ minutes of overtime", str(late))
 
 
 def test_the_deliveries_demo_fills_its_vans_and_keeps_its_promises():
