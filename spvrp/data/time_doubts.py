@@ -40,6 +40,11 @@ def _doubt_idle_options(instance: Instance) -> None:
             "nothing is random, so no plan may be late, whatever --late-cost is. To let plans "
             "pay for lateness, add --max-late-risk none."
         )
+    elif rules.max_late_risk == 0 and rules.has_random_times:
+        doubt(
+            "random times have no upper bound, so --max-late-risk 0 cannot be promised, and one "
+            "late day in the sample rules a plan out; allow a small chance, such as 0.001."
+        )
     services = [rules.service_time, *(site.service_time for site in instance.sites)]
     if rules.service_cv and not any([*services, *(instance.service_times or ())]):
         doubt("--service-cv changes nothing, since no stop takes time; add --service-time T.")

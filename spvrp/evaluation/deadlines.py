@@ -73,7 +73,8 @@ def _told(instance: Instance, node: int, miss: Miss) -> str:
         )
     limit, earliest = time_in_message(miss.limit), time_in_message(time)
     if instance.rules.has_random_times:
-        chance = f"with a chance of {1 - miss.chance:.1%} at best"
+        best = f"{1 - miss.chance:.1%}" if miss.chance >= 0.001 else "just under 100%"
+        chance = f"with a chance of {best} at best"
         if miss.kind == WINDOW:
             return f"{customer} closes at {limit}, and is reached by then {chance}"
         return f"a route to {customer} keeps to the shift's end at {limit} {chance}"

@@ -137,3 +137,10 @@ def test_a_proof_names_just_those_that_no_order_of_stops_reaches(seed):
 def test_under_a_dispatcher_a_short_shift_proves_nothing():
     assert verdict(star(None, shift_end=100))
     assert verdict(star(None, shift_end=100, recourse="extended")) is None
+
+
+def test_a_tiny_chance_of_being_late_is_not_rounded_away(caplog):
+    instance = star([90, None, None], travel_cv=0.2, max_late_risk=0)
+    assert verdict(instance) is None
+    assert "is reached by then with a chance of just under 100% at best" in caplog.text
+    assert "--max-late-risk 0 cannot be promised" in "".join(spvrp.check(instance).doubts)
