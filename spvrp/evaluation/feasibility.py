@@ -18,7 +18,7 @@ from spvrp.data.itineraries import engine_route
 from spvrp.errors import NoPlanError, counted, listing
 from spvrp.evaluation.deadlines import explained, least_misses
 from spvrp.evaluation.violations import limit_source
-from spvrp.evaluation.ways import shortest_ways
+from spvrp.evaluation.ways import has_direct_roads, shortest_ways
 
 log = logging.getLogger("spvrp")
 
@@ -49,10 +49,12 @@ def _check_in_time(instance: Instance, customers: dict[Vehicle, list[int]]) -> N
     if misses := least_misses(instance, customers):
         sure = "almost certainly " * instance.rules.has_random_times
         raise NoPlanError(f"{sure}no feasible plan exists: {explained(instance, misses, direct)}")
-    log.warning(
-        f"There may be no plan. On a direct trip, {explained(instance, direct, direct)}. "
-        "A way past other customers may do better, so the search goes ahead."
-    )
+    has_roads = {vehicle: has_direct_roads(instance, vehicle) for vehicle in customers}
+    if direct := {node: miss for node, miss in direct.items() if has_roads[miss.vehicle][node]}:
+        log.warning(
+            f"There may be no plan. On a direct trip, {explained(instance, direct, direct)}. "
+            "A way past other customers may do better, so the search goes ahead."
+        )
 
 
 def least_vehicles(instance: Instance) -> int:

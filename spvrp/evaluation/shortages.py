@@ -12,6 +12,7 @@ from spvrp.data.instance import Instance
 from spvrp.errors import counted, listing
 from spvrp.evaluation.feasibility import SLACK, day_loads, least_vehicles
 from spvrp.evaluation.translation import service_times_of, vehicle_of
+from spvrp.evaluation.ways import has_direct_roads
 
 
 def doubt_shortages(instance: Instance) -> None:
@@ -75,7 +76,8 @@ def _in_time(instance: Instance, vehicle: Vehicle) -> Flags:
     start = np.fmax((vehicle.shift_start or 0) + there, opens)
     end = start + service_times_of(instance) + back
     shift_end = math.inf if vehicle.shift_end is None else vehicle.shift_end
-    return ~(start > closes + ON_TIME) & (end <= shift_end + ON_TIME)
+    in_time = ~(start > closes + ON_TIME) & (end <= shift_end + ON_TIME)
+    return in_time | ~has_direct_roads(instance, vehicle)[customers]
 
 
 def _there_and_back(instance: Instance, vehicle: Vehicle, matrix: Floats) -> tuple[Floats, Floats]:

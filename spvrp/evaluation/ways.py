@@ -4,7 +4,9 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from scenarios.arrays import Floats
+from scenarios.arrays import Flags, Floats
+from spvrp.data.fleet import Vehicle
+from spvrp.data.instance import Instance
 
 
 def shortest_ways(weights_from: Callable[[int], Floats], source: int) -> Iterator[tuple[int, int]]:
@@ -23,3 +25,10 @@ def shortest_ways(weights_from: Callable[[int], Floats], source: int) -> Iterato
         waiting[nearest], reach[nearest] = False, np.inf
         better = (onwards < reach) & waiting
         reach[better], before[better] = onwards[better], nearest
+
+
+def has_direct_roads(instance: Instance, vehicle: Vehicle) -> Flags:
+    """Per node, from the start and to the end. Without them a direct trip says nothing."""
+    there = instance.distances[vehicle.start]
+    back = 0 if vehicle.end is None else instance.distances[:, vehicle.end]
+    return np.maximum(there, back) < (instance.no_road or np.inf)

@@ -144,3 +144,12 @@ def test_a_tiny_chance_of_being_late_is_not_rounded_away(caplog):
     assert verdict(instance) is None
     assert "is reached by then with a chance of just under 100% at best" in caplog.text
     assert "--max-late-risk 0 cannot be promised" in "".join(spvrp.check(instance).doubts)
+
+
+@pytest.mark.parametrize(("closes", "possible"), [(25, True), (15, False)])
+def test_a_missing_direct_road_is_no_sign_of_lateness(write, caplog, closes, possible):
+    customers = write("c.csv", f"id,demand,closes (min)\ndepot,,\nA,1,\nB,1,{closes}\n")
+    roads = write("m.csv", ",depot,A,B\ndepot,0,10,\nA,10,0,10\nB,20,10,0\n")
+    instance = spvrp.read_instance(customers, matrix=roads, capacity=5)
+    assert (verdict(instance) is None) == possible
+    assert "no plan" not in caplog.text + "".join(spvrp.check(instance).doubts)
