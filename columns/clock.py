@@ -6,8 +6,12 @@ A problem with a clock also has an operation, and a head's window is its type's 
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from scenarios.arrays import Floats, Records
+import numpy as np
+
+from scenarios.arrays import Floats, Ints, Records
 from scenarios.jit.compiled import Function, either
+
+WAIT_WEIGHT = 0.2  # of a minute's wait, against one of lateness (Vidal et al., 2013)
 
 
 class Days(NamedTuple):
@@ -32,10 +36,24 @@ class Clock(NamedTuple):
     traffic_cv: float
     service_cv: float
     reserve: float  # standard deviations of an arrival that the limit on risk calls for
-    typical_time: float  # from one customer to the next
+    leg_time: float  # of a typical leg
+    typical_time: float  # with a service
     reversible: bool  # only depots have hours
     counts_duration: bool  # some type pays for it, or has a limit
     days: Days
+
+
+def mismatch(clock: Clock, service: Floats, rows: Ints) -> Floats:
+    """Row x node: the minutes by which their windows keep one from following the other."""
+    opens, closes = (clock.windows[name][: len(service)] for name in ("opens", "closes"))
+    own, others = rows[:, None], np.arange(len(service))
+
+    def in_order(first: Any, second: Any, times: Floats) -> Floats:
+        busy = service[first] + clock.pace * times[rows, : len(service)]
+        wait, late = opens[second] - busy - closes[first], opens[first] + busy - closes[second]
+        return np.maximum(0, np.maximum(WAIT_WEIGHT * wait, late))
+
+    return np.minimum(in_order(own, others, clock.times), in_order(others, own, clock.times_to))
 
 
 def by_clock(without: Function, with_clock: Callable[..., Any], hot: bool = True) -> Function:

@@ -11,7 +11,7 @@ from columns.clock import Clock, Days
 from columns.operation import customers_on
 from columns.operation_tables import with_heads
 from columns.policies import DETOUR, TRADITIONAL
-from columns.problem import Problem, both_ways, customer_count
+from columns.problem import Problem, both_ways, customer_count, with_neighbours
 from columns.routes import Routes
 from scenarios.arrays import Floats, records
 from scenarios.clock import lognormal
@@ -74,7 +74,7 @@ def with_clock(
     has_hours = (hours != (0, math.inf)).any(axis=1)
     has_hours[np.union1d(operation.types["start"], operation.types["end"].clip(0))] = False
     nearest = np.take_along_axis(times[customers], problem.neighbours[1:, :6].astype(int), axis=1)
-    typical_time = pace * np.median(nearest) + problem.nodes["service"][customers].mean()
+    leg_time = pace * float(np.median(nearest) or np.median(times[0])) or 1.0
     clock = Clock(
         times,
         times_to,
@@ -84,12 +84,13 @@ def with_clock(
         max_risk if max_risk < 1 else math.inf,
         *variation,
         reserve=_reserve(variation, max_risk),
-        typical_time=float(typical_time or pace * np.median(times[0]) or 1.0),
+        leg_time=leg_time,
+        typical_time=leg_time + float(problem.nodes["service"][customers].mean()),
         reversible=not has_hours.any(),
         counts_duration=any(s.time_cost or s.max_duration < math.inf for s in shifts),
         days=_days(problem, demands, variation),
     )
-    return problem._replace(clock=clock)
+    return with_neighbours(problem._replace(clock=clock))
 
 
 def with_wider_margins(problem: Any, routes: Routes) -> Problem:

@@ -1,21 +1,22 @@
 """A routing problem as arrays that kernels can read. Node 0 is the depot."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from columns.clock import Clock
+from columns.clock import Clock, mismatch
 from columns.demand.arrays import FINE_GRID, Demand, demand_arrays, spacing
 from columns.demand.loads import NEGLIGIBLE, Loads, load_grid, no_loads
 from columns.policies import RESTOCKING
-from scenarios.arrays import Flags, Floats, Records, Stops, records
+from scenarios.arrays import Flags, Floats, Ints, Records, Stops, records
 from scenarios.distributions import Distribution
 from scenarios.jit.compiled import dual
 from scenarios.reloading import DEPOT, OPEN, round_trip_cost
 
 NEIGHBOURS = 100
+MISMATCH_WEIGHT = 0.6  # of a minute by which two windows clash, against one of driving
 FAR = 100  # times the usual distance, beyond which an entry is taken for a missing road
 
 
@@ -143,17 +144,31 @@ def restricted(problem: Problem, nodes: Stops) -> Problem:
     distance = _read_only(problem.distance.take(nodes, 0).take(nodes, 1))
     distance_to = distance if problem.symmetric else _read_only(distance.T)
     demand, loads, own = problem.demand, problem.loads, nodes[nodes <= customer_count(problem)]
-    block = slice(len(own))
-    return problem._replace(
+    smaller = problem._replace(
         distance=distance,
         distance_to=distance_to,
-        neighbours=_nearest(distance[block, block], distance_to[block, block]),
+        neighbours=problem.neighbours[own],
         nodes=problem.nodes[nodes],
         demand=demand._replace(components=demand.components[own], scenarios=demand.scenarios[own]),
         loads=loads._replace(tables=loads.tables[own]) if loads.full else loads,
         operation=problem.operation and _restricted_operation(problem.operation, nodes, own),
         clock=problem.clock and _restricted_clock(problem, nodes, distance, distance_to),
     )
+    return with_neighbours(smaller)
+
+
+def with_neighbours(problem: Problem) -> Problem:
+    """Found afresh. Customers whose windows clash count as further apart."""
+    own, clock = slice(len(problem.neighbours)), problem.clock
+
+    def apart(rows: Ints) -> Floats | float:
+        if clock is None or clock.reversible:
+            return 0.0
+        speed = problem.typical_leg / clock.leg_time
+        return MISMATCH_WEIGHT * speed * mismatch(clock, problem.nodes["service"][own], rows)
+
+    distances = problem.distance[own, own], problem.distance_to[own, own]
+    return problem._replace(neighbours=_nearest(*distances, apart))
 
 
 def _restricted_clock(problem: Any, nodes: Stops, times: Floats, times_to: Floats) -> Clock:
@@ -201,7 +216,10 @@ def customer_count(problem: Problem) -> int:
 
 def leg_cost(problem: Problem) -> float:
     """Of a typical leg. It is the unit of a search's temperature."""
-    return problem.typical_leg * (problem.vehicle.distance_cost or 1.0)
+    cost = problem.typical_leg * problem.vehicle.distance_cost
+    if problem.clock is not None:
+        cost += problem.clock.leg_time * float(problem.clock.windows["time_cost"].max())
+    return cost or problem.typical_leg
 
 
 def most_stops(problem: Problem, load: float) -> int:
@@ -230,11 +248,13 @@ def _least_positive(values: Floats) -> float:
     return float(values[values > 0].min()) if (values > 0).any() else 0.0
 
 
-def _nearest(distance: Floats, distance_to: Floats) -> Stops:
+def _nearest(
+    distance: Floats, distance_to: Floats, apart: Callable[[Ints], Floats | float] = lambda _: 0.0
+) -> Stops:
     count = min(NEIGHBOURS, len(distance) - 1)
     neighbours = np.zeros((len(distance), count), np.uint16)
     for rows in np.array_split(np.arange(1, len(distance)), 1 + len(distance) // 128):
-        there_and_back = distance[rows] + distance_to[rows]
+        there_and_back = distance[rows] + distance_to[rows] + apart(rows)
         there_and_back[:, 0], there_and_back[np.arange(len(rows)), rows] = np.inf, -1
         nearest = np.argpartition(there_and_back, count - 1)[:, :count]
         order = np.lexsort((nearest, np.take_along_axis(there_and_back, nearest, 1)))

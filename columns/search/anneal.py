@@ -40,6 +40,7 @@ from scenarios.jit.compiled import inline, inner, kernel
 from scenarios.jit.randomness import Random, random_state, uniform
 
 MEAN_REMOVED = 10
+WINDOW_HEAT = 3  # windows bar most short legs, so a change is this much dearer
 POOL_MARGIN = 0.02  # plans this close to the best give their routes to the pool
 PENALTY_PACE = 0.1  # its relative change in as many iterations as there are customers
 LEAST_LEGS, LEAST_SHARES = 0.1, 2  # the penalty stays above both; see `Annealer`
@@ -121,7 +122,8 @@ class Annealer:
 
     def run(self, iterations: int, temperature: float) -> None:
         """`temperature` is in units of a typical leg's cost."""
-        heat = temperature * leg_cost(self.problem)
+        has_windows = self.problem.clock is not None and not self.problem.clock.reversible
+        heat = temperature * leg_cost(self.problem) * (WINDOW_HEAT if has_windows else 1)
         _search(self.problem, self.state, _NONE.stops, _NONE.starts, iterations, heat)
 
     @property

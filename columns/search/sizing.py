@@ -15,7 +15,7 @@ import numpy as np
 from scipy import special
 
 from columns.costing.cost import evaluate_as_written
-from columns.operation import customers_on, first_head
+from columns.operation import customers_on, first_head, without_clock
 from columns.problem import Fleet, Problem, customer_count, usual_round_trips
 from columns.routes import Routes
 
@@ -30,7 +30,7 @@ def promising_size(problem: Problem, plan: Routes, fleet: Fleet) -> int:
         return fleet.least
     nodes, count = problem.nodes[: customer_count(problem) + 1], len(plan)
     load, variance = nodes["mean"].sum(), nodes["variance"].sum()
-    figures = evaluate_as_written(problem, plan)
+    figures = evaluate_as_written(without_clock(problem), plan)
     failures = sum(route.risk for route in figures)
     if not failures or not variance:
         return fleet.least

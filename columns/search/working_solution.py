@@ -111,9 +111,8 @@ def _working_operation(problem: Any, shape: tuple[int, int]) -> WorkingOperation
         in_order=bool,  # the unplaced customers keep theirs
         sparing=bool,  # the last of them stays out if it may
         thorough=bool,  # routes try other depots, and close if they do not pay
-        caution=float,  # the share of the clock's reserve that an insertion keeps
     )
-    steering[["recourse", "thrift", "greed", "thorough", "caution"]] = 1
+    steering[["recourse", "thrift", "greed", "thorough"]] = 1
     steering["excess"], steering["largest"] = 1e3 * problem.nodes["round_trip"].max(), np.inf
     layers = 1 + problem.operation.trips * (problem.operation.trips < shape[1])
     return WorkingOperation(

@@ -101,7 +101,7 @@ def _time_alone(problem: Any, head: int, customer: int) -> tuple[float, float]:
     clock, typed = problem.clock, for_type(problem, head)
     at = driven(clock, starting(clock.windows[head].opens), clock.times_to[customer, head])
     at = _onwards(typed, served(typed, at, customer), customer, head, problem.operation.end_empty)
-    warp, lateness, duration = joined(clock, at, starting(-clock.windows[head].closes), 1.0)
+    warp, lateness, duration = joined(clock, at, starting(-clock.windows[head].closes))
     return priced(clock, head, warp, lateness, duration)
 
 
@@ -126,15 +126,15 @@ def _by_site(typed: Any, at: Progress, stop: int, following: int) -> Progress:
 def _rise(typed: Any, solution: Any, slot: int, after: int, at: Progress) -> tuple[float, float]:
     """If the vehicle reaches the position behind `after` like this."""
     clock, route, stops = typed.clock, solution.slots[slot], solution.stops[slot]
-    due, caution = entry(solution, slot, after + 1, DUE), solution.operation.steering[0].caution
-    warp, lateness, duration = joined(clock, at, due, caution)
+    due = entry(solution, slot, after + 1, DUE)
+    warp, lateness, duration = joined(clock, at, due)
     if route.warp or lateness:
         was, reloads = (
             entry(solution, slot, after, LEAVING),
             solution.clock.sites[slot, after] != NOWHERE,
         )
         was = _onwards(typed, was, wide(stops[after]), wide(stops[after + 1]), reloads)
-        old_warp, old_lateness, _ = joined(clock, was, due, caution)
+        old_warp, old_lateness, _ = joined(clock, was, due)
         warp, lateness = max(0.0, warp - old_warp), max(0.0, lateness - old_lateness)
     shift, scale = clock.windows[stops[0]], clock.typical_time
     over = warp / scale + (LEAST_EXCESS if warp and not route.warp else 0.0)

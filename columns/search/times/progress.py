@@ -76,12 +76,10 @@ def admitted(clock: Any, at: Progress, opens: float, closes: float, warps: bool)
 
 
 @inline
-def joined(
-    clock: Any, head: Progress, tail: Progress, caution: float
-) -> tuple[float, float, float]:
+def joined(clock: Any, head: Progress, tail: Progress) -> tuple[float, float, float]:
     """The warp and the lateness up to where the two meet, and the whole route's duration."""
     gap, sd = head.mean + tail.mean, _sd(head.shared + tail.shared, head.own + tail.own)
-    over = max(0.0, gap + caution * clock.reserve * sd) if is_limited(clock) else 0.0
+    over = max(0.0, gap + clock.reserve * sd) if is_limited(clock) else 0.0
     lateness = _mean_above(gap, sd) if clock.late_cost else 0.0
     duration = 0.0
     if clock.counts_duration:

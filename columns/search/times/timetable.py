@@ -72,7 +72,7 @@ def walk(problem: Any, solution: Any, slot: int, head: int, row: int) -> tuple[f
             site = open_site(typed, at, stop, own.end)
         table.sites[row, position] = site
     at = way(typed, at, here, site, own.end)
-    return joined(clock, at, starting(-clock.windows[head].closes), 1.0)
+    return joined(clock, at, starting(-clock.windows[head].closes))
 
 
 @inline
