@@ -80,6 +80,11 @@ class Annealer:
         vehicle, round_trips, leg = problem.vehicle, usual_round_trips(problem), leg_cost(problem)
         # At first, serving one more customer must not be worth breaking a limit.
         opening = round_trips.max() + vehicle.fixed_cost + leg
+        if (clock := problem.clock) is not None:  # a route is often late by only a little
+            time_cost = (
+                clock.windows["time_cost"].max() * clock.pace * 2 * np.median(clock.times[0])
+            )
+            opening = (opening + time_cost) / LEAST_EXCESS
         score["penalty"] = penalty or opening + dearest_drop(problem) / LEAST_EXCESS
         # Below a customer's share of a route, overloading pays, and routes merge and split wildly.
         share = (

@@ -37,13 +37,20 @@ def schedule(problem: Problem, iterations: float, workers: int) -> list[Round]:
     return rounds and [*rounds, last]
 
 
+def _chooses_vehicles(problem: Problem) -> bool:
+    """A clock alone makes an operation, but leaves no such choice."""
+    if (operation := problem.operation) is None or problem.clock is None:
+        return operation is not None
+    return len(operation.types) > 1 or operation.trips > 1 or operation.droppable
+
+
 def _coolings(problem: Problem, iterations: float) -> int:
     """A cooling settles early on its vehicles, and with random demand on its number of routes.
     Where those are open, several short ones and the model find more than one long one does."""
     customers = customer_count(problem)
     settled = iterations / max(LEAST_COOLING, customers**3 / CUBE_PER_ITERATION)
     short = iterations / (ITERATIONS_PER_CUSTOMER * customers)
-    is_open = problem.operation is not None or not problem.certain
+    is_open = _chooses_vehicles(problem) or not problem.certain
     if is_open and customers <= MEDIUM and short >= FEWEST_SHORT:
         return min(MOST_ROUNDS, round(max(settled, min(short, MOST_SHORT))))
     if customers > SMALL and settled < ENOUGH_COOLINGS:

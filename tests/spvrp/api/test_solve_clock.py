@@ -158,6 +158,12 @@ def test_a_rescue_alone_can_break_a_promise():
     assert bold.route_details[0].stops[1].late_probability == pytest.approx(0.2, abs=0.01)
 
 
+def test_a_short_search_gives_up_a_route_that_is_a_little_too_risky():
+    demands, points = [5, spvrp.Discrete([4, 6], [0.8, 0.2])], [(0, 0), (50, 0), (50, 0)]
+    instance = spvrp.Instance.from_arrays(demands, capacity=10.5, coordinates=points, shift_end=150)
+    assert spvrp.solve(instance, iterations=100, workers=1, vehicle_cost=10).routes == [[1], [2]]
+
+
 def test_a_planned_reload_goes_to_a_tip_that_is_open():
     count = 12
     points = [(0, 0), *((20 + k, 0) for k in range(count)), (25, 1), (25, 15)]
