@@ -6,6 +6,7 @@ python scripts/versus.py DATA fixed     both against the best known values
 
 PyVRP's time to read the file is not counted. Its best plan by expected cost is, if any keeps to
 the limits. Options that this script does not know, such as --travel-cv 0.25, change the problem.
+Those after --then change it further, for a second comparison with the same plans of PyVRP's.
 """
 
 import argparse
@@ -34,10 +35,9 @@ CAUTIONS = {
 FRESH_DAYS = 200_000
 
 
-def pyvrp_cost(
+def pyvrp_plans(
     instance: spvrp.Instance, cautions: list[Caution], seconds: float
-) -> tuple[float, Caution]:
-    """The cost of PyVRP's best plan, each route in its better direction, and its caution."""
+) -> list[tuple[list[list[int]], Caution]]:
     cores = worker_count(None)
     each = seconds / math.ceil(len(cautions) / cores)
     with ProcessPoolExecutor(cores) as processes:
@@ -45,12 +45,15 @@ def pyvrp_cost(
             processes.submit(pyvrp_routes, instance, caution, seed, each)
             for seed, caution in enumerate(cautions)
         ]
-    problem, costs = problem_of(instance), []
-    for plan in (Routes.of(run.result()) for run in runs):
-        turn_and_cost(problem, plan)
-        result = cost_routes(instance, problem, plan.to_lists())
-        costs.append(math.inf if result.violations else result.expected_cost)
-    return min(zip(costs, cautions, strict=True))
+    return [(run.result(), caution) for run, caution in zip(runs, cautions, strict=True)]
+
+
+def cost_of(instance: spvrp.Instance, routes: list[list[int]]) -> float:
+    """With each route in its better direction, and leaving at its best time."""
+    problem, plan = problem_of(instance), Routes.of(routes)
+    turn_and_cost(problem, plan)
+    result = cost_routes(instance, problem, plan.to_lists())
+    return math.inf if result.violations else result.expected_cost
 
 
 def worst_lateness(instance: spvrp.Instance, answer: dict[str, Any]) -> float:
@@ -76,32 +79,35 @@ def main() -> None:
     parser.add_argument("--set", choices=("large", "fleets", "depots", "windows"), default="large")
     parser.add_argument("--match", help="a regular expression for the file")
     parser.add_argument("--time-limit", type=float, default=60)
-    given, changes = parser.parse_known_args()
-    changes += ["--demand", "poisson" if given.kind == "poisson" else "fixed"]
-    changes += ["--recourse", "detour"]
-    gaps = []
-    for case in published_cases(
-        given.data, given.set, given.match or "/X-" * (given.set == "large")
-    ):
-        path, *words = case_arguments(given.data, case) + changes
-        instance = spvrp.read_instance(str(path), **keywords(words))
-        theirs, caution = pyvrp_cost(instance, CAUTIONS[given.kind], given.time_limit)
-        print(f"{Path(str(path)).stem:14} PyVRP {theirs:9.1f} at {caution}", end=" ")
-        ours = command("solve", path, *words, "--time-limit", given.time_limit, may_fail=True)
-        if not ours:
-            print("  spvrp has no plan", flush=True)
-            continue
-        reference = float(case["value"]) if given.kind == "fixed" else theirs
-        gap = [100 * (cost / reference - 1) for cost in (theirs, ours["expected_cost"])]
-        gaps += [gap] * (theirs < math.inf)
-        print(
-            f"{gap[0]:+.2f}%   spvrp {ours['expected_cost']:9.1f} {gap[1]:+.2f}% "
-            f"in {ours['wall']:.1f} s and {ours['megabytes']:.0f} MB"
-            + (f", late on {worst_lateness(instance, ours):.2%}" if given.kind == "padded" else ""),
-            flush=True,
-        )
-    theirs, our_gap = map(mean, zip(*gaps, strict=True))
-    print(f"mean gap where both have a plan: PyVRP {theirs:+.3f}%, spvrp {our_gap:+.3f}%")
+    given, words = parser.parse_known_args()
+    common = ["--demand", "poisson" if given.kind == "poisson" else "fixed", "--recourse", "detour"]
+    changes, *further = (part.split() for part in " ".join(words).split("--then"))
+    variants = [common + changes + more for more in ([], *further)]
+    gaps: list[list[list[float]]] = [[] for _ in variants]
+    match = given.match or "/X-" * (given.set == "large")
+    for case in published_cases(given.data, given.set, match):
+        path, *own = case_arguments(given.data, case)
+        read = [spvrp.read_instance(str(path), **keywords([*own, *each])) for each in variants]
+        plans = pyvrp_plans(read[0], CAUTIONS[given.kind], given.time_limit)
+        for instance, options, found in zip(read, variants, gaps, strict=True):
+            theirs, caution = min((cost_of(instance, plan), caution) for plan, caution in plans)
+            print(f"{Path(str(path)).stem:14} PyVRP {theirs:9.1f} at {caution}", end=" ")
+            arguments = path, *own, *options, "--time-limit", given.time_limit
+            if not (ours := command("solve", *arguments, may_fail=True)):
+                print("  spvrp has no plan", flush=True)
+                continue
+            reference = float(case["value"]) if given.kind == "fixed" else theirs
+            gap = [100 * (cost / reference - 1) for cost in (theirs, ours["expected_cost"])]
+            found += [gap] * (theirs < math.inf)
+            late = f", late on {worst_lateness(instance, ours):.2%}" if ours["ci95"] else ""
+            print(
+                f"{gap[0]:+.2f}%   spvrp {ours['expected_cost']:9.1f} {gap[1]:+.2f}% "
+                f"in {ours['wall']:.1f} s and {ours['megabytes']:.0f} MB{late}",
+                flush=True,
+            )
+    for found in gaps:
+        theirs, our_gap = map(mean, zip(*found, strict=True))
+        print(f"mean gap where both have a plan: PyVRP {theirs:+.3f}%, spvrp {our_gap:+.3f}%")
 
 
 if __name__ == "__main__":
