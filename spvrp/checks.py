@@ -1,7 +1,7 @@
 """Checks of single arguments, with messages that name the option."""
 
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from numbers import Integral, Real
 
 from spvrp.errors import InputError
@@ -37,6 +37,18 @@ def check_count(
         return
     wanted = f"of at least {least}" if most == 2**63 - 1 else f"from {least} to {most:,}"
     raise InputError(f"{spelled(name)} must be a whole number {wanted}, not {value!r}")
+
+
+def check_span(opens: float | None, closes: float | None, names: Sequence[str]) -> None:
+    """`names` are what messages call the two."""
+    for name, time in zip(names, (opens, closes), strict=True):
+        if time is not None:
+            check_amount(name, time)
+    if opens is not None and closes is not None and closes < opens:
+        raise InputError(
+            f"{names[1]} ({closes:g}) is before {names[0]} ({opens:g}); swap them, or count on "
+            "past midnight, as in 26:00 or 1560 minutes"
+        )
 
 
 def check_choice(name: str, value: object, choices: Collection[str]) -> None:

@@ -60,7 +60,7 @@ def try_route(
     )
     if rise == math.inf:
         return Place(math.inf, 0, over, 0, 0)
-    time_cost, late = delay(problem, solution, customer, slot, after, added)
+    time_cost, late = delay(problem, solution, customer, slot, after, _heeded(weights, added))
     if limits_recourse(problem):
         count = failures(problem, route.load, route.variance)
         rescues = rescue_length(problem, recourse(problem, solution, slot, False), count)
@@ -161,7 +161,8 @@ def _least_rise(
             timed = rise + penalised(weights, least_delay(problem, solution, customer, slot, after))
             if timed < least:
                 timed = rise + penalised(
-                    weights, delay(problem, solution, customer, slot, after, failing)
+                    weights,
+                    delay(problem, solution, customer, slot, after, _heeded(weights, failing)),
                 )
             if timed < least:
                 least, best = timed, (rise, detour, after)
@@ -174,6 +175,12 @@ def _least_rise(
             extra += (passed.round_trip - node.round_trip) * (added - added_before)
             added = added_before
     return best
+
+
+@inline
+def _heeded(weights: Weights, failures: float) -> float:
+    """The time that added failures take is a crude estimate, so its weight varies widely."""
+    return failures * weights.recourse**3
 
 
 @inline

@@ -6,8 +6,8 @@ from dataclasses import asdict, dataclass, replace
 from os import PathLike, fspath
 from typing import Any
 
-from spvrp.checks import check_amount, check_count
-from spvrp.data.hours import Times, check_span
+from spvrp.checks import check_amount, check_count, check_span
+from spvrp.data.hours import Times
 from spvrp.data.ids import Id, Nodes, as_id
 from spvrp.data.rules import Rules
 from spvrp.errors import InputError, listing, located

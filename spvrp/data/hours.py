@@ -1,13 +1,11 @@
 """Opening hours, in minutes after midnight or any other unit that the travel times share."""
 
 import math
-from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from scenarios.arrays import Floats
-from spvrp.checks import check_amount
 from spvrp.data.clock_times import as_time
 from spvrp.errors import InputError
 
@@ -41,18 +39,6 @@ def entries(given: Any) -> list[Any]:
 def _is_blank(value: Any) -> bool:
     """Also NaN and its like in pandas, of which NA cannot be compared."""
     return str(value).strip() in ("", "nan", "NaT", "<NA>")
-
-
-def check_span(opens: float | None, closes: float | None, names: Sequence[str]) -> None:
-    """`names` are what messages call the two."""
-    for name, time in zip(names, (opens, closes), strict=True):
-        if time is not None:
-            check_amount(name, time)
-    if opens is not None and closes is not None and closes < opens:
-        raise InputError(
-            f"{names[1]} ({closes:g}) is before {names[0]} ({opens:g}); swap them, or count on "
-            "past midnight, as in 26:00 or 1560 minutes"
-        )
 
 
 def cut_to_tenths(values: Floats) -> Floats:

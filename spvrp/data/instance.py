@@ -12,7 +12,7 @@ import numpy as np
 
 from scenarios.arrays import Floats
 from scenarios.distributions import Distribution, Joint
-from spvrp.checks import check_amount, check_number
+from spvrp.checks import check_amount, check_number, check_span
 from spvrp.data.clock_times import as_length
 from spvrp.data.demand import around_means, as_distributions
 from spvrp.data.distances import MAX_DISTANCE, checked_array, checked_matrix, from_coordinates
@@ -29,7 +29,7 @@ from spvrp.data.fleet import (
     within_hours,
 )
 from spvrp.data.history import History
-from spvrp.data.hours import Times, by_node, check_span, cut_to_tenths, entries
+from spvrp.data.hours import Times, by_node, cut_to_tenths, entries
 from spvrp.data.ids import Id, Nodes, as_id, own_ids
 from spvrp.data.rules import RULE_NAMES, Rules, in_minutes
 from spvrp.errors import InputError, listing, located

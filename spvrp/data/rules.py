@@ -4,9 +4,8 @@ from dataclasses import asdict, dataclass, fields
 from typing import Any
 
 from columns.policies import POLICIES
-from spvrp.checks import check_choice, check_count, check_number, flag
+from spvrp.checks import check_choice, check_count, check_number, check_span, flag
 from spvrp.data.clock_times import as_length, as_time
-from spvrp.data.hours import check_span
 from spvrp.errors import InputError
 
 RECOURSES = (*POLICIES, "extended")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scenarios.arrays import Floats
-from spvrp.data.hours import check_span
+from spvrp.checks import check_span
 from spvrp.errors import InputError
 
 LARGEST = 1e12

@@ -7,8 +7,8 @@ import numpy as np
 
 from scenarios.arrays import Floats
 from scenarios.distributions import Discrete, Distribution, Fixed, Normal, Poisson, Uniform
+from spvrp.checks import check_span
 from spvrp.data.distances import round_nearest
-from spvrp.data.hours import check_span
 from spvrp.data.ids import own_ids
 from spvrp.data.instance import check_customer_count
 from spvrp.errors import InputError, listing, located

@@ -64,13 +64,13 @@ def _delay(
     )
     at = served(typed, at, customer)
     if failing:
-        at = paused(clock, at, failing * rescue_time(typed, customer), 0.0, 0.0)
+        at = paused(clock, at, 0.0, failing, rescue_time(typed, customer))
     ends_empty = after == solution.slots[slot].size and solution.clock.sites[slot, after] != NOWHERE
     at = _onwards(typed, at, customer, wide(stops[after + 1]), ends_empty)
     return _rise(typed, solution, slot, after, at)
 
 
-# For a customer who adds so many failures.
+# For a customer who adds so many failures. They count as its own, though most happen later on.
 delay = by_clock(_nothing, _delay)
 
 
