@@ -4,8 +4,6 @@ import re
 from datetime import time, timedelta
 from typing import Any
 
-import numpy as np
-
 from spvrp.errors import InputError
 
 HOUR, NOON, DAY = 60, 720, 1_440
@@ -67,7 +65,7 @@ def length_of_time(text: str) -> float | None:
 
 def as_time(name: str, value: Any, is_end: bool = False) -> Any:
     """An argument's minutes after midnight. A value of another type is left to be checked."""
-    if not isinstance(value, str | time | timedelta | np.timedelta64):
+    if not (isinstance(value, str | time | timedelta) or _is_numpys(value)):
         return value
     text = _text(value)
     minutes = time_of_day(text)
@@ -85,7 +83,7 @@ def as_time(name: str, value: Any, is_end: bool = False) -> Any:
 
 def as_length(name: str, value: Any) -> Any:
     """As `as_time`, for how long something takes."""
-    if not isinstance(value, str | time | timedelta | np.timedelta64):
+    if not (isinstance(value, str | time | timedelta) or _is_numpys(value)):
         return value
     if (minutes := length_of_time(text := _text(value))) is None:
         raise InputError(f"{name} must be a number of minutes or like 1:30, not {text[:40]!r}")
@@ -104,9 +102,13 @@ def time_in_message(minutes: float) -> str:
     )
 
 
+def _is_numpys(value: Any) -> bool:
+    """By name, since `--help` must not load NumPy."""
+    return type(value).__name__ == "timedelta64"
+
+
 def _text(value: Any) -> str:
-    is_numpys = isinstance(value, np.timedelta64)
-    return str(value.astype("m8[us]").item() if is_numpys else value).strip()
+    return str(value.astype("m8[us]").item() if _is_numpys(value) else value).strip()
 
 
 def _tidy(text: str) -> str:
