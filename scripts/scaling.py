@@ -52,7 +52,7 @@ def run_workers(folder: Path, seconds: float) -> None:
 
 def run_clock(folder: Path, seconds: float) -> None:
     times = "--travel-cv", 0.25, "--traffic-cv", 0.1, "--time-limit", seconds
-    for customers, more in ((1000, ("--demand", "fixed")), (1000, ("--time-cost", 5)), (3000, ())):
+    for customers, more in ((1000, ("--demand", "fixed")), (1000, ("--time-cost", 5))):
         result = command("solve", saved_instance(folder, customers, windows=True), *times, *more)
         stops = [stop for route in result["route_details"] for stop in route["stops"]]
         print(

@@ -10,6 +10,7 @@ from spvrp.data.answers.result import Result
 from spvrp.evaluation.lateness import routes_out_of_time
 from spvrp.evaluation.plan_cost import cost_routes
 from spvrp.evaluation.timed_cost import timing_sample
+from spvrp.evaluation.timetables import departures_for
 from spvrp.methods.heuristic.schedule import COLDEST
 from spvrp.methods.job import Job, allowed_plan
 from spvrp.runtime.budget import Budget
@@ -17,7 +18,8 @@ from spvrp.runtime.budget import Budget
 MOST_MENDINGS = 3
 MENDING_ITERATIONS, MENDING_ROUNDS = 10, 5  # the first is per customer
 LEAST_SECONDS = 1.0  # for the days, even if time is up
-SECONDS_PER_CUSTOMER, MOST_SHARE = 0.001, 0.1  # kept back for them
+# Kept back per customer, for the days and for departures that need a bisection:
+DAYS_SECONDS, DEPARTURE_SECONDS, MOST_SHARE = 0.002, 0.004, 0.15
 
 
 def for_searching(job: Job) -> Budget:
@@ -25,7 +27,8 @@ def for_searching(job: Job) -> Budget:
     left = job.budget.seconds_left
     if not job.instance.has_clock or job.instance.is_certain or job.budget.repeatable:
         return job.budget
-    kept = SECONDS_PER_CUSTOMER * max(200, len(job.instance.ids))
+    bisects = job.problem.clock is not None and job.problem.clock.counts_duration
+    kept = (DAYS_SECONDS + bisects * DEPARTURE_SECONDS) * max(100, len(job.instance.ids))
     return job.budget.within(left - min(kept, MOST_SHARE * left))
 
 
@@ -34,9 +37,18 @@ def checked(job: Job, plan: Routes) -> Result:
     problem, routes = job.problem, sorted(plan.to_lists())
     for mendings in range(MOST_MENDINGS + 1):
         sample = timing_sample(job.instance, mendings)
+        departures = None
+        if job.instance.has_clock:  # first, so that it takes no time from the days
+            departures = departures_for(job.instance, Routes.of(routes), problem=problem)
         budget = Budget() if job.budget.repeatable else job.budget.at_least(LEAST_SECONDS)
         result = cost_routes(
-            job.instance, problem, routes, sample=sample, budget=budget, workers=job.workers
+            job.instance,
+            problem,
+            routes,
+            departures=departures,
+            sample=sample,
+            budget=budget,
+            workers=job.workers,
         )
         late = [routes[index] for index in routes_out_of_time(result)]
         if not late or result.ci95 is None or not allowed_plan(job, Routes.of(routes)):
