@@ -127,14 +127,14 @@ def _go_by_site(
 @vectorised
 def _arrive(
     now: Floats, leg: float, factors: Floats, traffic: Floats, window: Any, pause: float
-) -> tuple[float, float]:
-    """The late days, and their lateness."""
-    opens, closes, late, lateness = window.opens, window.closes, 0.0, 0.0
+) -> tuple[int, float]:
+    """The late days, and their lateness. Counted in floats, they would keep the loop from SIMD."""
+    opens, closes, late, lateness = window.opens, window.closes, 0, 0.0
     for day in range(len(now)):
         start = now[day] + leg * factors[day] * traffic[day]
         start = start if start > opens else opens
         is_late = start - closes > ON_TIME
-        late += 1.0 if is_late else 0.0
+        late += is_late
         lateness += start - closes if is_late else 0.0
         now[day] = start + pause
     return late, lateness
@@ -180,22 +180,22 @@ def _unload(used: Floats, round_trips: Floats, demands: Floats, capacity: float)
 
 
 @vectorised
-def _reload_if_empty(used: Floats, reloading: Floats) -> float:
-    total = 0.0
+def _reload_if_empty(used: Floats, reloading: Floats) -> int:
+    total = 0
     for day in range(len(used)):
-        reloading[day] = 1.0 if used[day] + TOLERANCE >= 1 else 0.0
-        used[day] *= 1 - reloading[day]
-        total += reloading[day]
+        is_empty = used[day] + TOLERANCE >= 1
+        reloading[day], used[day] = is_empty, 0.0 if is_empty else used[day]
+        total += is_empty
     return total
 
 
 @inline
 def _reload_by_rule(used: Floats, reloading: Floats, rule: Flags, full: int) -> bool:
-    total = 0.0
+    total = 0
     for day in range(len(used)):
-        reloading[day] = rule[np.uint64(used[day] * full + 0.5)]
-        used[day] *= 1 - reloading[day]
-        total += reloading[day]
+        reloads = rule[np.uint64(used[day] * full + 0.5)]
+        reloading[day], used[day] = reloads, used[day] * (1 - reloads)
+        total += reloads
     return total > 0
 
 
