@@ -46,8 +46,8 @@ def check_span(opens: float | None, closes: float | None, names: Sequence[str]) 
             check_amount(name, time)
     if opens is not None and closes is not None and closes < opens:
         raise InputError(
-            f"{names[1]} ({closes:g}) is before {names[0]} ({opens:g}); swap them, or count on "
-            "past midnight, as in 26:00 or 1560 minutes"
+            f"{names[1]} ({closes:g}) is before {names[0]} ({opens:g}), in minutes; swap them, or "
+            "write 17:00 for the afternoon and 26:00 for 2:00 on the next day"
         )
 
 

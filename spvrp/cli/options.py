@@ -47,10 +47,10 @@ def add_problem(parser: Parser) -> None:
     add("--time-cost", type=float, metavar="C", help="per minute from leaving to ending (0)")
     add("--late-cost", type=float, metavar="C", help="per minute late (0)")
     late = "chance of being late at a stop; 'none' lifts it (0.05)"
-    add("--max-late-risk", type=_or_none(float), metavar="P", help=late)
-    add("--travel-cv", type=float, metavar="C", help="of each leg's time: sd over mean (0)")
-    add("--traffic-cv", type=float, metavar="C", help="of one factor per day on all legs (0)")
-    add("--service-cv", type=float, metavar="C", help="of each service time (0)")
+    add("--max-late-risk", type=_or_none(_share), metavar="P", help=late)
+    add("--travel-cv", type=_share, metavar="C", help="of each leg's time: sd over mean (0)")
+    add("--traffic-cv", type=_share, metavar="C", help="of one factor per day on all legs (0)")
+    add("--service-cv", type=_share, metavar="C", help="of each service time (0)")
 
     add = parser.add_argument_group("limits on each route; 'none' lifts one").add_argument
     limit = _or_none(float)
@@ -62,7 +62,12 @@ def add_problem(parser: Parser) -> None:
         metavar="T",
         help="expected time to drive, wait and serve",
     )
-    add("--max-risk", type=limit, metavar="P", help="chance that demand exceeds the capacity")
+    add(
+        "--max-risk",
+        type=_or_none(_share),
+        metavar="P",
+        help="chance that demand exceeds the capacity",
+    )
 
     add = parser.add_argument_group("the dispatcher, under extended recourse").add_argument
     add("--completion-size", type=int, metavar="N", help="the most customers of a completion (1)")
@@ -145,6 +150,13 @@ class _Pairs(argparse.Action):
             parser.error(f"{option} takes MEANING=HEADING, for instance {option} demand=Litres")
         pairs = {**getattr(namespace, self.dest, {}), meaning.strip().lower(): heading}
         setattr(namespace, self.dest, pairs)
+
+
+def _share(text: str) -> float:
+    try:
+        return float(text[:-1]) / 100 if text.endswith("%") else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"write it like 0.05 or 5%, not {text!r}") from None
 
 
 def _minutes(text: str) -> float | str:

@@ -1,6 +1,7 @@
 """One time of day, or one length of time, as people and programs write it. All give minutes."""
 
 import re
+from collections.abc import Iterable
 from datetime import time, timedelta
 from typing import Any
 
@@ -55,6 +56,20 @@ def dotted_time(text: str) -> float | None:
 def packed_time(text: str) -> float | None:
     """Of 0830 or 830, which may also be numbers."""
     return _hours_and_minutes(_PACKED.fullmatch(text))
+
+
+def look_packed(numbers: Iterable[float]) -> bool:
+    """Like 600 and 1215, for 6:00 and 12:15."""
+    return all(400 <= number <= 2_400 and number % 100 in (0, 15, 30, 45, 59) for number in numbers)
+
+
+def check_not_days(name: str, text: str, minutes: float) -> None:
+    """A spreadsheet takes a plain number in a cell of time for days. 72:00 is meant as written."""
+    if minutes >= 3 * DAY and not re.match(r"\d+:", text):
+        raise InputError(
+            f"{name} holds {minutes / DAY:g} days, as when that number is typed into a cell "
+            "formatted for times; type it with a colon, like 8:00 or 0:15"
+        )
 
 
 def length_of_time(text: str) -> float | None:

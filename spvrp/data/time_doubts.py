@@ -5,13 +5,14 @@ import math
 import numpy as np
 
 from spvrp.checks import flag
-from spvrp.data.clock_times import HOUR, clock_text
+from spvrp.data.clock_times import DAY, HOUR, clock_text, look_packed
 from spvrp.data.distances import great_circle
 from spvrp.data.findings import doubt
 from spvrp.data.instance import Instance
 from spvrp.errors import listing
 
 _LAST_HOUR = 24
+_SHIFT = "shift_start", "shift_end"
 _SPEEDS = 1.5, 200  # km/h as the crow flies, from a walk round corners to beyond any road
 _PLACES_SEEN = 100
 
@@ -51,12 +52,18 @@ def _doubt_idle_options(instance: Instance) -> None:
 
 
 def _doubt_hours_for_minutes(instance: Instance) -> None:
-    for name in ("shift_start", "shift_end"):
+    for name in _SHIFT:
         if 0 < (time := instance.options.get(name) or 0) <= _LAST_HOUR:
             doubt(
                 f"{flag(name)} {time:g} is {time:g} minutes after midnight; for the time of day, "
                 f"write {clock_text(HOUR * time)}."
             )
+    shift = [time for name in _SHIFT if (time := instance.options.get(name))]
+    if shift and look_packed(shift) and (shift[-1] > DAY or shift[-1] % 30):
+        doubt(
+            f"the shift's {shift[-1]:g} is minutes after midnight, {clock_text(shift[-1])}; for "
+            f"the time of day, write {shift[-1] // 100:g}:{shift[-1] % 100:02g}."
+        )
     limits = [vehicle.max_duration or math.inf for vehicle in instance.vehicle_types]
     if min(limits) <= _LAST_HOUR < max(filter(None, instance.closes or ()), default=0) / 10:
         doubt(

@@ -93,7 +93,9 @@ def read_heading(text: str) -> Heading:
     """A unit in brackets counts for more than the heading's words do."""
     outside = _BRACKETS.sub(" ", text[:200])
     words = tuple(filter(None, map(simplified, _WORD_GAPS.split(outside))))
-    bracketed = ["".join(found).strip() for found in _BRACKETS.findall(text[:200])]
+    bracketed = [
+        "".join(found).strip().removesuffix(".") for found in _BRACKETS.findall(text[:200])
+    ]
     bracketed += [character for character in outside if not character.isalpha()]
     # Outside brackets, most single letters and a few short units mean something else.
     said = words[: words.index("per")] if "per" in words else words

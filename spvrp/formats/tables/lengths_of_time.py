@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from spvrp.data.clock_times import length_of_time
+from spvrp.data.clock_times import check_not_days, length_of_time
 from spvrp.formats.tables.sheet import Row
 from spvrp.formats.tables.table import Table
 
@@ -36,6 +36,7 @@ def length_reader(
 
     def read(row: Row) -> float | None:
         if (minutes := typed(row)) is not None:
+            check_not_days(meaning, row.cell(column), minutes)
             return minutes
         return (value := number(row)) and convert(value)
 

@@ -1,7 +1,8 @@
 """Windows and shifts: a column for the start and one for the end, or both in one cell."""
 
 import re
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Sequence, Sized
 from typing import NamedTuple, TypeAlias
 
 from spvrp.data.clock_times import DAY, HOUR, NOON, clock_text, time_of_day
@@ -19,13 +20,19 @@ _ALWAYS = {
     *("any", "anytime", "any time", "all day", "always", "flexible", "no limit", "inf", "24/7"),
 }
 _ALL_DAY = re.compile(r"(?i)(open )?24 ?(h|hrs?|hours)")
-_FROM = re.compile(r"(?i)(?:from|after|between|not before|von|ab|de|van|dalle)\s+|>=?\s*")
-_UNTIL = re.compile(r"(?i)(?:until|till|before|by|up to|bis|tot|avant|hasta)\s+|<=?\s*")
+_FROM = re.compile(
+    r"(?i)(?:from|after|between|not before|no earlier than|von|ab|de|van|dalle)\s+|>=?\s*"
+)
+_UNTIL = re.compile(
+    r"(?i)(?:until|till|before|by|up to|not after|not? later than|bis|tot|avant|hasta)\s+|<=?\s*"
+)
 _GAP = re.compile(
     r"(?i)\s*(?:[-\u2010-\u2015\u2212~]+|\.\.+|to|until|till|bis)\s*|\s+(?:and|tot|[aà]|alle)\s+"
 )
 _PAIR = re.compile(r"[\[(] *'?(.+?)'?, *'?(.+?)'? *[\])]")  # as a program prints one
 _LIST = re.compile(r"(?i)\s*(?:[,;/&+|\n]|\b(?:and|or|und|et)\b)\s*|(?<=\d)\s+(?=\d)")
+_BARE = re.compile(r"[1-7]([:.]\d\d)?")  # may be an hour of the afternoon
+_DAWN = 6 * HOUR
 _EVENING, _MORNING = 16 * HOUR, 10 * HOUR  # between which a span is taken to pass midnight
 
 
@@ -46,6 +53,8 @@ def halves(text: str) -> tuple[str, str] | None:
     found = _FROM.match(text)
     if found and is_time(text := text[found.end() :]):
         return text, ""
+    if text.endswith("+") and is_time(start := text[:-1].strip()):
+        return start, ""
     for gap in _GAP.finditer(text):
         start, end = text[: gap.start()], text[gap.end() :]
         if (start or end) and all(is_time(half) for half in (start, end) if half):
@@ -78,9 +87,40 @@ def read_spans(
             moved += [(last, closes)] if end.minutes not in (0, closes) else []
         spans.append((opens, closes))
     for cell, time in moved[:1]:
-        others = f", as were {len(moved) - 1:,} more" if len(moved) > 1 else ""
-        doubt(f"{cell}, which is before the start, so it was read as {clock_text(time)}{others}.")
+        read = f"so it was read as {clock_text(time)}{_likewise(moved)}"
+        doubt(f"{cell}, which is not after the start, {read}.")
+    _doubt_the_night(pairs, spans, times)
     return spans
+
+
+def _doubt_the_night(
+    pairs: list[list[TimeCell | None]], spans: list[Span], times: dict[TimeCell, Time]
+) -> None:
+    """Of times that may be meant half a day, or a whole one, from how they were read."""
+    runs_on = any(closes and closes > DAY for _, closes in spans)
+    found: dict[str, list[str]] = defaultdict(list)
+    for pair, span in zip(pairs, spans, strict=True):
+        for cell, time, is_last in zip(pair, span, (not pair[1], True), strict=True):
+            if cell and time and times[cell].on_clock:
+                fix = _fix_for_night(cell, time, is_last, runs_on)
+                found[fix] += [f"{cell}, which was read as {clock_text(time)}"] * bool(fix)
+    for fix, cells in found.items():
+        if cells:
+            doubt(f"{cells[0]}{_likewise(cells)}. {fix}.")
+
+
+def _fix_for_night(cell: TimeCell, time: float, is_last: bool, runs_on: bool) -> str:
+    if runs_on and is_last and time <= _DAWN:
+        return "That is the morning before; after midnight, count on as in 26:00"
+    if _BARE.fullmatch(cell.text) and time <= (_DAWN if is_last else _DAWN / 2):
+        return "For the afternoon write 14:00 or 2pm; 02:00 confirms the night"
+    if cell.in_range and re.match(r"(?i)12(\D00)? ?a", cell.text):
+        return "For noon write 12:00; 24:00 confirms midnight"
+    return ""
+
+
+def _likewise(cells: Sized) -> str:
+    return f", and likewise {len(cells) - 1:,} more" if len(cells) > 1 else ""
 
 
 def _cells(table: Table, row: Row, meanings: SpanMeanings, literal: bool) -> list[TimeCell | None]:
@@ -126,12 +166,13 @@ def _end(start: Time | None, end: Time, cell: TimeCell, row: Row) -> float:
     opens, closes = start.minutes if start else 0.0, float(end.minutes)
     if end.on_clock and not closes:
         closes = float(DAY)
+    if end.on_clock and cell.in_range and cell.text.isdigit() and 0 < opens == closes < NOON:
+        return closes + NOON  # 8-8
     if opens <= closes:
         return closes
     if end.on_clock and _EVENING <= opens < DAY and closes <= _MORNING:
         return closes + DAY
-    is_bare = cell.in_range and re.fullmatch(r"[1-7]([:.]\d\d)?", cell.text)
-    if end.on_clock and is_bare and opens < closes + NOON:
+    if end.on_clock and cell.in_range and _BARE.fullmatch(cell.text) and opens < closes + NOON:
         return closes + NOON
     shown = clock_text if end.on_clock else "{:g}".format
     raise InputError(

@@ -9,9 +9,11 @@ from typing import NamedTuple, TypeAlias
 from spvrp.data.clock_times import (
     DAY,
     HOUR,
+    check_not_days,
     clock_text,
     dotted_time,
     length_of_time,
+    look_packed,
     packed_time,
     time_of_day,
 )
@@ -26,7 +28,8 @@ _DATED = re.compile(
     r"(?:(?:,? +|T)(?P<time>.+?) ?(?P<zone>Z|UTC|\+\d\d:?\d\d|(?<=:\d\d:\d\d)-\d\d:?\d\d)?)?"
 )
 _SPREADSHEETS_EPOCH = date(1899, 12, 31)  # the date of a time that has none
-_LAST_HOUR = 24
+_FIRST_MONTH = "1900-01-"  # of times from 24:00 on
+_LAST_HOUR, _NEXT_MORNING = 24, 30
 
 
 class TimeCell(NamedTuple):
@@ -53,7 +56,7 @@ _Reading: TypeAlias = Callable[[TimeCell], Time]
 def is_clock_time(text: str) -> bool:
     """Beyond doubt."""
     if found := _DATED.fullmatch(text):
-        return time_of_day(found["time"] or "") is not None
+        return time_of_day(found["time"] or "") is not None or text.startswith(_FIRST_MONTH)
     return time_of_day(text) is not None or _has_leading_zero(text)
 
 
@@ -78,6 +81,8 @@ def read_times(cells: Sequence[TimeCell], decimals: Decimals) -> dict[TimeCell, 
             numbers.append(cell)
         else:
             raise InputError(f"{cell}; write a time such as 8:30 or 5pm, or a number of minutes")
+    for cell in (cell for cell, time in times.items() if time.on_clock):
+        check_not_days(f"{cell.place}: {cell.meaning}", cell.text, times[cell].minutes)
     read = _reading(numbers, any(time.on_clock for time in times.values()), decimals)
     return times | {cell: read(cell) for cell in numbers}
 
@@ -87,7 +92,7 @@ def _of_dates(cells: list[TimeCell], among_others: bool) -> dict[TimeCell, Time]
     parts = {cell: found for cell in cells if (found := _DATED.fullmatch(cell.text))}
     days = {found["date"]: _day(found["date"]) for found in parts.values()}
     # 1 January 1900 is a spreadsheet's second day, but pandas gives it to times without a date.
-    is_one_day = len(days) == 1 and not among_others
+    is_one_day = [*days.values()] == [1] and not among_others
     real = {text: day for text, day in days.items() if day is None or day > 31 or is_one_day}
     first = min(filter(None, real.values()), default=0)
     is_timed = any(found["time"] for found in parts.values())
@@ -169,9 +174,7 @@ def _are_dotted(cells: list[TimeCell], among_clocks: bool) -> bool:
     times = [_dotted(cell.text) for cell in broken]
     if not broken or any(time is None or time % 5 or 0 < time < HOUR for time in times):
         return False
-    if (
-        max(max(possible_values(cell.text)) for cell in cells) > _LAST_HOUR + 6
-    ):  # into the next morning
+    if max(max(possible_values(cell.text)) for cell in cells) > _NEXT_MORNING:
         return False
     is_clear = among_clocks or any((time or 0) % HOUR in (15, 30, 45) for time in times)
     if not is_clear and all(cell.unit in SECONDS for cell in cells):
@@ -213,9 +216,7 @@ def _unit(values: dict[TimeCell, float], among_clocks: bool) -> tuple[float, boo
             f"{cell}, which was read as minutes, and so lies on day {most // DAY + 1:,.0f}. Write "
             "times like 8:30, or add (s) to the headings for seconds; (min) confirms minutes."
         )
-    elif all(400 <= s <= 2_400 and s % 100 in (0, 15, 30, 45, 59) for s in sizes) and any(
-        size % 30 for size in sizes
-    ):
+    elif look_packed(sizes):
         doubt(
             f"{cell}, which was read as minutes, like all plain numbers. If it means "
             f"{most // 100:g}:{most % 100:02g}, add (hhmm) to the headings; (min) confirms minutes."

@@ -10,8 +10,10 @@ def measures_by_word(**words: str) -> dict[str, str]:
     return {word: measure for measure, own in words.items() for word in own.split()}
 
 
-SECONDS = {
+SECONDS: dict[str, float] = {
+    **dict.fromkeys(["ms", "millisecond", "milliseconds"], 0.001),
     **dict.fromkeys(["s", "sec", "secs", "second", "seconds"], 1),
+    **dict.fromkeys(["sek", "sekunden", "secondes", "segundos", "secondi", "seconden"], 1),
     **dict.fromkeys(["min", "mins", "minute", "minutes"], 60),
     **dict.fromkeys(["h", "hr", "hrs", "hour", "hours"], 3_600),
 }

@@ -110,10 +110,12 @@ def test_the_published_files_read_without_a_doubt(data):
         "time (s),depot,A,B\ndepot,0,720,5400\nA,900,0,450\nB,3600,360,0\n",
         pairs("Distance (km),Hours", lambda time: f"1,{time / 60}"),
         pairs("duration", lambda time: f"{time} mins"),
+        pairs("Fahrzeit (Sek.)", lambda time: 60 * time),
+        pairs("duration_ms", lambda time: 60_000 * time),
         osrm(),
         pd.DataFrame(TIMES, NAMES, NAMES).apply(pd.to_timedelta, unit="min"),
     ],
-    ids=range(8),
+    ids=range(10),
 )
 def test_durations_become_minutes_and_leave_the_distances(read, table):
     instance = read(table)

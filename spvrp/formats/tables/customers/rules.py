@@ -35,9 +35,9 @@ def _numeric(cells: list[str]) -> bool:
 
 
 def _is_window(heading: Heading, cells: list[str]) -> bool:
-    if _mostly(f"^{_DATE}$", cells) or heading.has(
-        "[quantity] [money] balance travel drive driving"
-    ):
+    if _mostly(f"^{_DATE}$", cells):  # which a spreadsheet makes of 8-12
+        return heading.has("window windows tw slot hours")
+    if heading.has("[quantity] [money] balance travel drive driving"):
         return False
     return (
         heading.has("open opens opening close closes closing earliest latest window windows tw")

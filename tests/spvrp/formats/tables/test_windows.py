@@ -51,6 +51,8 @@ def windows(found):
         ("window", "0-20", "50 - 120", [(0, 20), (50, 120)]),
         ("Opening hours", "0800-1200", "24/7", [(480, 720)]),
         ("Öffnungszeit", "8.30 \u2013 12.00 Uhr", "ab 14:00", [(510, 720), (840, None)]),
+        ("window", "no later than 10:30", "14:00+", [(None, 630), (840, None)]),
+        ("window", "02:00-04:00", "5:00-9:00", [(120, 240), (300, 540)]),
         ("Slot", "before noon", "between 9 and 11am", [(None, 720), (540, 660)]),
         (
             "opens,closes",
@@ -77,7 +79,13 @@ def test_times_are_read_as_people_write_them(check, headings, first, second, exp
         ("opens,closes", "0.354167,0.5", (510, 720), "a share of a day, 12:00"),
         ("opens,closes", "22:00,02:00", (1320, 1560), "read as 26:00"),
         ("opens,closes", "28800,43200", (28800, 43200), "add (s) to the headings"),
+        ("opens,closes", "900,1200", (900, 1200), "If it means 12:00, add (hhmm)"),
         ("window", "9-5", (540, 1020), "read as 17:00"),
+        ("window", "7-7", (420, 1140), "read as 19:00"),
+        ("window", "2-4", (120, 240), "For the afternoon write"),
+        ("window", "after 3", (180, None), "For the afternoon write"),
+        ("opens,closes", ",5:30", (None, 330), "For the afternoon write"),
+        ("window", "8-12am", (1200, 1440), "For noon write 12:00"),
     ],
 )
 def test_a_reading_that_may_be_wrong_is_doubted(check, headings, cells, expected, doubt):
@@ -117,6 +125,7 @@ def test_a_faulty_time_is_refused_with_its_place(check, headings, cells, cause):
         ("Time window", "morning", "PM", "looks like a time window"),
         ("From,To", "10,20", "30,50", "look like a time window"),
         ("Opening,Closing", "10,20", "30,50", "look like a time window"),
+        ("Time window", "2025-08-12", "2025-09-11", "looks like a time window"),
         ("Due date", "2025-03-04", "2025-03-09", ""),
         ("Last visit", "2025-03-04 08:10", "2025-03-04 09:00", ""),
     ],
@@ -158,6 +167,25 @@ def test_a_workbook_has_cells_of_time_and_of_duration(write, formula):
     instance = spvrp.read_instance(write("stops.xlsx", file.getvalue()), capacity=9)
     assert (instance.opens, instance.closes) == ((0, 500, 540), (1560, 1440, 1530))
     assert instance.service_times == (15, 7.5)
+
+
+@pytest.mark.parametrize("formula", [None, "=1+1"], ids=["calamine", "openpyxl"])
+@pytest.mark.parametrize("style", ["h:mm", "[h]:mm"])
+@pytest.mark.parametrize(("typed", "other"), [(11, dt.time(9)), (11, None), (6.3, dt.time(9))])
+def test_a_number_typed_into_a_cell_of_time_is_refused(write, formula, style, typed, other):
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    book.active.append(["id", "x", "y", "demand", "closes", "other"])
+    book.active.append(["depot", 0, 0, 0, other, formula])
+    book.active.append(["A", 3, 4, 4, typed])
+    book.active["E3"].number_format = style
+    book.save(file)
+    with pytest.raises(spvrp.InputError, match=f"row 3: closes holds {typed} days.* with a colon"):
+        spvrp.read_instance(write("stops.xlsx", file.getvalue()), capacity=9)
+
+
+def test_the_small_hours_beside_a_night_window_are_doubted(check):
+    doubts = check(START.format("window", "22:00-26:00", "01:00-03:00")).doubts
+    assert "line 4: window is '03:00'" in doubts and "the morning before" in doubts
 
 
 def test_hours_stay_with_their_sites(write):
@@ -234,6 +262,7 @@ def test_arguments_take_clock_times_and_keep_their_numbers():
         ("", {"max_late_risk": 0.1, "travel_cv": 0.2}, "--max-late-risk changes nothing"),
         ("", {"service_cv": 0.2}, "no stop takes time"),
         ("", {"shift_start": 8}, "for the time of day, write 8:00"),
+        ("", {"shift_start": 600, "shift_end": 1400}, "for the time of day, write 14:00"),
         ("9:00", {"max_duration": 22}, "for hours, write 22:00"),
         ("9:00", {"max_late_risk": None}, "no limit and no cost"),
         ("9:00", {"late_cost": 1}, "add --max-late-risk none"),
@@ -250,7 +279,7 @@ def test_times_that_fit_together_badly_are_doubted(check, closes, options, doubt
 
 def test_the_command_says_what_it_understood(cli, write):
     path = write("t.csv", START.format("window", "8:30-12", ""))
-    options = "--capacity 9 --speed 30 --shift-start 7am --travel-cv 0.2 --service-time 0:10"
+    options = "--capacity 9 --speed 30 --shift-start 7am --travel-cv 20% --service-time 0:10"
     out = cli("check", path, *options.split()).out
     assert "follow from --speed. From the depot, half of the customers are within 15 minutes" in out
     assert all(
