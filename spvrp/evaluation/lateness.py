@@ -64,8 +64,8 @@ def _too_late(instance: Instance, route: RouteTimes, margin: float) -> Iterator[
         if instance.is_certain:
             return f"is {arrival.expected_lateness:.6g} minutes late {where}"
         return (
-            f"is late {where} with a chance of {arrival.late_probability:.3g}, over the limit of "
-            f"{limit:g} (--max-late-risk)"
+            f"is late {where} with a chance of {100 * arrival.late_probability:.3g}%, over the "
+            f"limit of {100 * limit:g}% (--max-late-risk)"
         )
 
     if late := [stop for stop in route.stops if stop.late_probability > most]:

@@ -51,8 +51,8 @@ def check_pace(instance: Instance) -> None:
         return
     if instance.has_clock:
         raise InputError(
-            f"distances are kilometres, and with {listing(instance.clock_features)} they must "
-            "become minutes; add --speed in km/h, or --durations FILE"
+            f"distances are kilometres, but the clock ({listing(instance.clock_features)}) needs "
+            "minutes; add --speed in km/h, or --durations FILE"
         )
     if any(vehicle.max_duration for vehicle in instance.vehicle_types):
         limit = "--max-duration" if rules.max_duration else "the fleet's max_duration"

@@ -148,7 +148,7 @@ def test_a_limit_on_risk_gets_two_standard_errors():
         for errors in (1.8, 2.1)
     )
     assert (near.status, far.status) == ("feasible", "infeasible")
-    assert f"late at stop 1 with a chance of {chance:.3g}" in far.violations[0]
+    assert f"late at stop 1 with a chance of {100 * chance:.3g}%" in far.violations[0]
     assert (routes_out_of_time(near), routes_out_of_time(far)) == ([], [0])
 
 
