@@ -23,6 +23,9 @@ from spvrp.evaluation.violations import limit_source
 from spvrp.evaluation.ways import shortest_ways
 
 WINDOW, SHIFT, DURATION = range(3)
+# One lognormal for a sum of several may overstate a chance by this factor, more with their CV:
+OVERSTATED, PER_CV = 1.1, 0.15
+QUADRATURE_POINTS = 32
 NAMED = 5  # customers in one message
 CAUTION = 0.0, 2.0, 6.0  # standard deviations, for ways that trade their mean against their spread
 
@@ -117,8 +120,9 @@ class _Trips:
         risk = rules.max_late_risk
         if risk is None or rules.recourse == "extended":  # whose drivers stop rather than be late
             risk = 1.0
-        # Approximate chances must be clearly over the limit.
-        most = 1.1 * risk + 0.002 if rules.has_random_times and not self.direct else risk
+        most = risk
+        if rules.has_random_times and not self.direct:
+            most = (OVERSTATED + PER_CV * max(rules.travel_cv, rules.service_cv)) * risk + 0.002
         found: dict[int, Miss] = {}
         for kind, limit in (
             (WINDOW, self.visits["closes"][nodes] if risk < 1 else None),
@@ -196,24 +200,25 @@ class _Trips:
         return ways
 
     def _chance_over(self, ways: Floats, room: Floats) -> Floats:
-        """By the lognormal with the way's mean and variance, which for one leg is exact."""
+        """The legs add up to one lognormal and the services to another, exactly so for one each.
+        The narrower of the two is integrated out."""
         rules, (legs, squared_legs, services, squared_services) = self.instance.rules, ways
         certain = 1.0 * (legs + services > room + ON_TIME)
         if not rules.has_random_times:
             return certain
         from scipy.special import ndtr
 
-        variance = (
-            (rules.traffic_cv * legs) ** 2
-            + (1 + rules.traffic_cv**2) * rules.travel_cv**2 * squared_legs
-            + rules.service_cv**2 * squared_services
-        )
-        fixed = services * (not rules.service_cv) + legs * (not rules.travel_cv + rules.traffic_cv)
-        mean = legs + services - fixed
+        own = (1 + rules.traffic_cv**2) * rules.travel_cv**2 * squared_legs
+        driving = np.array([legs, (rules.traffic_cv * legs) ** 2 + own])
+        serving = np.array([services, rules.service_cv**2 * squared_services])
+        is_wider = driving[1] >= serving[1]
+        wide, narrow = np.where(is_wider, [driving, serving], [serving, driving])
+        points, weights = np.polynomial.hermite_e.hermegauss(QUADRATURE_POINTS)
         with np.errstate(all="ignore"):
-            spread = np.log1p(variance / mean**2)
-            score = (np.log(mean / np.maximum(0, room - fixed)) - spread / 2) / np.sqrt(spread)
-        return np.where(variance > 0, ndtr(score), certain)
+            spread, other = (np.nan_to_num(np.log1p(v / mean**2)) for mean, v in (wide, narrow))
+            left = room - narrow[0] * np.exp(np.sqrt(other) * points[:, None] - other / 2)
+            score = (np.log(wide[0] / np.maximum(0, left)) - spread / 2) / np.sqrt(spread)
+        return np.where(wide[1] > 0, np.average(ndtr(score), axis=0, weights=weights), certain)
 
 
 def _way(leg: Floats, service: Floats) -> Floats:

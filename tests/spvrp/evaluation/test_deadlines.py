@@ -93,6 +93,22 @@ def test_shifts_and_durations(options, words):
     assert re.search(words, verdict(star(None, **options)))
 
 
+@pytest.mark.parametrize("risk", [0.01, 0.05, 0.3])
+@pytest.mark.parametrize("cvs", [(0.5, 0.3, 0.02), (0.1, 0, 0.8), (2, 0, 2), (0, 0, 0.3)])
+def test_a_shift_is_refused_only_if_sampled_days_clearly_miss_it(cvs, risk):
+    rng, variances = np.random.default_rng(0), np.log1p(np.square(cvs))
+    out, back, traffic, service = (
+        rng.lognormal(-variance / 2, variance**0.5, 100_000) for variance in variances[[0, 0, 1, 2]]
+    )
+    ends = 30 * traffic * (out + back) + 240 * service
+    options = dict(zip(("travel_cv", "traffic_cv", "service_cv"), cvs, strict=True))
+    instance = spvrp.Instance.from_arrays(
+        [1], capacity=5, coordinates=[(0, 0), (30, 0)], service_time=240, max_late_risk=risk
+    ).with_options(**options)
+    assert verdict(instance.with_options(shift_end=np.quantile(ends, 1 - risk))) is None
+    assert verdict(instance.with_options(shift_end=np.quantile(ends, 1 - 2 * risk)))
+
+
 def test_one_type_that_is_in_time_is_enough_if_it_may_come():
     fleet = [{"vehicle": "late", "shift_start": 60}, {"vehicle": "early", "capacity": 2}]
     assert verdict(star([50, None, None], fleet=fleet)) is None
