@@ -69,11 +69,14 @@ time_figures = by_clock(_untimed, _timed)
 
 @inner
 def choose_departure(problem: Any, route: Stops, timing: Any, blocks: int) -> float:
-    """The cheapest within the limits, judged on so many blocks, and of those one with the least
+    """The cheapest within the limits, judged on so many blocks, and of those one with little
     waiting. A later one is never longer and never less late, and the cost is convex."""
     clock, sums, shift = problem.clock, timing.sums[0], problem.clock.windows[route[0]]
     _probe(problem, route, shift.opens, timing, blocks)
-    early, late = shift.opens + min(sums.room, sums.wait), shift.opens + sums.wait
+    room = sums.room
+    if clock.days.exact and not _counts_duration(shift):  # a little slack then costs nothing
+        room = max(0.0, room - clock.typical_time)
+    early, late = shift.opens + min(room, sums.wait), shift.opens + sums.wait
     is_hard = sums.days == 1 and clock.max_risk < math.inf
     if early == late or is_hard or not _counts_duration(shift):
         return early

@@ -10,7 +10,7 @@ from spvrp.api.time_limits import PROVE_SECONDS, SOLVE_SECONDS
 from spvrp.checks import check_choice, check_count, flag
 from spvrp.data.answers.result import Result
 from spvrp.data.instance import Instance
-from spvrp.data.itineraries import nodes_of
+from spvrp.data.itineraries import departures_of, nodes_of
 from spvrp.data.plan import PlanLike, as_plan, under_plan_options
 from spvrp.errors import InputError
 from spvrp.evaluation.approximations import warn_of_approximations
@@ -111,7 +111,7 @@ def solve(
     ):
         job = request.job(budget, shown)
         warn_of_approximations(instance, job.problem)
-        fallback = _costed_start(job)
+        fallback = _costed_start(job, start and departures_of(start, instance))
         held_out = hold_out(request, budget)
         job = replace(job, budget=budget.share(0.95 if extended and not iterations else 1))
         job = replace(job, budget=for_searching(job))
@@ -156,10 +156,15 @@ def _as_one_tour(instance: Instance, method: str) -> Instance:
     return instance.with_options(vehicles=1, max_load=None)
 
 
-def _costed_start(job: Job) -> Result | None:
-    """The start plan with each route in its better direction."""
+def _costed_start(job: Job, departures: list[float | None] | None) -> Result | None:
+    """The start plan as written, if it has departures and they keep to the limits. Otherwise with
+    each route in its better direction."""
     if job.start is None:
         return None
+    if departures and len(departures) == len(job.start):
+        given = cost_routes(job.instance, job.problem, job.start.to_lists(), departures=departures)
+        if not given.violations:
+            return given
     routes = Routes.of(job.start.to_lists())
     turn_and_cost(job.problem, routes)
     result = cost_routes(job.instance, job.problem, routes.to_lists())

@@ -1,5 +1,8 @@
 """For tiny problems: put every route into the pool, so that the model's answer is optimal."""
 
+from contextlib import suppress
+from dataclasses import replace
+
 import numpy as np
 
 from columns.costing.cost import turn_and_cost
@@ -26,9 +29,19 @@ NO_SPLIT = (
 
 
 def solve_exhaustively(job: Job) -> Outcome | None:
-    """None if the problem is too large, time runs out or the solver fails."""
-    if customer_count(job.problem) > TINY or not is_exact(job.problem):
+    """None if the problem is too large, time runs out or the solver fails. A clock's estimates
+    give a plan, but no proof."""
+    if customer_count(job.problem) > TINY:
         return None
+    if is_exact(job.problem):
+        return _best_of_all(job)
+    with suppress(NoPlanError):
+        if job.problem.clock is not None and (found := _best_of_all(job)):
+            return replace(found, lower_bound=None, bound_scope=None)
+    return None
+
+
+def _best_of_all(job: Job) -> Outcome | None:
     pool = complete_pool(job.problem, job.budget.share(COSTING_SHARE))
     if pool is None:
         return None

@@ -132,8 +132,8 @@ def _nearest_behind(problem: Any, solution: Any, slot: int, position: int) -> in
     return nearest_site(vehicle, problem.distance, stops[position], stops[position + 1])
 
 
-def _open_behind(problem: Any, solution: Any, slot: int, position: int) -> int:
+def _timed_behind(problem: Any, solution: Any, slot: int, position: int) -> int:
     return solution.clock.sites[slot, position]
 
 
-_site_behind = by_clock(_nearest_behind, _open_behind)
+_site_behind = by_clock(_nearest_behind, _timed_behind)

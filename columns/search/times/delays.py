@@ -19,11 +19,12 @@ from columns.search.times.progress import (
 from columns.search.times.timetable import (
     DUE,
     LEAVING,
+    best_site,
     entry,
-    open_site,
     priced,
     rescue_time,
     served,
+    served_backwards,
     way,
 )
 from columns.search.working_solution import NOWHERE
@@ -66,7 +67,7 @@ def _delay(
     if failing:
         at = paused(clock, at, 0.0, failing, rescue_time(typed, customer))
     ends_empty = after == solution.slots[slot].size and solution.clock.sites[slot, after] != NOWHERE
-    at = _onwards(typed, at, customer, wide(stops[after + 1]), ends_empty)
+    at = _to_position(typed, solution, slot, after + 1, at, customer, ends_empty)
     return _rise(typed, solution, slot, after, at)
 
 
@@ -78,9 +79,13 @@ def _delay_with_reloads(
     typed: Any, solution: Any, customer: int, slot: int, after: int, before: int, behind: int
 ) -> tuple[float, float]:
     stops, at = solution.stops[slot], entry(solution, slot, after, LEAVING)
-    at = served(typed, _onwards(typed, at, wide(stops[after]), customer, before > 0), customer)
+    leg = typed.clock.times[customer, stops[after + 1]]
+    due = driven(typed.clock, entry(solution, slot, after + 1, DUE), leg)
+    due = served_backwards(typed, due, customer, 0.0, 0.0)
+    at = _onwards(typed, wide(stops[0]), at, wide(stops[after]), customer, before > 0, due)
+    at = served(typed, at, customer)
     ends_empty = after == solution.slots[slot].size and solution.clock.sites[slot, after] != NOWHERE
-    at = _onwards(typed, at, customer, wide(stops[after + 1]), behind > 0 or ends_empty)
+    at = _to_position(typed, solution, slot, after + 1, at, customer, behind > 0 or ends_empty)
     return _rise(typed, solution, slot, after, at)
 
 
@@ -89,7 +94,7 @@ delay_with_reloads = by_clock(_nothing, _delay_with_reloads, hot=False)
 
 def _reload_delay(typed: Any, solution: Any, slot: int, after: int) -> tuple[float, float]:
     stops, at = solution.stops[slot], entry(solution, slot, after, LEAVING)
-    at = _by_site(typed, at, wide(stops[after]), wide(stops[after + 1]))
+    at = _to_position(typed, solution, slot, after + 1, at, wide(stops[after]), True)
     return _rise(typed, solution, slot, after, at)
 
 
@@ -100,8 +105,9 @@ reload_delay = by_clock(_nothing, _reload_delay, hot=False)
 def _time_alone(problem: Any, head: int, customer: int) -> tuple[float, float]:
     clock, typed = problem.clock, for_type(problem, head)
     at = driven(clock, starting(clock.windows[head].opens), clock.times_to[customer, head])
-    at = _onwards(typed, served(typed, at, customer), customer, head, problem.operation.end_empty)
-    warp, lateness, duration = joined(clock, at, starting(-clock.windows[head].closes))
+    at, due = served(typed, at, customer), starting(-clock.windows[head].closes)
+    at = _onwards(typed, head, at, customer, head, problem.operation.end_empty, due)
+    warp, lateness, duration = joined(clock, at, due)
     return priced(clock, head, warp, lateness, duration)
 
 
@@ -110,16 +116,28 @@ time_alone = by_clock(_nothing, _time_alone)
 
 
 @inline
-def _onwards(typed: Any, at: Progress, stop: int, following: int, reloads: bool) -> Progress:
+def _to_position(
+    typed: Any, solution: Any, slot: int, position: int, at: Progress, stop: int, reloads: bool
+) -> Progress:
+    stops, due = solution.stops[slot], entry(solution, slot, position, DUE)
+    return _onwards(typed, wide(stops[0]), at, stop, wide(stops[position]), reloads, due)
+
+
+@inline
+def _onwards(
+    typed: Any, head: int, at: Progress, stop: int, following: int, reloads: bool, due: Progress
+) -> Progress:
     if reloads:
-        return _by_site(typed, at, stop, following)
+        return _by_site(typed, head, at, stop, following, due)
     return driven(typed.clock, at, typed.clock.times[stop, following])
 
 
 @inner
-def _by_site(typed: Any, at: Progress, stop: int, following: int) -> Progress:
+def _by_site(
+    typed: Any, head: int, at: Progress, stop: int, following: int, due: Progress
+) -> Progress:
     target = typed.clock.windows[following].place
-    return way(typed, at, stop, open_site(typed, at, stop, target), target)
+    return way(typed, at, stop, best_site(typed, head, at, stop, target, due), target)
 
 
 @inline
@@ -133,7 +151,7 @@ def _rise(typed: Any, solution: Any, slot: int, after: int, at: Progress) -> tup
             entry(solution, slot, after, LEAVING),
             solution.clock.sites[slot, after] != NOWHERE,
         )
-        was = _onwards(typed, was, wide(stops[after]), wide(stops[after + 1]), reloads)
+        was = _to_position(typed, solution, slot, after + 1, was, wide(stops[after]), reloads)
         old_warp, old_lateness, _ = joined(clock, was, due)
         warp, lateness = max(0.0, warp - old_warp), max(0.0, lateness - old_lateness)
     shift, scale = clock.windows[stops[0]], clock.typical_time

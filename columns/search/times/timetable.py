@@ -23,7 +23,6 @@ from scenarios.jit.compiled import inline, inner
 from scenarios.reloading import OPEN, nearest_site
 
 LEAVING, DUE = 0, 1  # a position's two entries in the timetable
-LATE_WEIGHT = 1e3  # of a minute late at a site, against one of waiting
 
 
 def _untimed(problem: Problem, solution: WorkingSolution, slot: int) -> None:
@@ -35,7 +34,6 @@ def _time_route(problem: Any, solution: Any, slot: int) -> None:
     route.warp = route.lateness = route.duration = 0.0
     if route.size:
         route.warp, route.lateness, route.duration = walk(problem, solution, slot, head, slot)
-        _walk_back(problem, solution, slot, head)
 
 
 # Brings a slot's timetable up to date.
@@ -48,56 +46,85 @@ def walk(problem: Any, solution: Any, slot: int, head: int, row: int) -> tuple[f
     clock, typed, table = problem.clock, for_type(problem, head), solution.clock
     stops, size = solution.stops[slot], solution.slots[slot].size
     own = problem.operation.types[head - first_head(problem)]
+    _expect_rescues(typed, solution, slot)
+    if row == slot or len(typed.vehicle.reload_site) > 1:
+        _walk_back(problem, solution, slot, head, row)
     at, here, site = starting(clock.windows[head].opens), own.start, NOWHERE
-    load = variance = failed = 0.0
     _store(solution, row, 0, LEAVING, at)
     table.sites[row, 0] = NOWHERE
     for position in range(1, size + 1):
         stop = wide(stops[position])
-        node, window = typed.nodes[stop], clock.windows[stop]
+        window, rescue = clock.windows[stop], table.rescues[position]
         at = way(typed, at, here, site, stop)
         at = admitted(clock, at, window.opens, window.closes, is_limited(clock))
-        chance = rescue = 0.0
-        if not ignores_recourse(typed):
-            load, variance = load + node.mean, variance + node.variance
-            chance = failures(typed, load, variance) - failed
-            failed, rescue = failed + chance, rescue_time(typed, stop) if chance else 0.0
-        table.rescues[position, 0], table.rescues[position, 1] = chance, rescue
-        at, here, site = paused(clock, at, node.service, chance, rescue), stop, NOWHERE
+        at, here = paused(clock, at, typed.nodes[stop].service, rescue[0], rescue[1]), stop
         _store(solution, row, position, LEAVING, at)
-        if solution.operation.reloads[slot, position]:
-            site = open_site(typed, at, stop, wide(stops[position + 1]))
-            load = variance = failed = 0.0
-        elif position == size and problem.operation.end_empty:
-            site = open_site(typed, at, stop, own.end)
+        site = NOWHERE
+        if _reloads_behind(problem, solution, slot, position):
+            following = wide(stops[position + 1]) if position < size else own.end
+            due = entry(solution, row, position + 1, DUE)
+            site = best_site(typed, head, at, stop, following, due)
         table.sites[row, position] = site
     at = way(typed, at, here, site, own.end)
     return joined(clock, at, starting(-clock.windows[head].closes))
 
 
 @inline
-def _walk_back(problem: Any, solution: Any, slot: int, head: int) -> None:
-    clock, table, stops = problem.clock, solution.clock, solution.stops[slot]
-    at, size = starting(-clock.windows[head].closes), solution.slots[slot].size
-    following = problem.operation.types[head - first_head(problem)].end
-    _store(solution, slot, size + 1, DUE, at)
-    for position in range(size, 0, -1):
-        stop, site = wide(stops[position]), table.sites[slot, position]
-        if site != NOWHERE:
-            at = driven(clock, at, _leg(clock, site, following))
-            at, following = _served_backwards(problem, at, site, 0.0, 0.0), site
-        at = driven(clock, at, _leg(clock, stop, following))
-        chance, rescue = table.rescues[position, 0], table.rescues[position, 1]
-        at, following = _served_backwards(problem, at, stop, chance, rescue), stop
-        _store(solution, slot, position, DUE, at)
+def _expect_rescues(typed: Any, solution: Any, slot: int) -> None:
+    """The chance of one at each stop, and its time."""
+    rescues, load, variance, failed = solution.clock.rescues, 0.0, 0.0, 0.0
+    for position in range(1, solution.slots[slot].size + 1):
+        stop, chance = wide(solution.stops[slot, position]), 0.0
+        if not ignores_recourse(typed):
+            load, variance = load + typed.nodes[stop].mean, variance + typed.nodes[stop].variance
+            chance = failures(typed, load, variance) - failed
+            failed += chance
+            if solution.operation.reloads[slot, position]:
+                load = variance = failed = 0.0
+        rescues[position, 0] = chance
+        rescues[position, 1] = rescue_time(typed, stop) if chance else 0.0
 
 
 @inline
-def _served_backwards(
-    problem: Any, at: Progress, stop: int, chance: float, rescue: float
-) -> Progress:
-    clock, window = problem.clock, problem.clock.windows[stop]
-    at = paused(clock, at, problem.nodes[stop].service, chance, rescue)
+def _walk_back(problem: Any, solution: Any, slot: int, head: int, row: int) -> None:
+    """By way of the quickest sites, so that a position is due as late as it can be."""
+    clock, rescues, stops = problem.clock, solution.clock.rescues, solution.stops[slot]
+    at, size = starting(-clock.windows[head].closes), solution.slots[slot].size
+    typed, following = for_type(problem, head), clock.windows[head].place
+    _store(solution, row, size + 1, DUE, at)
+    for position in range(size, 0, -1):
+        stop = wide(stops[position])
+        if _reloads_behind(problem, solution, slot, position):
+            at = _back_by_site(typed, at, stop, following)
+        else:
+            at = driven(clock, at, _leg(clock, stop, following))
+        at = served_backwards(typed, at, stop, rescues[position, 0], rescues[position, 1])
+        following = stop
+        _store(solution, row, position, DUE, at)
+
+
+@inline
+def _reloads_behind(problem: Any, solution: Any, slot: int, position: int) -> bool:
+    is_last = position == solution.slots[slot].size
+    return solution.operation.reloads[slot, position] or (is_last and problem.operation.end_empty)
+
+
+@inner
+def _back_by_site(typed: Any, at: Progress, stop: int, following: int) -> Progress:
+    clock, best, least = typed.clock, at, (math.inf, math.inf, math.inf)
+    for site in typed.vehicle.reload_site:
+        own = driven(clock, at, _leg(clock, wide(site), following))
+        own = served_backwards(typed, own, wide(site), 0.0, 0.0)
+        own = driven(clock, own, clock.times[stop, site])
+        if (own.warp, own.mean, own.busy) < least:
+            best, least = own, (own.warp, own.mean, own.busy)
+    return best
+
+
+@inline
+def served_backwards(typed: Any, at: Progress, stop: int, chance: float, rescue: float) -> Progress:
+    clock, window = typed.clock, typed.clock.windows[stop]
+    at = paused(clock, at, typed.nodes[stop].service, chance, rescue)
     return admitted(clock, at, -window.closes, -window.opens, True)
 
 
@@ -127,18 +154,19 @@ def _leg(clock: Any, origin: int, target: int) -> float:
 
 
 @inner
-def open_site(typed: Any, at: Progress, stop: int, following: int) -> int:
-    """The one that adds the least distance, unless the vehicle would wait or be late there."""
-    clock, best, least = typed.clock, NOWHERE, math.inf
-    for site in typed.vehicle.reload_site:
-        there = driven(clock, at, clock.times[stop, site])
-        window = clock.windows[site]
-        served = admitted(clock, there, window.opens, window.closes, True)
-        lost = served.ready - there.ready + LATE_WEIGHT * (served.warp - there.warp)
-        cost = typed.distance[stop, site] + lost * typed.typical_leg / clock.typical_time
-        cost += 0.0 if following == OPEN else typed.distance[site, following]
-        if cost < least or best == NOWHERE:
-            best, least = wide(site), cost
+def best_site(typed: Any, head: int, at: Progress, stop: int, following: int, due: Progress) -> int:
+    """For a planned reload: the cheapest of those that best keep the route's limits on time."""
+    sites, clock = typed.vehicle.reload_site, typed.clock
+    best, least = wide(sites[0]), (math.inf, math.inf, math.inf)
+    for site in sites[: len(sites) * (len(sites) > 1)]:
+        there = way(typed, at, stop, wide(site), following)
+        warp, lateness, duration = joined(clock, there, due)
+        cost, over = priced(clock, head, warp, lateness, duration)
+        length = typed.distance[stop, site]
+        length += 0.0 if following == OPEN else typed.distance[site, following]
+        figures = over, cost + typed.vehicle.distance_cost * length, length
+        if figures < least:
+            best, least = wide(site), figures
     return best
 
 

@@ -19,7 +19,7 @@ from spvrp.evaluation import plan_cost
 from spvrp.evaluation.plan_cost import cost_routes
 from spvrp.evaluation.timed_cost import with_times
 from spvrp.evaluation.translation import fleet_of, problem_of
-from spvrp.methods import planning, punctuality
+from spvrp.methods import exhaustive, planning, punctuality
 from spvrp.methods.registry import METHODS
 from tests import operations, timing
 from tests.operations import FEATURES
@@ -30,6 +30,13 @@ RANDOM = {"travel_cv": 0.25, "traffic_cv": 0.1, "service_cv": 0.4}
 SOFT = {"late_cost": 0.7, "max_late_risk": None}
 RULES = [{}, {"time_cost": 0.5}, SOFT, SOFT | {"time_cost": 0.9}]
 MIXES = [[], ["types", "depots"], ["tips", "trips"], ["open", "limits"], ["end_empty", "drops"]]
+
+
+@pytest.fixture(params=["every route", "the search"])
+def either_way(request, monkeypatch):
+    """A tiny problem is otherwise never searched."""
+    if request.param == "the search":
+        monkeypatch.setattr(exhaustive, "TINY", 0)
 
 
 def annealed(instance, seed, iterations):
@@ -148,7 +155,7 @@ def test_routes_that_were_lucky_on_the_searchs_days_are_mended(monkeypatch):
         spvrp.solve(instance, iterations=3_000, workers=1)
 
 
-def test_a_rescue_alone_can_break_a_promise():
+def test_a_rescue_alone_can_break_a_promise(either_way):
     demand = spvrp.Discrete([4, 12], [0.8, 0.2])
     places = {"coordinates": [(0, 0), (50, 0), (50, 10)], "opens": [0, 55], "closes": [52, 100]}
     instance = spvrp.Instance.from_arrays([demand, 1], capacity=10, **places)
@@ -158,7 +165,7 @@ def test_a_rescue_alone_can_break_a_promise():
     assert bold.route_details[0].stops[1].late_probability == pytest.approx(0.2, abs=0.01)
 
 
-def test_a_short_search_gives_up_a_route_that_is_a_little_too_risky():
+def test_a_short_search_gives_up_a_route_that_is_a_little_too_risky(either_way):
     demands, points = [5, spvrp.Discrete([4, 6], [0.8, 0.2])], [(0, 0), (50, 0), (50, 0)]
     instance = spvrp.Instance.from_arrays(demands, capacity=10.5, coordinates=points, shift_end=150)
     assert spvrp.solve(instance, iterations=100, workers=1, vehicle_cost=10).routes == [[1], [2]]
@@ -179,6 +186,75 @@ def test_a_planned_reload_goes_to_a_tip_that_is_open():
     (route,) = spvrp.solve(instance, iterations=2_000).routes
     assert [stop for stop in route if isinstance(stop, str)] == ["far", "far"]
     assert "near" in spvrp.solve(replace(instance, closes=None), iterations=2_000).routes[0]
+
+
+@pytest.mark.parametrize(
+    ("options", "tip"),
+    [
+        ({"shift_end": 999}, "slow"),
+        ({"time_cost": 0.03}, "slow"),
+        ({"time_cost": 0.04}, "quick"),
+        ({"shift_end": 120}, "quick"),
+        ({"shift_end": 120, "drop_cost": 500, "travel_cv": 0.1}, "quick"),
+        ({"shift_end": 120, **SOFT}, "quick"),
+        ({"shift_end": 999, "max_duration": 120}, "quick"),
+    ],
+)
+def test_a_farther_tip_is_taken_where_its_speed_pays(options, tip):
+    """The quick one adds 2.82 to the distance, and saves 82.18 minutes."""
+    tips = [("slow", 90), ("quick", 5)]
+    instance = spvrp.Instance.from_arrays(
+        [1] * 10,
+        capacity=10,
+        coordinates=[(0, 0), *((16 + k, 0) for k in range(10)), (10, 0), (10, 6)],
+        sites=[{"id": name, "type": "facility", "service_time": time} for name, time in tips],
+        end_empty=True,
+        **options,
+    )
+    (route,) = spvrp.solve(instance, iterations=2_000, workers=1).routes
+    assert (len(route), route[-1]) == (11, tip)
+
+
+def test_a_tiny_problem_with_estimates_gets_the_best_of_all_routes_but_no_proof():
+    """Only a reload that the mean loads do not call for keeps a rescue from making 2 late."""
+    demands = [spvrp.Discrete([2, 9], [0.8, 0.2]), spvrp.Discrete([2, 3], [0.5, 0.5]), 1]
+    instance = spvrp.Instance.from_arrays(
+        demands,
+        capacity=10,
+        coordinates=[(0, 0), (0, 10), (50, 0), (50, 5)],
+        closes=[15, 85, 100],
+        opens=[0, 0, 90],
+        travel_cv=0.05,
+        vehicles=1,
+        trips=2,
+    )
+    result = spvrp.solve(instance, iterations=10)
+    assert result.routes == [[1, "depot", 2, 3]]
+    assert (result.status, result.lower_bound, result.bound_scope) == ("feasible", None, None)
+
+
+def test_a_start_keeps_departures_that_the_search_would_not_dare():
+    instance = spvrp.Instance.from_arrays(
+        [1, 1],
+        capacity=5,
+        coordinates=[(0, 0), (30, 0), (30, 40)],
+        opens=[None, 720],
+        closes=[540, None],
+        travel_cv=0.5,
+        time_cost=1,
+    ).with_options(vehicles=1)
+    own = spvrp.solve(instance, iterations=100)
+    start = spvrp.evaluate(instance, spvrp.Plan(own.routes, departures=[own.departures[0] + 0.3]))
+    assert start.status == "feasible" and start.expected_cost < own.expected_cost
+    assert spvrp.solve(instance, start=start, iterations=100).expected_cost <= start.expected_cost
+
+
+@pytest.mark.parametrize(("time_cost", "has_slack"), [(0, True), (1, False)])
+def test_a_departure_keeps_slack_that_costs_nothing(time_cost, has_slack):
+    places = {"coordinates": [(0, 0), (40, 0), (50, 0)], "opens": [0, 600], "closes": [300, 700]}
+    instance = spvrp.Instance.from_arrays([1, 1], capacity=5, time_cost=time_cost, **places)
+    arrival = spvrp.evaluate(instance, [[1, 2]]).route_details[0].stops[0].arrival
+    assert 240 < arrival < 299 if has_slack else arrival == pytest.approx(300)
 
 
 @pytest.mark.parametrize(
