@@ -17,6 +17,7 @@ from scenarios.jit.compiled import inline, inner
 from scenarios.jit.randomness import Random
 
 MOST_OVERLOAD, MOST_LOADS = 1.25, 2  # of a trip but the last: times the limit, and the capacity
+HEAVY_POWER = 10  # of a weight between 0.5 and 1.5
 BEFORE, BEHIND = 1, 2  # the bits of `Place.reloads`
 
 
@@ -41,6 +42,18 @@ def _time_without_reloads(problem: Any, solution: Any, slot: int, size: int, hea
 
 
 _prepare_split = by_clock(_leave, _time_without_reloads)
+
+
+def _as_drawn(typed: Problem, weight: float) -> float:
+    return weight
+
+
+def _sometimes_heavy(typed: Problem, weight: float) -> float:
+    """A failure may make later stops late, which a split cannot see. The exact cost decides."""
+    return max(weight, weight**HEAVY_POWER)
+
+
+_failure_weight = by_clock(_as_drawn, _sometimes_heavy)
 
 
 @inline
@@ -70,7 +83,8 @@ def _label(typed: Problem, solution: Any, slot: int, size: int, source: int, tar
         solution.operation.steering[0],
         typed.vehicle,
     )
-    stops, weights = solution.stops[slot], Weights(steering.recourse, steering.excess)
+    stops = solution.stops[slot]
+    weights = Weights(_failure_weight(typed, steering.recourse), steering.excess)
     lowest = math.inf  # of the labels so far
     reach = min(MOST_OVERLOAD * vehicle.max_load, MOST_LOADS * vehicle.capacity)
     for last in range(1, size + 1):

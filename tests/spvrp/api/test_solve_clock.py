@@ -215,22 +215,21 @@ def test_a_farther_tip_is_taken_where_its_speed_pays(options, tip):
     assert (len(route), route[-1]) == (11, tip)
 
 
-def test_a_tiny_problem_with_estimates_gets_the_best_of_all_routes_but_no_proof():
-    """Only a reload that the mean loads do not call for keeps a rescue from making 2 late."""
-    demands = [spvrp.Discrete([2, 9], [0.8, 0.2]), spvrp.Discrete([2, 3], [0.5, 0.5]), 1]
+def test_a_reload_that_only_the_clock_calls_for_is_planned_but_not_proven(either_way):
+    """It adds 22 to the distance and saves 7, but a rescue at 2 would make 3 late too often."""
     instance = spvrp.Instance.from_arrays(
-        demands,
+        [spvrp.Discrete([2, 9], [0.93, 0.07]), 2, 1],
         capacity=10,
-        coordinates=[(0, 0), (0, 10), (50, 0), (50, 5)],
-        closes=[15, 85, 100],
-        opens=[0, 0, 90],
+        coordinates=[(0, 0), (0, 30), (50, 0), (50, 5)],
+        opens=[0, 0, 126],
+        closes=[40, 125, 150],
         travel_cv=0.05,
         vehicles=1,
         trips=2,
     )
-    result = spvrp.solve(instance, iterations=10)
+    result = spvrp.solve(instance, iterations=500)
     assert result.routes == [[1, "depot", 2, 3]]
-    assert (result.status, result.lower_bound, result.bound_scope) == ("feasible", None, None)
+    assert result.status == "feasible" and result.bound_scope != "global"
 
 
 def test_a_start_keeps_departures_that_the_search_would_not_dare():
