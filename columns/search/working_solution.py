@@ -110,6 +110,7 @@ def _working_operation(problem: Any, shape: tuple[int, int]) -> WorkingOperation
         largest=float,  # the capacity beyond which no route changes to a type
         in_order=bool,  # the unplaced customers keep theirs
         sparing=bool,  # the last of them stays out if it may
+        splitting=bool,  # a route is timed without rescues, which its reloads will replace
         thorough=bool,  # routes try other depots, and close if they do not pay
     )
     steering[["recourse", "thrift", "greed", "thorough"]] = 1

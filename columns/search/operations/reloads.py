@@ -38,7 +38,9 @@ def _time_without_reloads(problem: Any, solution: Any, slot: int, size: int, hea
     """Against which each reload's delay is judged."""
     for leg in range(size + 1):
         solution.operation.reloads[slot, leg] = False
+    solution.operation.steering[0].splitting = True
     settle(problem, solution, slot, size, head)
+    solution.operation.steering[0].splitting = False
 
 
 _prepare_split = by_clock(_leave, _time_without_reloads)

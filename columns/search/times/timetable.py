@@ -73,9 +73,10 @@ def walk(problem: Any, solution: Any, slot: int, head: int, row: int) -> tuple[f
 def _expect_rescues(typed: Any, solution: Any, slot: int) -> None:
     """The chance of one at each stop, and its time."""
     rescues, load, variance, failed = solution.clock.rescues, 0.0, 0.0, 0.0
+    may_fail = not (ignores_recourse(typed) or solution.operation.steering[0].splitting)
     for position in range(1, solution.slots[slot].size + 1):
         stop, chance = wide(solution.stops[slot, position]), 0.0
-        if not ignores_recourse(typed):
+        if may_fail:
             load, variance = load + typed.nodes[stop].mean, variance + typed.nodes[stop].variance
             chance = failures(typed, load, variance) - failed
             failed += chance

@@ -216,13 +216,14 @@ def test_a_farther_tip_is_taken_where_its_speed_pays(options, tip):
 
 
 def test_a_reload_that_only_the_clock_calls_for_is_planned_but_not_proven(either_way):
-    """It adds 22 to the distance and saves 7, but a rescue at 2 would make 3 late too often."""
+    """It adds 26 to the distance and saves 12, but a rescue at 2 would make 3 late too often."""
     instance = spvrp.Instance.from_arrays(
-        [spvrp.Discrete([2, 9], [0.93, 0.07]), 2, 1],
+        [spvrp.Poisson(5), 2, 1],
         capacity=10,
-        coordinates=[(0, 0), (0, 30), (50, 0), (50, 5)],
-        opens=[0, 0, 126],
-        closes=[40, 125, 150],
+        coordinates=[(0, 0), (0, 40), (50, 0), (50, 5)],
+        opens=[0, 0, 146],
+        closes=[50, 145, 170],
+        recourse="detour",
         travel_cv=0.05,
         vehicles=1,
         trips=2,
