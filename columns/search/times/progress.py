@@ -91,6 +91,16 @@ def joined(clock: Any, head: Progress, tail: Progress) -> tuple[float, float, fl
 
 
 @inline
+def best_of(one: Progress, other: Progress) -> Progress:
+    """No later and no longer than either."""
+    at = other if (other.warp, other.mean) < (one.warp, one.mean) else one
+    busy, ready = min(one.busy, other.busy), min(one.ready, other.ready)
+    return Progress(
+        at.mean, at.shared, at.own, at.warp, at.lateness, busy, ready, max(one.cap, other.cap)
+    )
+
+
+@inline
 def is_limited(clock: Any) -> bool:
     return clock.max_risk < math.inf
 

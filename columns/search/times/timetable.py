@@ -11,6 +11,7 @@ from columns.search.screen import failures, ignores_recourse
 from columns.search.times.progress import (
     Progress,
     admitted,
+    best_of,
     driven,
     is_limited,
     joined,
@@ -88,7 +89,7 @@ def _expect_rescues(typed: Any, solution: Any, slot: int) -> None:
 
 @inline
 def _walk_back(problem: Any, solution: Any, slot: int, head: int, row: int) -> None:
-    """By way of the quickest sites, so that a position is due as late as it can be."""
+    """By way of any sites, so that a position is due as late as it can be."""
     clock, rescues, stops = problem.clock, solution.clock.rescues, solution.stops[slot]
     at, size = starting(-clock.windows[head].closes), solution.slots[slot].size
     typed, following = for_type(problem, head), clock.windows[head].place
@@ -112,13 +113,13 @@ def _reloads_behind(problem: Any, solution: Any, slot: int, position: int) -> bo
 
 @inner
 def _back_by_site(typed: Any, at: Progress, stop: int, following: int) -> Progress:
-    clock, best, least = typed.clock, at, (math.inf, math.inf, math.inf)
-    for site in typed.vehicle.reload_site:
+    """The site that may be reached latest need not be the quickest. This has the best of each."""
+    clock, sites, best = typed.clock, typed.vehicle.reload_site, at
+    for site in sites:
         own = driven(clock, at, _leg(clock, wide(site), following))
         own = served_backwards(typed, own, wide(site), 0.0, 0.0)
         own = driven(clock, own, clock.times[stop, site])
-        if (own.warp, own.mean, own.busy) < least:
-            best, least = own, (own.warp, own.mean, own.busy)
+        best = own if site == sites[0] else best_of(best, own)
     return best
 
 

@@ -215,6 +215,24 @@ def test_a_farther_tip_is_taken_where_its_speed_pays(options, tip):
     assert (len(route), route[-1]) == (11, tip)
 
 
+def test_a_slow_tip_that_closes_late_does_not_hide_a_quick_one(either_way):
+    times = np.array([[0, 48, 33, 15, 9], [15, 0, 43, 2, 67], [10, 43, 0, 12, 39]])
+    times = np.vstack([times, [49, 2, 12, 0, 75], [88, 67, 39, 75, 0]])
+    instance = spvrp.Instance.from_arrays(
+        [14, 7],
+        capacity=14,
+        distances=times,
+        sites=[{"id": name, "type": "facility", "service_time": 9} for name in ("quick", "slow")],
+        opens=[0, 616, 513, 0, 0],
+        closes=[1098, 692, 634, 900, 977],
+        max_duration=150,
+        vehicles=1,
+        trips=2,
+        end_empty=True,
+    )
+    assert spvrp.solve(instance, iterations=500).routes == [[2, "quick", 1, "quick"]]
+
+
 def test_a_reload_that_only_the_clock_calls_for_is_planned_but_not_proven(either_way):
     """It adds 26 to the distance and saves 12, but a rescue at 2 would make 3 late too often."""
     instance = spvrp.Instance.from_arrays(
