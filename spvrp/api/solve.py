@@ -111,7 +111,7 @@ def solve(
     ):
         job = request.job(budget, shown)
         warn_of_approximations(instance, job.problem)
-        fallback = _costed_start(job, start and departures_of(start, instance))
+        fallback = _costed_start(job, departures_of(start or as_plan([]), instance))
         held_out = hold_out(request, budget)
         job = replace(job, budget=budget.share(0.95 if extended and not iterations else 1))
         job = replace(job, budget=for_searching(job))
