@@ -1,7 +1,8 @@
 """numba pipelines for kernels, and for functions that are only ever linked into one.
 
 numba optimises each function together with all it calls, and makes machine code for it. So a
-helper ten calls deep is compiled ten times. Leaving that to the kernel halves the time.
+helper ten calls deep is compiled ten times. Leaving that, and the linking, to the kernel halves
+the time and the memory.
 
 A kernel in turn keeps its helpers private. Only then may LLVM drop the arguments that a helper does
 not use, which are most of the hundreds of words that describe a problem's arrays.
@@ -11,6 +12,7 @@ the plain pipeline runs if that fails.
 """
 
 from functools import cache
+from graphlib import TopologicalSorter
 from types import SimpleNamespace
 from typing import Any
 
@@ -22,7 +24,7 @@ _OVERRIDDEN = ("get_pointer_to_function", "_optimize_final_module", "_finalize_f
 
 class LinkOnly(Compiler):  # type: ignore[misc]
     def compile_extra(self, function: Any) -> Any:
-        if function is _toy or short_cut_works():
+        if function in (_toy, _toy_caller) or short_cut_works():
             codegen = self.state.targetctx.codegen()
             self.state.library = _unfinished_library()(codegen, function.__qualname__)
         return super().compile_extra(function)
@@ -49,11 +51,17 @@ def _toy(number: int) -> int:
     return number + 1
 
 
-_toy_helper = numba.njit(pipeline_class=LinkOnly, no_cpython_wrapper=True)(_toy)
+def _toy_caller(number: int) -> int:
+    return _inner_toy(number)
 
 
 def _toy_kernel(number: int) -> int:
-    return _toy_helper(number)
+    return _outer_toy(number)
+
+
+_inner_toy, _outer_toy = map(
+    numba.njit(pipeline_class=LinkOnly, no_cpython_wrapper=True), (_toy, _toy_caller)
+)
 
 
 @cache
@@ -61,6 +69,10 @@ def _sealed_library() -> type:
     from numba.core.codegen import JITCodeLibrary
 
     class Private(JITCodeLibrary):  # type: ignore[misc]
+        def finalize(self) -> None:
+            self._linking_libraries: list[Any] = _callers_first(self._linking_libraries)
+            super().finalize()
+
         def _optimize_final_module(self) -> None:
             for function in self._final_module.functions:
                 is_ours = function.name.startswith(("_ZN7columns", "_ZN9scenarios"))
@@ -69,6 +81,16 @@ def _sealed_library() -> type:
             super()._optimize_final_module()
 
     return Private
+
+
+def _callers_first(libraries: list[Any]) -> list[Any]:
+    """With all that they call. LLVM links a function only once something needs it."""
+    callees: dict[Any, list[Any]] = {}
+    for library in (waiting := list(libraries)):
+        if library not in callees:
+            callees[library] = getattr(library, "callees", [])
+            waiting += callees[library]
+    return list(TopologicalSorter(callees).static_order())[::-1]
 
 
 @cache
@@ -80,6 +102,11 @@ def _unfinished_library() -> type:
 
     class Unfinished(JITCodeLibrary):  # type: ignore[misc]
         codegen = SimpleNamespace(set_env=lambda *_: None)
+
+        def finalize(self) -> None:
+            self.callees: list[Any] = self._linking_libraries
+            self._linking_libraries: list[Any] = []
+            super().finalize()
 
         def get_pointer_to_function(self, name: str) -> int:
             return 0
