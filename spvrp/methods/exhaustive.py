@@ -20,6 +20,7 @@ from spvrp.runtime.budget import Budget
 
 MAX_ROUTES = 120_000
 MAX_HEADED_ROUTES = 600_000  # types and reloads multiply an operation's
+MAX_SAMPLED_ROUTES = 20_000  # each is driven through many days, and no proof rewards that
 BATCH = 256  # routes between two looks at the clock
 COSTING_SHARE = 0.6  # of the time; if that is too little, a search gets the rest
 NO_SPLIT = (
@@ -64,7 +65,9 @@ def _best_of_all(job: Job) -> Outcome | None:
 
 def complete_pool(problem: Problem, budget: Budget) -> Pool | None:
     """None if the routes are too many, or time runs out."""
-    routes = all_routes(problem, MAX_ROUTES if problem.operation is None else MAX_HEADED_ROUTES)
+    most = MAX_ROUTES if problem.operation is None else MAX_HEADED_ROUTES
+    is_sampled = problem.clock is not None and not is_exact(problem)
+    routes = all_routes(problem, MAX_SAMPLED_ROUTES if is_sampled else most)
     if routes is None:
         return None
     firsts, lasts = routes.stops[routes.starts[:-1]], routes.stops[routes.starts[1:] - 1]
