@@ -105,7 +105,7 @@ def main() -> None:
                 f"in {ours['wall']:.1f} s and {ours['megabytes']:.0f} MB{late}",
                 flush=True,
             )
-    for found in gaps:
+    for found in filter(None, gaps):
         theirs, our_gap = map(mean, zip(*found, strict=True))
         print(f"mean gap where both have a plan: PyVRP {theirs:+.3f}%, spvrp {our_gap:+.3f}%")
 
