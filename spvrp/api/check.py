@@ -115,7 +115,7 @@ def _doubt_the_problem(instance: Instance, capacity: float | None) -> None:
         doubt("distances are kilometres, so times need --speed in km/h, or --durations FILE.")
     elif is_untimed and any(row.max_duration for row in instance.fleet):
         doubt("distances are kilometres, so the fleet's max_duration needs --speed in km/h.")
-    doubt_times(instance)
+    doubt_times(instance, instance.options)
     if instance.history is not None and instance.history.caution:
         doubt(instance.history.caution)
     warn_of_negative_draws(instance)

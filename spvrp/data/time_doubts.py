@@ -1,6 +1,9 @@
 """Options and hours that fit together badly, and times that seem to be in another unit."""
 
 import math
+import re
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -13,13 +16,16 @@ from spvrp.errors import listing
 
 _LAST_HOUR = 24
 _SHIFT = "shift_start", "shift_end"
+_BARE_NUMBER = re.compile(r"[1-9]\d*(\.5)?")  # not 7:10 or 0710, nor the 430.0 that they become
 _SPEEDS = 1.5, 200  # km/h as the crow flies, from a walk round corners to beyond any road
 _PLACES_SEEN = 100
 
 
-def doubt_times(instance: Instance) -> None:
+def doubt_times(instance: Instance, typed: Mapping[str, Any]) -> None:
+    """`typed` has the options as the user wrote them."""
     _doubt_idle_options(instance)
     if instance.has_clock:
+        _doubt_bare_shift(typed)
         _doubt_hours_for_minutes(instance)
         _doubt_windows_outside_shifts(instance)
         _doubt_the_speed(instance)
@@ -51,19 +57,23 @@ def _doubt_idle_options(instance: Instance) -> None:
         doubt("--service-cv changes nothing, since no stop takes time; add --service-time T.")
 
 
-def _doubt_hours_for_minutes(instance: Instance) -> None:
-    for name in _SHIFT:
-        if 0 < (time := instance.options.get(name) or 0) <= _LAST_HOUR:
+def _doubt_bare_shift(typed: Mapping[str, Any]) -> None:
+    bare = {n: float(typed[n]) for n in _SHIFT if _BARE_NUMBER.fullmatch(str(typed.get(n)))}
+    for name, time in bare.items():
+        if time <= _LAST_HOUR:
             doubt(
                 f"{flag(name)} {time:g} is {time:g} minutes after midnight; for the time of day, "
                 f"write {clock_text(HOUR * time)}."
             )
-    shift = [time for name in _SHIFT if (time := instance.options.get(name))]
+    shift = list(bare.values())
     if shift and look_packed(shift) and (shift[-1] > DAY or shift[-1] % 30):
         doubt(
             f"the shift's {shift[-1]:g} is minutes after midnight, {clock_text(shift[-1])}; for "
             f"the time of day, write {shift[-1] // 100:g}:{shift[-1] % 100:02g}."
         )
+
+
+def _doubt_hours_for_minutes(instance: Instance) -> None:
     limits = [vehicle.max_duration or math.inf for vehicle in instance.vehicle_types]
     if min(limits) <= _LAST_HOUR < max(filter(None, instance.closes or ()), default=0) / 10:
         doubt(

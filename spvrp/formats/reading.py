@@ -144,7 +144,7 @@ def _complete(source: Source, options: dict[str, Any], place: object, is_table: 
             f"Implausibly far from the other stops: {listing(source.node_names[n] for n in far)}. "
             "Check for a wrong sign, a missing decimal mark or swapped coordinates."
         )
-    doubt_times(instance)
+    doubt_times(instance, options)
     return instance
 
 

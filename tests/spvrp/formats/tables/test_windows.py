@@ -263,6 +263,12 @@ def test_arguments_take_clock_times_and_keep_their_numbers():
         ("", {"service_cv": 0.2}, "no stop takes time"),
         ("", {"shift_start": 8}, "for the time of day, write 8:00"),
         ("", {"shift_start": 600, "shift_end": 1400}, "for the time of day, write 14:00"),
+        ("", {"shift_start": "8.5"}, "for the time of day, write 8:30"),
+        ("", {"shift_start": "715"}, "for the time of day, write 7:15"),
+        ("", {"shift_start": "7:10"}, ""),  # 430 minutes
+        ("", {"shift_start": "0:15", "shift_end": "1715 hrs"}, ""),
+        ("", {"shift_start": dt.time(6, 40), "shift_end": "26:00"}, ""),
+        ("", {"shift_end": 830.0}, ""),  # as a plan stores 13:50
         ("9:00", {"max_duration": 22}, "for hours, write 22:00"),
         ("9:00", {"max_late_risk": None}, "no limit and no cost"),
         ("9:00", {"late_cost": 1}, "add --max-late-risk none"),
