@@ -100,8 +100,9 @@ def main() -> None:
             gap = [100 * (cost / reference - 1) for cost in (theirs, ours["expected_cost"])]
             found += [gap] * (theirs < math.inf)
             late = f", late on {worst_lateness(instance, ours):.2%}" if ours["ci95"] else ""
+            shown = [f"{each:+.2f}%" * (reference < math.inf) for each in gap]
             print(
-                f"{gap[0]:+.2f}%   spvrp {ours['expected_cost']:9.1f} {gap[1]:+.2f}% "
+                f"{shown[0]}   spvrp {ours['expected_cost']:9.1f} {shown[1]} "
                 f"in {ours['wall']:.1f} s and {ours['megabytes']:.0f} MB{late}",
                 flush=True,
             )
