@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from scenarios.arrays import Floats
+from scenarios.arrays import ABSENT, Floats
 
 MAX_QUANTITY = 1e12
 MAX_POISSON_MEAN = 1e8
@@ -189,23 +189,72 @@ class Discrete(Tabular):
 
 @dataclass(frozen=True)
 class Joint(Tabular):
-    """A demand on each of some equally likely days, which all `Joint` customers share."""
+    """A demand on each of some equally likely days, which all `Joint` customers share.
 
-    days: Sequence[float]
+    None marks a day on which the customer is absent. The moments are those of the other days.
+    """
+
+    days: Sequence[float | None]
 
     def __post_init__(self) -> None:
         if not 0 < len(self.days) <= MAX_DAYS:
             raise ValueError(f"give 1 to {MAX_DAYS:,} scenarios, not {len(self.days):,}")
-        object.__setattr__(self, "days", tuple(map(float, self.days)))
-        _check_quantities("a demand", self.days)
+        days = tuple(None if day is None or day == ABSENT else float(day) for day in self.days)
+        object.__setattr__(self, "days", days)
+        _check_quantities("a demand", self.array[self.array != ABSENT])
 
     @cached_property
     def array(self) -> Floats:
-        return np.array(self.days)
+        return np.array([ABSENT if day is None else day for day in self.days])
+
+    @cached_property
+    def presence(self) -> float:
+        """The share of the days on which the customer is not absent."""
+        return float(np.mean(self.array != ABSENT))
 
     def table(self) -> tuple[Floats, Floats]:
-        values, counts = np.unique(self.array, return_counts=True)
-        return values, counts / len(self.days)
+        present = self.array[self.array != ABSENT] if self.presence else np.zeros(1)
+        values, counts = np.unique(present, return_counts=True)
+        return values, counts / len(present)
+
+
+@dataclass(frozen=True)
+class Occasional(Distribution):
+    """A customer who needs a visit on only some days. Its moments count the others as 0.
+
+    Absences are independent of all else, unless the `demand` is joint and names them.
+    """
+
+    demand: Distribution  # when present
+    presence: float
+
+    @property
+    def moments(self) -> tuple[float, float]:
+        (mean, variance), presence = self.demand.moments, self.presence
+        return presence * mean, presence * (variance + (1 - presence) * mean**2)
+
+    def quantile(self, levels: Floats) -> Floats:
+        """The lowest levels give `ABSENT`."""
+        demands = self.demand.quantile(self.rescaled(levels))
+        return np.where(levels < 1 - self.presence, ABSENT, demands)
+
+    def rescaled(self, levels: Floats) -> Floats:
+        """The levels of presence, spread over [0, 1) again."""
+        return np.clip((levels - (1 - self.presence)) / (self.presence or 1), 0, 1 - 1e-16)
+
+
+def when_present(demand: Distribution) -> Distribution:
+    return demand.demand if isinstance(demand, Occasional) else demand
+
+
+def presence_of(demand: Distribution) -> float:
+    return demand.presence if isinstance(demand, Occasional) else 1.0
+
+
+def own_chance(demand: Distribution) -> float:
+    """Of being present, on a day that no joint demand names as an absence."""
+    given = when_present(demand)
+    return 1.0 if isinstance(given, Joint) and given.presence < 1 else presence_of(demand)
 
 
 def _table_quantile(values: Floats, probabilities: Floats, levels: Floats) -> Floats:
@@ -213,7 +262,7 @@ def _table_quantile(values: Floats, probabilities: Floats, levels: Floats) -> Fl
 
 
 def _check_quantities(
-    what: str, given: float | Sequence[float], most: float = MAX_QUANTITY
+    what: str, given: float | Sequence[float] | Floats, most: float = MAX_QUANTITY
 ) -> None:
     values = np.atleast_1d(np.asarray(given, dtype=float))
     wrong = values[~((values >= 0) & (values <= most))]

@@ -39,6 +39,7 @@ def add_problem(parser: Parser) -> None:
     add("--trips", type=_or_none(int), metavar="N", help="per route; 'none' is any number (1)")
     add("--end-empty", action=argparse.BooleanOptionalAction, help="end routes at a facility")
     add("--drop-cost", type=_or_none(float), metavar="C", help="of leaving a customer out (never)")
+    add("--presence", type=_share, metavar="P", help="the chance of needing a visit on a day (1)")
 
     add = parser.add_argument_group("time, in minutes or as 8:30").add_argument
     add("--durations", metavar="FILE", help="travel times, laid out as for --matrix")

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 
 from scenarios.arrays import Floats
-from scenarios.distributions import Distribution, Joint
+from scenarios.distributions import Distribution, Joint, presence_of
 from spvrp.checks import check_amount, check_number, check_span
 from spvrp.data.clock_times import as_length
 from spvrp.data.demand import around_means, as_distributions
@@ -31,6 +31,13 @@ from spvrp.data.fleet import (
 from spvrp.data.history import History
 from spvrp.data.hours import Times, by_node, cut_to_tenths, entries
 from spvrp.data.ids import Id, Nodes, as_id, own_ids
+from spvrp.data.presence import (
+    Presences,
+    call_in_nodes,
+    check_presences,
+    own_presences,
+    with_absences,
+)
 from spvrp.data.rules import RULE_NAMES, Rules, in_minutes
 from spvrp.errors import InputError, listing, located
 
@@ -62,7 +69,7 @@ class Instance:
     """
 
     ids: tuple[Id, ...]
-    demands: tuple[Distribution, ...]
+    demands: tuple[Distribution, ...]  # on a day when the customer is present
     distances: Floats
     rules: Rules
     coordinates: Floats | None = None
@@ -82,10 +89,12 @@ class Instance:
     opens: Times | None = None  # the earliest start of service
     closes: Times | None = None  # and the latest
     durations: Floats | None = None  # in minutes, if they do not follow from the distances
+    presences: Presences | None = None
+    call_ins: tuple[Id, ...] = ()
 
     def __post_init__(self) -> None:
         _check_ids(self.ids, len(self.demands))
-        for key in ("names", "service_times", "allowed_vehicles", "drop_costs"):
+        for key in ("names", "service_times", "allowed_vehicles", "drop_costs", "presences"):
             if (values := getattr(self, key)) is not None and len(values) != len(self.ids):
                 raise InputError(f"{key} must have one entry per customer; the depot has none")
         for time in self.service_times or ():
@@ -99,6 +108,7 @@ class Instance:
                     f"customer {customer} may need over {MAX_LOADS_PER_CUSTOMER:,} full loads; "
                     "give the capacity and the demands in the same unit"
                 )
+        check_presences(self.ids, self.presences)
         self._check_hours()
         self._check_operation()
 
@@ -137,6 +147,29 @@ class Instance:
         numbered = isinstance(self.ids[0], int)
         depot = own_ids([self.depot])[0] if numbered else self.depot
         return (depot, *self.ids, *(site.id for site in self.sites))
+
+    @_derived
+    def daily_demands(self) -> tuple[Distribution, ...]:
+        """The `demands` over all days, so with any absences. Their means are the expected loads."""
+        return tuple(with_absences(self.demands, self.presences, self.rules.presence))
+
+    def presence(self, customer: int) -> float:
+        """The chance that the customer, a node, needs a visit on a day."""
+        return presence_of(self.daily_demands[customer - 1])
+
+    @_derived
+    def call_in_nodes(self) -> frozenset[int]:
+        return call_in_nodes(self.ids, self.call_ins)
+
+    @_derived
+    def planned(self) -> tuple[int, ...]:
+        """The nodes of the customers that a plan serves or drops: all but the call-ins."""
+        return tuple(n for n in range(1, len(self.ids) + 1) if n not in self.call_in_nodes)
+
+    @_derived
+    def skips_stops(self) -> bool:
+        """Some customer of a planned route may be absent."""
+        return any(self.presence(node) < 1 for node in self.planned)
 
     @_derived
     def depots(self) -> tuple[int, ...]:
@@ -184,6 +217,8 @@ class Instance:
             "facilities": self.facilities,
             "several trips (--trips)": rules.trips != 1,
             "drop costs": any(self.drop_cost(node) is not None for node in customers),
+            "customers who may be absent (presence)": self.skips_stops,
+            "call-ins": self.call_in_nodes,
         }
         return *(name for name, is_used in used.items() if is_used), *self.clock_features
 
@@ -210,7 +245,8 @@ class Instance:
     @_derived
     def is_certain(self) -> bool:
         """Every day is the same."""
-        return not (self.rules.has_random_times or any(d.moments[1] for d in self.demands))
+        varies = any(d.moments[1] or presence_of(d) < 1 for d in self.daily_demands)
+        return not (self.rules.has_random_times or varies)
 
     def window(self, node: int) -> tuple[float | None, float | None]:
         """When it opens and closes."""
@@ -274,6 +310,8 @@ class Instance:
 
     def drop_cost(self, customer: int) -> float | None:
         """None if the customer, a node, must be served."""
+        if customer in self.call_in_nodes:
+            return None
         own = self.drop_costs[customer - 1] if self.drop_costs else None
         return self.rules.drop_cost if own is None else own
 
@@ -301,6 +339,8 @@ class Instance:
         opens: Sequence[float | str | None] | None = None,
         closes: Sequence[float | str | None] | None = None,
         durations: Any = None,
+        presences: Sequence[float | None] | None = None,
+        call_ins: Iterable[Id] = (),
         **options: Any,
     ) -> "Instance":
         """Make an instance of n customers.
@@ -331,6 +371,10 @@ class Instance:
             per customer, or per place, like `coordinates`. A depot's hours are its shifts.
         durations
             Travel times in minutes, laid out like `distances`.
+        presences
+            One per customer: the chance of needing a visit on a day. None takes `presence`.
+        call_ins
+            The ids of the customers who are on no route, and whom the dispatcher serves.
         options
             As in `with_options`.
         """
@@ -367,6 +411,8 @@ class Instance:
             opens=by_node("opens", opens, len(demands), nodes),
             closes=by_node("closes", closes, len(demands), nodes),
             durations=durations,
+            presences=_if_any(presences, _plain, len(demands)),
+            call_ins=tuple(map(as_id, call_ins)),
         )
         return instance.with_options(**options)
 
@@ -394,8 +440,9 @@ class Instance:
         options = {name: _plain(in_minutes(name, value)) for name, value in options.items()}
         if options.get("speed") and self.durations is not None:
             doubt("--speed changes nothing, since the travel times are given as durations.")
-        demands, history = self.demands, self.history
+        demands, history, presences = self.demands, self.history, self.presences
         if options.get("demand") is not None:
+            presences = _if_any(own_presences(demands, presences), _plain, len(demands))
             demands, history = tuple(around_means(options["demand"], demands, self.ids)), None
         rules = replace(self.rules, **{k: v for k, v in options.items() if k != "demand"})
         options = {**self.options, **options}
@@ -405,7 +452,13 @@ class Instance:
             fleet = _fleet_rows(given, depots, known, self.geographic, _is_any_given(*timed))
             options["fleet"] = fleet_option(given, fleet)
         return replace(
-            self, demands=demands, history=history, rules=rules, fleet=fleet, options=options
+            self,
+            demands=demands,
+            presences=presences,
+            history=history,
+            rules=rules,
+            fleet=fleet,
+            options=options,
         )
 
     def save(self, path: str | PathLike[str]) -> None:

@@ -68,7 +68,7 @@ def trips_of(instance: Instance, stops: Sequence[int]) -> list[list[int]]:
 
 def dropped_nodes(instance: Instance, routes: Iterable[Sequence[int]]) -> list[int]:
     served = {stop for route in routes for stop in route}
-    return [node for node in range(1, len(instance.ids) + 1) if node not in served]
+    return [node for node in instance.planned if node not in served]
 
 
 def cost_of_dropped(instance: Instance, routes: Iterable[Sequence[int]]) -> float:
@@ -232,7 +232,7 @@ def _fitting_vehicle(instance: Instance, number: int, stops: list[int], as_start
     if len(instance.vehicle_types) == 1:
         return instance.vehicle_types[0]
     trips, limit = trips_of(instance, stops), instance.rules.max_load
-    load = max(sum(instance.demands[stop - 1].moments[0] for stop in trip) for trip in trips)
+    load = max(sum(instance.daily_demands[stop - 1].moments[0] for stop in trip) for trip in trips)
     based = [
         vehicle
         for vehicle in instance.vehicle_types

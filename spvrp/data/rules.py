@@ -38,6 +38,7 @@ class Rules:
     trips: int | None = 1  # per route, with a planned reload between each two
     end_empty: bool = False
     drop_cost: float | None = None  # for customers that have none of their own
+    presence: float = 1.0  # likewise: the chance of needing a visit on a day
     # The clock's. The first three are for vehicles that have none of their own:
     time_cost: float = 0.0  # per minute from leaving to ending
     shift_start: float | None = None
@@ -72,7 +73,8 @@ class Rules:
         check_count("completion_size", self.completion_size, least=0, most=10_000)
         if self.extra_trip_size is not None:
             check_count("extra_trip_size", self.extra_trip_size, most=10_000)
-        check_number("stop_below", self.stop_below, most=1)
+        for name in ("stop_below", "presence"):
+            check_number(name, getattr(self, name), most=1)
         if self.drop_cost is not None:
             check_number("drop_cost", self.drop_cost)
 

@@ -24,7 +24,7 @@ Sampler = Callable[[Sequence[Distribution], int, np.random.Generator], Floats]
 
 
 def draw_days(instance: Instance, sampler: Sampler, count: int, rng: np.random.Generator) -> Floats:
-    demands = sampler(instance.demands, count, rng)
+    demands = sampler(instance.daily_demands, count, rng)
     if not instance.has_clock:
         return demands
     return with_random_times(demands, variation_of(instance), rng, sampler is latin_hypercube)

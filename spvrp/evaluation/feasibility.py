@@ -73,11 +73,11 @@ def least_vehicles(instance: Instance) -> int:
 
 
 def _required(instance: Instance) -> list[int]:
-    return [node for node in range(1, len(instance.ids) + 1) if instance.drop_cost(node) is None]
+    return [node for node in instance.planned if instance.drop_cost(node) is None]
 
 
 def _means(instance: Instance, nodes: Sequence[int]) -> Floats:
-    return np.array([instance.demands[node - 1].moments[0] for node in nodes], float)
+    return np.array([instance.daily_demands[node - 1].moments[0] for node in nodes], float)
 
 
 def day_loads(instance: Instance, types: Sequence[Vehicle]) -> list[float]:
@@ -89,7 +89,7 @@ def day_loads(instance: Instance, types: Sequence[Vehicle]) -> list[float]:
 
 
 def _exact_fleet_cause(instance: Instance) -> str | None:
-    rules, most, customers = instance.rules, instance.most_routes or 0, len(instance.ids)
+    rules, most, customers = instance.rules, instance.most_routes or 0, len(instance.planned)
     if rules.exact_fleet and most != rules.vehicles:
         return f"the fleet has {counted(most, 'vehicle')}, not {rules.vehicles}"
     if rules.exact_fleet and most > customers:

@@ -46,7 +46,7 @@ class Sample(NamedTuple):
 
 def judging_scenarios(instance: Instance, sample: Sample, budget: Budget) -> Sample | Floats:
     """All scenarios, for an exact mean, if they are listed and time allows; else the sample."""
-    listed = listed_scenarios(instance.demands)
+    listed = listed_scenarios(instance.daily_demands)
     if listed is None or instance.rules.has_random_times:
         return sample
     work = len(listed) * len(instance.ids) ** 2 * (instance.rules.recourse == "extended")
@@ -110,7 +110,13 @@ def replay_plans(
         timetables = [timetable_of(instance, plan, own) for plan, own in pairs]
     charges = [_charges(instance, plan) for plan in plans]
     replay = _Replay(
-        instance.demands, plans, rules, charges, timetables, variation_of(instance), keep_arrivals
+        instance.daily_demands,
+        plans,
+        rules,
+        charges,
+        timetables,
+        variation_of(instance),
+        keep_arrivals,
     )
     customers = len(instance.ids)
     size = max(1, 2**20 // customers ** (2 if extended else 1) // 2)

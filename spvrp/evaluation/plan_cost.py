@@ -127,4 +127,5 @@ def _details(
         end=None if vehicle.end is None else instance.node_ids[vehicle.end],
         capacity=vehicle.capacity,
         trips=trips,
+        expected_travel=route.travel,
     )

@@ -18,8 +18,9 @@ from spvrp.evaluation.ways import has_direct_roads
 def doubt_shortages(instance: Instance) -> None:
     customers = range(1, len(instance.ids) + 1)
     vehicles = [vehicle for vehicle in instance.vehicle_types if vehicle.count != 0]
-    means = np.array([demand.moments[0] for demand in instance.demands])
-    required = np.array([instance.drop_cost(node) is None for node in customers])
+    planned = np.isin(customers, instance.planned)
+    means = planned * [demand.moments[0] for demand in instance.daily_demands]
+    required = planned & [instance.drop_cost(node) is None for node in customers]
     # Type x customer.
     allowed = np.array([[instance.may_serve(v, node) for node in customers] for v in vehicles])
     fitting = allowed & [means <= vehicle_of(instance, v).max_load * SLACK for v in vehicles]
@@ -44,7 +45,10 @@ def doubt_shortages(instance: Instance) -> None:
         "--late-cost C --max-late-risk none.": reaches & ~is_timely,
     }
     for text, hit in causes.items():
-        for group, outcome in ((required, "there is no plan"), (~required, "plans must drop it")):
+        for group, outcome in (
+            (required, "there is no plan"),
+            (planned & ~required, "plans must drop it"),
+        ):
             if names := [instance.ids[index] for index in np.flatnonzero(hit & group)]:
                 doubt(text.format(listing(names), outcome))
     if fits[required].all():

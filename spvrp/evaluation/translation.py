@@ -36,12 +36,17 @@ def problem_of(instance: Instance, grid: int = FINE_GRID) -> Problem:
         policy,
         np.concatenate([[0.0], service, at_sites]),
         facilities=list(instance.facilities),
-        drop_costs=np.array([_limit(instance.drop_cost(n)) for n in range(1, customers + 1)]),
+        drop_costs=np.array([_drop_cost(instance, node) for node in range(1, customers + 1)]),
         trips=min(customers, rules.trips or customers),
         end_empty=rules.end_empty,
         grid=grid,
     )
     return _with_clock(instance, problem) if instance.has_clock else problem
+
+
+def _drop_cost(instance: Instance, node: int) -> float:
+    """To the planned routes, a call-in is barred to every type and is dropped for nothing."""
+    return 0.0 if node in instance.call_in_nodes else _limit(instance.drop_cost(node))
 
 
 def check_pace(instance: Instance) -> None:
@@ -115,21 +120,23 @@ def _free_driving_limit(instance: Instance, vehicle: Vehicle) -> float:
 
 
 def _stationed(instance: Instance, vehicle: Vehicle) -> Stationed:
-    customers = len(instance.ids)
+    customers, barred = len(instance.ids), np.ones(len(instance.ids), bool)
+    for node in instance.planned:
+        barred[node - 1] = not instance.may_serve(vehicle, node)
     return Stationed(
         vehicle_of(instance, vehicle),
         customers if vehicle.count is None else min(customers, vehicle.count),
         vehicle.start,
         OPEN if vehicle.end is None else vehicle.end,
-        np.array([not instance.may_serve(vehicle, node) for node in range(1, customers + 1)]),
+        barred,
         (vehicle.shift_start, vehicle.shift_end),
     )
 
 
 def fleet_of(instance: Instance) -> Fleet:
-    customers = len(instance.ids)
+    customers = len(instance.planned)
     most = min(customers, instance.most_routes or customers)
-    needed = any(instance.drop_cost(node) is None for node in range(1, customers + 1))
+    needed = any(instance.drop_cost(node) is None for node in instance.planned)
     return Fleet(most if instance.rules.exact_fleet else int(needed), most)
 
 

@@ -48,6 +48,7 @@ class RouteDetails:
     end: Id | None = field(default=None, metadata=SINCE_FORMAT_2)  # None for an open route
     capacity: float = field(default=0.0, metadata=SINCE_FORMAT_2)
     trips: list[Trip] = field(default_factory=list, metadata=SINCE_FORMAT_2)
+    expected_travel: float = field(default=0.0, metadata=SINCE_FORMAT_2)  # the absent skipped
     # With a clock:
     stops: list[Arrival] = field(default_factory=list, metadata=SINCE_FORMAT_2)
     finish: Arrival | None = field(default=None, metadata=SINCE_FORMAT_2)

@@ -203,7 +203,7 @@ def _sample(job: Job, count: int, rng: np.random.Generator) -> Floats:
 
 
 def _all_days(instance: Instance) -> Floats | None:
-    listed = None if instance.rules.has_random_times else listed_scenarios(instance.demands)
+    listed = None if instance.rules.has_random_times else listed_scenarios(instance.daily_demands)
     return with_mean_times(listed) if listed is not None and instance.has_clock else listed
 
 
