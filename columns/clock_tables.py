@@ -11,11 +11,11 @@ from columns.clock import Clock, Days
 from columns.operation import customers_on
 from columns.operation_tables import with_heads
 from columns.policies import DETOUR, TRADITIONAL
-from columns.problem import Problem, both_ways, customer_count, with_neighbours
+from columns.problem import FAR, Problem, both_ways, customer_count, with_neighbours
 from columns.routes import Routes
-from scenarios.arrays import Floats, records
+from scenarios.arrays import Floats, Records, records
 from scenarios.clock import lognormal
-from scenarios.distributions import Distribution, Joint
+from scenarios.distributions import Distribution, Joint, when_present
 from scenarios.sampling import latin_hypercube, listed_scenarios
 from scenarios.time_draws import Variation
 
@@ -69,7 +69,7 @@ def with_clock(
     windows["place"] = [*range(places), *operation.types["end"]]  # that a leg to the node ends at
     windows["margin"][customers] = MARGIN
     windows["key"] = np.arange(len(windows))
-    windows["is_joint"][customers] = [isinstance(demand, Joint) for demand in demands]
+    windows["is_joint"][customers] = [isinstance(when_present(d), Joint) for d in demands]
 
     has_hours = (hours != (0, math.inf)).any(axis=1)
     has_hours[np.union1d(operation.types["start"], operation.types["end"].clip(0))] = False
@@ -90,7 +90,17 @@ def with_clock(
         counts_duration=any(s.time_cost or s.max_duration < math.inf for s in shifts),
         days=_days(problem, demands, variation),
     )
+    if problem.presence is not None:
+        legs = pace * np.median(nearest, axis=1)
+        _estimate_absences(problem.presence.nodes[customers], np.minimum(legs, FAR * leg_time))
     return with_neighbours(problem._replace(clock=clock))
+
+
+def _estimate_absences(nodes: Records, legs: Floats) -> None:
+    """A tour of a share p of the stops is about sqrt(p) times as long (Beardwood et al., 1959)."""
+    share = nodes["share"]
+    nodes["time_saved"] = (1 - np.sqrt(share)) * legs
+    nodes["time_variance"] = share * (1 - share) * (nodes["service"] + legs) ** 2
 
 
 def with_wider_margins(problem: Any, routes: Routes) -> Problem:

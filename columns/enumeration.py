@@ -18,7 +18,7 @@ def all_routes(problem: Problem, most: int) -> Routes | None:
 
     With an operation, each comes for every type that may drive it and every way to cut it into
     trips. A reload is at each site that no other beats in both distance and time, and with a
-    clock at every site.
+    clock or absences at every site.
     """
     if problem.operation is not None:
         return _all_headed(problem, most)
@@ -62,7 +62,7 @@ def _all_of_type(problem: Any, index: int, most: int) -> Routes | None:
     pauses = problem.nodes["service"][sites] * np.isfinite(own["max_duration"])
     between = _unbeaten(there[:, :, None] + onwards[:, None, :], pauses)
     at_the_end = _unbeaten(there + home[:, None], pauses)
-    if problem.clock is not None:
+    if problem.clock is not None or problem.presence is not None:
         between[:] = at_the_end[:] = True
 
     rows = np.full((1, 1), first_head(problem) + index, np.uint16)

@@ -84,6 +84,7 @@ def for_type(problem: Any, head: int) -> Problem:
         problem.symmetric,
         None,
         problem.clock,
+        problem.presence,
     )
 
 

@@ -10,6 +10,7 @@ from columns.clock import Clock, mismatch
 from columns.demand.arrays import FINE_GRID, Demand, demand_arrays, spacing
 from columns.demand.loads import NEGLIGIBLE, Loads, load_grid, no_loads
 from columns.policies import RESTOCKING
+from columns.presence import Presence
 from scenarios.arrays import Flags, Floats, Ints, Records, Stops, records
 from scenarios.distributions import Distribution
 from scenarios.jit.compiled import dual
@@ -75,6 +76,7 @@ class Problem(NamedTuple):
     symmetric: bool
     operation: Operation | None = None
     clock: Clock | None = None
+    presence: Presence | None = None
 
 
 def build_problem(
@@ -153,6 +155,7 @@ def restricted(problem: Problem, nodes: Stops) -> Problem:
         loads=loads._replace(tables=loads.tables[own]) if loads.full else loads,
         operation=problem.operation and _restricted_operation(problem.operation, nodes, own),
         clock=problem.clock and _restricted_clock(problem, nodes, distance, distance_to),
+        presence=problem.presence and _restricted_presence(problem.presence, nodes, own),
     )
     return with_neighbours(smaller)
 
@@ -180,6 +183,13 @@ def _restricted_clock(problem: Any, nodes: Stops, times: Floats, times_to: Float
     numbers[nodes] = np.arange(len(nodes))
     windows["place"] = numbers[windows["place"]]
     return clock._replace(times=times, times_to=times_to, windows=windows)
+
+
+def _restricted_presence(presence: Presence, nodes: Stops, own: Stops) -> Presence:
+    waves = presence.waves
+    if len(waves.capacities):
+        waves = waves._replace(demands=waves.demands.take(own, 1))
+    return presence._replace(nodes=presence.nodes[nodes], waves=waves)
 
 
 def _restricted_operation(operation: Operation, nodes: Stops, own: Stops) -> Operation:

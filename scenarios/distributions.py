@@ -243,6 +243,19 @@ class Occasional(Distribution):
         return np.clip((levels - (1 - self.presence)) / (self.presence or 1), 0, 1 - 1e-16)
 
 
+def table_of(demand: Distribution) -> tuple[Floats, Floats]:
+    """The values and their chances, with absence as 0. A normal demand has only its mean."""
+    if isinstance(demand, Occasional):
+        values, chances = table_of(demand.demand)
+        values, which = np.unique([0.0, *values], return_inverse=True)
+        return values, np.bincount(
+            which, [1 - demand.presence, *(demand.presence * chances)]
+        ).astype(float)
+    if isinstance(demand, Poisson | Tabular):
+        return demand.table()
+    return np.array(demand.moments[:1], float), np.ones(1)
+
+
 def when_present(demand: Distribution) -> Distribution:
     return demand.demand if isinstance(demand, Occasional) else demand
 

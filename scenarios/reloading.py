@@ -6,7 +6,7 @@ A vehicle reloads at `site`, and pays `charge` each time. Outside kernels, nodes
 import math
 from typing import Any
 
-from scenarios.arrays import Floats
+from scenarios.arrays import Floats, Stops
 from scenarios.jit.compiled import dual, either
 
 DEPOT = 0
@@ -18,8 +18,13 @@ def _only_site(vehicle: Any, distance: Floats, stop: int, following: int) -> int
 
 
 def _nearest_of_sites(vehicle: Any, distance: Floats, stop: int, following: int) -> int:
-    best, least = vehicle.reload_site[0], math.inf
-    for site in vehicle.reload_site:
+    return nearest_of(vehicle.reload_site, distance, stop, following)
+
+
+@dual
+def nearest_of(sites: Stops, distance: Floats, stop: int, following: int) -> int:
+    best, least = sites[0], math.inf
+    for site in sites:
         length = reload_length(distance, stop, site, following)
         if length < least:
             best, least = site, length

@@ -72,7 +72,8 @@ def _add_up(table: Timetable, timing: Timing) -> None:
                 else:
                     day.late_routes += is_late
                     day.overtime += lateness
-            duration = arrivals[route.last] - route.departure
+            stays_at_home = np.isnan(arrivals[route.last])
+            duration = 0.0 if stays_at_home else arrivals[route.last] - route.departure
             day.time_cost += route.time_cost * duration
             sums.time_cost += route.time_cost * duration
             day.late_cost += table.late_cost * minutes

@@ -3,6 +3,7 @@
 import numpy as np
 
 from columns.clock import may_turn
+from columns.costing.absences.route import evaluate_skipping
 from columns.costing.limits import limits_recourse, overload
 from columns.costing.restocking import optimise_rule
 from columns.costing.trip import RouteEvaluation, evaluate_trip
@@ -10,6 +11,7 @@ from columns.costing.trips import evaluate_trips, write_trips_reversed
 from columns.costing.workspace import Workspace, workspace
 from columns.operation import by_operation
 from columns.policies import RESTOCKING
+from columns.presence import by_presence
 from columns.problem import Problem
 from columns.routes import Routes
 from scenarios.arrays import Floats, Ints, Stops, wide
@@ -41,7 +43,9 @@ def _evaluate_plain(problem: Problem, route: Stops, work: Workspace) -> RouteEva
 
 
 # Costs the route in the direction given.
-evaluate_route = by_operation(_evaluate_plain, evaluate_trips, hot=False)
+evaluate_route = by_operation(
+    _evaluate_plain, by_presence(evaluate_trips, evaluate_skipping), hot=False
+)
 
 
 def _plain_cost_and_excess(problem: Problem, route: Stops, work: Workspace) -> tuple[float, float]:

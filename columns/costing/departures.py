@@ -27,4 +27,4 @@ def _choose_all(problem: Any, stops: Stops, starts: Ints, work: Any, departures:
     for index in range(len(departures)):
         route = stops[starts[index] : starts[index + 1]]
         evaluate_route(problem, route, work)  # for the driver's rules
-        departures[index] = choose_departure(problem, route, work.timing, blocks)
+        departures[index] = choose_departure(problem, route, work, blocks)

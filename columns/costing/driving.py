@@ -16,20 +16,20 @@ from scenarios.replay import visit
 # The rows of `Timing.days`. The last two are kept only when probing.
 NOW, USED, ROUND_TRIPS, RELOADING, WAITED, ROOM = range(6)
 # A stop's draws:
-_LEG, _SERVICE, _DEMAND, _RELOAD, _ROUND_TRIP = 0, 1, 2, 3, 6
+LEG, SERVICE, DEMAND, RELOAD, ROUND_TRIP = 0, 1, 2, 3, 6
 
 
-@inner
-def drive(
-    problem: Any, route: Stops, departure: float, block: int, timing: Any, probing: bool
+def drive_all(
+    problem: Any, route: Stops, departure: float, block: int, work: Any, probing: bool
 ) -> None:
     """Add the days to `timing.sums`, and to `timing.late`, where position 0 stands for the end."""
+    timing = work.timing
     clock, days, sums = problem.clock, timing.days, timing.sums[0]
     own, typed = (
         problem.operation.types[route[0] - first_head(problem)],
         for_type(problem, route[0]),
     )
-    _set_out(days, departure, probing)
+    set_out(days, departure, probing)
     may_fail, traffic = len(clock.days.demands) > 0, clock.days.traffic[block]
     here, served, reloading = own.start, 0, False
     for position in range(1, len(route) + 1):
@@ -38,15 +38,15 @@ def drive(
         node = own.end if is_end else stop
         window, pause = clock.windows[stop], typed.nodes[stop].service
         leg = 0.0 if node == OPEN else clock.pace * clock.times[here, node]
-        factors = clock.days.legs[block][_first(clock, block, stop, _LEG) :]
+        factors = clock.days.legs[block][first_draw(clock, block, stop, LEG) :]
         if reloading:
             _add_time(days[NOW], -leg, days[RELOADING], factors, traffic)
-            _go_by_site(typed, block, here, stop, days, RELOADING, _RELOAD)
+            _go_by_site(typed, block, here, stop, days, RELOADING, RELOAD)
         if probing:
             sums.pushed += _probe(days, leg, factors, traffic, window.opens, window.closes)
         if clock.service_cv and pause:
             late, minutes = _arrive(days[NOW], leg, factors, traffic, window, 0.0)
-            factors = clock.days.services[block][_first(clock, block, stop, _SERVICE) :]
+            factors = clock.days.services[block][first_draw(clock, block, stop, SERVICE) :]
             _add_pause(days[NOW], pause, timing.ones, factors)
         else:
             late, minutes = _arrive(days[NOW], leg, factors, traffic, window, pause)
@@ -59,6 +59,12 @@ def drive(
         elif may_fail:
             for day in range(days.shape[1]):
                 days[USED, day] = 0.0
+    close_days(timing, departure, probing)
+
+
+@inline
+def close_days(timing: Any, departure: float, probing: bool) -> None:
+    days, sums = timing.days, timing.sums[0]
     duration, squares = _durations(days[NOW], departure)
     sums.duration, sums.squares = sums.duration + duration, sums.squares + squares
     sums.days += days.shape[1]
@@ -78,7 +84,7 @@ def forget_days(timing: Any, route: Stops) -> None:
 
 
 @inline
-def _set_out(days: Floats, departure: float, probing: bool) -> None:
+def set_out(days: Floats, departure: float, probing: bool) -> None:
     for day in range(days.shape[1]):
         days[NOW, day], days[USED, day] = departure, 0.0
     for day in range(days.shape[1] if probing else 0):
@@ -86,7 +92,7 @@ def _set_out(days: Floats, departure: float, probing: bool) -> None:
 
 
 @inline
-def _first(clock: Any, block: int, stop: int, kind: int) -> int:
+def first_draw(clock: Any, block: int, stop: int, kind: int) -> int:
     """Where in a row of `Days` this stop's draws of this kind begin."""
     size = clock.days.traffic.shape[1]
     bits = scramble(np.uint64((clock.windows[stop].key << 32) + (block << 8) + kind + 1))
@@ -99,9 +105,9 @@ def _serve(typed: Any, block: int, stop: int, timing: Any, served: int, goes_on:
     clock, days, policy = typed.clock, timing.days, timing.policies[served]
     demands = clock.days.demands[clock.windows[stop].key]
     if not clock.windows[stop].is_joint:
-        demands = demands[_first(clock, block, stop, _DEMAND) :]
+        demands = demands[first_draw(clock, block, stop, DEMAND) :]
     if _unload(days[USED], days[ROUND_TRIPS], demands, typed.vehicle.capacity):
-        _go_by_site(typed, block, stop, stop, days, ROUND_TRIPS, _ROUND_TRIP)
+        _go_by_site(typed, block, stop, stop, days, ROUND_TRIPS, ROUND_TRIP)
     if goes_on and policy == TRADITIONAL:
         return _reload_if_empty(days[USED], days[RELOADING]) > 0
     if goes_on and policy == RESTOCKING:
@@ -117,10 +123,10 @@ def _go_by_site(
     clock, site = typed.clock, wide(nearest_site(typed.vehicle, typed.distance, origin, stop))
     legs, traffic, now = clock.days.legs[block], clock.days.traffic[block], days[NOW]
     for half, leg in enumerate((clock.times[origin, site], clock.times[site, stop])):
-        factors = legs[_first(clock, block, stop, kind + half) :]
+        factors = legs[first_draw(clock, block, stop, kind + half) :]
         _add_time(now, clock.pace * leg, days[row], factors, traffic)
     if typed.nodes[site].service:
-        factors = clock.days.services[block][_first(clock, block, stop, kind + 2) :]
+        factors = clock.days.services[block][first_draw(clock, block, stop, kind + 2) :]
         _add_pause(now, typed.nodes[site].service, days[row], factors)
 
 

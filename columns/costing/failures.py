@@ -69,9 +69,7 @@ def _add_scenario(
 
         returns_before, at_multiple_before = returns, at_multiple
         total = (constant, variance, poisson_mean)
-        returns, at_multiple, risk = _crossings(
-            demand, total, work.totals[row, first:end], capacity
-        )
+        returns, at_multiple, risk = crossings(demand, total, work.totals[row, first:end], capacity)
         spared = 0.0
         if reload_if_empty:
             zero_chance = 0.0 if abs(drawn) > TOLERANCE * capacity else own.zero_chance
@@ -90,7 +88,7 @@ def less_exactly(chance: Any, other: Any) -> Any:
 
 
 @inline
-def _crossings(
+def crossings(
     demand: Demand, total: tuple[float, float, float], cells: Floats, capacity: float
 ) -> tuple[float, float, float]:
     """G, A and P(S > Q) for one total S."""

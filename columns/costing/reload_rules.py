@@ -1,17 +1,21 @@
 """When a driver reloads between two customers, as ranges of the load that is left."""
 
 import math
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
-from columns.costing.cost import evaluate_as_written
+from columns.costing.absences.restocking import find_savings, worth_reloading
+from columns.costing.cost import evaluate_as_written, evaluate_route
 from columns.costing.restocking import optimise_rule
 from columns.costing.workspace import Workspace, workspace
 from columns.operation import as_driven_by, by_operation, for_type, is_customer, trips_apart
 from columns.policies import RESTOCKING, TRADITIONAL
+from columns.presence import by_presence
 from columns.problem import Problem
 from columns.routes import Routes
-from scenarios.arrays import TOLERANCE, Flags, Stops
+from scenarios.arrays import TOLERANCE, Flags, Floats, Stops
 from scenarios.jit.compiled import kernel
 
 
@@ -39,6 +43,23 @@ def reload_ranges(problem: Problem, routes: Routes) -> list[list[tuple[float, fl
     return [next(by_customer) if own else [] for own in is_customer(problem, routes.stops)]
 
 
+def reload_savings(problem: Problem, routes: Routes) -> tuple[Floats, Floats]:
+    """With absences, per stop: the driver's policy, and what a reload before it saves."""
+    work: Any = workspace(problem, routes.sizes.max(initial=0))
+    policies = np.zeros(len(routes.stops))
+    savings = np.zeros((len(routes.stops), problem.loads.full + 1))
+    for first, end in pairwise(routes.starts):
+        _evaluate(problem, routes.stops[first:end], work)
+        policies[first:end] = work.skipping.policies[: end - first]
+        savings[first:end] = work.skipping.savings[: end - first]
+    return policies, savings
+
+
+@kernel
+def _evaluate(problem: Problem, route: Stops, work: Workspace) -> None:
+    evaluate_route(problem, route, work)
+
+
 def _ranges(problem: Problem, by_load: Flags) -> list[tuple[float, float]]:
     cells = np.flatnonzero(np.diff(by_load, prepend=False, append=False))
     step = problem.vehicle.capacity / problem.loads.full
@@ -56,7 +77,17 @@ def _optimise_headed(problem: Problem, trip: Stops, work: Workspace) -> None:
     optimise_rule(for_type(problem, trip[0]), trip[1:], work, problem.loads.full > 0)
 
 
-_optimise = by_operation(_optimise_plain, _optimise_headed)
+def _optimise_skipping(problem: Any, trip: Stops, work: Any) -> None:
+    """For the days on which the next stop is present."""
+    typed, savings = for_type(problem, trip[0]), work.skipping.savings
+    find_savings(typed, trip[1:], savings, work)
+    for position in range(1, len(trip) - 1):
+        premium = worth_reloading(typed, trip[position], trip[position + 1])
+        for used in range(typed.loads.full + 1):
+            work.reloading[position - 1, used] = savings[position, used] > premium
+
+
+_optimise = by_operation(_optimise_plain, by_presence(_optimise_headed, _optimise_skipping))
 
 
 @kernel

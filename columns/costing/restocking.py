@@ -98,30 +98,10 @@ def _replay_scenario(problem: Problem, route: Stops, scenario: int, work: Worksp
 @inline
 def _add_scenario(problem: Problem, route: Stops, scenario: int, work: Workspace) -> None:
     """Add one scenario's share, carrying the distribution of u along the route."""
-    loads, share, full = problem.loads, 1 / problem.demand.scenarios.shape[1], problem.loads.full
-    before, after, most_used = work.by_load[0], work.by_load[1], 0
+    share, before, most_used = 1 / problem.demand.scenarios.shape[1], work.by_load[0], 0
     before[0] = 1.0
     for position in range(len(route)):
-        table = loads.tables[route[position]]
-        least, most, round_trips = table.least, table.most, table.whole_loads
-        if table.joint:
-            wanted = problem.demand.scenarios[route[position], scenario] / problem.vehicle.capacity
-            round_trips = max(0, math.ceil(wanted - TOLERANCE) - 1)
-            least = most = int((wanted - round_trips) * full + 0.5)
-            shift(before, 0.0, after[: most_used + 1])
-        else:
-            chances = loads.chances[table.first : table.first + most - least + 1]
-            convolve(before[: most_used + 1], chances, after)
-        count, most_used = most_used + most - least + 1, min(full, most_used + most)
-        for used in range(most_used + 1):
-            before[used] = after[used - least] if least <= used < least + count else 0.0
-        if most_used == full:
-            round_trips += table.tie * before[full]
-            before[0] += table.tie * before[full]
-            before[full] *= 1 - table.tie
-        for used in range(1, least + count - full):
-            round_trips += after[used + full - least]
-            before[used] += after[used + full - least]
+        round_trips, most_used = serve(problem, route[position], scenario, work, most_used)
         reloads = 0.0
         for used in range(most_used + 1):
             if work.reloading[position, used]:
@@ -129,6 +109,39 @@ def _add_scenario(problem: Problem, route: Stops, scenario: int, work: Workspace
         before[0] += reloads
         work.round_trips[position] += share * round_trips
         work.reloads[position] += share * reloads
+
+
+@inline
+def serve(
+    problem: Problem, stop: int, scenario: int, work: Workspace, most_used: int
+) -> tuple[float, int]:
+    """Carry the distribution of u in `work.by_load[0]` past a stop.
+
+    Returns the round trips, and the greatest u.
+    """
+    loads, full = problem.loads, problem.loads.full
+    before, after = work.by_load[0], work.by_load[1]
+    table = loads.tables[stop]
+    least, most, round_trips = table.least, table.most, table.whole_loads
+    if table.joint:
+        wanted = problem.demand.scenarios[stop, scenario] / problem.vehicle.capacity
+        round_trips = max(0, math.ceil(wanted - TOLERANCE) - 1)
+        least = most = int((wanted - round_trips) * full + 0.5)
+        shift(before, 0.0, after[: most_used + 1])
+    else:
+        chances = loads.chances[table.first : table.first + most - least + 1]
+        convolve(before[: most_used + 1], chances, after)
+    count, most_used = most_used + most - least + 1, min(full, most_used + most)
+    for used in range(most_used + 1):
+        before[used] = after[used - least] if least <= used < least + count else 0.0
+    if most_used == full:
+        round_trips += table.tie * before[full]
+        before[0] += table.tie * before[full]
+        before[full] *= 1 - table.tie
+    for used in range(1, least + count - full):
+        round_trips += after[used + full - least]
+        before[used] += after[used + full - least]
+    return round_trips, most_used
 
 
 @inline

@@ -4,10 +4,12 @@ import math
 from typing import Any
 
 from columns.clock import by_clock
-from columns.costing.driving import drive, forget_days
+from columns.costing.absences.driving import drive_skipping
+from columns.costing.driving import drive_all, forget_days
 from columns.costing.limits import LEAST_EXCESS, beyond
 from columns.costing.workspace import Workspace
 from columns.policies import RESTOCKING
+from columns.presence import by_presence
 from columns.problem import Problem
 from scenarios.arrays import Stops
 from scenarios.jit.compiled import inline, inner
@@ -15,6 +17,8 @@ from scenarios.jit.compiled import inline, inner
 COSTING_BLOCKS = 2
 CLEARLY = 3.0  # standard errors on one side of a limit, with which no more days are needed
 QUICK_STEPS, THOROUGH_STEPS, EXACT_STEPS = 4, 14, 45  # of the bisection for a departure
+
+drive = by_presence(drive_all, drive_skipping, hot=False)
 
 
 def _forget_rule(problem: Problem, work: Workspace, first: int, count: int, policy: float) -> None:
@@ -44,13 +48,13 @@ def _timed(problem: Any, route: Stops, work: Any, _: float) -> tuple[float, floa
     shift, (blocks, size) = clock.windows[route[0]], clock.days.traffic.shape
     departure = shift.opens
     if _counts_duration(shift):
-        departure = choose_departure(problem, route, timing, 1)
+        departure = choose_departure(problem, route, work, 1)
     # A lone customer has no safer route to go to.
     margin = _margin(clock, route) / math.sqrt(blocks * size) if len(route) > 2 else 0.0
     least = COSTING_BLOCKS if clock.late_cost or shift.time_cost else 1
     forget_days(timing, route)
     for block in range(blocks):
-        drive(problem, route, departure, block, timing, False)
+        drive(problem, route, departure, block, work, False)
         doubt = CLEARLY / math.sqrt(sums.days)
         if not _is_allowed(clock, route, timing, margin - doubt):
             break
@@ -68,11 +72,12 @@ time_figures = by_clock(_untimed, _timed)
 
 
 @inner
-def choose_departure(problem: Any, route: Stops, timing: Any, blocks: int) -> float:
+def choose_departure(problem: Any, route: Stops, work: Any, blocks: int) -> float:
     """The cheapest within the limits, judged on so many blocks, and of those one with little
     waiting. A later one is never longer and never less late, and the cost is convex."""
-    clock, sums, shift = problem.clock, timing.sums[0], problem.clock.windows[route[0]]
-    _probe(problem, route, shift.opens, timing, blocks)
+    clock, timing, shift = problem.clock, work.timing, problem.clock.windows[route[0]]
+    sums = timing.sums[0]
+    _probe(problem, route, shift.opens, work, blocks)
     room = sums.room
     if clock.days.exact and not _counts_duration(shift):  # a little slack then costs nothing
         room = max(0.0, room - clock.typical_time)
@@ -88,7 +93,7 @@ def choose_departure(problem: Any, route: Stops, timing: Any, blocks: int) -> fl
     too_long, late_is_allowed = True, False
     for _ in range(EXACT_STEPS if sums.days == 1 else QUICK_STEPS if is_quick else THOROUGH_STEPS):
         middle, is_allowed = (early + late) / 2, True
-        _probe(problem, route, middle, timing, blocks)
+        _probe(problem, route, middle, work, blocks)
         for position in range(len(route)):
             is_allowed &= timing.late[position] <= timing.allowed[position]
         over = _duration(clock, timing, margin) > shift.max_duration
@@ -100,10 +105,10 @@ def choose_departure(problem: Any, route: Stops, timing: Any, blocks: int) -> fl
 
 
 @inline
-def _probe(problem: Any, route: Stops, departure: float, timing: Any, blocks: int) -> None:
-    forget_days(timing, route)
+def _probe(problem: Any, route: Stops, departure: float, work: Any, blocks: int) -> None:
+    forget_days(work.timing, route)
     for block in range(blocks):
-        drive(problem, route, departure, block, timing, True)
+        drive(problem, route, departure, block, work, True)
 
 
 @inline

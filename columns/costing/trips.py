@@ -41,8 +41,7 @@ def evaluate_trips(problem: Any, route: Stops, work: Workspace) -> RouteEvaluati
     home = 0.0 if own.end == OPEN else problem.distance[here, own.end]
     travel, length, duration = travel + home, length + home, duration + home * vehicle.pace
     over += excess(typed, 0.0, length, duration - length * vehicle.pace, 0.0)
-    over += max(0, trips - operation.trips) + abs(planned - (trips - 1 + operation.end_empty))
-    over += is_customer(problem, here) == operation.end_empty
+    over += misplaced_reloads(problem, route, trips, planned)
     reloads, recourse = rescues + planned, recourse + planned * vehicle.reload_cost
     cost = vehicle.distance_cost * length + reloads * vehicle.reload_cost + own.fixed_cost
     time_cost, duration, late = time_figures(problem, route, work, duration)
@@ -58,6 +57,14 @@ def evaluate_trips(problem: Any, route: Stops, work: Workspace) -> RouteEvaluati
         over + late,
         policy,
     )
+
+
+@inline
+def misplaced_reloads(problem: Any, route: Stops, trips: int, planned: int) -> int:
+    """The trips too many, and the planned reloads that are missing or have no trip before them."""
+    operation = problem.operation
+    count = max(0, trips - operation.trips) + abs(planned - (trips - 1 + operation.end_empty))
+    return count + (is_customer(problem, route[len(route) - 1]) == operation.end_empty)
 
 
 def write_trips_reversed(problem: Any, route: Stops, out: Stops) -> None:

@@ -1,12 +1,15 @@
 """One thread's scratch arrays for costing routes."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from columns.demand.loads import BLOCK
 from columns.problem import Problem
 from scenarios.arrays import Flags, Floats, Records, Stops, records
+
+MOST_HARMONICS = 8_192
 
 
 class Timing(NamedTuple):
@@ -19,6 +22,23 @@ class Timing(NamedTuple):
     rules: Flags  # as `Workspace.reloading`, for all its trips
 
 
+class Skipping(NamedTuple):
+    """For `columns.costing.absences`."""
+
+    sums: Records  # one record, over a trip's legs and scenarios
+    chances: Floats  # per stop
+    policies: Floats  # per position of a route
+    savings: Floats  # position x cells used: what a reload before that stop saves
+    arriving: Floats  # stop x cells used
+    table: Floats
+    wave: Floats  # a total's; two rows
+    series: NDArray[np.complex128]  # three rows of harmonics
+    days: Floats  # three rows, each with a value per joint scenario
+    last: Stops  # likewise
+    visits: Floats  # four rows, each with a value per day of the clock's block
+    places: Stops  # two such rows
+
+
 class Workspace(NamedTuple):
     round_trips: Floats  # per stop
     reloads: Floats  # per stop: the chance of going on by way of a reload
@@ -27,6 +47,7 @@ class Workspace(NamedTuple):
     by_load: Floats  # two rows, each with a value per cell of two full loads
     reloading: Flags  # stop x cells used: the driver's rule
     timing: Timing | None
+    skipping: Skipping | None
 
 
 def workspace(problem: Problem, longest: int = 0) -> Workspace:
@@ -41,6 +62,26 @@ def workspace(problem: Problem, longest: int = 0) -> Workspace:
         np.zeros((stops, cells), bool),
         problem.clock
         and _timing(problem.clock.days.traffic.shape[1], max(2 * stops, longest), cells),
+        problem.presence and _skipping(problem, max(2 * stops, longest), cells),
+    )
+
+
+def _skipping(problem: Any, positions: int, cells: int) -> Skipping:
+    demand, scenarios = problem.demand, problem.demand.scenarios.shape[1]
+    days = 0 if problem.clock is None else problem.clock.days.traffic.shape[1]
+    return Skipping(
+        records(1, **dict.fromkeys(("travel", "length", "extra", "reloads", "service"), float)),
+        np.zeros(positions),
+        np.zeros(positions),
+        np.zeros((positions, cells)),
+        np.zeros((len(problem.nodes), cells)),
+        np.zeros(len(demand.cells) + 2),
+        np.zeros((2, problem.presence.waves.weights.shape[-1])),
+        np.zeros((3, MOST_HARMONICS), complex),
+        np.zeros((3, scenarios)),
+        np.zeros(scenarios, np.uint16),
+        np.zeros((4, days)),
+        np.zeros((2, days), np.uint16),
     )
 
 

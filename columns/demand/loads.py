@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scenarios.arrays import Floats, Records, records
-from scenarios.distributions import Distribution, Fixed, Joint, Poisson, Tabular
+from scenarios.distributions import Distribution, Fixed, Joint, Poisson, Tabular, when_present
 from scenarios.grid import MAX_CELLS, common_unit, spread
 
 BLOCK = 4  # chances that a kernel takes at once; tables are padded to it
@@ -35,6 +35,7 @@ def load_grid(
 
     A value between two cells is split among them so that the mean is kept.
     """
+    demands = list(map(when_present, demands))
     tables = [_table(demand, negligible) for demand in demands]
     atoms = [values for values, chances in tables if chances.any()]
     unit = common_unit(np.concatenate([[capacity], *atoms]))

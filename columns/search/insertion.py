@@ -6,6 +6,7 @@ from typing import NamedTuple
 from columns.clock import by_clock
 from columns.costing.limits import excess, limits_recourse, overload
 from columns.problem import Problem
+from columns.search.absences import detour_after, measure_detours
 from columns.search.screen import failures, ignores_recourse, recourse, rescue_length
 from columns.search.times.delays import delay, least_delay
 from columns.search.working_solution import NOWHERE, WorkingSolution, max_stops
@@ -55,6 +56,7 @@ def try_route(
     if to_beat <= least:
         return Place(math.inf, 0, over, 0, 0)
 
+    measure_detours(problem, solution, customer, slot)
     rise, longer, after = _best_position(
         problem, solution, customer, slot, weights, risk, least, to_beat, random
     )
@@ -120,12 +122,10 @@ def _least_detour(
     problem: Problem, solution: WorkingSolution, customer: int, slot: int, random: Random
 ) -> tuple[float, int]:
     """The best position by distance alone."""
-    inward, outward = problem.distance_to[customer], problem.distance[customer]
-    stops, legs = solution.stops[slot], solution.legs[slot]
     least, best = math.inf, 0
     blind = blink(solution, slot, random)
     for after in range(solution.slots[slot].size + 1):
-        detour = inward[stops[after]] + outward[stops[after + 1]] - legs[after]
+        detour = detour_after(problem, solution, customer, slot, after)
         if detour < least and after != blind:
             least, best = detour, after
     return least, best
@@ -147,15 +147,13 @@ def _least_rise(
     Let D_j be the failures that the customer adds to the first j stops, and w a round trip's
     cost. At the end it adds D_n w_c, and moving it before stop j adds (w_j - w_c)(D_j - D_{j-1}).
     """
-    inward, outward = problem.distance_to[customer], problem.distance[customer]
-    route, node = solution.slots[slot], problem.nodes[customer]
-    stops, legs = solution.stops[slot], solution.legs[slot]
+    route, node, stops = solution.slots[slot], problem.nodes[customer], solution.stops[slot]
     mean, variance = route.load, route.variance
     added = failing = risk - failures(problem, mean, variance) if risk else 0.0
     extra, best = added * node.round_trip, (math.inf, 0.0, 0)
     blind = blink(solution, slot, random)
     for after in range(route.size, -1, -1):
-        detour = inward[stops[after]] + outward[stops[after + 1]] - legs[after]
+        detour = detour_after(problem, solution, customer, slot, after)
         rise = problem.vehicle.distance_cost * detour + weights.recourse * extra
         if rise < least and after != blind:
             timed = rise + penalised(weights, least_delay(problem, solution, customer, slot, after))

@@ -7,6 +7,7 @@ import numpy as np
 from columns.clock import by_clock
 from columns.demand.by_mean import MOST_OVERLOAD
 from columns.operation import by_operation
+from columns.presence import by_presence
 from columns.problem import Fleet, Problem, customer_count, most_stops
 from scenarios.arrays import Flags, Floats, Ints, Records, Stops, records
 from scenarios.jit.compiled import inline
@@ -40,6 +41,18 @@ class WorkingOperation(NamedTuple):
     written: Stops  # one route, with its sites
 
 
+class Gaps(NamedTuple):
+    """What the search for a problem with absences keeps as well; see `columns.search.absences`."""
+
+    gaps: Floats  # slot x position
+    shares: Floats  # likewise: the chance that the stop is present
+    inserted: Ints  # one position, or NOWHERE
+    # Per position of one route:
+    detours: Floats
+    weights: Floats
+    scratch: Floats
+
+
 class WorkingSolution(NamedTuple):
     """One slot per vehicle. Slot `s + slot_count` holds slot s as it was last committed."""
 
@@ -53,6 +66,7 @@ class WorkingSolution(NamedTuple):
     fleet: Fleet
     operation: WorkingOperation | None
     clock: Timetable | None
+    presence: Gaps | None
 
 
 def empty_solution(problem: Problem, fleet: Fleet) -> WorkingSolution:
@@ -91,7 +105,12 @@ def empty_solution(problem: Problem, fleet: Fleet) -> WorkingSolution:
         fleet,
         None if problem.operation is None else _working_operation(problem, shape),
         None if problem.clock is None else _timetable(shape[0] + 1, shape[1]),
+        None if problem.presence is None else _gaps(shape),
     )
+
+
+def _gaps(shape: tuple[int, int]) -> Gaps:
+    return Gaps(np.zeros(shape), np.zeros(shape), np.full(1, NOWHERE), *np.zeros((3, shape[1])))
 
 
 def _timetable(rows: int, positions: int) -> Timetable:
@@ -215,7 +234,7 @@ def _copy_nothing(solution: WorkingSolution, source: int) -> None:
     pass
 
 
-def _copy_no_times(solution: WorkingSolution, origin: int, target: int) -> None:
+def _copy_no_row(solution: WorkingSolution, origin: int, target: int) -> None:
     pass
 
 
@@ -228,7 +247,17 @@ def _copy_timetable(solution: Any, origin: int, target: int) -> None:
                 times[target, position, entry, field] = times[origin, position, entry, field]
 
 
-_copy_times = by_clock(_copy_no_times, _copy_timetable)
+_copy_times = by_clock(_copy_no_row, _copy_timetable)
+
+
+def _copy_shares_and_gaps(solution: Any, origin: int, target: int) -> None:
+    gaps, shares = solution.presence.gaps, solution.presence.shares
+    for position in range(solution.slots[origin].size + 2):
+        gaps[target, position] = gaps[origin, position]
+        shares[target, position] = shares[origin, position]
+
+
+_copy_gaps = by_presence(_copy_no_row, _copy_shares_and_gaps)
 
 
 def _copy_reloads_and_types(solution: Any, source: int) -> None:
@@ -242,6 +271,7 @@ def _copy_reloads_and_types(solution: Any, source: int) -> None:
         for position in range(solution.slots[origin].size + 1):
             reloads[target, position] = reloads[origin, position]
         _copy_times(solution, origin, target)
+        _copy_gaps(solution, origin, target)
         for stop in solution.stops[slot, 1 : source * solution.slots[slot].size + 1]:
             solution.slot_of[stop] = NOWHERE  # which those who were dropped stay
 

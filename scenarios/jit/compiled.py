@@ -30,6 +30,7 @@ _OUR_IMPORTS = re.compile(r"^from ((?:columns|scenarios)\.[\w.]+) import", re.MU
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "nogil": True}
 _KERNEL = {**_OPTIONS, "pipeline_class": Sealed}
 _INNER = {**_OPTIONS, "no_cpython_wrapper": True, "pipeline_class": LinkOnly}
+_choices: dict[Callable[..., Any], Callable[..., Any]] = {}  # how each `either` finds its body
 
 
 def kernel(function: Function) -> Function:
@@ -68,18 +69,21 @@ def either(plain: Function, other: Callable[..., Any], field: str, hot: bool = T
     """A function with two bodies, of which only one is compiled for any caller: `other` if this
     field of the first argument, a named tuple, holds more than None or a number.
 
+    A body may be such a function itself.
+
     Only compiled code may call it. If it is `hot` it is as `inline`, and otherwise as `inner`.
     """
 
     def chosen(*_: Any) -> Any:
         raise TypeError("only compiled code may call this")
 
-    @overload(chosen, jit_options={**_INNER, "forceinline": hot}, strict=False)  # type: ignore[untyped-decorator]
     def choose(*types: Any) -> Any:
         held = types[0][types[0].fields.index(field)]
         body = plain if isinstance(held, numba.types.NoneType | numba.types.Number) else other
-        return getattr(body, "py_func", body)
+        return _choices[body](*types) if body in _choices else getattr(body, "py_func", body)
 
+    _choices[chosen] = choose
+    overload(chosen, jit_options={**_INNER, "forceinline": hot}, strict=False)(choose)
     return cast(Function, chosen)
 
 

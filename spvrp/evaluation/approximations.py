@@ -24,6 +24,8 @@ def is_exact(problem: Problem) -> bool:
         is_one_day = clock.days.traffic.size == 1
         if not is_one_day and (clock.counts_duration or not clock.days.exact):
             return False
+    if (presence := problem.presence) is not None and not (presence.exact and presence.waves.exact):
+        return False
     best_rules = problem.policy != RESTOCKING or has_best_rule(problem)
     return bool(problem.demand.step <= problem.demand.unit and best_rules)
 

@@ -1,18 +1,20 @@
 """From a plan's timing in many scenarios to its arrivals and its chances of being late."""
 
 import math
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from columns.routes import Routes
+from scenarios.arrays import Floats
 from scenarios.outcomes import Timing
 from scenarios.statistics import Tails, Tally
 from spvrp.data.answers.result import Arrival
 from spvrp.data.answers.simulation import Lateness
 from spvrp.data.instance import Instance
-from spvrp.data.itineraries import itineraries
+from spvrp.data.itineraries import Itinerary, itineraries
 
 TAIL = 0.05  # that an arrival's range leaves out on each side
 
@@ -26,6 +28,25 @@ class RouteTimes(NamedTuple):
     duration_sd: float
     time_cost: float
     late_cost: float
+
+
+def all_timed(
+    instance: Instance, route: Itinerary, departure: float, stops: list[Arrival]
+) -> list[Arrival]:
+    """A stop that is visited on no day shows the mean time at which the vehicle passes by."""
+    (travel, pace), found, here, now = instance.travel_times, [], route.vehicle.start, departure
+    for node, stop in zip(route.stops, stops, strict=True):
+        found.append(timed(stop, now + pace * float(travel[here, node])))
+        if stop.visit_probability:
+            here, now = node, stop.arrival + stop.expected_wait / stop.visit_probability
+    return found
+
+
+def timed(stop: Arrival, time: float) -> Arrival:
+    """With this time, if no day gave it one."""
+    return (
+        stop if stop.visit_probability else replace(stop, arrival=time, arrival_range=(time, time))
+    )
 
 
 class TimeSums:
@@ -53,7 +74,7 @@ class TimeSums:
         return float(self._days[name] / self.days)
 
     def lateness(self) -> Lateness:
-        stops, ends = self._by_route((self._visits["late"] / self.days).tolist())
+        stops, ends = self._by_route(self._late_chances().tolist())
         return Lateness(
             day_rate=self._late_days / self.days,
             stops_per_day=self.per_day("late_stops"),
@@ -63,6 +84,12 @@ class TimeSums:
             stop_rates=stops,
             overtime_rates=ends,
         )
+
+    def _late_chances(self) -> Floats:
+        """At a stop, among its visits. At a route's end, among all days."""
+        chances = self._visits["late"] / np.maximum(1, self._visits["reached"])
+        chances[self._ends] = self._visits["late"][self._ends] / self.days
+        return chances
 
     def _by_route(self, visits: list[Any]) -> tuple[list[list[Any]], list[Any]]:
         """What belongs to each route's stops, and to its end."""
@@ -108,8 +135,8 @@ class TimeTally(TimeSums):
         sums, days = self._visits, self.days
         low, high = self._tails.quantiles()
         means = sums["arrival"] / np.maximum(1, sums["reached"])
-        shares = (sums[name] / days for name in ("late", "lateness", "wait", "reached"))
-        rows = np.column_stack([means, low, high, *shares]).tolist()
+        shares = (sums[name] / days for name in ("lateness", "wait", "reached"))
+        rows = np.column_stack([means, low, high, self._late_chances(), *shares]).tolist()
         return [
             Arrival(name, mean, (early, late), *rest)
             for name, (mean, early, late, *rest) in zip(ids, rows, strict=True)

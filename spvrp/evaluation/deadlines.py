@@ -14,6 +14,7 @@ import numpy as np
 
 from scenarios.arrays import Floats, Ints
 from scenarios.clock import ON_TIME
+from scenarios.distributions import presence_of
 from spvrp.data.clock_times import time_in_message
 from spvrp.data.fleet import Vehicle
 from spvrp.data.instance import Instance
@@ -112,6 +113,7 @@ class _Trips:
 
     def __init__(self, instance: Instance, direct: bool) -> None:
         self.instance, self.direct, self.visits = instance, direct, visits_by_node(instance)
+        self.shares = np.array([1.0, *map(presence_of, instance.daily_demands)])
         self._ways = cache(self._best_ways)
 
     def misses(self, vehicle: Vehicle, nodes: Ints) -> dict[int, Miss]:
@@ -165,8 +167,11 @@ class _Trips:
                     (there + rest, limits - start),
                     *[(rest, limits - opens)] * (kind == SHIFT),
                 ]
-            excess = np.max([way[0] + way[2] - room for way, room in spans], axis=0)
-            chance = np.max([self._chance_over(*span) for span in spans], axis=0)
+            # A window binds each visit, but the other limits only the mean of all days.
+            shares = self.shares[nodes] > 0 if kind == WINDOW else self.shares[nodes]
+            weights = shares if kind == DURATION else 1.0
+            excess = np.max([weights * (way[0] + way[2]) - room for way, room in spans], axis=0)
+            chance = shares * np.max([self._chance_over(*span) for span in spans], axis=0)
             chances.append(1.0 * (excess > ON_TIME) if kind == DURATION else chance)
             excesses.append(excess)
         return np.min(chances, axis=0), np.min(excesses, axis=0)

@@ -199,6 +199,7 @@ def _causes(
         return None
 
     def too_far(node: int, length: float) -> list[tuple[str, float, float]]:
+        length *= instance.presence(node)  # on other days the route may be as short as any
         duration = length * typed.vehicle.pace + problem.nodes[node]["service"]
         return broken_limits(typed, length=length, duration=duration)
 

@@ -58,7 +58,11 @@ def _too_late(instance: Instance, route: RouteTimes, margin: float) -> Iterator[
     """`margin` is in standard deviations of one day."""
     if (limit := instance.rules.max_late_risk) is None:
         return
-    most = limit + margin * math.sqrt(limit * (1 - limit)) + 1e-12
+    slack = margin * math.sqrt(limit * (1 - limit)) + 1e-12
+
+    def is_over(stop: Arrival) -> bool:
+        """A stop is judged on the days of its visits alone."""
+        return (stop.late_probability - limit) * math.sqrt(stop.visit_probability) > slack
 
     def how(arrival: Arrival, where: str) -> str:
         if instance.is_certain:
@@ -68,11 +72,11 @@ def _too_late(instance: Instance, route: RouteTimes, margin: float) -> Iterator[
             f"limit of {100 * limit:g}% (--max-late-risk)"
         )
 
-    if late := [stop for stop in route.stops if stop.late_probability > most]:
+    if late := [stop for stop in route.stops if is_over(stop)]:
         worst = max(late, key=lambda stop: (stop.late_probability, stop.expected_lateness))
         others = f", and is late at {counted(len(late) - 1, 'other stop')} too" * (len(late) > 1)
         yield how(worst, f"at stop {worst.id}") + others
-    if route.finish.late_probability > most:
+    if route.finish.late_probability > limit + slack:
         yield how(route.finish, "at the end of its shift")
 
 

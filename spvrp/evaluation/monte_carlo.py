@@ -4,19 +4,20 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from columns.problem import Problem
 from columns.routes import Routes
-from scenarios.arrays import Floats
+from scenarios.arrays import ABSENT, Floats
 from scenarios.dispatch.days import with_random_times
 from scenarios.dispatch.rules import Dispatcher
 from scenarios.distributions import Distribution
 from scenarios.outcomes import ScenarioOutcomes
 from scenarios.replay import Drivers, drive_scenarios
 from scenarios.sampling import listed_scenarios, sample_scenarios
+from scenarios.skipping_replay import Skippers, Times, skip_scenarios
 from scenarios.time_draws import Variation, draw_times
 from scenarios.timed_replay import arrival_times
 from scenarios.timetable import Timetable, with_timing
@@ -25,8 +26,9 @@ from spvrp.data.itineraries import cost_of_dropped, itineraries
 from spvrp.evaluation.dispatched_days import dispatch_plan
 from spvrp.evaluation.dispatcher import check_servable, dispatcher_of
 from spvrp.evaluation.drivers import drivers_of
-from spvrp.evaluation.timetables import Departures, timetable_of
-from spvrp.evaluation.translation import variation_of
+from spvrp.evaluation.skippers import skippers_of
+from spvrp.evaluation.timetables import Departures, timetable_of, visits_by_node
+from spvrp.evaluation.translation import carried_over, variation_of, with_skipping
 from spvrp.runtime.budget import Budget
 from spvrp.runtime.executor import Executor
 from spvrp.runtime.seeds import generator_for
@@ -68,11 +70,12 @@ class _Charges(NamedTuple):
 class _Replay:
     demands: Sequence[Distribution]
     plans: Sequence[Routes]
-    rules: Dispatcher | list[Drivers]
+    rules: Dispatcher | list[Drivers] | list[Skippers]
     charges: list[_Charges]
     timetables: list[Timetable] | None  # with a clock
     variation: Variation
     keep_arrivals: bool
+    times: tuple[Floats, float, Floats] | None  # for skippers: as in their `Times`
 
 
 class _Batch(NamedTuple):
@@ -99,13 +102,14 @@ def replay_plans(
     `problem` saves building it again. Timings have no `arrivals`, unless those are kept.
     """
     extended = instance.rules.recourse == "extended"
-    rules = (
-        dispatcher_of(instance) if extended else [drivers_of(instance, p, problem) for p in plans]
-    )
-    if isinstance(rules, Dispatcher):
-        check_servable(instance, rules, Routes.joined(plans).stops.tolist())
-    timetables = None
+    has_absences = not isinstance(scenarios, Sample) and ABSENT in scenarios[:, instance.planned]
+    if has_absences and not instance.skips_stops:
+        given, instance, problem = instance, with_skipping(instance), None
+        plans = [carried_over(plan, given, instance) for plan in plans]
+    rules = _rules_for(instance, plans, problem)
+    timetables = times = None
     if instance.has_clock:
+        times = *instance.travel_times, visits_by_node(instance)["service"].copy()
         pairs = zip(plans, departures or [None] * len(plans), strict=True)
         timetables = [timetable_of(instance, plan, own) for plan, own in pairs]
     charges = [_charges(instance, plan) for plan in plans]
@@ -117,12 +121,26 @@ def replay_plans(
         timetables,
         variation_of(instance),
         keep_arrivals,
+        times,
     )
     customers = len(instance.ids)
     size = max(1, 2**20 // customers ** (2 if extended else 1) // 2)
     least = LEAST_TIMED_SCENARIOS if instance.has_clock and not extended else 1
     batches = _batches(scenarios, least, min(max(least, size), 2**12), seed, budget)
     return executor.map(_replay_batch, replay, batches)
+
+
+def _rules_for(
+    instance: Instance, plans: Sequence[Routes], problem: Problem | None
+) -> Dispatcher | list[Drivers] | list[Skippers]:
+    if instance.rules.recourse == "extended":
+        check_servable(
+            instance, rules := dispatcher_of(instance), Routes.joined(plans).stops.tolist()
+        )
+        return rules
+    if instance.skips_stops:
+        return [skippers_of(instance, plan, problem) for plan in plans]
+    return [drivers_of(instance, plan, problem) for plan in plans]
 
 
 def scenario_costs(
@@ -167,19 +185,28 @@ def _replay_batch(replay: _Replay, batch: _Batch) -> list[ScenarioOutcomes]:
         plans = zip_longest(replay.plans, replay.timetables or ())
         by_plan = [dispatch_plan(replay.rules, plan, table, scenarios) for plan, table in plans]
     else:
-        by_plan = [drive_scenarios(drivers, scenarios) for drivers in replay.rules]
+        draws = None
         if replay.timetables is not None:
             draws = draw_times(replay.variation, count, generator_for(seed, purpose, index, 1))
-            by_plan = [
-                with_timing(outcomes, table, arrival_times(drivers, table, scenarios, draws))
-                for outcomes, drivers, table in zip(
-                    by_plan, replay.rules, replay.timetables, strict=True
-                )
-            ]
+        driven = zip_longest(replay.rules, replay.timetables or ())
+        by_plan = [_drive(replay, drivers, table, scenarios, draws) for drivers, table in driven]
     for outcomes, charges in zip(by_plan, replay.charges, strict=True):
         outcomes.by_scenario["cost"] += charges.total
         outcomes.by_route["cost"] += len(scenarios) * charges.by_route
     return by_plan if replay.keep_arrivals else list(map(_without_arrivals, by_plan))
+
+
+def _drive(
+    replay: _Replay, drivers: Any, table: Timetable | None, scenarios: Floats, draws: Any
+) -> ScenarioOutcomes:
+    if isinstance(drivers, Skippers):
+        times = table and replay.times and Times(table, *replay.times, draws)
+        outcomes, arrivals = skip_scenarios(drivers, scenarios, times)
+        return with_timing(outcomes, table, arrivals) if table else outcomes
+    outcomes = drive_scenarios(drivers, scenarios)
+    if table is None:
+        return outcomes
+    return with_timing(outcomes, table, arrival_times(drivers, table, scenarios, draws))
 
 
 def _without_arrivals(outcomes: ScenarioOutcomes) -> ScenarioOutcomes:

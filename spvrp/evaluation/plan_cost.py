@@ -13,9 +13,8 @@ from columns.policies import DETOUR
 from columns.problem import Problem
 from columns.routes import Routes
 from spvrp.data.answers.result import Result, RouteDetails, Trip
-from spvrp.data.fleet import Vehicle
 from spvrp.data.instance import Instance
-from spvrp.data.itineraries import itineraries, named, nodes_of, trips_of
+from spvrp.data.itineraries import Itinerary, itineraries, named, nodes_of, trips_of
 from spvrp.evaluation.lateness import early_departures
 from spvrp.evaluation.monte_carlo import Sample
 from spvrp.evaluation.timed_cost import timing_sample, with_times
@@ -75,7 +74,7 @@ def _without_times(instance: Instance, problem: Problem, routes: list[list[int]]
         fixed_cost=math.fsum(vehicle.fixed_cost for vehicle, _ in pairs),
         drop_cost=dropping,
         route_details=[
-            _details(instance, *pair, own) for pair, own in zip(pairs, trips, strict=True)
+            _details(instance, *row) for row in zip(driven, figures, trips, strict=True)
         ],
         violations=broken,
     )
@@ -111,10 +110,12 @@ def _trip(figures: RouteEvaluation) -> Trip:
 
 
 def _details(
-    instance: Instance, vehicle: Vehicle, route: RouteEvaluation, trips: list[Trip]
+    instance: Instance, driven: Itinerary, route: RouteEvaluation, trips: list[Trip]
 ) -> RouteDetails:
+    vehicle, path = driven.vehicle, driven.path
+    planned = float(instance.distances[path[:-1], path[1:]].sum())
     return RouteDetails(
-        length=route.travel,
+        length=planned if instance.skips_stops else route.travel,
         expected_length=route.length,
         expected_duration=route.duration,
         expected_load=route.load,

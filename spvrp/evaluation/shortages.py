@@ -6,6 +6,7 @@ import numpy as np
 
 from scenarios.arrays import Flags, Floats
 from scenarios.clock import ON_TIME
+from scenarios.distributions import presence_of
 from spvrp.data.findings import doubt
 from spvrp.data.fleet import Vehicle
 from spvrp.data.instance import Instance
@@ -64,8 +65,9 @@ def _within_reach(instance: Instance, vehicle: Vehicle) -> Flags:
     duration = pace * np.add(*_there_and_back(instance, vehicle, times)) + service_times_of(
         instance
     )
-    return (length <= (vehicle.max_length or math.inf) * SLACK) & (
-        duration <= (vehicle.max_duration or math.inf) * SLACK
+    shares = np.array([presence_of(demand) for demand in instance.daily_demands])
+    return (shares * length <= (vehicle.max_length or math.inf) * SLACK) & (
+        shares * duration <= (vehicle.max_duration or math.inf) * SLACK
     )
 
 

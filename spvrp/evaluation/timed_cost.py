@@ -7,7 +7,8 @@ from columns.problem import Problem
 from columns.routes import Routes
 from spvrp.data.answers.result import Result
 from spvrp.data.instance import Instance
-from spvrp.evaluation.arrivals import TimeTally
+from spvrp.data.itineraries import itineraries
+from spvrp.evaluation.arrivals import TimeTally, all_timed, timed
 from spvrp.evaluation.lateness import time_violations
 from spvrp.evaluation.monte_carlo import Sample, judging_scenarios, replay_plans
 from spvrp.runtime.budget import Budget
@@ -49,17 +50,24 @@ def with_times(
         assert outcomes.timing is not None
         tally.add(outcomes.timing)
     times = tally.routes()
+    rows = zip(
+        result.route_details,
+        itineraries(instance, plan.to_lists()),
+        tally.departures,
+        times,
+        strict=True,
+    )
     details = [
         replace(
             route,
-            stops=own.stops,
-            finish=own.finish,
+            stops=all_timed(instance, driven, departure, own.stops),
+            finish=timed(own.finish, departure),
             expected_duration=own.duration,
             time_cost=own.time_cost,
             late_cost=own.late_cost,
             expected_cost=route.expected_cost + own.time_cost + own.late_cost,
         )
-        for route, own in zip(result.route_details, times, strict=True)
+        for route, driven, departure, own in rows
     ]
     exact, (added, (low, high)) = result.expected_cost, tally.costs.estimate()
     days = tally.costs.count if sampled else None

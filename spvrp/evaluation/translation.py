@@ -1,6 +1,7 @@
 """From an `Instance` to the arrays that `columns` and `scenarios` work on."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,12 +9,16 @@ from columns.clock_tables import Shift, with_clock
 from columns.demand.arrays import FINE_GRID
 from columns.operation_tables import Stationed, build_operation
 from columns.policies import POLICIES
+from columns.presence_tables import with_presence
 from columns.problem import Fleet, Problem, VehicleType, build_problem
+from columns.routes import Routes
 from scenarios.arrays import Floats
+from scenarios.distributions import Distribution, Fixed
 from scenarios.reloading import OPEN
 from scenarios.time_draws import Variation
 from spvrp.data.fleet import FACILITY, Vehicle
 from spvrp.data.instance import Instance
+from spvrp.data.itineraries import engine_route, itineraries
 from spvrp.data.rules import drivers_policy
 from spvrp.errors import InputError, listing
 
@@ -31,7 +36,7 @@ def problem_of(instance: Instance, grid: int = FINE_GRID) -> Problem:
     at_sites = [site.service_time * (site.kind == FACILITY) for site in instance.sites]
     problem = build_operation(
         instance.distances,
-        instance.demands,
+        planned_demands(instance),
         [_stationed(instance, vehicle) for vehicle in instance.vehicle_types],
         policy,
         np.concatenate([[0.0], service, at_sites]),
@@ -41,7 +46,33 @@ def problem_of(instance: Instance, grid: int = FINE_GRID) -> Problem:
         end_empty=rules.end_empty,
         grid=grid,
     )
+    if instance.skips_stops:
+        problem = with_presence(problem, planned_demands(instance))
     return _with_clock(instance, problem) if instance.has_clock else problem
+
+
+def planned_demands(instance: Instance) -> list[Distribution]:
+    """Over all days. A call-in wants nothing of a planned route."""
+    return [
+        Fixed(0) if node in instance.call_in_nodes else demand
+        for node, demand in enumerate(instance.daily_demands, 1)
+    ]
+
+
+def with_skipping(instance: Instance) -> Instance:
+    """The same problem to twelve digits, but one whose routes can skip customers."""
+    if instance.skips_stops:
+        return instance
+    presences = (
+        min(instance.presence(node), 1 - 1e-12) for node in range(1, len(instance.ids) + 1)
+    )
+    return replace(instance, presences=tuple(presences))
+
+
+def carried_over(routes: Routes, source: Instance, target: Instance) -> Routes:
+    """Routes have heads in only one of the two, if what they differ in is its only feature."""
+    driven = itineraries(source, routes.to_lists())
+    return Routes.of(engine_route(target, *route) for route in driven)
 
 
 def _drop_cost(instance: Instance, node: int) -> float:
@@ -69,7 +100,7 @@ def _with_clock(instance: Instance, problem: Problem) -> Problem:
     windows = map(instance.window, range(len(instance.distances)))
     return with_clock(
         problem,
-        instance.demands,
+        planned_demands(instance),
         (None if matrix is instance.distances else matrix, pace),
         np.array([(opens or 0, _limit(closes)) for opens, closes in windows], float),
         [

@@ -1,8 +1,11 @@
 """The rules that a plan breaks, in words."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
+
+import numpy as np
 
 from columns.costing.cost import evaluate_as_written
 from columns.costing.limits import broken_limits
@@ -96,6 +99,20 @@ def _counts(instance: Instance, driven: list[Itinerary]) -> Iterator[str]:
             )
 
 
+def _skipping_legs(
+    instance: Instance, route: Itinerary, no_road: float
+) -> Iterator[tuple[int, int]]:
+    """The first that lacks a road, and is likely enough to add a unit of distance."""
+    path = route.path if instance.skips_stops else []
+    shares = [instance.presence(node) if instance.is_customer(node) else 1.0 for node in path]
+    for first, last in np.argwhere(np.triu(instance.distances[np.ix_(path, path)] >= no_road, 2)):
+        is_idle = first == 0 and last > len(route.stops)
+        chance = shares[first] * shares[last] * math.prod(1 - p for p in shares[first + 1 : last])
+        if chance * no_road >= 1 and not is_idle:
+            yield path[first], path[last]
+            return
+
+
 def _missing_roads(
     instance: Instance, driven: list[Itinerary], figures: list[RouteEvaluation]
 ) -> Iterator[str]:
@@ -104,6 +121,11 @@ def _missing_roads(
         return
     names = instance.node_ids if instance.sites else ("the depot", *instance.ids)
     for number, (route, own) in enumerate(zip(driven, figures, strict=True), 1):
+        for origin, target in _skipping_legs(instance, route, no_road):
+            yield (
+                f"route {number} drives from {names[origin]} to {names[target]} when the stops "
+                "between are absent, but there is no road; enter the length of the way round"
+            )
         for origin, target in pairwise(route.path):
             if min(instance.distances[origin, target], 2 * own.length) >= no_road:
                 yield (

@@ -12,13 +12,13 @@ from spvrp.backends import Backend
 from spvrp.checks import check_count
 from spvrp.data.answers.result import Result
 from spvrp.data.instance import Instance
-from spvrp.data.itineraries import engine_route, itineraries, nodes_of
+from spvrp.data.itineraries import nodes_of
 from spvrp.errors import NoPlanError, listing
 from spvrp.evaluation.feasibility import check_possible
 from spvrp.evaluation.plan_cost import cost_routes
 from spvrp.evaluation.timed_cost import timing_sample
 from spvrp.evaluation.timetables import departures_for
-from spvrp.evaluation.translation import fleet_of, problem_of
+from spvrp.evaluation.translation import carried_over, fleet_of, problem_of
 from spvrp.methods.finalists import choose_among
 from spvrp.methods.job import Job, Outcome
 from spvrp.methods.means import on_means
@@ -107,12 +107,12 @@ def mean_value_plan(request: Request, budget: Budget) -> Routes:
     """The best plan on means, with each route in its better direction for the real days."""
     instance, certain = request.instance, on_means(request.instance)
     planned = replace(request, instance=certain, method="pool", start=None).plan(budget)
-    routes = _carried_over(planned, certain, instance)
+    routes = carried_over(planned, certain, instance)
     turn_and_cost(problem_of(instance), routes)
     if not certain.has_clock:
         return routes
     # Against a clock, the other direction may be another plan altogether.
-    both = Routes.joined([planned, _carried_over(routes, instance, certain)])
+    both = Routes.joined([planned, carried_over(routes, instance, certain)])
     figures, count = evaluate_as_written(problem_of(certain), both), len(planned)
     as_good = [
         not turned.excess and turned.cost <= own.cost * (1 + 1e-9)
@@ -125,12 +125,6 @@ def mean_value_departures(instance: Instance, routes: Routes) -> list[float] | N
     """The best on mean demands and mean times. None if those leave nothing to choose."""
     certain = on_means(instance)
     return departures_for(certain, routes) if certain.has_clock else None
-
-
-def _carried_over(routes: Routes, source: Instance, target: Instance) -> Routes:
-    """Routes have heads in only one of the two, if random times are its only feature."""
-    driven = itineraries(source, routes.to_lists())
-    return Routes.of(engine_route(target, *route) for route in driven)
 
 
 def search_apart(request: Request, job: Job, searches: int | None, executor: Executor) -> Outcome:

@@ -8,14 +8,14 @@ import numpy as np
 from columns.costing.cost import turn_and_cost
 from columns.pool import Pool
 from columns.routes import Routes, Solution
-from scenarios.arrays import Floats
+from scenarios.arrays import ABSENT, Floats
 from scenarios.sampling import latin_hypercube, sample_scenarios
 from spvrp.backends import Backend
 from spvrp.data.demand import as_distributions
 from spvrp.data.instance import Instance
 from spvrp.evaluation.dispatched_days import draw_days
 from spvrp.evaluation.dispatcher import dispatcher_of
-from spvrp.evaluation.translation import fleet_of, problem_of
+from spvrp.evaluation.translation import fleet_of, problem_of, with_skipping
 from spvrp.models.extended.candidates import Candidates
 from spvrp.models.extended.model import solve_extended
 from spvrp.models.extended.terms import terms_of
@@ -53,7 +53,7 @@ def replicate(experiment: Experiment, task: tuple[int, float], budget: Budget) -
     if instance.rules.recourse == "extended":
         solve, scenarios = _with_dispatcher, draw_days(instance, sampler, count, rng)
     else:  # their formula keeps negative normal draws, so a bound on its optimum must too
-        solve, scenarios = _with_drivers, sampler(instance.demands, count, rng, True)
+        solve, scenarios = _with_drivers, sampler(instance.daily_demands, count, rng, True)
     plan, bound = solve(experiment, scenarios, backend, budget.within(seconds))
     return Replication(bound, plan.to_lists(), backend.used)
 
@@ -78,9 +78,14 @@ def _with_drivers(
 ) -> tuple[Routes, float]:
     """The true demands decide which routes are allowed, and the sample only what they cost."""
     lifted = dict.fromkeys(("max_load", "max_length", "max_risk", "max_duration"))
-    wanted = tuple(as_distributions(np.maximum(scenarios[:, 1:], 0)))
+    wanted = tuple(
+        as_distributions(np.where(scenarios == ABSENT, ABSENT, scenarios.clip(0))[:, 1:])
+    )
     fleet = (replace(row, max_length=None, max_duration=None) for row in experiment.instance.fleet)
-    sampled = replace(experiment.instance, demands=wanted, fleet=tuple(fleet))
+    sampled = replace(experiment.instance, demands=wanted, fleet=tuple(fleet), presences=None)
+    sampled = sampled.with_options(presence=1.0)
+    if experiment.instance.skips_stops:  # even if nobody is absent in this sample
+        sampled = with_skipping(sampled)
     problem = problem_of(sampled.with_options(**lifted))
     if scenarios.min() < 0:
         signed = np.ascontiguousarray(problem.demand.scenarios + np.minimum(scenarios, 0).T)

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from columns.operation import first_head, for_type
+from columns.search.absences import note_insertion, share_of
 from columns.search.insertion import NO_PLACE, Place, Weights, try_route
 from columns.search.operations.reloads import BEFORE, BEHIND, rearrange, try_trips
 from columns.search.operations.tallies import make_room, settle
@@ -63,6 +64,7 @@ def _try_new_route(problem: Any, solution: Any, customer: int) -> Place:
     for head in range(first_head(problem), len(problem.nodes)):
         if is_spare(problem, solution, head) and not is_held_back(problem, solution, head):
             travel = problem.distance_to[customer, head] + problem.distance[customer, head]
+            travel *= share_of(problem, customer)
             figures = (travel, node.service, node.mean, node.variance)
             rise, over = rough_cost(problem, solution, head, customer, figures)
             time_cost, late = time_alone(problem, head, customer)
@@ -116,4 +118,5 @@ def put_headed(problem: Any, solution: Any, customer: int, slot: int, place: Pla
     if route.size and place.head != head_of(solution, slot):
         rearrange(problem, solution, slot, route.size + 1, place.head)
     else:
+        note_insertion(problem, solution, NOWHERE if route.planned else place.after + 1)
         settle(problem, solution, slot, route.size + 1, place.head)

@@ -7,6 +7,7 @@ from columns.clock import by_clock
 from columns.costing.limits import excess, limits_recourse
 from columns.operation import for_type
 from columns.problem import Problem
+from columns.search.absences import detour_after, detour_with_reloads, measure_detours
 from columns.search.insertion import NO_PLACE, Place, Weights, blink, penalised
 from columns.search.operations.tallies import flip, settle, via_site
 from columns.search.screen import estimated_cost, failures, ignores_recourse, recourse_between
@@ -158,9 +159,9 @@ def try_trips(
     random: Random,
 ) -> Place:
     """The best leg for the customer, who may come with a reload before, behind, or both."""
-    route, stops, legs = solution.slots[slot], solution.stops[slot], solution.legs[slot]
+    route, stops = solution.slots[slot], solution.stops[slot]
     reloads, vehicle = solution.operation.reloads[slot], typed.vehicle
-    inward, outward = typed.distance_to[customer], typed.distance[customer]
+    measure_detours(typed, solution, customer, slot)
     best, blind = NO_PLACE, blink(solution, slot, random)
     length = route.travel + weights.recourse * route.rescue
     beyond = excess(typed, 0.0, length, route.service, 0.0)
@@ -172,7 +173,7 @@ def try_trips(
         ahead, ahead_variance = ahead - passed.mean, ahead_variance - passed.variance
         if after == 0 or reloads[after]:
             last, ahead, ahead_variance = trip_from(typed, solution, slot, after + 1)
-        detour = inward[stops[after]] + outward[stops[after + 1]] - legs[after]
+        detour = detour_after(typed, solution, customer, slot, after)
         least = vehicle.distance_cost * detour
         if least < to_beat and limits_recourse(typed) and not reloads[after]:
             least += weights.excess * (excess(typed, 0.0, length + detour, service, 0.0) - beyond)
@@ -224,6 +225,7 @@ def _try_leg(
         there = via_site(typed, stop, customer) if before else there
         onwards = via_site(typed, customer, following) if behind else onwards
         detour = there[0] + onwards[0] - solution.legs[slot, after]
+        detour = detour_with_reloads(typed, solution, customer, slot, after, detour)
         load = node.mean + (1 - before) * loads[0] + (1 - behind) * loads[2]
         variance = node.variance + (1 - before) * loads[1] + (1 - behind) * loads[3]
         final = customer if behind or after == route.size else wide(stops[last])

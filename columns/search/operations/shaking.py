@@ -13,6 +13,7 @@ import numpy as np
 from columns.clock import may_turn
 from columns.operation import first_head
 from columns.problem import customer_count
+from columns.search.absences import share_of
 from columns.search.operations.reloads import estimated_trips, rearrange, turn_trips
 from columns.search.operations.vehicles import (
     choose_vehicle,
@@ -162,7 +163,9 @@ def _drop_unprofitable(problem: Any, solution: Any, slot: int) -> None:
     for position in range(1, route.size + 1):
         before, stop, after = stops[kept], stops[position], stops[position + 1]
         detour = distance[before, stop] + distance[stop, after] - distance[before, after]
-        if rate * detour > drop_costs[stop] and (kept or position < route.size):
+        if rate * detour * share_of(problem, stop) > drop_costs[stop] and (
+            kept or position < route.size
+        ):
             solution.slot_of[stop] = NOWHERE
         else:
             kept, dearest = kept + 1, max(dearest, drop_costs[stop])

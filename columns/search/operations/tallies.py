@@ -11,6 +11,7 @@ from columns.costing.limits import overload
 from columns.costing.trips import last_tip
 from columns.operation import first_head, for_type, is_customer
 from columns.problem import Problem
+from columns.search.absences import expected_travel
 from columns.search.screen import failures, ignores_recourse
 from columns.search.times.timetable import time_route
 from columns.search.working_solution import resize
@@ -57,6 +58,7 @@ def settle(problem: Any, solution: Any, slot: int, size: int, head: int) -> None
         travel += leg
     if size and operation.end_empty:
         service += problem.nodes[last_tip(problem, head, stops[size])].service
+    travel = expected_travel(typed, solution, slot, travel)
     route.travel, route.service, route.nearest = travel, route.service + service, nearest
     route.prize, route.least_excess = prize, over
     time_route(problem, solution, slot)

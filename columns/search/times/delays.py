@@ -25,6 +25,7 @@ from columns.search.times.timetable import (
     rescue_time,
     served,
     served_backwards,
+    stayed,
     way,
 )
 from columns.search.working_solution import NOWHERE
@@ -43,7 +44,8 @@ def _least_delay(
     clock, stops, route = typed.clock, solution.stops[slot], solution.slots[slot]
     window, times = clock.windows[customer], solution.clock.times[slot]
     arrival = times[after, LEAVING, 0] + clock.pace * clock.times_to[customer, stops[after]]
-    onwards = typed.nodes[customer].service + clock.pace * clock.times[customer, stops[after + 1]]
+    stay = stayed(typed, starting(0.0), customer, 0.0, 0.0).mean
+    onwards = stay + clock.pace * clock.times[customer, stops[after + 1]]
     due = min(window.closes, -times[after + 1, DUE, 0] - onwards)
     over = max(arrival, window.opens) - due - route.warp - route.lateness
     if over <= ON_TIME:

@@ -35,18 +35,18 @@ def starting(time: float) -> Progress:
 @inline
 def driven(clock: Any, at: Progress, leg: float) -> Progress:
     time = clock.pace * leg
-    return _later(at, time, clock.traffic_cv * time, (clock.travel_cv * time) ** 2)
+    return later(at, time, clock.traffic_cv * time, (clock.travel_cv * time) ** 2)
 
 
 @inline
 def paused(clock: Any, at: Progress, service: float, chance: float, rescue: float) -> Progress:
     """With this chance, a rescue adds its time."""
     variance = (clock.service_cv * service) ** 2 + max(0.0, chance * (1 - chance)) * rescue**2
-    return _later(at, service + chance * rescue, 0.0, variance)
+    return later(at, service + chance * rescue, 0.0, variance)
 
 
 @inline
-def _later(at: Progress, time: float, shared: float, own: float) -> Progress:
+def later(at: Progress, time: float, shared: float, own: float) -> Progress:
     mean, shared, own = at.mean + time, at.shared + shared, at.own + own
     return Progress(
         mean, shared, own, at.warp, at.lateness, at.busy + time, at.ready + time, at.cap

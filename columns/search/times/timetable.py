@@ -6,6 +6,7 @@ from typing import Any
 from columns.clock import by_clock
 from columns.costing.limits import beyond
 from columns.operation import first_head, for_type
+from columns.presence import by_presence
 from columns.problem import Problem
 from columns.search.screen import failures, ignores_recourse
 from columns.search.times.progress import (
@@ -15,6 +16,7 @@ from columns.search.times.progress import (
     driven,
     is_limited,
     joined,
+    later,
     paused,
     starting,
 )
@@ -24,6 +26,22 @@ from scenarios.jit.compiled import inline, inner
 from scenarios.reloading import OPEN, nearest_site
 
 LEAVING, DUE = 0, 1  # a position's two entries in the timetable
+
+
+def _stayed(typed: Any, at: Progress, stop: int, chance: float, rescue: float) -> Progress:
+    return paused(typed.clock, at, typed.nodes[stop].service, chance, rescue)
+
+
+def _stayed_or_skipped(
+    typed: Any, at: Progress, stop: int, chance: float, rescue: float
+) -> Progress:
+    own = typed.presence.nodes[stop]
+    at = later(at, -own.time_saved, 0.0, own.time_variance)
+    return paused(typed.clock, at, typed.nodes[stop].service, chance, rescue)
+
+
+# After the service at a stop, and with this chance a rescue.
+stayed = by_presence(_stayed, _stayed_or_skipped)
 
 
 def _untimed(problem: Problem, solution: WorkingSolution, slot: int) -> None:
@@ -58,7 +76,7 @@ def walk(problem: Any, solution: Any, slot: int, head: int, row: int) -> tuple[f
         window, rescue = clock.windows[stop], table.rescues[position]
         at = way(typed, at, here, site, stop)
         at = admitted(clock, at, window.opens, window.closes, is_limited(clock))
-        at, here = paused(clock, at, typed.nodes[stop].service, rescue[0], rescue[1]), stop
+        at, here = stayed(typed, at, stop, rescue[0], rescue[1]), stop
         _store(solution, row, position, LEAVING, at)
         site = NOWHERE
         if _reloads_behind(problem, solution, slot, position):
@@ -126,7 +144,7 @@ def _back_by_site(typed: Any, at: Progress, stop: int, following: int) -> Progre
 @inline
 def served_backwards(typed: Any, at: Progress, stop: int, chance: float, rescue: float) -> Progress:
     clock, window = typed.clock, typed.clock.windows[stop]
-    at = paused(clock, at, typed.nodes[stop].service, chance, rescue)
+    at = stayed(typed, at, stop, chance, rescue)
     return admitted(clock, at, -window.closes, -window.opens, True)
 
 
@@ -134,7 +152,7 @@ def served_backwards(typed: Any, at: Progress, stop: int, chance: float, rescue:
 def served(typed: Any, at: Progress, stop: int) -> Progress:
     clock, window = typed.clock, typed.clock.windows[stop]
     at = admitted(clock, at, window.opens, window.closes, is_limited(clock))
-    return paused(clock, at, typed.nodes[stop].service, 0.0, 0.0)
+    return stayed(typed, at, stop, 0.0, 0.0)
 
 
 @inline

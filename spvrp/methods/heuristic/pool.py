@@ -15,13 +15,14 @@ from columns.costing.limits import limits_recourse
 from columns.demand.arrays import COARSE_GRID
 from columns.policies import RESTOCKING, TRADITIONAL
 from columns.pool import Pool
+from columns.presence_tables import with_waves
 from columns.problem import customer_count
 from columns.routes import Routes, Solution, cheapest
 from columns.search.anneal import Annealer
 from columns.search.sizing import SIZE_HELD, capacities_to_try, size_to_try, with_size
 from scenarios.jit.compiled import clock
 from spvrp.evaluation.approximations import is_exact
-from spvrp.evaluation.translation import problem_of
+from spvrp.evaluation.translation import planned_demands, problem_of
 from spvrp.methods.exhaustive import solve_exhaustively
 from spvrp.methods.heuristic.decomposition import Decomposition
 from spvrp.methods.heuristic.generations import send_ants
@@ -193,6 +194,10 @@ class PoolSearch:
 
 def _with_affordable_grid(job: Job) -> Job:
     """Search on a coarser grid if tables are wide, unless a limit could be misjudged on it."""
+    if job.problem.presence is not None:
+        is_coarse = job.problem.loads.full and not limits_recourse(job.problem)
+        problem = problem_of(job.instance, COARSE_GRID) if is_coarse else job.problem
+        return replace(job, problem=with_waves(problem, planned_demands(job.instance)))
     uses_grid = len(job.problem.demand.cells) or job.problem.loads.full
     if not uses_grid or limits_recourse(job.problem):
         return job

@@ -1,0 +1,1 @@
+"""A route's expected figures if it skips the customers who are absent."""

@@ -1,0 +1,215 @@
+"""What absences change in a search's estimates of distance. No result rests on them.
+
+A slot's `travel` is its expected length. Each gap between two of its stops keeps the expected
+length of the leg that passes over it. A customer put into the gap replaces that leg, when present,
+by one from the last customer present and one to the next. Planned reloads count as certain.
+"""
+
+from typing import Any
+
+from columns.presence import by_presence
+from columns.problem import Problem
+from columns.search.working_solution import NOWHERE, WorkingSolution
+from scenarios.arrays import Floats, Stops, wide
+from scenarios.jit.compiled import inline, inner
+from scenarios.reloading import nearest_site
+
+UNLIKELY = 0.003  # the chance of passing over a run of stops, beyond which no leg is counted
+
+
+def _as_planned(typed: Problem, solution: WorkingSolution, slot: int, travel: float) -> float:
+    return travel
+
+
+def _expected_travel(typed: Any, solution: Any, slot: int, _: float) -> float:
+    route, stops, gaps = solution.slots[slot], solution.stops[slot], solution.presence.gaps[slot]
+    shares, inserted = solution.presence.shares[slot], solution.presence.inserted[0]
+    solution.presence.inserted[0] = NOWHERE
+    for position in range(route.size + 2):
+        shares[position] = typed.presence.nodes[stops[position]].steering_share
+    if inserted != NOWHERE and route.size > 1 and not route.planned:
+        return route.travel + _insert(typed, solution, slot, inserted)
+    travel, first = 0.0, 0
+    for last in range(1, route.size + 1):
+        if last == route.size or solution.operation.reloads[slot, last]:
+            trip = slice(first, last + 2)
+            travel += _measure_trip(typed, solution, slot, trip, gaps[trip])
+            first = last
+    return travel
+
+
+# After `settle` has written all else: the route's travel, given the planned one.
+expected_travel = by_presence(_as_planned, _expected_travel)
+
+
+@inner
+def _measure_trip(typed: Any, solution: Any, slot: int, trip: slice, gaps: Floats) -> float:
+    """`trip` includes a position on each side, for which a reload's site stands in."""
+    stops, shares = solution.stops[slot, trip], solution.presence.shares[slot, trip]
+    last, ending = len(stops) - 1, solution.presence.scratch[trip]
+    kept = stops[0], stops[last], shares[0], shares[last]
+    if trip.start:
+        stops[0] = nearest_site(typed.vehicle, typed.distance, stops[0], stops[1])
+    if trip.stop < solution.slots[slot].size + 2:
+        stops[last] = nearest_site(typed.vehicle, typed.distance, stops[last - 1], stops[last])
+    shares[0] = shares[last] = 1.0
+    for position in range(last + 1):
+        ending[position] = 0.0
+    travel = passing = 0.0
+    for position in range(last):
+        outward, nobody, starting = typed.distance[stops[position]], 1.0, 0.0
+        for later in range(position + 1, last + 1):
+            nobody_after = nobody * (1 - shares[later])
+            is_next = nobody if nobody_after < UNLIKELY else nobody - nobody_after
+            length = shares[position] * is_next * outward[stops[later]]
+            starting, ending[later], nobody = (
+                starting + length,
+                ending[later] + length,
+                nobody_after,
+            )
+            if nobody < UNLIKELY:
+                break
+        travel, passing = travel + starting, passing + starting - ending[position]
+        gaps[position] = passing
+    stops[0], stops[last], shares[0], shares[last] = kept
+    return travel
+
+
+@inner
+def _insert(typed: Any, solution: Any, slot: int, at: int) -> float:
+    """Update the gaps for a new customer at this position. Returns the rise in travel."""
+    stops, shares = solution.stops[slot], solution.presence.shares[slot]
+    gaps, ending, size = (
+        solution.presence.gaps[slot],
+        solution.presence.scratch,
+        solution.slots[slot].size,
+    )
+    for position in range(size, at - 1, -1):
+        gaps[position] = gaps[position - 1]
+    first, last = _reach(shares, at, -1), _reach(shares, at, 1)
+    outward, nobody = typed.distance[stops[at]], shares[at]
+    for later in range(at + 1, last + 1):
+        is_next = nobody if later == last else nobody * shares[later]
+        ending[later], nobody = is_next * outward[stops[later]], nobody - is_next
+        solution.presence.weights[later] = is_next / shares[at]
+    inward, nobody, rise = typed.distance_to[stops[at]], shares[at], 0.0
+    for later in range(at + 1, last + 1):
+        rise += ending[later]
+    for earlier in range(at - 1, first - 1, -1):
+        was_last = nobody if earlier == first else nobody * shares[earlier]
+        outward, starting = typed.distance[stops[earlier]], was_last * inward[stops[earlier]]
+        for later in range(at + 1, last + 1):
+            replaced = was_last * solution.presence.weights[later] * outward[stops[later]]
+            starting, ending[later] = starting - replaced, ending[later] - replaced
+        ending[earlier], nobody, rise = starting, nobody - was_last, rise + starting
+    change = 0.0
+    for position in range(first, at):
+        change += ending[position]
+        gaps[position] += change
+    change = 0.0
+    for position in range(last, at, -1):
+        change += ending[position]
+        gaps[position - 1] += change
+    return rise
+
+
+@inline
+def _reach(shares: Floats, position: int, step: int) -> int:
+    """The farthest position that a leg from this one is likely to reach. A head ends the walk."""
+    nobody = 1.0
+    while nobody >= UNLIKELY:
+        position += step
+        nobody *= 1 - shares[position]
+    return position
+
+
+def _ignore(problem: Problem, solution: WorkingSolution, *_: Any) -> None:
+    pass
+
+
+def _note_insertion(problem: Any, solution: Any, position: int) -> None:
+    solution.presence.inserted[0] = position
+
+
+# Tells the next `expected_travel` that the route has only gained a customer, at this position.
+note_insertion = by_presence(_ignore, _note_insertion)
+
+
+def _measure_detours(typed: Any, solution: Any, customer: int, slot: int) -> None:
+    route, stops, shares = (
+        solution.slots[slot],
+        solution.stops[slot],
+        solution.presence.shares[slot],
+    )
+    inward, outward = typed.distance_to[customer], typed.distance[customer]
+    detours, gaps = solution.presence.detours, solution.presence.gaps[slot]
+    reloads, share = solution.operation.reloads[slot], typed.presence.nodes[customer].steering_share
+    there = onwards = 0.0
+    for after in range(route.size + 1):
+        there = (1 - shares[after]) * there + shares[after] * inward[stops[after]]
+        if reloads[after]:
+            there = inward[_site_at(typed, stops, after)]
+        detours[after] = there
+    for after in range(route.size, -1, -1):
+        onwards = (1 - shares[after + 1]) * onwards + shares[after + 1] * outward[stops[after + 1]]
+        detours[after] = share * (detours[after] + onwards - gaps[after])
+        if reloads[after]:
+            onwards = outward[_site_at(typed, stops, after)]
+            detours[after] = share * _planned_detour(typed, solution, customer, slot, after)
+
+
+@inner
+def _site_at(typed: Any, stops: Stops, after: int) -> int:
+    return wide(nearest_site(typed.vehicle, typed.distance, stops[after], stops[after + 1]))
+
+
+@inline
+def _planned_detour(
+    problem: Problem, solution: WorkingSolution, customer: int, slot: int, after: int
+) -> float:
+    stops = solution.stops[slot]
+    there, onwards = (
+        problem.distance_to[customer, stops[after]],
+        problem.distance[customer, stops[after + 1]],
+    )
+    return there + onwards - solution.legs[slot, after]
+
+
+def _measured_detour(typed: Any, solution: Any, customer: int, slot: int, after: int) -> float:
+    return solution.presence.detours[after]
+
+
+# What a customer adds to the travel behind a position, once the route's detours are measured.
+measure_detours = by_presence(_ignore, _measure_detours)
+detour_after = by_presence(_planned_detour, _measured_detour)
+
+
+def _unchanged(
+    typed: Problem, solution: Any, customer: int, slot: int, after: int, planned: float
+) -> float:
+    return planned
+
+
+def _with_reloads(
+    typed: Any, solution: Any, customer: int, slot: int, after: int, planned: float
+) -> float:
+    """A new reload is paid in full, unless it only ends the customer's own trip."""
+    if solution.operation.reloads[slot, after]:
+        return typed.presence.nodes[customer].steering_share * planned
+    own = _planned_detour(typed, solution, customer, slot, after)
+    return planned - own + solution.presence.detours[after]
+
+
+# Likewise, from the planned detour of a customer who may come with reloads.
+detour_with_reloads = by_presence(_unchanged, _with_reloads)
+
+
+def _always(problem: Problem, customer: int) -> float:
+    return 1.0
+
+
+def _steering_share(problem: Any, customer: int) -> float:
+    return problem.presence.nodes[customer].steering_share
+
+
+share_of = by_presence(_always, _steering_share)
