@@ -10,6 +10,7 @@ from spvrp.data.answers.check import Check, CustomerDemand, Timing, VehicleType,
 from spvrp.data.findings import collecting, doubt, quietly
 from spvrp.data.fleet import Vehicle
 from spvrp.data.instance import Instance
+from spvrp.data.presence_doubts import doubt_presences
 from spvrp.data.time_doubts import doubt_times
 from spvrp.evaluation.approximations import warn_of_negative_draws
 from spvrp.evaluation.feasibility import least_vehicles
@@ -46,10 +47,12 @@ def check(instance: Any, **options: Any) -> Check:
         units={name: unit for table in found.tables for name, unit in table.units.items()},
         dates=found.dates,
         demands=[
-            CustomerDemand(name, float(mean), float(variance) ** 0.5)
-            for name, (mean, variance) in zip(instance.ids, moments, strict=True)
+            CustomerDemand(
+                names[node], float(mean), float(variance) ** 0.5, instance.presence(node)
+            )
+            for node, (mean, variance) in enumerate(moments, 1)
         ],
-        total_demand=float(sum(mean for mean, _ in moments)),
+        total_demand=float(sum(demand.moments[0] for demand in instance.daily_demands)),
         least_vehicles=None if capacity is None else least_vehicles(instance),
         notes=list(found.notes),
         doubts=list(dict.fromkeys(found.doubts + further.doubts)),
@@ -61,6 +64,7 @@ def check(instance: Any, **options: Any) -> Check:
             n for node, n in enumerate(instance.ids, 1) if instance.drop_cost(node) is not None
         ],
         timing=_timing(instance) if instance.has_clock else None,
+        call_ins=[names[node] for node in sorted(instance.call_in_nodes)],
         _is_textbook=instance.is_textbook,
     )
 
@@ -116,6 +120,9 @@ def _doubt_the_problem(instance: Instance, capacity: float | None) -> None:
     elif is_untimed and any(row.max_duration for row in instance.fleet):
         doubt("distances are kilometres, so the fleet's max_duration needs --speed in km/h.")
     doubt_times(instance, instance.options)
+    doubt_presences(instance)
+    if instance.call_ins and instance.rules.recourse != "extended":
+        doubt("only the dispatcher serves call-ins; add --recourse extended.")
     if instance.history is not None and instance.history.caution:
         doubt(instance.history.caution)
     warn_of_negative_draws(instance)

@@ -1,5 +1,6 @@
 """Who may be absent on a day, and who is on no route until they call in."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 from scenarios.distributions import Distribution, Joint, Occasional
@@ -8,6 +9,13 @@ from spvrp.data.ids import Id, Nodes
 from spvrp.errors import InputError, listing
 
 Presences = tuple[float | None, ...]  # per customer; None leaves it to --presence
+
+CALL_IN = "call-in"  # as a customer's type
+_CALL_IN_SPELLINGS = re.compile(r"(?i)(calls?[\W_]*ins?|on[\W_]*call)([\W_]*customers?)?")
+
+
+def is_call_in(kind: str) -> bool:
+    return bool(_CALL_IN_SPELLINGS.fullmatch(kind))
 
 
 def with_absences(

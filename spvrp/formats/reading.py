@@ -10,9 +10,10 @@ from typing import Any
 
 from spvrp.checks import check_choice, flag
 from spvrp.data.distances import outliers
-from spvrp.data.findings import collecting, concerning, current, doubt
+from spvrp.data.findings import collecting, concerning, current, doubt, note
 from spvrp.data.instance import Instance
 from spvrp.data.plan import Plan
+from spvrp.data.presence_doubts import doubt_presences
 from spvrp.data.rules import DATE_ORDERS, READING_OPTIONS
 from spvrp.data.time_doubts import doubt_times
 from spvrp.errors import InputError, listing
@@ -124,6 +125,8 @@ def _complete(source: Source, options: dict[str, Any], place: object, is_table: 
     options = source.options | options
     if "history" in options:
         resolve_name("spvrp.formats.history:read_history")(source, options)
+    elif "missing_days" in options:
+        note("without --history, --missing-days only counts for the days of simulate and recover.")
     with concerning(place):
         set_sites_apart(source, one_depot="depot" in options and "fleet" not in options)
     _add_vehicles(source, options, place)
@@ -145,6 +148,7 @@ def _complete(source: Source, options: dict[str, Any], place: object, is_table: 
             "Check for a wrong sign, a missing decimal mark or swapped coordinates."
         )
     doubt_times(instance, options)
+    doubt_presences(instance)
     return instance
 
 
@@ -177,7 +181,8 @@ def _checked(options: dict[str, Any]) -> dict[str, Any]:
     if "columns" in options:
         resolve_name("spvrp.formats.tables.customers.columns:check_columns")(options["columns"])
     for name in ("history_model", "missing_days", "weekdays", "since"):
-        if name in options and "history" not in options:
+        for_given_days = name == "missing_days" and options.get(name) == "absent"
+        if name in options and "history" not in options and not for_given_days:
             raise InputError(f"{flag(name)} needs --history FILE")
     if "date_order" in options:
         check_choice("date_order", options["date_order"], DATE_ORDERS)

@@ -45,7 +45,7 @@ def set_sites_apart(source: Source, one_depot: bool) -> None:
 
 def _has_demand(source: Source, index: int) -> bool:
     if source.history is not None and index in source.history.known:
-        return bool(np.nansum(source.history.days[:, index]))
+        return bool((source.history.days[:, index] > 0).any())
     return bool((source.demands[index] or Fixed(0)).moments[0])
 
 
@@ -65,6 +65,7 @@ def _rearrange(source: Source, customers: list[int], sites: list[int]) -> None:
     source.ids, source.demands, source.names = ids, kept(source.demands), kept(source.names)
     source.service_times, source.drop_costs = kept(source.service_times), kept(source.drop_costs)
     source.vehicle_cells = kept(source.vehicle_cells)
+    source.presences, source.calls_in = kept(source.presences), kept(source.calls_in)
     nodes = [0, *(index + 1 for index in customers + sites)]
     source.rows = [source.rows[node] for node in nodes]
     if source.opens and source.closes:
@@ -82,6 +83,8 @@ def _site(source: Source, index: int, numbered: bool) -> Site:
     service = source.service_times[index] if source.service_times and kind == FACILITY else None
     if source.vehicle_cells:
         doubt_restricted_site(source.vehicle_cells[index])
+    if source.presences and source.presences[index] not in (None, 0, 1):
+        doubt(f"only customers can be absent, so the presence of {text} does not count.")
     return Site(
         own_ids([text])[0] if numbered else text,
         kind,

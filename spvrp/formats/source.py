@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import compress
 from os import PathLike, fspath
 from typing import Any, NamedTuple
 
@@ -80,6 +81,8 @@ class Source:
     vehicle_cells: Sequence[Cell] | None = None  # of a table, which wait for the fleet's names
     allowed_vehicles: Sequence[Sequence[str] | None] | None = None
     drop_costs: Sequence[float | None] | None = None
+    presences: Sequence[float | None] | None = None
+    calls_in: Sequence[bool] = ()
     opens: Sequence[float | None] | None = None
     closes: Sequence[float | None] | None = None
     durations: Floats | None = None
@@ -171,6 +174,8 @@ class Source:
             fleet=self.fleet or None,
             allowed_vehicles=self.allowed_vehicles,
             drop_costs=self.drop_costs,
+            presences=self.presences,
+            call_ins=compress(self.ids, self.calls_in),
             opens=self.opens,
             closes=self.closes,
             durations=self.durations,

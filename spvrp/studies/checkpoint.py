@@ -35,6 +35,9 @@ class Checkpoint:
                 instance.drop_costs,
             )
             described += repr(own).replace(_NO_SHIFT, "").encode()
+        if instance.skips_stops or instance.call_ins:
+            presences = [instance.presence(node) for node in range(1, len(instance.ids) + 1)]
+            described += repr((presences, instance.planned)).encode()
         if instance.has_clock:
             times, pace = instance.travel_times
             described += repr((instance.opens, instance.closes, pace)).encode()

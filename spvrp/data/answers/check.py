@@ -10,8 +10,9 @@ from spvrp.data.ids import Id
 @dataclass(frozen=True)
 class CustomerDemand:
     id: Id
-    mean: float
+    mean: float  # when present, like the sd
     sd: float
+    presence: float = field(default=1.0, metadata=SINCE_FORMAT_2)
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,7 @@ class Check(Answer):
     droppable: list[Id] = field(default_factory=list, metadata=SINCE_FORMAT_2)
     _is_textbook: bool = True
     timing: Timing | None = field(default=None, metadata=SINCE_FORMAT_2)
+    call_ins: list[Id] = field(default_factory=list, metadata=SINCE_FORMAT_2)
 
     @property
     def _format(self) -> int:

@@ -21,6 +21,11 @@ def describe_check(check: Check) -> list[str]:
         f"{check.instance or 'Instance'}: {customers} and {_depots(check)}",
         f"Expected demand {_amount(check.total_demand)} a day" + _fleet(check),
     ]
+    if any(demand.presence < 1 for demand in check.demands):
+        visits = sum(demand.presence for demand in check.demands)
+        lines.append(f"On an average day {visits:,.1f} of the {customers} need a visit")
+    if check.call_ins:
+        lines.append(f"Call-ins, who are on no route: {listing(check.call_ins)}")
     if check.facilities:
         lines.append(f"Reloads at {listing(check.facilities)}")
     if check.droppable:
@@ -53,6 +58,8 @@ def _fleet(check: Check) -> str:
     vehicles = counted(check.least_vehicles, "vehicle")
     if check.droppable:
         return f"; the customers that must be served take at least {vehicles}"
+    if check.call_ins:
+        return f"; the customers on routes take at least {vehicles}"
     size = f" of capacity {check.capacity:,.10g}" if len(check.vehicle_types) == 1 else ""
     return f", which takes at least {vehicles}{size}"
 
@@ -107,6 +114,9 @@ def _demands(check: Check) -> list[str]:
         demands = ranked[: SHOWN // 6] + ranked[-SHOWN // 6 :]
         rest = [f"These are the least and the greatest; --json lists all {check.customers:,}."]
     columns = {key: [_amount(getattr(d, key)) for d in demands] for key in ("mean", "sd")}
+    if any(demand.presence < 1 for demand in check.demands):
+        columns["presence"] = [f"{100 * demand.presence:.3g}%" for demand in demands]
+        rest = [*rest, "The mean and the sd are of the days on which the customer is present."]
     windows = {window.id: window for window in check.timing.windows} if check.timing else {}
     for side in ("opens", "closes") if any(d.id in windows for d in demands) else ():
         columns[side] = [_time(getattr(windows.get(d.id), side, None)) for d in demands]

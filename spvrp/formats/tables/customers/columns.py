@@ -10,6 +10,7 @@ from functools import partial
 from spvrp.data.clock_times import length_of_time
 from spvrp.data.findings import doubt, note
 from spvrp.errors import InputError
+from spvrp.formats.tables.customers.presences import MEANING as PRESENCE
 from spvrp.formats.tables.customers.windows import MEANINGS as WINDOW_MEANINGS
 from spvrp.formats.tables.decimals import is_number
 from spvrp.formats.tables.fleet import MEANINGS as FLEET_MEANINGS
@@ -63,6 +64,7 @@ MEANINGS = {
         )
     ),
     "drop_cost": Meaning(("dropcost", "droppenalty skipcost skippenalty unservedcost")),
+    "presence": PRESENCE,
     **WINDOW_MEANINGS,
 }
 _SERVICE_WORDS = (

@@ -10,10 +10,11 @@ import numpy as np
 from spvrp.data.findings import doubt, note
 from spvrp.data.ids import own_ids
 from spvrp.data.instance import check_customer_count
+from spvrp.data.presence import is_call_in
 from spvrp.errors import InputError, located
 from spvrp.formats.places import doubt_coordinates, doubt_depot
 from spvrp.formats.source import Source
-from spvrp.formats.tables.customers import columns, rows, vehicles, windows
+from spvrp.formats.tables.customers import columns, presences, rows, vehicles, windows
 from spvrp.formats.tables.customers.columns import AMOUNTS, LONG_SERVICE, MEANINGS
 from spvrp.formats.tables.customers.demands import optional_number, read_demand
 from spvrp.formats.tables.customers.rules import doubt_rules
@@ -38,6 +39,7 @@ def parse_customers(sheets: Sequence[Sheet], options: Mapping[str, Any]) -> Sour
     table = Table(sheet, header_at, MEANINGS, options)
     check_customer_count(max(1, len(table.body.cells) - 2))  # the depot and totals are none
     axes = columns.choose_axes(table, needed="matrix" not in options or "depot_at" in options)
+    presences.choose_presence(table)
     columns.choose_demand(table, needed="history" not in options)
     columns.choose_service(table)
     vehicles.choose_vehicles(table, has_fleet="fleet" in options)
@@ -50,7 +52,7 @@ def parse_customers(sheets: Sequence[Sheet], options: Mapping[str, Any]) -> Sour
     _check_complete(table, axes, depot, options)
     for meaning in _NUMBERS:
         table.take_off_unit([table.column(meaning)])
-    table.expect_numbers(map(table.column, (*axes, *_NUMBERS)))
+    table.expect_numbers(map(table.column, (*axes, *_NUMBERS, "presence")))
     spans = windows.read_windows(table, table.rows)
     table.report("customers", "a row per place")
     rows.check_ids(table)
@@ -66,6 +68,7 @@ def parse_customers(sheets: Sequence[Sheet], options: Mapping[str, Any]) -> Sour
     rows.doubt_other_stops(table, customers)
     if depot is not None:
         _doubt_demand_of_depot(table, depot)
+        presences.doubt_presence_of_depot(table, depot)
     if len(depots) > 1 or options.get("trips", 1) != 1:
         _doubt_service_at_depots(table, depots)
     order = {row.place: index for index, row in enumerate(table.rows)}
@@ -82,6 +85,8 @@ def parse_customers(sheets: Sequence[Sheet], options: Mapping[str, Any]) -> Sour
         suspects=sites,
         vehicle_cells=vehicles.vehicle_cells(table, customers),
         drop_costs=_each(partial(_drop_cost, table), customers) if table.has("drop_cost") else None,
+        presences=presences.read_presences(table, customers),
+        calls_in=[is_call_in(table.text(row, "type")) for row in customers],
     )
     if spans:
         by_node = [(None, None) if row < 0 else spans[row] for row in source.rows]

@@ -7,6 +7,7 @@ from functools import partial
 from spvrp.data.findings import doubt
 from spvrp.data.fleet import DEPOT, FACILITY
 from spvrp.data.ids import Nodes
+from spvrp.data.presence import is_call_in
 from spvrp.errors import InputError, listing
 from spvrp.formats.source import Suspect
 from spvrp.formats.tables.customers.columns import AMOUNTS, tells_rows_apart
@@ -27,7 +28,7 @@ _KINDS = dict.fromkeys(_FACILITIES.split(), FACILITY) | dict.fromkeys(_DEPOT_TYP
 _MAYBE_SITES = (
     f"{_SITES} warehouse facility transfer terminal refinery recycling plant garage yard hub"
 )
-_OTHER_STOPS = {"pickup": "a pick-up", "backhaul": "a pick-up", "callin": "a customer who calls in"}
+_PICK_UPS = ("pickup", "backhaul")
 
 
 def pass_over_totals(table: Table, axes: tuple[str, ...]) -> None:
@@ -103,6 +104,8 @@ def find_sites(table: Table, customers: list[Row], depots: list[Row]) -> dict[in
     texts = [c for c in table.free_columns() if table.headings[c].has("type kind category class")]
     for index, row in enumerate(customers):
         name, kind = table.text(row, "id"), table.text(row, "type")
+        if is_call_in(kind):
+            continue
         types = [cell for cell in [kind, *map(row.cell, texts)] if _has(cell, _MAYBE_SITES)]
         is_depot = row in depots or _is_marked_depot(table, row)
         if site := _KINDS.get(simplified(kind), DEPOT if is_depot else ""):
@@ -126,9 +129,9 @@ def doubt_other_stops(table: Table, customers: list[Row]) -> None:
     """A round of nothing but pick-ups is a collection, which is planned like a delivery."""
     for kind in dict.fromkeys(table.text(row, "type") for row in customers):
         names = [table.text(row, "id") for row in customers if table.text(row, "type") == kind]
-        if (what := _OTHER_STOPS.get(simplified(kind))) and len(names) < len(customers):
+        if simplified(kind) in _PICK_UPS and len(names) < len(customers):
             doubt(
-                f"the type {kind} of {listing(names, 4)} looks like {what}. spvrp cannot honour "
+                f"the type {kind} of {listing(names, 4)} looks like a pick-up. spvrp cannot honour "
                 "that, and plans such a stop like any other."
             )
 

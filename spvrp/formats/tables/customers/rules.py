@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from spvrp.data.findings import doubt
+from spvrp.data.presence import is_call_in
 from spvrp.formats.tables.decimals import is_number
 from spvrp.formats.tables.headings import SPREAD, Heading
 from spvrp.formats.tables.log.dates import WEEKDAY
@@ -91,13 +92,19 @@ def _is_duration(heading: Heading, cells: list[str]) -> bool:
 def _is_about_days(heading: Heading, cells: list[str]) -> bool:
     numbered = heading.words[-1:] in (("day",), ("weekday",)) and set(cells) <= set("01234567")
     return (
-        heading.has("frequency interval schedule presence probability")
+        heading.has("frequency interval schedule")
         or (numbered and not heading.has("per"))
         or _mostly(_DAYS, cells)
     )
 
 
 _RULES = (
+    _Rule(
+        "a mark of customers who call in",
+        lambda heading, cells: is_call_in(heading.bare) or any(map(is_call_in, cells)),
+        fix="It was passed over, so they are planned like any other. To leave them to the "
+        "dispatcher, write call-in in a column type, which --column type=HEADING can name",
+    ),
     _Rule("a break or a release time", _is_break_or_release),
     _Rule(
         "a time window",
@@ -120,6 +127,12 @@ _RULES = (
         "that depot's types of vehicle in a column vehicles",
     ),
     _Rule("a rule on which days to visit", _is_about_days),
+    _Rule(
+        "the chance of needing a visit",
+        lambda heading, cells: heading.has("presence probability"),
+        fix="It was passed over. If it is, write chances like 0.6 or 60% in a column presence, "
+        "which --column presence=HEADING can name",
+    ),
     _Rule("a time at the stop", _is_duration, "service"),
     _Rule(
         "a priority or a price for leaving a stop out",
