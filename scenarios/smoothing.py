@@ -3,15 +3,19 @@
 Each customer keeps its mean and its chance of wanting nothing. What it wants otherwise is a gamma
 variable, whose spread is shrunk towards the other customers'. A Gaussian copula ties the customers
 together, by a factor per day and one that fades with distance.
+
+Absences have a copula of their own, and each customer keeps its share of them.
 """
 
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import gammaincinv, ndtri
 
-from scenarios.arrays import Floats, Ints
+from scenarios.absences import tied_groups
+from scenarios.arrays import ABSENT, Flags, Floats, Ints
 from scenarios.grid import common_unit
 
 SCENARIOS = 1_000
@@ -33,7 +37,46 @@ def smoothed_scenarios(
     days: Floats, distances: Floats, nodes: Ints, rng: np.random.Generator
 ) -> Floats:
     """Scenario x customer, from day x customer. NaN is unknown; `nodes` index the distances."""
-    ascending = _quantiles(days)
+    present = days != ABSENT
+    quantities = np.where(present, days, np.nan)
+    ascending = _quantiles(quantities, np.full(len(nodes), SCENARIOS))
+    levels = _levels(quantities, ascending, distances, nodes, rng)
+    if not present.all():
+        drawn = _presences(present, distances, nodes, rng)
+        ascending, levels = (
+            _quantiles(quantities, drawn.sum(axis=0)),
+            np.where(drawn, levels, -np.inf),
+        )
+    return _in_order_of(levels, ascending)
+
+
+def _presences(present: Flags, distances: Floats, nodes: Ints, rng: np.random.Generator) -> Flags:
+    """Scenario x customer. No factor fits schools that shut together all over the map, so
+    customers who are tied repeat one past day, which the copula picks by how many came."""
+    groups = tied_groups(present)
+    turnouts = np.zeros((len(present), groups.max() + 1))
+    np.add.at(turnouts.T, groups, present.T)
+    spread = (_LEVELS * len(present)).astype(int)  # each day about equally often
+    days = np.argsort(turnouts + rng.random(turnouts.shape), axis=0)[spread]
+    places = nodes[np.unique(groups, return_index=True)[1]]
+    levels = _levels(turnouts, np.take_along_axis(turnouts, days, 0), distances, places, rng)
+    drawn = np.take_along_axis(present, _in_order_of(levels, days)[:, groups], 0)
+    # Mend what the rounding of days to scenarios did to each share, in the same ones for a group.
+    visits = np.rint(SCENARIOS * present.mean(axis=0)).clip(1)
+    ranks = (drawn + rng.random(levels.shape)[:, groups]).argsort(axis=0).argsort(axis=0)
+    return ranks >= SCENARIOS - visits
+
+
+def _in_order_of(levels: Floats, ascending: NDArray[Any]) -> NDArray[Any]:
+    values = np.empty_like(ascending)
+    np.put_along_axis(values, levels.argsort(axis=0), ascending, axis=0)
+    return values
+
+
+def _levels(
+    days: Floats, ascending: Floats, distances: Floats, nodes: Ints, rng: np.random.Generator
+) -> Floats:
+    """Draws of the copula that fits the days, given each column's values in all scenarios."""
     anchors = np.sort(rng.permutation(len(nodes))[:ANCHORS])
     apart = np.minimum(
         distances[np.ix_(nodes, nodes[anchors])], distances[np.ix_(nodes[anchors], nodes)].T
@@ -41,18 +84,15 @@ def smoothed_scenarios(
     factors = _fit_factors(days[:, anchors], ascending[:, anchors], apart[anchors])
     noise = _uncorrelated(rng, 1 + len(anchors) + len(nodes))
     daily, local, own = np.split(noise, [1, 1 + len(anchors)], axis=1)
-    levels = (
+    return (
         factors.daily**0.5 * daily
         + factors.local**0.5 * local @ _loadings(apart, factors.reach).T
         + (1 - factors.daily - factors.local) ** 0.5 * own
     )
-    scenarios = np.empty_like(ascending)
-    np.put_along_axis(scenarios, levels.argsort(axis=0), ascending, axis=0)
-    return scenarios
 
 
-def _quantiles(days: Floats) -> Floats:
-    """Each customer's demand in all scenarios, ascending."""
+def _quantiles(days: Floats, visits: Ints) -> Floats:
+    """Each customer's demand in all scenarios, ascending. It is absent from all but `visits`."""
     known, wanted = np.isfinite(days).sum(axis=0), (days > 0).sum(axis=0)
     totals = np.nansum(days, axis=0)
     sizes = totals / np.maximum(1, wanted)
@@ -64,10 +104,11 @@ def _quantiles(days: Floats) -> Floats:
     # The mean is only an estimate, so a new day lies farther from it than from the true one.
     variances += (variances > 0) * (variances + (1 - wanted / known) * sizes**2) / wanted.clip(1)
 
-    unit, quantiles = common_unit(days[days > 0]), np.zeros((SCENARIOS, len(sizes)))
+    unit = common_unit(days[days > 0])
+    quantiles = np.where(np.arange(SCENARIOS)[:, None] < SCENARIOS - visits, ABSENT, 0.0)
     for customer in np.flatnonzero(wanted):
-        count = max(1, round(SCENARIOS * wanted[customer] / known[customer]))
-        mean = totals[customer] / known[customer] * SCENARIOS / count
+        count = max(1, round(visits[customer] * wanted[customer] / known[customer]))
+        mean = totals[customer] / known[customer] * visits[customer] / count
         quantiles[-count:, customer] = (
             _orders(count, mean, variances[customer], unit)
             if variances[customer]

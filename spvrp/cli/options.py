@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from spvrp.api.time_limits import PROVE_SECONDS
-from spvrp.data.rules import DATE_ORDERS, HISTORY_MODELS, RECOURSES
+from spvrp.data.rules import DATE_ORDERS, HISTORY_MODELS, MISSING_DAYS, RECOURSES
 from spvrp.methods.registry import METHODS
 from spvrp.methods.settings import BACKENDS, CHOICES
 
@@ -82,7 +82,7 @@ def add_problem(parser: Parser) -> None:
         choices=HISTORY_MODELS,
         help="of the demand; for a short log, smoothed (days)",
     )
-    add("--missing-days", choices=("zero", "unknown"), help="a day without a row means (zero)")
+    add("--missing-days", choices=MISSING_DAYS, help="a day without a row means (zero)")
     add("--weekdays", metavar="DAYS", help="of the history, only days such as mon,thu or mon-fri")
     add("--since", metavar="DATE", help="of the history, only days from this one on")
     add("--date-order", choices=DATE_ORDERS, help="of dates such as 03/04/25 (the file's own)")

@@ -11,6 +11,7 @@ from spvrp.errors import InputError
 RECOURSES = (*POLICIES, "extended")
 DATE_ORDERS = ("day-first", "month-first", "year-first")
 HISTORY_MODELS = ("days", "fitted", "smoothed")
+MISSING_DAYS = ("zero", "unknown", "absent")
 MAX_CV = 3  # more is a percentage by mistake
 
 

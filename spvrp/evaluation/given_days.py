@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from scenarios.arrays import TOLERANCE, Floats
+from scenarios.arrays import ABSENT, TOLERANCE, Flags, Floats
 from scenarios.clock import ON_TIME
 from scenarios.dispatch.recovery import Situation
 from spvrp.checks import check_amount
@@ -32,9 +32,9 @@ class _Told(NamedTuple):
 def as_days(
     instance: Instance, given: Any, dropped: Sequence[int]
 ) -> tuple[list[str] | None, Floats]:
-    """The days' labels, if they have any, and their demands. A gap in a file is a demand of 0.
+    """The days' labels, if they have any, and their demands. The `dropped` nodes need none.
 
-    The `dropped` nodes need no demand.
+    A gap in a file is an absence if the customer may be absent, and otherwise a demand of 0.
     """
     if not _is_table(given):
         return None, _checked(instance, given)
@@ -49,13 +49,16 @@ def as_days(
             note("an unknown quantity was replayed as its customer's expected demand.")
         means = [demand.moments[0] for demand in instance.demands]
         labels = log.calendar.labels if log.dated else [""]
-        return labels, _checked(instance, np.where(unknown, means, np.nan_to_num(days)))
+        return labels, _checked(
+            instance, np.where(unknown, means, np.where(np.isnan(days), 0, days))
+        )
 
 
 def as_day(instance: Instance, given: Any, dropped: Sequence[int]) -> Floats:
     if hasattr(given, "items") and not _is_table(given):
-        demands = dict.fromkeys(dropped, 0) | _by_node(instance, dict(given.items()))
-        _check_all_present(instance, [n in demands for n in range(1, len(instance.ids) + 1)])
+        demands: dict[int, Any] = dict.fromkeys(dropped, 0)
+        demands |= dict.fromkeys(_occasional(instance)) | _by_node(instance, dict(given.items()))
+        _check_all_given(instance, [n in demands for n in range(1, len(instance.ids) + 1)])
         return _checked(instance, [[demands[node] for node in sorted(demands)]])[0]
     if not _is_table(given):
         return _checked(instance, [given])[0]
@@ -66,6 +69,11 @@ def as_day(instance: Instance, given: Any, dropped: Sequence[int]) -> Floats:
         if log.repeated:
             place, node = log.repeated
             raise InputError(f"{place}: customer {instance.ids[node - 1]} is listed twice")
+        if blank := np.flatnonzero(np.isnan(log.quantities).any(axis=0)).tolist():
+            raise InputError(
+                f"there is no demand for customer {listing(instance.node_ids[n] for n in blank)}; "
+                "give one, or remove the row of a customer who is absent"
+            )
         return _checked(instance, log.quantities[:, 1:])[0]
 
 
@@ -87,6 +95,8 @@ def as_state(instance: Instance, given: Any) -> tuple[list[Id], Situation]:
         nodes, unserved = Nodes(instance.node_ids[1:], instance.depot), _by_node(instance, demands)
         stands = [_stand(instance, nodes, name, told) for name, told in vehicles.items()]
         day = _checked(instance, [[unserved.get(n, 0) for n in range(1, len(instance.ids) + 1)]])[0]
+        if absent := [instance.ids[node - 1] for node in unserved if day[node] == ABSENT]:
+            raise InputError(f"{listing(absent)} is unserved, but has no demand; give one")
         clocks = _times(instance, times, dict(zip(vehicles, stands, strict=True)))
     kinds, places = np.array(stands, int).reshape(-1, 2).T.copy()
     waiting = np.array([*unserved], int)
@@ -140,15 +150,34 @@ def _is_table(given: Any) -> bool:
 
 
 def _read(instance: Instance, given: Any, dropped: Sequence[int]) -> Log:
-    options = instance.options
-    nodes = Nodes(instance.ids, instance.depot)
-    log = read_log(given, nodes, options, "days")
+    nodes, occasional = Nodes(instance.ids, instance.depot), _occasional(instance)
+    log = read_log(given, nodes, instance.options, "days", occasional)
     log.quantities[:, dropped] = np.nan_to_num(log.quantities[:, dropped])
     sites = Nodes([site.id for site in instance.sites])
-    with located(name_of(given)):
+    with concerning(name_of(given)):
         _check_all_known([name for name in log.strangers if not sites.get(name)])
-        _check_all_present(instance, np.isfinite(log.quantities[:, 1:]).any(axis=0))
+        days, may_be_absent = log.quantities[:, 1:], _may_be_absent(instance)
+        _check_all_given(instance, np.isfinite(days).any(axis=0) | may_be_absent)
+        if (absent := np.isnan(days) & ~log.unknown[:, 1:] & may_be_absent).any():
+            days[absent] = ABSENT
+            times = counted(int(absent.sum()), "time")
+            note(f"a customer who may be absent and has no entry was read as absent ({times}).")
     return log
+
+
+def _occasional(instance: Instance) -> list[int]:
+    """The nodes for which no demand means no visit."""
+    everyone = instance.options.get("missing_days") == "absent"
+    return [
+        node
+        for node in range(1, len(instance.ids) + 1)
+        if everyone or instance.presence(node) < 1 or node in instance.call_in_nodes
+    ]
+
+
+def _may_be_absent(instance: Instance) -> Flags:
+    """The same, by customer."""
+    return np.isin(range(1, len(instance.ids) + 1), _occasional(instance))
 
 
 def _by_node(instance: Instance, demands: Mapping[Any, Any]) -> dict[int, Any]:
@@ -162,13 +191,13 @@ def _check_all_known(unknown: list[Any]) -> None:
         raise InputError(f"the instance has no customer {listing(unknown)}; check the ids")
 
 
-def _check_all_present(instance: Instance, present: Any) -> None:
-    if missing := [name for name, found in zip(instance.ids, present, strict=True) if not found]:
+def _check_all_given(instance: Instance, given: Any) -> None:
+    if missing := [name for name, found in zip(instance.ids, given, strict=True) if not found]:
         raise InputError(f"there is no demand for customer {listing(missing)}; give one, or 0")
 
 
 def _checked(instance: Instance, given: Any) -> Floats:
-    """Day x customer, as day x node."""
+    """Day x customer, as day x node. None or NaN is an absence of those who may have one."""
     try:
         days = np.array(given, dtype=float)
     except (TypeError, ValueError):
@@ -176,9 +205,10 @@ def _checked(instance: Instance, given: Any) -> Floats:
     if days.ndim != 2 or not len(days) or days.shape[1] != len(instance.ids):
         raise InputError(f"each day needs a number for each of the {len(instance.ids)} customers")
     most = MAX_LOADS_PER_CUSTOMER * instance.capacity
-    for day, column in np.argwhere(~((days >= 0) & (days <= most)))[:1]:
+    absent = (np.isnan(days) | (days == ABSENT)) & _may_be_absent(instance)
+    for day, column in np.argwhere(~(absent | ((days >= 0) & (days <= most))))[:1]:
         raise InputError(
             f"the demand of customer {instance.ids[column]} is {days[day, column]:g}; "
             f"it must be from 0 to {most:g}, in the capacity's unit"
         )
-    return np.column_stack([np.zeros(len(days)), days])
+    return np.column_stack([np.zeros(len(days)), np.where(absent, ABSENT, days)])

@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 
 from scenarios import distributions
+from scenarios.arrays import ABSENT
 from spvrp.checks import check_number
 from spvrp.data.distances import checked_array, from_coordinates
 from spvrp.data.fleet import FleetRow, Site
 from spvrp.data.history import History
 from spvrp.data.instance import Instance, check_customer_count
+from spvrp.data.presence import CALL_IN, is_call_in
 from spvrp.data.rules import HISTORY_MODELS, RULE_NAMES, in_minutes
 from spvrp.errors import InputError, listing, located
 from spvrp.formats.foreign import json_error
@@ -20,6 +22,7 @@ from spvrp.formats.source import Source
 
 _KIND = "spvrp-instance"
 TEXTBOOK_FORMAT, FORMAT = 1, 2
+_ABSENT = "absent"  # in a history, where null is an unknown quantity
 _FAMILIES = {
     name.lower(): getattr(distributions, name)
     for name in ("Fixed", "Poisson", "Normal", "Uniform", "Triangular", "Discrete", "Joint")
@@ -34,12 +37,20 @@ def write_instance(instance: Instance, path: Path) -> None:
     for key, values in (("name", instance.names), ("service_time", instance.service_times)):
         for customer, value in zip(customers, values or (), strict=False):
             customer[key] = value
-    for key, rules in (("vehicles", instance.allowed_vehicles), ("drop_cost", instance.drop_costs)):
+    for key, rules in {
+        "vehicles": instance.allowed_vehicles,
+        "drop_cost": instance.drop_costs,
+        "presence": instance.presences,
+    }.items():
         for customer, rule in zip(customers, rules or (), strict=False):
             customer |= {} if rule is None else {key: rule}
+    for node in instance.call_in_nodes:
+        customers[node - 1]["type"] = CALL_IN
+    # Even a presence of 1 is unknown to format 1, and has to outlast a later --presence.
+    is_textbook = instance.is_textbook and not instance.presences
     content = {
         "kind": _KIND,
-        "format": TEXTBOOK_FORMAT if instance.is_textbook else FORMAT,
+        "format": TEXTBOOK_FORMAT if is_textbook else FORMAT,
         "name": instance.name,
         "rules": instance.rules.to_dict(),
         "depot": instance.depot,
@@ -62,7 +73,9 @@ def write_instance(instance: Instance, path: Path) -> None:
     if instance.no_road is not None:
         content["no_road"] = instance.no_road
     if past := instance.history:
-        days = np.where(np.isnan(past.days), None, past.days).tolist()  # type: ignore[call-overload]
+        cells = past.days.astype(object)
+        cells[np.isnan(past.days)], cells[past.days == ABSENT] = None, _ABSENT
+        days = cells.tolist()
         content["history"] = {"model": past.model, "known": past.known.tolist(), "days": days}
     path.write_text(dump_json(content), encoding="utf-8")
 
@@ -113,6 +126,8 @@ def _source(content: dict[str, Any]) -> Source:
         fleet=tuple(map(_fleet_row, content.get("fleet", ()))),
         allowed_vehicles=[customer.get("vehicles") for customer in customers],
         drop_costs=[customer.get("drop_cost") for customer in customers],
+        presences=[customer.get("presence") for customer in customers],
+        calls_in=[is_call_in(str(customer.get("type"))) for customer in customers],
         opens=_hours(content, "opens"),
         closes=_hours(content, "closes"),
         durations=content.get("durations"),
@@ -141,9 +156,11 @@ def _fleet_row(stored: dict[str, Any]) -> FleetRow:
 
 
 def _history(stored: dict[str, Any], customers: int) -> History:
-    days, known = np.array(stored["days"], float), np.arange(customers)[stored["known"]]
+    cells = np.array(stored["days"], object)
+    days = np.where(absent := cells == _ABSENT, ABSENT, cells).astype(float)
+    known = np.arange(customers)[stored["known"]]
     if days.shape[1:] != (customers,) or stored["model"] not in HISTORY_MODELS:
         raise InputError(
             f"the history needs a model ({listing(HISTORY_MODELS)}) and a column per customer"
         )
-    return History(days, known, stored["model"])
+    return History(days, known, stored["model"], tells_absences=bool(absent.any()))

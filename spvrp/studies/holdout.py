@@ -5,8 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from scenarios.arrays import ABSENT, Floats
 from scenarios.statistics import estimate_mean
 from spvrp.data.answers.result import HeldOut
+from spvrp.data.history import History
+from spvrp.data.instance import Instance
 from spvrp.errors import NoPlanError
 from spvrp.evaluation.dispatched_cost import under_dispatcher
 from spvrp.evaluation.monte_carlo import Sample, scenario_costs
@@ -15,6 +18,7 @@ from spvrp.evaluation.translation import problem_of
 from spvrp.methods.planning import Request
 from spvrp.runtime.budget import Budget
 from spvrp.runtime.execution import open_executor
+from spvrp.runtime.seeds import generator_for
 
 TRIAL_SHARE = 0.2  # of the budget
 
@@ -30,7 +34,8 @@ def hold_out(request: Request, budget: Budget) -> HeldOut | None:
         return None
     early, late = split
     demands, _ = early.applied_to(instance.demands, instance.distances)
-    trial = replace(instance, demands=tuple(demands), history=None)
+    presences = early.presences(instance.presences)
+    trial = replace(instance, demands=tuple(demands), presences=presences, history=None)
     try:
         request = replace(request, instance=trial, method="pool", start=None)
         routes, departures = request.plan_with_departures(budget.share(TRIAL_SHARE))
@@ -46,6 +51,13 @@ def hold_out(request: Request, budget: Budget) -> HeldOut | None:
     with open_executor(request.workers) as executor:
         if trial.rules.recourse == "extended":
             planned = under_dispatcher(planned, Sample(2_000, 0), executor, budget.share(0.05))
-        days = np.column_stack([np.zeros(len(late)), late])
+        days = np.column_stack([np.zeros(len(late)), _with_other_absences(late, instance, history)])
         (costs,) = scenario_costs(trial, [routes], days, executor, budget, [departures])
     return HeldOut(len(early.days), planned.expected_cost, len(late), *estimate_mean(costs))
+
+
+def _with_other_absences(days: Floats, instance: Instance, history: History) -> Floats:
+    """Those that the history does not tell are drawn, since the plan counts on them."""
+    chances = np.array([instance.presence(node) for node in range(1, len(instance.ids) + 1)])
+    chances[history.tracked] = 1
+    return np.where(generator_for(0, "held out").random(days.shape) < chances, days, ABSENT)

@@ -5,6 +5,8 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 import spvrp
+from scenarios.absences import tied_groups
+from scenarios.arrays import ABSENT
 from scenarios.smoothing import smoothed_scenarios
 
 
@@ -68,6 +70,47 @@ def test_whole_drums_stay_whole_and_a_standing_order_stays_certain():
     days[:, 0] = 75
     scenarios = smoothed(days)
     assert not (scenarios % 25).any() and set(scenarios[:, 0]) == {75}
+
+
+@given(
+    arrays(
+        float,
+        st.tuples(st.integers(1, 30), st.integers(1, 5)),
+        elements=st.sampled_from([ABSENT, ABSENT, 0, 1, 2, 40, np.pi, np.nan]),
+    )
+)
+def test_each_customer_keeps_its_presence_and_what_it_wants_when_present(days):
+    days[0] = np.nan_to_num(days[0], nan=3, neginf=0)
+    for past, drawn in zip(days.T, smoothed(days).T, strict=True):
+        assert np.mean(drawn != ABSENT) == pytest.approx(np.mean(past != ABSENT), abs=5.1e-4)
+        past, drawn = past[np.isfinite(past)], drawn[drawn != ABSENT]
+        assert drawn.mean() == pytest.approx(past.mean(), rel=0.02)
+        assert np.mean(drawn == 0) == pytest.approx(np.mean(past == 0), abs=1 / len(drawn))
+
+
+def test_customers_who_shut_together_stay_so_wherever_they_are_and_no_tie_is_made_up():
+    rng = np.random.default_rng(5)
+    present = rng.random((65, 40)) < 0.6
+    present[:, [13, 39]], present[:, 20] = present[:, [0]], ~present[:, 1]
+    drawn = smoothed(np.where(present, rng.gamma(9, 5, present.shape), ABSENT)) != ABSENT
+    assert (drawn[:, [13, 39]] == drawn[:, [0]]).all()
+    assert np.mean(drawn[:, 20] != drawn[:, 1]) > 0.98
+    assert np.abs(np.corrcoef(drawn[:, 2:13].T) - np.eye(11)).mean() < 0.04
+
+
+def test_a_weak_factor_in_the_absences_is_kept():
+    rng, everyone = np.random.default_rng(6), np.ones((60, 60), bool)
+    present = rng.normal(0, 1, (60, 60)) + rng.normal(0, 0.4, (60, 1)) > -0.3
+    drawn = smoothed(np.where(present, 5.0, ABSENT)) != ABSENT
+    assert mean_correlation(present, everyone) > 0.06
+    assert drawn.sum(axis=1).std() == pytest.approx(present.sum(axis=1).std(), rel=0.1)
+
+
+def test_ties_run_through_others_and_one_common_day_is_no_tie():
+    present = np.zeros((60, 300), bool)
+    present[:20, 0] = present[:40, 250] = present[20:40, 299] = present[7, [5, 6]] = True
+    groups = tied_groups(present)
+    assert groups[0] == groups[250] == groups[299] and len(set(groups)) == 298
 
 
 def test_evaluate_repeats_the_cost_of_solve_whatever_its_seed(cli, tmp_path):

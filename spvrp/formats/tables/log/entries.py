@@ -47,7 +47,8 @@ def report_undated(body: Sheet, rows: list[int], labels: list[str]) -> None:
     say(f"passed over {body.places(rows)}, since {listing(labels, 4)} is no date.")
 
 
-def add_up(entries: Entries, table: Table, nodes: Nodes) -> Log:
+def add_up(entries: Entries, table: Table, nodes: Nodes, occasional: Flags) -> Log:
+    """`occasional` marks the nodes that may be absent."""
     node_of = nodes.of(entries.names)
     on_a_day = entries.days != NO_DAY
     strangers = [
@@ -65,18 +66,20 @@ def add_up(entries: Entries, table: Table, nodes: Nodes) -> Log:
     counts = np.bincount(cells[seen], minlength=shape[0] * shape[1])
     sums = np.bincount(cells[seen], values[seen], len(counts))
     quantities = np.where(counts > 0, sums, np.nan).reshape(shape)
-    absent = [t in DASHES or not (t or entries.empty_is_unknown) for t in entries.texts]
-    blank = ~seen & ~np.array(absent, bool)[entries.quantities[ours]]
+    blank = ~seen & ~_are_gaps(entries, ours, occasional[node[ours]])
     unknown = np.zeros(shape, bool)
     unknown.flat[cells[blank]] = True
     unknown &= np.isnan(quantities)
 
-    used = np.flatnonzero(np.isfinite(quantities).any(axis=1))
+    used = np.flatnonzero((np.isfinite(quantities) | (unknown & occasional)).any(axis=1))
     if 0 < len(used) < shape[0]:
         idle = [entries.calendar.labels[day] for day in np.setdiff1d(range(shape[0]), used)]
+        advice = "If nobody wanted anything then, enter a 0."
+        if occasional[1:].all():
+            advice = "They count as days without a round, and not as absences."
         doubt(
             f"{len(idle):,} of {shape[0]:,} days have no quantity for any of the customers, and "
-            f"were passed over: {listing(idle, 4)}. If nobody wanted anything then, enter a 0."
+            f"were passed over: {listing(idle, 4)}. {advice}"
         )
     blank &= np.isin(entries.days[ours], used) & np.isin(node[ours], node[ours][seen])
     if blank.any():
@@ -85,7 +88,8 @@ def add_up(entries: Entries, table: Table, nodes: Nodes) -> Log:
             f"{table.body.places(np.unique(rows[blank]).tolist())})."
         )
     if entries.wide and "" in entries.texts and not entries.empty_is_unknown:
-        _doubt_empty_cells(entries, table.body, ours[np.isin(entries.days[ours], used)])
+        unclear = np.isin(entries.days[ours], used) & ~occasional[node[ours]]
+        _doubt_empty_cells(entries, table.body, ours[unclear])
     repeated = None
     if (shared := seen & (counts[cells] > 1)).any():
         first = _report_repeats(table.body, rows[shared], cells[shared], values[shared])
@@ -96,6 +100,14 @@ def add_up(entries: Entries, table: Table, nodes: Nodes) -> Log:
     quantities[:, 0] = 0
     calendar = entries.calendar.keeping(used)
     return Log(calendar, quantities[used], unknown[used], strangers, repeated, entries.dated)
+
+
+def _are_gaps(entries: Entries, ours: Ints, occasional: Flags) -> Flags:
+    """Which of these entries are like a row that is not there."""
+    texts = entries.quantities[ours]
+    is_dash = np.array([text in DASHES for text in entries.texts], bool)[texts]
+    is_empty = np.array([not text for text in entries.texts], bool)[texts]
+    return is_dash | (is_empty & ((occasional & entries.wide) | (not entries.empty_is_unknown)))
 
 
 def _values(entries: Entries, table: Table, ours: Ints) -> Floats:

@@ -1,7 +1,9 @@
 """Find a log's header and its layout."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
+
+import numpy as np
 
 from spvrp.data.findings import doubt
 from spvrp.data.ids import Nodes
@@ -21,7 +23,10 @@ from spvrp.formats.tables.table import Table, chosen_columns
 _MAIN = {meaning: MEANINGS[meaning] for meaning in ("date", "customer", "quantity")}
 
 
-def read_log(source: Any, nodes: Nodes, options: Mapping[str, Any], role: str) -> Log:
+def read_log(
+    source: Any, nodes: Nodes, options: Mapping[str, Any], role: str, occasional: Sequence[int] = ()
+) -> Log:
+    """The `occasional` nodes may be absent, which an empty cell of a wide log then means."""
     chosen = chosen_columns(MEANINGS, options)
 
     def merit(cells: list[str]) -> float:
@@ -46,7 +51,7 @@ def read_log(source: Any, nodes: Nodes, options: Mapping[str, Any], role: str) -
         entries = _read(table, nodes, role, options.get("date_order"))
         if entries.wide and "missing_days" in options:  # the user has said what a gap means
             entries = entries._replace(empty_is_unknown=False, wide=False)
-        return add_up(entries, table, nodes)
+        return add_up(entries, table, nodes, np.isin(range(len(nodes.ids) + 1), occasional))
 
 
 def _read(table: Table, nodes: Nodes, role: str, order: str | None) -> Entries:

@@ -1,0 +1,36 @@
+"""Which customers' absences go together, by more than chance."""
+
+import numpy as np
+from scipy.special import gammaln
+
+from scenarios.arrays import Flags, Floats, Ints
+
+CHANCE = 0.01  # roughly, that a customer is tied to another by accident
+_BATCH = 200  # customers, so that no table of all pairs exists
+
+
+def tied_groups(present: Flags) -> Ints:
+    """A group's number for each column of day x customer.
+
+    Two customers are tied if the number of their common days would be very unlikely for
+    independent ones, as in Fisher's exact test. A group is all who are tied, directly or not.
+    """
+    days, customers = present.shape
+    visits, counted = present.sum(axis=0), present.astype(np.float32)
+    log_factorial = gammaln(np.arange(days + 1) + 1)
+
+    def log_choices(total: Ints | int, chosen: Ints) -> Floats:
+        return log_factorial[total] - log_factorial[chosen] - log_factorial[total - chosen]
+
+    groups = np.arange(customers)
+    for start in range(0, customers, _BATCH):
+        batch = slice(start, start + _BATCH)
+        own, common = visits[batch, None], (counted[:, batch].T @ counted).astype(int)
+        log_chances = (
+            log_choices(own, common)
+            + log_choices(days - own, visits - common)
+            - log_choices(days, visits)
+        )
+        for customer, tied in enumerate(log_chances < np.log(CHANCE / customers), start):
+            groups[np.isin(groups, groups[tied])] = groups[customer]
+    return np.unique(groups, return_inverse=True)[1]
