@@ -12,10 +12,12 @@ FAMILIES = {
     "demo": "spvrp.generators.demo:instance",
     "waste": "spvrp.generators.waste:instance",
     "deliveries": "spvrp.generators.deliveries:instance",
+    "kitchens": "spvrp.generators.kitchens:instance",
 }
 # Those that are also written as tables, by the names of their files.
 DEMOS = {
     "demo": "spvrp.generators.demo:tables",
     "waste": "spvrp.generators.waste:tables",
     "deliveries": "spvrp.generators.deliveries:tables",
+    "kitchens": "spvrp.generators.kitchens:tables",
 }
