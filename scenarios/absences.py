@@ -5,7 +5,10 @@ from scipy.special import gammaln
 
 from scenarios.arrays import Flags, Floats, Ints
 
-CHANCE = 0.01  # roughly, that a customer is tied to another by accident
+# Roughly, that a customer is tied to some other by accident. That only keeps one accident of the
+# log, while a tie that is missed loses a real pattern.
+CHANCE = 0.25
+MOST_LIKELY = 0.01  # a tie's count of common days, however few the customers
 _BATCH = 200  # customers, so that no table of all pairs exists
 
 
@@ -22,7 +25,7 @@ def tied_groups(present: Flags) -> Ints:
     def log_choices(total: Ints | int, chosen: Ints) -> Floats:
         return log_factorial[total] - log_factorial[chosen] - log_factorial[total - chosen]
 
-    groups = np.arange(customers)
+    groups, limit = np.arange(customers), np.log(min(MOST_LIKELY, CHANCE / customers))
     for start in range(0, customers, _BATCH):
         batch = slice(start, start + _BATCH)
         own, common = visits[batch, None], (counted[:, batch].T @ counted).astype(int)
@@ -31,6 +34,6 @@ def tied_groups(present: Flags) -> Ints:
             + log_choices(days - own, visits - common)
             - log_choices(days, visits)
         )
-        for customer, tied in enumerate(log_chances < np.log(CHANCE / customers), start):
+        for customer, tied in enumerate(log_chances < limit, start):
             groups[np.isin(groups, groups[tied])] = groups[customer]
     return np.unique(groups, return_inverse=True)[1]
