@@ -1,5 +1,7 @@
 """Logs and given days in which a gap is an absence."""
 
+from dataclasses import astuple
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -113,6 +115,15 @@ def test_held_out_days_keep_their_absences_and_the_earlier_ones_their_own_shares
     assert early.presences([1, 1, 0.3]) == (4 / 6, 0, 0.3)
     demands, _ = early.applied_to([Fixed(2)] * 3, np.ones((4, 4)))
     assert [demand.moments[0] for demand in demands] == pytest.approx([4, 0, 2])
+
+
+def test_the_trial_plan_is_costed_on_the_earlier_absences_and_replayed_on_the_later_ones(read):
+    cells = ["1", "", "", "1", "1", "1", "", "1"]
+    log = "date,A,B\n" + "".join(f"2025-06-1{n},1,{cell}\n" for n, cell in enumerate(cells))
+    # C is not in the log, and all but never there. A day costs 4 with B, and 2 without.
+    table = "id,x,y,demand,presence\ndepot,0,0,,\nA,1,0,,\nB,2,0,,\nC,3,0,1,1e-9\n"
+    held_out = astuple(spvrp.solve(read(log, table), iterations=20, workers=1).held_out)
+    assert held_out[:4] == pytest.approx((6, 2 + 2 * 4 / 6, 2, 3))
 
 
 @pytest.fixture
