@@ -81,10 +81,12 @@ _write_reversed = by_operation(_write_plain_reversed, write_trips_reversed)
 
 
 @inline
-def better_direction(problem: Problem, route: Stops, work: Workspace) -> tuple[float, float, bool]:
+def better_direction(
+    problem: Problem, route: Stops, work: Workspace, turns: bool
+) -> tuple[float, float, bool]:
     """The cheaper allowed direction's cost and excess, and whether that is the reverse one."""
     cost, over = cost_and_excess(problem, route, work)
-    if not may_turn(problem):
+    if not (turns and may_turn(problem)):
         return cost, over, False
     _write_reversed(problem, route, work.reverse)
     cost_back, over_back = cost_and_excess(problem, work.reverse[: len(route)], work)
@@ -113,7 +115,7 @@ def _fill_figures(
 def _turn_all(problem: Problem, stops: Stops, starts: Ints, work: Workspace, costs: Floats) -> None:
     for index in range(len(costs)):
         route = stops[starts[index] : starts[index + 1]]
-        cost, over, turned = better_direction(problem, route, work)
+        cost, over, turned = better_direction(problem, route, work, True)
         costs[index] = np.inf if over else cost
         if turned:
             for position in range(len(route)):

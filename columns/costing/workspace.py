@@ -26,7 +26,7 @@ class Skipping(NamedTuple):
     """For `columns.costing.absences`."""
 
     sums: Records  # one record, over a trip's legs and scenarios
-    chances: Floats  # per stop
+    leaving: Floats  # two rows of chances, per stop
     policies: Floats  # per position of a route
     savings: Floats  # position x cells used: what a reload before that stop saves
     arriving: Floats  # stop x cells used
@@ -71,7 +71,7 @@ def _skipping(problem: Any, positions: int, cells: int) -> Skipping:
     days = 0 if problem.clock is None else problem.clock.days.traffic.shape[1]
     return Skipping(
         records(1, **dict.fromkeys(("travel", "length", "extra", "reloads", "service"), float)),
-        np.zeros(positions),
+        np.zeros((2, positions)),
         np.zeros(positions),
         np.zeros((positions, cells)),
         np.zeros((len(problem.nodes), cells)),

@@ -58,7 +58,7 @@ def cut_routes(
     (stops, starts), cost, recourse = plan, 0.0, 0.0
     for index in range(len(starts) - 1):
         route = stops[starts[index] : starts[index + 1]]
-        route_cost, over, _ = better_direction(problem, route, bounder.work)
+        route_cost, over, _ = better_direction(problem, route, bounder.work, True)
         own = bounder.scale * route_cost - edge_costs[0, route[0]] - edge_costs[route[-1], 0]
         for position in range(1, len(route)):
             own -= edge_costs[route[position - 1], route[position]]

@@ -7,14 +7,17 @@ by one from the last customer present and one to the next. Planned reloads count
 
 from typing import Any
 
+import numpy as np
+
 from columns.presence import by_presence
 from columns.problem import Problem
 from columns.search.working_solution import NOWHERE, WorkingSolution
 from scenarios.arrays import Floats, Stops, wide
-from scenarios.jit.compiled import inline, inner
+from scenarios.jit.compiled import inline, inner, vectorised
 from scenarios.reloading import nearest_site
 
-UNLIKELY = 0.003  # the chance of passing over a run of stops, beyond which no leg is counted
+UNLIKELY = 0.01  # the chance of passing over a run of stops, beyond which no leg is counted
+RISK_POINTS = 12  # of a route
 
 
 def _as_planned(typed: Problem, solution: WorkingSolution, slot: int, travel: float) -> float:
@@ -46,33 +49,55 @@ expected_travel = by_presence(_as_planned, _expected_travel)
 def _measure_trip(typed: Any, solution: Any, slot: int, trip: slice, gaps: Floats) -> float:
     """`trip` includes a position on each side, for which a reload's site stands in."""
     stops, shares = solution.stops[slot, trip], solution.presence.shares[slot, trip]
-    last, ending = len(stops) - 1, solution.presence.scratch[trip]
+    last, starting = len(stops) - 1, solution.presence.scratch[trip]
     kept = stops[0], stops[last], shares[0], shares[last]
     if trip.start:
         stops[0] = nearest_site(typed.vehicle, typed.distance, stops[0], stops[1])
     if trip.stop < solution.slots[slot].size + 2:
         stops[last] = nearest_site(typed.vehicle, typed.distance, stops[last - 1], stops[last])
     shares[0] = shares[last] = 1.0
-    for position in range(last + 1):
-        ending[position] = 0.0
-    travel = passing = 0.0
+    leaving, first, travel = solution.presence.weights[trip], 0, 0.0
+    starting[0], leaving[0], gaps[0] = 0.0, 1.0, 0.0
+    for position in range(1, last + 1):
+        inward, share = typed.distance_to[stops[position]], shares[position]
+        behind = slice(first, position)
+        ending = _arrive(inward, stops[behind], leaving[behind], starting[behind], share)
+        while first < position and leaving[first] < UNLIKELY * shares[first]:  # it ends here
+            length = leaving[first] * inward[stops[first]]
+            starting[first], ending, first = starting[first] + length, ending + length, first + 1
+        starting[position], leaving[position], travel = 0.0, share, travel + ending
+        if position < last:
+            gaps[position] = -ending
+    passing = 0.0
     for position in range(last):
-        outward, nobody, starting = typed.distance[stops[position]], 1.0, 0.0
-        for later in range(position + 1, last + 1):
-            nobody_after = nobody * (1 - shares[later])
-            is_next = nobody if nobody_after < UNLIKELY else nobody - nobody_after
-            length = shares[position] * is_next * outward[stops[later]]
-            starting, ending[later], nobody = (
-                starting + length,
-                ending[later] + length,
-                nobody_after,
-            )
-            if nobody < UNLIKELY:
-                break
-        travel, passing = travel + starting, passing + starting - ending[position]
-        gaps[position] = passing
+        gaps[position] = passing = passing + gaps[position] + starting[position]
     stops[0], stops[last], shares[0], shares[last] = kept
     return travel
+
+
+@vectorised
+def _arrive(
+    inward: Floats, earlier: Stops, leaving: Floats, starting: Floats, share: float
+) -> float:
+    """The mean leg into a stop. It adds to each earlier one's, by its chance of still `leaving`."""
+    ending = 0.0
+    for index in range(len(earlier)):
+        length = share * leaving[index] * inward[earlier[index]]
+        starting[index], ending = starting[index] + length, ending + length
+        leaving[index] *= 1 - share
+    return ending
+
+
+@vectorised
+def _replace(
+    outward: Floats, later: Stops, weights: Floats, ending: Floats, chance: float
+) -> float:
+    """Take from the legs into the later stops, and return how much."""
+    starting = 0.0
+    for index in range(len(later)):
+        length = chance * weights[index] * outward[later[index]]
+        ending[index], starting = ending[index] - length, starting + length
+    return starting
 
 
 @inner
@@ -88,19 +113,18 @@ def _insert(typed: Any, solution: Any, slot: int, at: int) -> float:
         gaps[position] = gaps[position - 1]
     first, last = _reach(shares, at, -1), _reach(shares, at, 1)
     outward, nobody = typed.distance[stops[at]], shares[at]
+    weights, ahead = solution.presence.weights, slice(at + 1, last + 1)
     for later in range(at + 1, last + 1):
         is_next = nobody if later == last else nobody * shares[later]
         ending[later], nobody = is_next * outward[stops[later]], nobody - is_next
-        solution.presence.weights[later] = is_next / shares[at]
+        weights[later] = is_next / shares[at]
     inward, nobody, rise = typed.distance_to[stops[at]], shares[at], 0.0
     for later in range(at + 1, last + 1):
         rise += ending[later]
     for earlier in range(at - 1, first - 1, -1):
         was_last = nobody if earlier == first else nobody * shares[earlier]
         outward, starting = typed.distance[stops[earlier]], was_last * inward[stops[earlier]]
-        for later in range(at + 1, last + 1):
-            replaced = was_last * solution.presence.weights[later] * outward[stops[later]]
-            starting, ending[later] = starting - replaced, ending[later] - replaced
+        starting -= _replace(outward, stops[ahead], weights[ahead], ending[ahead], was_last)
         ending[earlier], nobody, rise = starting, nobody - was_last, rise + starting
     change = 0.0
     for position in range(first, at):
@@ -136,26 +160,31 @@ note_insertion = by_presence(_ignore, _note_insertion)
 
 
 def _measure_detours(typed: Any, solution: Any, customer: int, slot: int) -> None:
-    route, stops, shares = (
-        solution.slots[slot],
+    size, stops, shares = (
+        solution.slots[slot].size,
         solution.stops[slot],
         solution.presence.shares[slot],
     )
     inward, outward = typed.distance_to[customer], typed.distance[customer]
-    detours, gaps = solution.presence.detours, solution.presence.gaps[slot]
-    reloads, share = solution.operation.reloads[slot], typed.presence.nodes[customer].steering_share
-    there = onwards = 0.0
-    for after in range(route.size + 1):
+    detours, rest = solution.presence.detours, solution.presence.scratch
+    reloads, share = solution.operation.reloads[slot], share_of(typed, customer)
+    there, onwards, has_reloads = 0.0, 0.0, solution.slots[slot].planned > 0
+    for forth in range(size + 1):  # both ways in one loop, since each step waits for the last
+        after, back = np.uint64(forth), np.uint64(size - forth)
+        ahead = np.uint64(size + 1 - forth)
         there = (1 - shares[after]) * there + shares[after] * inward[stops[after]]
-        if reloads[after]:
-            there = inward[_site_at(typed, stops, after)]
-        detours[after] = there
-    for after in range(route.size, -1, -1):
-        onwards = (1 - shares[after + 1]) * onwards + shares[after + 1] * outward[stops[after + 1]]
-        detours[after] = share * (detours[after] + onwards - gaps[after])
-        if reloads[after]:
-            onwards = outward[_site_at(typed, stops, after)]
-            detours[after] = share * _planned_detour(typed, solution, customer, slot, after)
+        onwards = (1 - shares[ahead]) * onwards + shares[ahead] * outward[stops[ahead]]
+        if has_reloads and reloads[after]:
+            there = inward[_site_at(typed, stops, forth)]
+        if has_reloads and reloads[back]:
+            onwards = outward[_site_at(typed, stops, size - forth)]
+        detours[after], rest[back] = there, onwards
+    gaps = solution.presence.gaps[slot]
+    for gap in range(size + 1):
+        detours[gap] = share * (detours[gap] + rest[gap] - gaps[gap])
+    for gap in range(size + 1 if has_reloads else 0):
+        if reloads[gap]:
+            detours[gap] = share * _planned_detour(typed, solution, customer, slot, gap)
 
 
 @inner
@@ -213,3 +242,15 @@ def _steering_share(problem: Any, customer: int) -> float:
 
 
 share_of = by_presence(_always, _steering_share)
+
+
+def _every_stop(problem: Problem, size: int) -> int:
+    return 1
+
+
+def _few_stops(problem: Problem, size: int) -> int:
+    return 1 + size // RISK_POINTS
+
+
+# Absences make routes long and their risk change slowly, so it is looked at every so many stops.
+risk_stride = by_presence(_every_stop, _few_stops)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from columns.clock import by_clock
 from columns.costing.limits import excess, limits_recourse, overload
 from columns.problem import Problem
-from columns.search.absences import detour_after, measure_detours
+from columns.search.absences import detour_after, measure_detours, risk_stride
 from columns.search.screen import failures, ignores_recourse, recourse, rescue_length
 from columns.search.times.delays import delay, least_delay
 from columns.search.working_solution import NOWHERE, WorkingSolution, max_stops
@@ -152,6 +152,7 @@ def _least_rise(
     added = failing = risk - failures(problem, mean, variance) if risk else 0.0
     extra, best = added * node.round_trip, (math.inf, 0.0, 0)
     blind = blink(solution, slot, random)
+    stride, skipped = risk_stride(problem, route.size), 0
     for after in range(route.size, -1, -1):
         detour = detour_after(problem, solution, customer, slot, after)
         rise = problem.vehicle.distance_cost * detour + weights.recourse * extra
@@ -168,10 +169,13 @@ def _least_rise(
             passed = problem.nodes[stops[after]]
             mean -= passed.mean
             variance -= passed.variance
+            skipped += 1
+            if skipped < stride:
+                continue
             risk = failures(problem, mean + node.mean, variance + node.variance)
             added_before = risk - failures(problem, mean, variance)
             extra += (passed.round_trip - node.round_trip) * (added - added_before)
-            added = added_before
+            added, skipped = added_before, 0
     return best
 
 

@@ -7,18 +7,20 @@ import numpy as np
 from columns.costing.cost import better_direction
 from columns.costing.limits import excess, overload
 from columns.costing.workspace import Workspace, workspace
-from columns.operation import by_operation, for_type, routes_of_tour
+from columns.operation import by_operation, first_head, for_type, routes_of_tour
+from columns.presence import by_presence
 from columns.problem import Problem
 from columns.routes import Routes
 from columns.search.editing import reverse, write_route
 from columns.search.operations.tallies import flip, settle
-from columns.search.screen import ignores_recourse
+from columns.search.screen import ignores_recourse, recourse
 from columns.search.times.timetable import sure_excess
 from columns.search.working_solution import WorkingSolution
 from scenarios.arrays import Floats, Records, Stops, records, wide
 from scenarios.jit.compiled import inline
 from scenarios.jit.randomness import scramble
 
+LONG_ROUTE = 30  # customers
 _ENTRIES = 2**17
 _LOG_SIZE = 2**21
 
@@ -51,7 +53,7 @@ def _cost_plain(problem: Problem, solution: WorkingSolution, slot: int, cache: R
     elif ignores_recourse(problem) and overload(problem, route.load):
         route.cost = route.travel + problem.vehicle.fixed_cost
         route.excess = excess(problem, route.load, route.travel, route.service, 0.0)
-    elif _look_up(problem, route, solution.stops[slot, 1 : route.size + 1], cache):
+    elif _look_up(problem, solution, slot, solution.stops[slot, 1 : route.size + 1], cache):
         reverse(problem, solution, slot, 1, route.size)
 
 
@@ -67,7 +69,9 @@ def _cost_headed(problem: Problem, solution: Any, slot: int, cache: RouteCache) 
         route.cost = route.estimate
         beyond = excess(for_type(problem, head), 0.0, route.travel, route.service, 0.0)
         route.excess = sure_excess(problem, solution, slot) + beyond
-    elif _look_up(problem, route, written[: write_route(problem, solution, slot, written)], cache):
+    elif _look_up(
+        problem, solution, slot, written[: write_route(problem, solution, slot, written)], cache
+    ):
         flip(solution, slot, 1, route.size)
         settle(problem, solution, slot, route.size, head)
 
@@ -76,13 +80,34 @@ def _cost_headed(problem: Problem, solution: Any, slot: int, cache: RouteCache) 
 cost_exactly = by_operation(_cost_plain, _cost_headed, hot=False)
 
 
+def _always(problem: Problem, solution: WorkingSolution, slot: int) -> bool:
+    return True
+
+
+def _by_estimate(problem: Any, solution: Any, slot: int) -> bool:
+    route, typed = solution.slots[slot], for_type(problem, wide(solution.stops[slot, 0]))
+    own = problem.operation.types[solution.stops[slot, 0] - first_head(problem)]
+    if route.size < LONG_ROUTE or route.planned or not problem.symmetric or own.start != own.end:
+        return True
+    if problem.clock is not None or problem.operation.end_empty:
+        return True
+    return recourse(typed, solution, slot, True) < recourse(typed, solution, slot, False)
+
+
+# With absences a long route is dear to cost, and its estimate is close.
+_may_gain_by_turning = by_presence(_always, _by_estimate)
+
+
 @inline
-def _look_up(problem: Problem, route: Any, stops: Stops, cache: RouteCache) -> bool:
+def _look_up(
+    problem: Problem, solution: WorkingSolution, slot: int, stops: Stops, cache: RouteCache
+) -> bool:
     """Whether the figures are those of the reverse direction."""
-    key = route_key(stops)
+    route, key = solution.slots[slot], route_key(stops)
     entry = cache.entries[key % np.uint64(_ENTRIES)]
     if entry.key != key:
-        entry.cost, entry.excess, entry.turned = better_direction(problem, stops, cache.work)
+        turns = _may_gain_by_turning(problem, solution, slot)
+        entry.cost, entry.excess, entry.turned = better_direction(problem, stops, cache.work, turns)
         entry.key, entry.logged = key, False
     route.cost, route.excess = entry.cost, entry.excess
     return entry.turned

@@ -18,10 +18,17 @@ def add_reload(problem: Any, sums: Any, stop: int, following: int, chance: float
     site = nearest_site(problem.vehicle, problem.distance, stop, following)
     length = reload_length(problem.distance, stop, site, following)
     leg = 0.0 if stop == following else problem.distance[stop, following]
-    sums.length += chance * length
-    sums.extra += chance * (length - leg)
-    sums.reloads += chance
-    sums.service += chance * problem.nodes[site].service
+    add_reloads(problem, sums, site, chance, chance * length, chance * leg)
+
+
+@inline
+def add_reloads(
+    problem: Any, sums: Any, site: int, count: float, length: float, replaced: float
+) -> None:
+    sums.length += length
+    sums.extra += length - replaced
+    sums.reloads += count
+    sums.service += count * problem.nodes[site].service
 
 
 @inner

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from columns.costing.absences.legs import add_reload
+from columns.costing.absences.legs import add_reload, add_reloads
 from columns.costing.absences.replay import replay_trip
 from columns.costing.absences.restocking import find_savings, follow_savings
 from columns.costing.absences.totals import convolve_totals, transform_totals, zero_chance
@@ -10,8 +10,8 @@ from columns.costing.failures import less_exactly
 from columns.costing.trip import RouteEvaluation, has_best_rule
 from columns.policies import DETOUR, RESTOCKING, TRADITIONAL
 from columns.presence import FAINT, chance_in
-from scenarios.arrays import ROUNDING, Floats, Stops, wide
-from scenarios.jit.compiled import inline, inner
+from scenarios.arrays import Floats, Stops, wide
+from scenarios.jit.compiled import inline, inner, vectorised
 
 
 @inline
@@ -70,28 +70,59 @@ def _add_scenario(
     problem: Any, trip: Stops, scenario: int, reload_if_empty: bool, work: Any
 ) -> None:
     """From G and A. To those an absence is a demand of 0, but a reload leads to whoever is next."""
-    sums, chances = work.skipping.sums[0], work.skipping.chances
+    sums, straight, emptied = (
+        work.skipping.sums[0],
+        work.skipping.leaving[0],
+        work.skipping.leaving[1],
+    )
+    distance, sites = problem.distance, problem.vehicle.reload_site
+    first, returns, at_multiple, empty_chance, to_site = 0, 0.0, 0.0, 0.0, 0.0
     for position, stop in enumerate(trip):
-        chances[position] = chance_in(problem, stop, scenario)
-    returns = at_multiple = 0.0
-    for position, stop in enumerate(trip):
-        spared = empty = 0.0
+        chance, spared, empty = chance_in(problem, stop, scenario), 0.0, 0.0
+        if len(sites) > 1 and empty_chance:
+            for earlier in range(first, position):
+                if emptied[earlier]:
+                    add_reload(
+                        problem, sums, wide(trip[earlier]), wide(stop), chance * emptied[earlier]
+                    )
+        behind = slice(first, position)
+        driven, replaced = _arrive(
+            problem.distance_to[stop], trip[behind], straight[behind], emptied[behind], chance
+        )
+        sums.travel, sums.length = sums.travel + driven + replaced, sums.length + driven
+        if len(sites) == 1 and empty_chance:  # then the ways to the site need no pairs
+            length = chance * (to_site + empty_chance * distance[sites[0], stop])
+            add_reloads(problem, sums, sites[0], chance * empty_chance, length, replaced)
         if reload_if_empty:
             zero = zero_chance(problem, stop, scenario)
             spared = at_multiple * (1 - zero)
             empty = max(0.0, less_exactly(work.reloads[position], at_multiple * zero))
         round_trips = less_exactly(work.round_trips[position], returns + spared)
-        returns, at_multiple = work.round_trips[position], work.reloads[position]
         if round_trips:
             add_reload(problem, sums, wide(stop), wide(stop), round_trips)
-        outward, chance, travel, nobody = problem.distance[stop], chances[position], 0.0, 1.0
-        for later in range(position + 1, len(trip) if chance else 0):
-            is_next = nobody * chances[later]
-            travel += is_next * outward[trip[later]]
-            if empty:
-                add_reload(problem, sums, wide(stop), wide(trip[later]), empty * is_next)
-            nobody *= 1 - chances[later]
-            if nobody < FAINT:
-                break
-        sums.travel += chance * travel
-        sums.length += 0.0 if empty > chance * (1 - ROUNDING) else (chance - empty) * travel
+        returns, at_multiple = work.round_trips[position], work.reloads[position]
+        straight[position], emptied[position] = less_exactly(chance, empty), empty
+        empty_chance = (1 - chance) * empty_chance + empty
+        to_site = (1 - chance) * to_site + empty * distance[stop, sites[0]]
+        while first < position and straight[first] + emptied[first] < FAINT:
+            first += 1
+
+
+@vectorised
+def _arrive(
+    inward: Floats, earlier: Stops, straight: Floats, emptied: Floats, chance: float
+) -> tuple[float, float]:
+    """The mean leg into a stop that is driven straight, and that which a reload replaces.
+
+    Each earlier stop has the chance of being the last one present, and of leaving with a load or
+    without. Those are brought up to date.
+    """
+    driven = replaced = 0.0
+    for index in range(len(earlier)):
+        leg = inward[earlier[index]]
+        driven, replaced = driven + straight[index] * leg, replaced + emptied[index] * leg
+        straight[index], emptied[index] = (
+            (1 - chance) * straight[index],
+            (1 - chance) * emptied[index],
+        )
+    return chance * driven, chance * replaced

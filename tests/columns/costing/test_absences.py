@@ -149,7 +149,7 @@ def test_a_long_route_costs_what_a_literal_replay_does(policy, family):
             }
             for _ in range(30)
         ]
-        given = [[day.get(c, -np.inf) for c in instance.ids] for day in days]
+        given = [[day.get(c, np.nan) for c in instance.ids] for day in days]
         replayed = spvrp.simulate(instance, plan, days=np.array(given), keep_days=True)
         wanted = [absences.replay(instance, vehicle, route, day, rule)[0] for day in days]
         assert replayed.to_frame()["cost"].tolist() == pytest.approx(wanted)
