@@ -9,6 +9,7 @@ import numpy as np
 import pyvrp
 
 import spvrp
+from scenarios.distributions import presence_of
 from spvrp.data.itineraries import engine_route
 from spvrp.evaluation.translation import service_times_of
 
@@ -30,20 +31,26 @@ def whole_scale(values: Any, finest: int) -> int:
 
 
 def pyvrp_data(instance: spvrp.Instance, caution: Caution) -> Any:
-    types, means = instance.vehicle_types, [round(d.moments[0]) for d in instance.demands]
+    types, loads = instance.vehicle_types, np.array([d.moments[0] for d in instance.daily_demands])
+    per_load = whole_scale(loads, 100)
+    means = np.round(per_load * loads).astype(int).tolist()
     unit = whole_scale(instance.distances, 1_000 if instance.distances.max() < 500 else 10)
     unit = unit if caution.padding == 1 else max(unit, 100)
     money = whole_scale(np.array([vehicle.distance_cost for vehicle in types]), 100)
     # PyVRP bounds its penalty per unit of load, so loads grow with the costs.
-    load = max(1, round(unit * money * mean(vehicle.distance_cost for vehicle in types) / 100))
+    load = max(
+        1, round(unit * money * mean(vehicle.distance_cost for vehicle in types) / 100 / per_load)
+    )
     distances = np.round(unit * instance.distances).astype(np.int64)
     times, pace = instance.travel_times
     durations = np.round(unit * caution.padding * pace * times).astype(np.int64)
-    services = service_times_of(instance).tolist()
+    services = (
+        service_times_of(instance) * list(map(presence_of, instance.daily_demands))
+    ).tolist()
     vehicles = [
         pyvrp.VehicleType(
             min(vehicle.count or len(means), len(means)),
-            [load * buffered(vehicle.capacity, caution.share, max(means))],
+            [load * buffered(per_load * vehicle.capacity, caution.share, max(means))],
             start_depot=instance.depots.index(vehicle.start),
             end_depot=instance.depots.index(vehicle.start),
             fixed_cost=round(unit * money * vehicle.fixed_cost),

@@ -1,6 +1,7 @@
 """The default method beside PyVRP (pip install pyvrp), with the same wall time and all cores.
 
 python scripts/versus.py DATA poisson   PyVRP plans on mean demands with four capacity buffers
+python scripts/versus.py DATA absent    and on expected loads with wider ones; add --presence P
 python scripts/versus.py DATA padded    and on mean times with four paddings, for --set windows
 python scripts/versus.py DATA fixed     both against the best known values
 
@@ -29,6 +30,7 @@ from spvrp.runtime.execution import worker_count
 
 CAUTIONS = {
     "poisson": [Caution(share) for share in (1.0, 0.95, 0.9, 0.85)],
+    "absent": [Caution(share) for share in (1.0, 0.9, 0.8, 0.7)],
     "padded": [Caution(padding=padding) for padding in (1.1, 1.2, 1.3, 1.4)],
     "fixed": [Caution()] * worker_count(None),
 }

@@ -17,6 +17,7 @@ from scenarios.jit.compiled import inline, inner, vectorised
 from scenarios.reloading import nearest_site
 
 UNLIKELY = 0.01  # the chance of passing over a run of stops, beyond which no leg is counted
+LONG_ROUTE = 30  # customers, beyond which a route is so dear to try that fewer are
 RISK_POINTS = 12  # of a route
 
 

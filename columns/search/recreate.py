@@ -3,7 +3,9 @@
 from typing import Any
 
 from columns.operation import by_operation
-from columns.problem import Problem
+from columns.presence import by_presence
+from columns.problem import Problem, customer_count
+from columns.search.absences import LONG_ROUTE
 from columns.search.editing import insert
 from columns.search.insertion import NO_PLACE, Place, Weights, try_route
 from columns.search.operations.placing import put_headed, try_headed
@@ -12,7 +14,7 @@ from columns.search.working_solution import NOWHERE, WorkingSolution, spare_slot
 from scenarios.jit.compiled import inline
 from scenarios.jit.randomness import Random, below
 
-NEAR_CUSTOMERS = 30  # whose routes are tried
+NEAR_CUSTOMERS, NEAREST_CUSTOMERS = 30, 12  # whose routes are tried
 FEW_ROUTES = 12  # up to which all are tried
 OVERRIDING = 1e6  # times a weight of excess, which then outweighs any cost
 # How often customers go back in each order (Christiaens and Vanden Berghe, 2020):
@@ -42,6 +44,18 @@ def _put_plain(
     insert(problem, solution, customer, slot, place.after)
 
 
+def _unless_few_routes(problem: Problem, solution: WorkingSolution) -> int:
+    return 0 if solution.tally[0].used <= FEW_ROUTES else NEAR_CUSTOMERS
+
+
+def _fewer_on_long_routes(problem: Problem, solution: WorkingSolution) -> int:
+    used = solution.tally[0].used
+    if customer_count(problem) > LONG_ROUTE * used:
+        return NEAREST_CUSTOMERS
+    return 0 if used <= FEW_ROUTES else NEAR_CUSTOMERS
+
+
+_near_customers = by_presence(_unless_few_routes, _fewer_on_long_routes)
 recreate = by_operation(_recreate_plain, _recreate_headed, hot=False)
 _try = by_operation(try_route, try_headed)
 _put = by_operation(_put_plain, put_headed)
@@ -91,7 +105,7 @@ def _best_place(
     """Try the routes nearby, the edited ones and an empty one; all others if none of them fits."""
     tally = solution.tally[0]
     tally.scans += 1
-    near = 0 if tally.used <= FEW_ROUTES else min(NEAR_CUSTOMERS, problem.neighbours.shape[1])
+    near = min(_near_customers(problem, solution), problem.neighbours.shape[1])
     likely = near + tally.edited + 1
     best, best_slot, fits = NO_PLACE, NOWHERE, False
     for index in range(likely + tally.end):

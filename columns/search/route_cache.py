@@ -11,6 +11,7 @@ from columns.operation import by_operation, first_head, for_type, routes_of_tour
 from columns.presence import by_presence
 from columns.problem import Problem
 from columns.routes import Routes
+from columns.search.absences import LONG_ROUTE
 from columns.search.editing import reverse, write_route
 from columns.search.operations.tallies import flip, settle
 from columns.search.screen import ignores_recourse, recourse
@@ -20,7 +21,6 @@ from scenarios.arrays import Floats, Records, Stops, records, wide
 from scenarios.jit.compiled import inline
 from scenarios.jit.randomness import scramble
 
-LONG_ROUTE = 30  # customers
 _ENTRIES = 2**17
 _LOG_SIZE = 2**21
 
