@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from scenarios.arrays import Floats, Records, records
+from scenarios.arrays import Floats, Ints, Records, records
 
 
 class Timing(NamedTuple):
@@ -15,10 +15,18 @@ class Timing(NamedTuple):
     routes: Records  # the timetable's
 
 
+class CallIns(NamedTuple):
+    """What the dispatcher does for the customers who are on no route."""
+
+    counts: Ints  # per scenario: those present
+    cost: float  # their shares of the tours, summed over the scenarios
+
+
 class ScenarioOutcomes(NamedTuple):
     by_scenario: Records
     by_route: Records  # sums over the scenarios
     timing: Timing | None = None  # whose costs are part of those above
+    call_ins: CallIns | None = None  # whose cost is part of the scenarios', and of no route's
 
 
 def empty_outcomes(scenarios: int, routes: int) -> ScenarioOutcomes:

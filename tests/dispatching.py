@@ -8,6 +8,8 @@ import numpy as np
 
 from tests.reference import path_length
 
+ABSENT = -math.inf
+
 
 def stage_one(instance, routes, day):
     """The distance so far, each vehicle's place and load, and the unserved customers."""
@@ -80,7 +82,8 @@ def day_cost(instance, routes, day):
 
 def days_of(instance):
     """For the six joint days of `random_instance`."""
-    return np.array([[0] * 6, *(demand.days for demand in instance.demands)]).T
+    days = ([ABSENT if day is None else day for day in each.days] for each in instance.demands)
+    return np.array([[0] * 6, *days]).T
 
 
 def mean_cost(instance, plan):

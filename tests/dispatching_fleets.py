@@ -143,12 +143,12 @@ def all_plans(instance):
         for size, row in product(range(len(left)), instance.fleet):
             for chosen in combinations(others, size):
                 nodes = (first, *chosen)
-                load = sum(instance.demands[node - 1].moments[0] for node in nodes)
+                load = sum(instance.presence(n) * instance.demands[n - 1].moments[0] for n in nodes)
                 if load <= rules.max_load * row.capacity + 1e-9 and may_serve(instance, row, nodes):
                     for rest in splits([node for node in others if node not in chosen]):
                         yield from ([(way, row.vehicle), *rest] for way in permutations(nodes))
 
-    for split in splits(list(instance.ids)):
+    for split in splits([node for node in instance.ids if node not in instance.call_ins]):
         names = [name for _, name in split]
         counted = all(names.count(row.vehicle) <= (row.count or 99) for row in instance.fleet)
         least = rules.vehicles if rules.exact_fleet else 0

@@ -1,7 +1,7 @@
 """Extended recourse with a clock, by brute force. It shares no code with the product.
 
 A day is three arrays by node: the demands, the factors of the legs that lead there, and those of
-the services.
+the services. A vehicle that stayed at home stands at None.
 """
 
 import math
@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tests.dispatching import days_of, too_unlikely
+import spvrp
+from tests.dispatching import ABSENT, days_of, too_unlikely
 from tests.dispatching_fleets import driving, may_serve, node_of, random_operation
 
 SLACK = 1e-7
@@ -45,6 +46,24 @@ def random_shifts(seed, customers, family="joint", **options):
         durations=durations if seed % 4 else None,
         service_times=tuple(rng.uniform(0, 15, customers).tolist()),
     )
+
+
+def with_absences(instance, seed, call_ins=(), presence=0.6):
+    """Each customer is absent on some of the joint days, and a call-in on about half."""
+    rng, demands = np.random.default_rng(seed), []
+    for node, demand in enumerate(instance.demands, 1):
+        comes = rng.random(6) < (0.6 if node in call_ins else presence)
+        comes[node % 6] = True
+        demands.append(spvrp.Joint(np.where(comes, demand.days, None)))
+    return replace(instance, demands=tuple(demands), call_ins=tuple(call_ins))
+
+
+def timeless(instance):
+    """For an instance without a clock, one that costs the same and that this module can replay."""
+    if instance.has_clock:
+        return instance
+    fleet = tuple(replace(row, shift_start=0, time_cost=0) for row in instance.fleet)
+    return replace(instance, fleet=fleet, service_times=(0,) * len(instance.ids))
 
 
 def endless(instance):
@@ -89,7 +108,9 @@ def to_end(instance, row, start, nodes):
 
 def tour(instance, row, start, time, nodes, serves=True):
     """Its costs on mean times, and whether it ends late."""
-    path = to_end(instance, row, start, nodes)
+    if start is None and not nodes:
+        return Costs(), False
+    path = to_end(instance, row, node_of(instance, row.start) if start is None else start, nodes)
     minutes = travel(instance, path) + serves * sum(instance.service_times[n - 1] for n in nodes)
     over = time + minutes - (row.shift_end or math.inf)
     timed, late = row.time_cost * minutes, instance.rules.late_cost * over if over > SLACK else 0
@@ -99,7 +120,8 @@ def tour(instance, row, start, time, nodes, serves=True):
 def drive(instance, row, route, day, departure=None):
     """Stage one of a route: its costs, its vehicle's stand, whom it leaves, and its arrivals."""
     demands, legs, services = day
-    path, load, left, arrivals = [node_of(instance, row.start)], row.capacity, list(route), []
+    present = [node for node in route if demands[node] != ABSENT]
+    path, load, left, arrivals = [node_of(instance, row.start)], row.capacity, list(present), []
     now = departure = row.shift_start if departure is None else departure
     while left and not too_unlikely(instance, left[0], load):
         if tour(instance, row, path[-1], now, left[:1])[1]:
@@ -113,7 +135,7 @@ def drive(instance, row, route, day, departure=None):
         load -= demands[left.pop(0)]
     timed = row.time_cost * (now - departure)
     costs = Costs(row.fixed_cost + driving(instance, row, path) + timed, timed)
-    return costs, (row, path[-1], now, load), left, arrivals
+    return costs, (row, path[-1] if present else None, now, load), left, arrivals
 
 
 def routes_of(instance, plan):
@@ -166,9 +188,9 @@ def stage_two(instance, vehicles, demands):
 
 def day_costs(instance, plan, day):
     """With the extra trips over the limit."""
-    served = {node for route in plan.routes for node in route}
+    served = {node for route in (*plan.routes, instance.call_ins) for node in route}
     costs = Costs(sum(drop for n, drop in enumerate(instance.drop_costs, 1) if n not in served))
-    vehicles, waiting = [], {}
+    vehicles, waiting = [], {n: day[0][n] for n in instance.call_ins if day[0][n] != ABSENT}
     for row, route, departure in routes_of(instance, plan):
         own, stand, left, _ = drive(instance, row, route, day, departure)
         costs, vehicles = costs + own, [*vehicles, stand]

@@ -9,7 +9,14 @@ from scenarios.arrays import TOLERANCE, Flags, Floats, Ints, Records, Stops, rec
 from scenarios.dispatch.held_karp import way_home
 from scenarios.dispatch.orders import Start, cheapest_tours, onwards
 from scenarios.dispatch.paths import trip_start
-from scenarios.dispatch.rules import EARLIEST, Dispatcher, distinct_ends, head_of, legs_to
+from scenarios.dispatch.rules import (
+    EARLIEST,
+    Dispatcher,
+    distinct_ends,
+    head_of,
+    legs_to,
+    stayed_home,
+)
 from scenarios.dispatch.state import follow
 from scenarios.jit.compiled import kernel
 from scenarios.reloading import OPEN
@@ -31,9 +38,19 @@ class Subsets(NamedTuple):
 def stage_one(
     dispatcher: Dispatcher, stops: Stops, starts: Ints, day: Floats, departures: Any = EARLIEST
 ) -> Records:
-    """Per route: its cost and kind, the place, load and time, and how many entries are done."""
+    """Per route: its cost and kind, the place, load and time, and how many entries are done.
+
+    Those after them wait, unless they are absent.
+    """
     ends = records(
-        len(starts) - 1, cost=float, kind=int, place=int, load=float, time=float, served=int
+        len(starts) - 1,
+        cost=float,
+        kind=int,
+        place=int,
+        load=float,
+        time=float,
+        served=int,
+        at_home=bool,
     )
     ends["time"] = departures
     _fill_ends(dispatcher, stops, starts, day, ends)
@@ -147,3 +164,4 @@ def _fill_ends(
         end.cost, end.place, end.load, end.served, end.time = follow(
             dispatcher, route, day, end.time
         )
+        end.at_home = stayed_home(dispatcher, end.kind, end.place, len(route) - end.served)

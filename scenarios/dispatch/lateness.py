@@ -11,7 +11,7 @@ import numpy as np
 
 from scenarios.arrays import Floats, Ints, Stops
 from scenarios.dispatch.log import TimedPlan
-from scenarios.dispatch.rules import EARLIEST, head_of
+from scenarios.dispatch.rules import EARLIEST, head_of, stayed_home
 from scenarios.dispatch.shifts import follow_shift, mean_minutes, overtime
 from scenarios.jit.compiled import inline, inner, kernel
 
@@ -59,7 +59,9 @@ def excess_risk(dispatcher: Any, risk: LateRisk, route: Stops) -> float:
 @inline
 def _is_late(dispatcher: Any, route: Stops, day: Floats, departure: float) -> bool:
     kind, _ = head_of(dispatcher, route)
-    _, here, _, _, now = follow_shift(dispatcher, route, day, departure)
+    _, here, _, served, now = follow_shift(dispatcher, route, day, departure)
+    if stayed_home(dispatcher, kind, here, len(route) - served):
+        return False
     finish = now + mean_minutes(dispatcher, here, dispatcher.types[kind].end)
     return overtime(dispatcher, kind, finish) > 0
 

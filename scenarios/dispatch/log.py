@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from scenarios.arrays import Floats, Ints, Records, Stops, records
+from scenarios.arrays import ABSENT, Floats, Ints, Records, Stops, records
 from scenarios.dispatch.rules import END, head_of
 from scenarios.dispatch.shifts import (
     drive_tour,
@@ -52,6 +52,8 @@ def book_times(
     """Adds the costs of stage two's time. A vehicle's is its own route's, completion and all."""
     for number in range(state.tally[0].tours):
         tour = state.tours[number]
+        if tour.at_home and not tour.size:
+            continue
         _, time = start_of(dispatcher, state, number, tour.kind)
         _, finish = drive_tour(dispatcher, state, number, tour.kind)
         timed = time_cost(dispatcher, tour.kind, finish - time)
@@ -85,6 +87,8 @@ def _log_arrivals(
     for position, stop in enumerate(route[1 : served + 1]):
         if here == last:
             break
+        if day[stop] == ABSENT:
+            continue
         now += shifts.pace * shifts.travel[here, stop] * day[nodes + stop]
         arrivals[first + position], here = now, int(stop)
         now += shifts.service[stop] * day[2 * nodes + stop]
@@ -98,6 +102,8 @@ def _add_cost(outcomes: ScenarioOutcomes, index: int, route: int, cost: float) -
 
 @inline
 def _log_costs(log: Any, index: int, route: int, timed: float, late: float) -> None:
+    if route == len(log.by_route):  # the call-ins' cost is not split into parts
+        return
     own, sums = log.by_scenario[index], log.by_route[route]
     own.time_cost, own.late_cost = own.time_cost + timed, own.late_cost + late
     sums.time_cost, sums.late_cost = sums.time_cost + timed, sums.late_cost + late

@@ -49,7 +49,11 @@ def best_in_tour(
 
 
 def _as_given(dispatcher: Dispatcher, state: RecoveryState, front: Place) -> tuple[float, float]:
-    return front.cost, 0.0
+    """A vehicle that leaves home for this customer pays the way to its end as well."""
+    tour, own = state.tours[front.tour], dispatcher.types[front.kind]
+    if tour.size or not tour.at_home:
+        return front.cost, 0.0
+    return own.rate * leg(dispatcher.distance, tour.start, own.end), 0.0
 
 
 def _without_lateness(

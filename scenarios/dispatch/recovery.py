@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from scenarios.arrays import TOLERANCE, Floats, Ints, Stops
+from scenarios.arrays import ABSENT, TOLERANCE, Floats, Ints, Stops
 from scenarios.dispatch.exact import fits_tables, recover_exactly
 from scenarios.dispatch.heuristic import improve, recover_greedily
 from scenarios.dispatch.log import Log, TimedPlan, book_times, empty_log
@@ -14,6 +14,7 @@ from scenarios.dispatch.shifts import by_shifts
 from scenarios.dispatch.state import (
     MAX_EXACT,
     RecoveryState,
+    add_call_ins,
     add_route,
     add_vehicle,
     add_waiting,
@@ -26,7 +27,7 @@ from scenarios.dispatch.state import (
 )
 from scenarios.jit.compiled import inline, inner, kernel
 from scenarios.jit.randomness import Random
-from scenarios.outcomes import ScenarioOutcomes, empty_outcomes
+from scenarios.outcomes import CallIns, ScenarioOutcomes, empty_outcomes
 
 
 class Effort(NamedTuple):
@@ -49,6 +50,7 @@ class Situation(NamedTuple):
     times: Floats  # at which they stopped, if there is a clock
     nodes: Ints  # per waiting customer
     demands: Floats
+    at_home: Ints = np.zeros(0, int)  # the vehicles that drive only if they get a completion
 
 
 class Tours(NamedTuple):
@@ -71,17 +73,21 @@ def dispatch_and_log(
     dispatcher: Dispatcher, plan: TimedPlan, scenarios: Floats
 ) -> tuple[ScenarioOutcomes, Log | None]:
     """There is a log if there is a clock."""
-    outcomes = empty_outcomes(len(scenarios), len(plan.departures))
-    state = empty_state(dispatcher, len(plan.stops), len(plan.departures))
+    routes, call_ins = len(plan.departures), dispatcher.call_ins
+    outcomes = empty_outcomes(len(scenarios), routes + 1)  # the last is for the call-ins
+    state = empty_state(dispatcher, len(plan.stops) + len(call_ins), routes)
     log = None if dispatcher.shifts is None else empty_log(len(scenarios), plan)
     clockless, random = dispatcher._replace(shifts=None), np.zeros(1, np.uint64)
     _dispatch_scenarios(dispatcher, clockless, plan, scenarios, state, outcomes, log, random)
-    return outcomes, log
+    counts = (scenarios[:, call_ins] != ABSENT).sum(axis=1)
+    called = CallIns(counts, float(outcomes.by_route[routes]["cost"])) if len(call_ins) else None
+    return outcomes._replace(by_route=outcomes.by_route[:routes], call_ins=called), log
 
 
 def recover_situation(dispatcher: Dispatcher, situation: Situation) -> tuple[Tours, bool]:
     """The tours, and whether they are proven best."""
     state = empty_state(dispatcher, len(situation.nodes), len(situation.places))
+    state.tours["at_home"][situation.at_home] = True
     proven = _recover_situation(dispatcher, situation, state, np.zeros(1, np.uint64))
     count = state.tally[0]
     tours = [_nodes_of(state, index) for index in range(count["tours"])]
@@ -131,7 +137,8 @@ def _recover_situation(
 ) -> bool:
     for vehicle in range(len(situation.places)):
         kind, place = situation.kinds[vehicle], situation.places[vehicle]
-        add_vehicle(state, kind, place, situation.loads[vehicle], situation.times[vehicle])
+        load, time = situation.loads[vehicle], situation.times[vehicle]
+        add_vehicle(state, kind, place, load, time, state.tours[vehicle].at_home)
     for customer in range(len(situation.nodes)):
         add_waiting(dispatcher, state, situation.nodes[customer], situation.demands[customer])
     return _recover(dispatcher, state, DISPATCHING, random)
@@ -161,6 +168,9 @@ def _dispatch_scenarios(
             route.cost += cost
             route.failures += count.waiting > waiting
             route.reloads += count.full_loads - loads
+        cost = add_call_ins(dispatcher, state, scenarios[index])
+        own.cost += cost
+        outcomes.by_route[count.vehicles].cost += cost
         own.unproven = not _recover(dispatcher, state, SIMULATING, random)
         own.extra_trips, own.reloads = count.trips, count.trips + count.full_loads
         own.over_trip_limit = count.trips > dispatcher.most_trips

@@ -55,6 +55,7 @@ class Dispatcher(NamedTuple):
     most_trips: int
     reload_cost: float  # per extra trip and per full load
     shifts: Any = None  # `Shifts`, if there is a clock
+    call_ins: Ints = np.zeros(0, int)  # nodes on no route, who wait whenever they are present
 
 
 def type_records(types: Sequence[tuple[float, float, int, int]]) -> Records:
@@ -95,3 +96,9 @@ def head_of(dispatcher: Dispatcher, route: Stops) -> tuple[int, int]:
     """
     kind = int(route[0]) - len(dispatcher.distance)
     return (kind, 1) if kind >= 0 else (0, 0)
+
+
+@inline
+def stayed_home(dispatcher: Dispatcher, kind: int, place: int, entries_left: int) -> bool:
+    """Nobody on its route was present, so the vehicle need not drive to its end."""
+    return not entries_left and place == dispatcher.types[kind].start

@@ -6,7 +6,7 @@ that lead there, and those of the services. Stage two takes mean times.
 
 from typing import Any
 
-from scenarios.arrays import TOLERANCE, Floats, Stops
+from scenarios.arrays import ABSENT, TOLERANCE, Floats, Stops
 from scenarios.clock import ON_TIME
 from scenarios.dispatch.rules import EARLIEST, END, head_of, leg
 from scenarios.jit.compiled import Function, dual, either, inline
@@ -59,6 +59,9 @@ def follow_shift(
     slack, driven, here, load = TOLERANCE * dispatcher.capacity, 0.0, own.start, own.capacity
     now = left_at = shifts.types[kind].start if departure == EARLIEST else departure
     for stop in route[served:]:
+        if day[stop] == ABSENT:
+            served += 1
+            continue
         needed = mean_minutes(dispatcher, here, stop) + mean_minutes(dispatcher, stop, own.end)
         too_late = overtime(dispatcher, kind, now + needed) > 0
         if too_late or load + slack < dispatcher.nodes[stop].least_load:
@@ -99,7 +102,7 @@ def drive_tour(dispatcher: Any, state: Any, index: int, kind: int) -> tuple[floa
 @inline
 def timed_tour_cost(dispatcher: Any, state: Any, index: int) -> float:
     tour = state.tours[index]
-    if index >= state.tally[0].vehicles and not tour.size:
+    if not tour.size and (index >= state.tally[0].vehicles or tour.at_home):
         return 0.0
     cost, finish = drive_tour(dispatcher, state, index, tour.kind)
     return cost + late_cost(dispatcher, tour.kind, finish)
@@ -107,6 +110,8 @@ def timed_tour_cost(dispatcher: Any, state: Any, index: int) -> float:
 
 @inline
 def timed_idle_cost(dispatcher: Any, state: Any, index: int) -> float:
+    if state.tours[index].at_home:
+        return 0.0
     kind = state.tours[index].kind
     here, now = start_of(dispatcher, state, index, kind)
     cost, minutes = step(dispatcher, kind, here, dispatcher.types[kind].end)

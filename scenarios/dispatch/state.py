@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from scenarios.arrays import TOLERANCE, Floats, Ints, Records, Stops, records
+from scenarios.arrays import ABSENT, TOLERANCE, Floats, Ints, Records, Stops, records
 from scenarios.dispatch.orders import WAY, empty_trail
-from scenarios.dispatch.rules import END, Dispatcher, distinct_ends, head_of, leg
+from scenarios.dispatch.rules import END, Dispatcher, distinct_ends, head_of, leg, stayed_home
 from scenarios.dispatch.shifts import by_shifts, follow_shift, timed_idle_cost, timed_tour_cost
 from scenarios.jit.compiled import dual, inline
 
@@ -42,6 +42,7 @@ def empty_state(dispatcher: Dispatcher, customers: int, vehicles: int) -> Recove
         start=int,
         load=float,
         time=float,  # at which a vehicle stopped
+        at_home=bool,  # it drives only if it gets a completion
         room=float,
         size=int,
         first=int,
@@ -72,6 +73,9 @@ def _follow_plain(
     slack = TOLERANCE * dispatcher.capacity
     driven, here, load = 0.0, own.start, own.capacity
     for stop in route[served:]:
+        if day[stop] == ABSENT:
+            served += 1
+            continue
         if load + slack < dispatcher.nodes[stop].least_load:
             break
         driven += dispatcher.distance[here, stop]
@@ -101,15 +105,30 @@ def add_route(
     cost, here, load, served, time = follow(dispatcher, route, day, departure)
     for position in range(served, len(route)):
         cost += add_waiting(dispatcher, state, route[position], day[route[position]])
-    add_vehicle(state, head_of(dispatcher, route)[0], here, load, time)
+    kind, _ = head_of(dispatcher, route)
+    at_home = stayed_home(dispatcher, kind, here, len(route) - served)
+    add_vehicle(state, kind, here, load, time, at_home)
     return cost
 
 
 @inline
-def add_vehicle(state: RecoveryState, kind: int, place: int, load: float, time: float) -> None:
+def add_call_ins(dispatcher: Dispatcher, state: RecoveryState, day: Floats) -> float:
+    """After all routes, so that they count as one more. Returns the cost of any full loads."""
+    cost = 0.0
+    for index in range(len(dispatcher.call_ins)):
+        node = dispatcher.call_ins[index]
+        cost += add_waiting(dispatcher, state, node, day[node])
+    return cost
+
+
+@inline
+def add_vehicle(
+    state: RecoveryState, kind: int, place: int, load: float, time: float, at_home: bool
+) -> None:
     count = state.tally[0]
     tour = state.tours[count.vehicles]
     tour.kind, tour.start, tour.load, tour.time = kind, place, load, time
+    tour.at_home = at_home
     count.vehicles += 1
 
 
@@ -123,8 +142,9 @@ def straight_home(dispatcher: Dispatcher, state: RecoveryState) -> float:
 
 
 def _plain_idle_cost(dispatcher: Dispatcher, state: RecoveryState, index: int) -> float:
-    own = dispatcher.types[state.tours[index].kind]
-    return own.rate * leg(dispatcher.distance, state.tours[index].start, own.end)
+    tour = state.tours[index]
+    own = dispatcher.types[tour.kind]
+    return 0.0 if tour.at_home else own.rate * leg(dispatcher.distance, tour.start, own.end)
 
 
 # Of the way from a tour's start straight to its end.
@@ -134,6 +154,8 @@ idle_cost = by_shifts(_plain_idle_cost, timed_idle_cost)
 @inline
 def add_waiting(dispatcher: Dispatcher, state: RecoveryState, node: int, demand: float) -> float:
     """Returns the cost of the full loads that bring the demand down to their capacity."""
+    if demand == ABSENT:
+        return 0.0
     count, capacity = state.tally[0], dispatcher.types[dispatcher.nodes[node].carrier].capacity
     loads = full_loads(demand, capacity)
     customer = state.waiting[count.waiting]
@@ -187,7 +209,7 @@ def link(state: RecoveryState, customer: int, index: int, after: int) -> None:
 
 def _plain_tour_cost(dispatcher: Dispatcher, state: RecoveryState, index: int) -> float:
     tour, is_trip = state.tours[index], index >= state.tally[0].vehicles
-    if is_trip and not tour.size:
+    if not tour.size and (is_trip or tour.at_home):
         return 0.0
     own, here, customer = dispatcher.types[tour.kind], tour.start, tour.first
     cost = dispatcher.reload_cost if is_trip else 0.0

@@ -96,6 +96,8 @@ def recover(
     writer = _Writer(instance, dispatcher, left)
     stands = (column.tolist() for column in (*situation[:4], estimated))
     vehicles = list(map(writer.instruction, names, *stands, tours.completions))
+    for index in situation.at_home:
+        vehicles[index] = _unless_needed(vehicles[index])
     trips = [writer.trip(nodes) for nodes in tours.trips]
     full = [writer.full_loads(node, n) for node, n in zip(left, loads.tolist(), strict=True) if n]
     rate = {vehicle.name: vehicle.distance_cost for vehicle in instance.vehicle_types}
@@ -123,7 +125,15 @@ def recover(
         drop_cost=drop_cost,
         time_cost=time_cost,
         late_cost=late_cost,
+        call_ins=writer.ids([node for node in left if node in instance.call_in_nodes]),
     )
+
+
+def _unless_needed(told: Instruction) -> Instruction:
+    """A vehicle that stayed at home leaves only for a completion."""
+    if told.completion:
+        return told
+    return replace(told, stays_home=True, distance=0.0, finish=told.time, overtime=0.0)
 
 
 def _costs_of_time(

@@ -163,6 +163,11 @@ def _stops(instance: Instance, nodes: Nodes, number: int, route: Any) -> list[in
             + ("" if instance.facilities or depots else ", or allow a reload there with --trips")
         )
     stops = [nodes.get(name) or 0 for name in names]
+    if called := [instance.ids[stop - 1] for stop in stops if stop in instance.call_in_nodes]:
+        raise InputError(
+            f"route {number} visits the call-in {listing(called)}, whom the dispatcher serves; "
+            "take it off the route, or make it an ordinary customer"
+        )
     if stops and not any(map(instance.is_customer, stops)):
         raise InputError(f"route {number} visits no customer; remove it")
     if stops and (stops[0] in depots or stops[-1] in depots):
@@ -187,6 +192,11 @@ def _check_dropped(
     for name in dropped:
         if (node := nodes.get(name)) is None or not instance.is_customer(node):
             raise InputError(f"{name} is dropped, but there is no such customer; check the id")
+        if node in instance.call_in_nodes:
+            raise InputError(
+                f"customer {name} is dropped, but is a call-in, whom the dispatcher serves; "
+                "take it out of dropped"
+            )
         if node not in left_out:
             raise InputError(f"customer {name} is both dropped and on a route; keep one of the two")
         if instance.drop_cost(node) is None:

@@ -7,7 +7,7 @@ from typing import Any, Protocol, TypeAlias
 from spvrp.data.ids import Id
 from spvrp.data.instance import Instance
 from spvrp.data.rules import READING_OPTIONS
-from spvrp.errors import InputError
+from spvrp.errors import InputError, listing
 
 
 @dataclass(frozen=True)
@@ -52,4 +52,30 @@ def under_plan_options(instance: Instance, plan: Plan, options: Mapping[str, Any
         for name, value in plan.options.items()
         if name not in instance.options and (name == "fleet" or name not in READING_OPTIONS)
     }
-    return instance.with_options(**{**stored, **options})
+    if instance.call_in_nodes and instance.beyond_dispatcher:
+        raise InputError(
+            f"call-ins need the dispatcher, which cannot take {listing(instance.beyond_dispatcher)}"
+            "; drop those, or make the call-ins ordinary customers with a presence"
+        )
+    instance = instance.with_options(**{**stored, **options})
+    check_call_ins(instance)
+    return instance
+
+
+def check_call_ins(instance: Instance) -> None:
+    """Only a dispatcher serves them. `Instance` cannot insist, since a search under the dispatcher
+    starts from the plan for drivers who cope alone."""
+    nodes, recourse = sorted(instance.call_in_nodes), instance.rules.recourse
+    if nodes and recourse != "extended":
+        raise InputError(
+            f"the call-in {listing(instance.ids[node - 1] for node in nodes)} is on no route, so "
+            f"nobody would come under {recourse} recourse; use --recourse extended, or make it "
+            "an ordinary customer with a presence"
+        )
+    types = [vehicle for vehicle in instance.vehicle_types if vehicle.count != 0]
+    if barred := [n for n in nodes if not any(instance.may_serve(each, n) for each in types)]:
+        raise InputError(
+            "no vehicle of the fleet may serve the call-in "
+            f"{listing(instance.ids[node - 1] for node in barred)}; allow another type there, or "
+            "raise a type's count"
+        )

@@ -60,18 +60,19 @@ def under_dispatcher(result: Result, sample: Sample, executor: Executor, budget:
             route,
             expected_cost=cost,
             recourse_cost=cost
-            - vehicle.distance_cost * route.length
+            - vehicle.distance_cost * route.expected_travel
             - vehicle.fixed_cost
             - (route.time_cost + route.late_cost),
             expected_reloads=reloads,
         )
         for route, (vehicle, _), cost, reloads in shares
     ]
-    rest = simulation.mean - result.time_cost - result.late_cost
+    rest = simulation.mean - result.time_cost - result.late_cost - simulation.call_in_cost
     return replace(
         result,
         expected_cost=simulation.mean,
         recourse_cost=rest - result.travel_cost - result.fixed_cost - result.drop_cost,
+        call_in_cost=simulation.call_in_cost,
         route_details=details,
         ci95=simulation.ci95 if sampled else None,
         scenarios=simulation.scenarios,

@@ -40,6 +40,7 @@ def dispatcher_of(instance: Instance) -> Dispatcher:
         most_trips=min(customers, instance.most_routes or customers),
         reload_cost=float(rules.reload_cost),
         shifts=_shifts_of(instance) if instance.has_clock else None,
+        call_ins=np.array(sorted(instance.call_in_nodes), int),
     )
     _choose_carriers(dispatcher)
     return dispatcher
@@ -101,11 +102,14 @@ def warn_of_long_trips(instance: Instance, stops: Iterable[int]) -> None:
     minutes = shifts.pace * _round_trips(dispatcher, shifts.travel) + shifts.service[:nodes]
     lengths = (shifts.types["end"] - shifts.types["start"])[:, None]
     fits = (dispatcher.allowed & (minutes <= lengths + ON_TIME)).any(axis=0)
-    if found := [instance.ids[stop - 1] for stop in stops if stop < nodes and not fits[stop]]:
+    served = [*stops, *dispatcher.call_ins]
+    if found := [stop for stop in served if stop < nodes and not fits[stop]]:
+        names = listing(instance.ids[stop - 1] for stop in found)
+        droppable = not instance.call_in_nodes.issuperset(found)
         logging.getLogger("spvrp").warning(
-            f"No shift is long enough for a trip straight to customer {listing(found)}. An extra "
+            f"No shift is long enough for a trip straight to customer {names}. An extra "
             "trip goes all the same, and ends late; --late-cost prices that, and --max-late-risk "
-            "does not limit it. Lengthen a shift, or allow --drop-cost."
+            f"does not limit it. Lengthen a shift{', or allow --drop-cost' * droppable}."
         )
 
 

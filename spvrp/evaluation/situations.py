@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from columns.routes import Routes
-from scenarios.arrays import Flags, Floats
+from scenarios.arrays import ABSENT, Flags, Floats
 from scenarios.dispatch.candidates import stage_one
 from scenarios.dispatch.days import with_mean_times
 from scenarios.dispatch.recovery import Situation
@@ -33,9 +33,11 @@ def after_stage_one(
         note("Stage one was driven on mean times. --state can say when each vehicle stopped.")
     ends = stage_one(dispatcher, routes.stops, routes.starts, day, departures or EARLIEST)
     tails = zip(routes.to_lists(), ends["served"], strict=True)
-    nodes = np.array([node for route, served in tails for node in route[served:]], int)
+    left = [*(node for route, served in tails for node in route[served:]), *dispatcher.call_ins]
+    nodes = np.array([node for node in left if day[node] != ABSENT], int)
     vehicles = ends["kind"].copy(), ends["place"].copy(), np.maximum(ends["load"], 0)
-    return Situation(*vehicles, ends["time"].copy(), nodes, day[nodes]), float(ends["cost"].sum())
+    times, at_home = ends["time"].copy(), np.flatnonzero(ends["at_home"])
+    return Situation(*vehicles, times, nodes, day[nodes], at_home), float(ends["cost"].sum())
 
 
 def as_told(
@@ -43,6 +45,9 @@ def as_told(
 ) -> tuple[list[Id], Situation, Flags]:
     """The vehicles' names, the situation, and whose times had to be estimated."""
     names, situation = as_state(instance, state)
+    if instance.skips_stops:  # a vehicle that is still at its start had nobody to visit
+        at_home = situation.places == dispatcher.types["start"][situation.kinds]
+        situation = situation._replace(at_home=np.flatnonzero(at_home))
     missing = np.isnan(situation.times) & instance.has_clock
     if not missing.any():
         return names, situation, missing

@@ -28,17 +28,18 @@ def summarise_outcomes(
     tally = Tally()
     sums: dict[str, Any] = dict.fromkeys(_COUNTS, 0)
     by_route: dict[str, Any] = dict.fromkeys(("cost", "reloads", "failures"), 0)
-    times = TimeSums()
+    times, call_ins, call_in_cost = TimeSums(), 0, 0.0
     for outcomes in batches:
         tally.add(outcomes.by_scenario["cost"])
         sums = {name: total + int(outcomes.by_scenario[name].sum()) for name, total in sums.items()}
         by_route = {name: total + outcomes.by_route[name] for name, total in by_route.items()}
         if outcomes.timing is not None:
             times.add(outcomes.timing)
+        if outcomes.call_ins is not None:
+            call_ins += int(outcomes.call_ins.counts.sum())
+            call_in_cost += outcomes.call_ins.cost
         if kept is not None:
-            kept.append(outcomes.by_scenario)
-        if kept is not None and outcomes.timing is not None:
-            kept[-1] = merge_arrays([kept[-1], outcomes.timing.by_scenario], flatten=True)
+            kept.append(_rows_of(outcomes))
         if progress is not None:
             progress.done = tally.count / expected_scenarios
     counts, edges = tally.histogram(40)
@@ -61,6 +62,8 @@ def summarise_outcomes(
         days_over_trip_limit=sums["over_trip_limit"],
         unproven_days=sums["unproven"],
         histogram={"edges": edges.tolist(), "counts": counts.astype(int).tolist()},
+        call_ins_per_day=call_ins / tally.count,
+        call_in_cost=call_in_cost / tally.count,
     )
     if not times.days:
         return simulation
@@ -71,3 +74,13 @@ def summarise_outcomes(
         late_cost=times.per_day("late_cost"),
         lateness=times.lateness(),
     )
+
+
+def _rows_of(outcomes: ScenarioOutcomes) -> Records:
+    """One per scenario."""
+    parts = [outcomes.by_scenario]
+    if outcomes.timing is not None:
+        parts.append(outcomes.timing.by_scenario)
+    if outcomes.call_ins is not None:
+        parts.append(outcomes.call_ins.counts.astype([("call_ins", int)]))
+    return merge_arrays(parts, flatten=True) if len(parts) > 1 else parts[0]

@@ -23,6 +23,7 @@ class Instruction:
     time_is_estimated: bool = field(default=False, metadata=WITH_CLOCK)  # from mean times
     finish: float | None = field(default=None, metadata=WITH_CLOCK)
     overtime: float = field(default=0.0, metadata=WITH_CLOCK)
+    stays_home: bool = field(default=False, metadata=SINCE_FORMAT_2)  # nobody needs it today
 
 
 @dataclass(frozen=True)
@@ -61,3 +62,4 @@ class Recovery(Answer):
     drop_cost: float = field(default=0.0, metadata=SINCE_FORMAT_2)  # part of `stage_one_cost`
     time_cost: float = field(default=0.0, metadata=WITH_CLOCK)  # parts of `stage_two_cost`
     late_cost: float = field(default=0.0, metadata=WITH_CLOCK)
+    call_ins: list[Id] = field(default_factory=list, metadata=SINCE_FORMAT_2)  # of the `unserved`

@@ -97,6 +97,7 @@ class Result(AnswerWithPlan):
     departures: list[float] | None = field(default=None, metadata=SINCE_FORMAT_2)  # with a clock
     time_cost: float = field(default=0.0, metadata=SINCE_FORMAT_2)
     late_cost: float = field(default=0.0, metadata=SINCE_FORMAT_2)
+    call_in_cost: float = field(default=0.0, metadata=SINCE_FORMAT_2)  # which is on no route
 
     def __repr__(self) -> str:
         return f"<Result {self.status}: {len(self.routes)} routes, cost {self.expected_cost:.6g}>"

@@ -61,6 +61,8 @@ class Simulation(Answer):
     time_cost: float = field(default=0.0, metadata=WITH_CLOCK)  # part of the mean
     late_cost: float = field(default=0.0, metadata=WITH_CLOCK)
     lateness: Lateness | None = field(default=None, metadata=WITH_CLOCK)
+    call_ins_per_day: float = field(default=0.0, metadata=SINCE_FORMAT_2)
+    call_in_cost: float = field(default=0.0, metadata=SINCE_FORMAT_2)  # of the mean, on no route
     _days: "DataFrame | None" = field(default=None, compare=False)
 
     def to_frame(self) -> "DataFrame":

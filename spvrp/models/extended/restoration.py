@@ -98,15 +98,21 @@ def _stands(situation: Situation) -> list[Start]:
     return [Start(*stand, may_overrun=False) for stand in stands]
 
 
-def _completion(dispatcher: Dispatcher, vehicle: int, stand: Start, nodes: list[int]) -> _Column:
-    return _Column(vehicle, stand.kind, nodes, path_cost(dispatcher, *stand[:3], nodes))
+def _completions(
+    dispatcher: Dispatcher, situation: Situation, completions: list[list[int]]
+) -> list[_Column]:
+    columns = []
+    for vehicle, (stand, nodes) in enumerate(zip(_stands(situation), completions, strict=True)):
+        drives = nodes or vehicle not in situation.at_home
+        cost = path_cost(dispatcher, *stand[:3], nodes) if drives else 0.0
+        columns.append(_Column(vehicle, stand.kind, nodes, cost))
+    return columns
 
 
 def _columns_of(
     dispatcher: Dispatcher, situation: Situation, tours: Tours, demands: Floats
 ) -> list[_Column]:
-    given = enumerate(zip(_stands(situation), tours.completions, strict=True))
-    columns = [_completion(dispatcher, vehicle, *own) for vehicle, own in given]
+    columns = _completions(dispatcher, situation, tours.completions)
     for nodes in tours.trips:
         kind = cheapest_type(dispatcher, nodes, demands[nodes].sum())
         columns.append(
@@ -117,7 +123,7 @@ def _columns_of(
 
 def _all_columns(dispatcher: Dispatcher, situation: Situation, subsets: Subsets) -> list[_Column]:
     stands = _stands(situation)
-    columns = [_completion(dispatcher, vehicle, stand, []) for vehicle, stand in enumerate(stands)]
+    columns = _completions(dispatcher, situation, [[] for _ in stands])
     for vehicle, (stand, load) in enumerate(zip(stands, situation.loads, strict=True)):
         for level in subsets.levels[: dispatcher.completion_size]:
             fits = level.demand <= load + TOLERANCE * dispatcher.capacity

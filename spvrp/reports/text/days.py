@@ -34,6 +34,11 @@ def describe_simulation(simulation: Simulation) -> Iterator[str]:
         )
     else:
         yield f"Per day: {simulation.reloads_per_day:.2f} reloads"
+    if simulation.instance.call_in_nodes:
+        yield (
+            f"Call-ins: {simulation.call_ins_per_day:.2f} per day, which account for "
+            f"{simulation.call_in_cost:{money}} of the mean cost"
+        )
     yield from lateness_lines(simulation)
     parts = {"time": simulation.time_cost, "lateness": simulation.late_cost}
     if costs := [f"{cost:{money}} for {name}" for name, cost in parts.items() if cost]:
@@ -64,7 +69,8 @@ def _simulated_routes(simulation: Simulation, money: str) -> list[str]:
 def describe_recovery(recovery: Recovery) -> Iterator[str]:
     money = number_format(recovery.cost)
     unserved = counted(len(recovery.unserved), "customer")
-    yield f"{recovery.instance.name or 'Day'}: {unserved} unserved"
+    called = f", of whom {listing(recovery.call_ins)} called in" if recovery.call_ins else ""
+    yield f"{recovery.instance.name or 'Day'}: {unserved} unserved{called}"
     yield (
         f"Cost {recovery.cost:{money}} = so far {recovery.stage_one_cost:{money}} + from now on "
         f"{recovery.stage_two_cost:{money}}"
@@ -100,6 +106,8 @@ def _instruction(instance: Instance, vehicle: Instruction) -> str:
     name = f"Vehicle {vehicle.vehicle}" if str(vehicle.vehicle).isdigit() else vehicle.vehicle
     if len(instance.vehicle_types) > 1 and vehicle.vehicle_type != name:
         name = f"{name} ({vehicle.vehicle_type})"
+    if vehicle.stays_home:
+        return f"{name} is not needed, and stays at the depot."
     task = f"serve {path(vehicle.completion)}, then " if vehicle.completion else ""
     home = f"drive to {vehicle.end}" if instance.sites else "drive home"
     last = "finish there" if vehicle.end is None else home
@@ -107,7 +115,7 @@ def _instruction(instance: Instance, vehicle: Instruction) -> str:
 
 
 def _hours(dial: Dial, vehicle: Instruction) -> str:
-    if vehicle.time is None or vehicle.finish is None:
+    if vehicle.time is None or vehicle.finish is None or vehicle.stays_home:
         return ""
     start = dial.text(vehicle.time) + " (on mean times)" * vehicle.time_is_estimated
     return f" From {start} to {dial.text(vehicle.finish)}{_overtime(vehicle)}."
