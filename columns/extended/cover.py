@@ -13,7 +13,8 @@ from scenarios.arrays import Floats, Ints
 class Cover:
     """Row 0 counts the vehicles, and row i serves customer i. Several types get a row each.
 
-    A route whose kind is one past the last type takes no vehicle: it drops its customer.
+    A route whose kind is one past the last type takes no vehicle: it drops its customer, or it
+    holds the call-ins.
     """
 
     routes: Routes  # customers only

@@ -258,5 +258,5 @@ def _move_prices(sample: Sample, this: _Round, prices: Floats, softness: float) 
             this.speed[index] = kept * this.speed[index] + min(STEEPEST, max(-STEEPEST, slope))
             moved = prices[index] - this.first[index] + STEP * softness * this.speed[index]
             moved = min(TRUST * softness, max(-TRUST * softness, moved))
-            prices[index] = max(least, this.first[index] + moved)
+            prices[index] = 0.0 if sample.absent[index] else max(least, this.first[index] + moved)
             this.left[index] = this.served[index] = 0.0

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from scenarios.arrays import Floats, Indices, Ints, Records, Stops
+from scenarios.arrays import Flags, Floats, Indices, Ints, Records, Stops
 from scenarios.jit.compiled import inline, kernel
 
 # Where a route ends in a scenario, how many of its entries are done, and how many completions fit.
@@ -34,6 +34,7 @@ class Sample(NamedTuple):
     trip_costs: Floats
     trip_scenarios: Ints
     least_prices: Floats  # per scenario: 0 where a customer may be covered twice
+    absent: Flags  # per price, which stays 0, since nobody serves such a customer
 
 
 def marks_of(nodes: Ints | Stops) -> NDArray[np.uint64]:

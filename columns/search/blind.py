@@ -4,10 +4,10 @@ import math
 from typing import Any
 
 from columns.operation import first_head
-from columns.problem import customer_count
 from columns.search.editing import insert, take_out
 from columns.search.operations.reloads import rearrange
 from columns.search.operations.vehicles import head_of, is_spare
+from columns.search.shuffle import any_planned
 from columns.search.working_solution import NOWHERE, max_stops, position_of, spare_slot
 from scenarios.jit.compiled import inline
 from scenarios.jit.randomness import Random, below, heads, uniform
@@ -20,7 +20,7 @@ def change_blindly(problem: Any, solution: Any, random: Random) -> bool:
     """Sometimes drop a customer, serve a dropped one, or give a route another type."""
     if uniform(random) >= CHANCE:
         return False
-    customer = 1 + below(random, customer_count(problem))
+    customer = any_planned(problem, random)
     slot, operation = solution.slot_of[customer], problem.operation
     if slot == NOWHERE:
         _recall(problem, solution, customer, random)

@@ -13,7 +13,14 @@ from columns.costing.workspace import Workspace, workspace
 from columns.operation import routes_of_tour
 from columns.problem import Fleet, Problem, leg_cost
 from columns.routes import Routes
-from columns.search.dispatched_plan import change, charges, is_allowed, plan_key, span_of
+from columns.search.dispatched_plan import (
+    change,
+    charges,
+    is_allowed,
+    plan_key,
+    span_of,
+    without_call_ins,
+)
 from columns.search.editing import current_routes, empty_tour, place_routes, write_tour
 from columns.search.recreate import OVERRIDING
 from columns.search.working_solution import (
@@ -29,7 +36,14 @@ from scenarios.dispatch.heuristic import recover_greedily
 from scenarios.dispatch.lateness import LateRisk, excess_risk
 from scenarios.dispatch.rules import EARLIEST, Dispatcher, Shifts
 from scenarios.dispatch.shifts import by_shifts
-from scenarios.dispatch.state import RecoveryState, add_route, begin, empty_state, straight_home
+from scenarios.dispatch.state import (
+    RecoveryState,
+    add_call_ins,
+    add_route,
+    begin,
+    empty_state,
+    straight_home,
+)
 from scenarios.jit.compiled import inline, inner, kernel
 from scenarios.jit.randomness import Random, random_state, uniform
 
@@ -71,7 +85,8 @@ class DispatchAnnealer:
         seed: np.random.SeedSequence,
         risk: LateRisk = _NO_LIMIT,
     ) -> None:
-        self.problem = problem
+        call_ins = dispatcher.call_ins
+        self.problem = without_call_ins(problem, call_ins) if len(call_ins) else problem
         score = records(
             1, cost=float, key=np.uint64, best=float, best_end=int, first_scenario=int, late=float
         )
@@ -231,6 +246,7 @@ def _scenario_cost(state: State, race: Race, index: int, fixed: float) -> float:
         if solution.slots[slot].size:
             route = solution.stops[slot, span_of(solution, slot)]
             cost += add_route(race.dispatcher, recovery, route, race.scenarios[index], EARLIEST)
+    cost += add_call_ins(race.dispatcher, recovery, race.scenarios[index])
     if not recovery.tally[0].waiting:
         return cost + straight_home(race.dispatcher, recovery)
     if fits_tables(recovery, EXACT_UP_TO):

@@ -9,7 +9,7 @@ from columns.costing.cost import evaluate_route
 from columns.costing.limits import limits_recourse, overload
 from columns.costing.workspace import Workspace
 from columns.operation import by_operation, for_type
-from columns.problem import Problem
+from columns.problem import Problem, customer_count
 from columns.search.blind import change_blindly
 from columns.search.editing import reverse
 from columns.search.insertion import Weights
@@ -19,10 +19,29 @@ from columns.search.ruin import ruin
 from columns.search.screen import recourse
 from columns.search.shuffle import shuffle
 from columns.search.working_solution import WorkingSolution, dropped_cost
+from scenarios.arrays import Ints
 from scenarios.jit.compiled import inline, inner
 from scenarios.jit.randomness import Random, heads, uniform
 
 MEAN_REMOVED = 4
+
+
+def without_call_ins(problem: Any, call_ins: Ints) -> Problem:
+    """No change then tries to put one on a route: they are nobody's neighbours, and do not count
+    as dropped."""
+    customers, operation = customer_count(problem), problem.operation
+    planned = np.setdiff1d(np.arange(1, customers + 1), call_ins)
+    count = min(len(planned), problem.neighbours.shape[1])
+    neighbours = np.zeros((customers + 1, count), np.uint16)
+    for node in range(1, customers + 1):
+        apart = problem.distance[node, planned] + problem.distance_to[node, planned]
+        apart[planned == node] = -1
+        nearest = np.argpartition(apart, count - 1)[:count]
+        neighbours[node] = planned[nearest[np.lexsort((nearest, apart[nearest]))]]
+    droppable = bool(np.isfinite(operation.drop_costs[planned]).any())
+    return problem._replace(
+        neighbours=neighbours, operation=operation._replace(droppable=droppable)
+    )
 
 
 @inline

@@ -9,7 +9,8 @@ from columns.search.working_solution import (
     position_of,
     spare_slot,
 )
-from scenarios.jit.compiled import inner
+from scenarios.arrays import wide
+from scenarios.jit.compiled import inline, inner
 from scenarios.jit.randomness import Random, below, uniform
 
 NEAR = 15
@@ -17,10 +18,16 @@ TURN_UP_TO, SWAP_UP_TO = 0.1, 0.55  # of a uniform draw; a higher one moves the 
 TURN_AFTER_CHANCE = 0.2  # per changed route
 
 
+@inline
+def any_planned(problem: Problem, random: Random) -> int:
+    """A customer is its own first neighbour. A call-in's is the nearest who is planned."""
+    return wide(problem.neighbours[1 + below(random, customer_count(problem)), 0])
+
+
 @inner
 def shuffle(problem: Problem, solution: WorkingSolution, random: Random) -> None:
     """Turn a route, or move a customer next to a near one, or swap the two."""
-    customer = 1 + below(random, customer_count(problem))
+    customer = any_planned(problem, random)
     near = problem.neighbours[customer, below(random, min(NEAR, problem.neighbours.shape[1]))]
     slot, other, draw = solution.slot_of[customer], solution.slot_of[near], uniform(random)
     if slot == NOWHERE or other == NOWHERE:  # dropped

@@ -14,7 +14,6 @@ import numpy as np
 from columns.costing.cost import allowed_routes
 from columns.enumeration import all_routes
 from columns.operation import drop_cost, within_counts
-from columns.problem import customer_count
 from columns.routes import Routes
 from columns.search.dispatched import DispatchAnnealer
 from scenarios.arrays import Floats
@@ -44,7 +43,7 @@ STAGES = 6  # of a cooling, each on a fresh and larger sample
 FIRST_SCENARIOS, LAST_SCENARIOS = 20, 400
 MOST_COOLINGS = 4  # per worker; more time buys larger samples
 MODEL_ROUTES, MODEL_SCENARIOS = 6_000, 60  # the larger of the paper's two sizes
-TINY = 8  # customers, up to which the model gets every route
+TINY = 8  # planned customers, up to which the model gets every route
 TINY_ROUTES = 1_500
 MOST_ORDERS = 24
 MODEL_CUSTOMERS = 100  # beyond which the search makes better use of the time
@@ -67,7 +66,7 @@ def search_for_dispatcher(job: Job) -> Outcome:
     finalists = _allowed(job, job.start, *first)
     if not finalists:
         return Outcome(first[0])
-    customers, risk = customer_count(job.problem), late_risk(job)
+    customers, risk = len(job.instance.planned), late_risk(job)
     budget = job.budget.share(TINY_SEARCH_SHARE if customers <= TINY else SEARCH_SHARE)
     with ThreadPoolExecutor(job.workers) as threads:
         runs = threads.map(lambda w: _search(job, w, finalists, risk, budget), range(job.workers))
@@ -77,7 +76,7 @@ def search_for_dispatcher(job: Job) -> Outcome:
     every = all_routes(job.problem, TINY_ROUTES) if customers <= TINY else None
     met = [*finalists, *(plan for stages in coolings for plan in stages[STAGES // 2 :])]
     routes = Routes.joined(met).distinct() if every is None else allowed_routes(job.problem, every)
-    if customers > MODEL_CUSTOMERS or not fits_model(job.instance):
+    if len(job.instance.ids) > MODEL_CUSTOMERS or not fits_model(job.instance):
         return replace(choose_among(job, finalists), pool=routes)
     start = least_late(job, finalists)[-1]
     punctual = punctual_routes(job, risk, routes, start)  # the model cannot limit lateness itself
@@ -170,7 +169,7 @@ def _search(
         work = budget.iterations / USUAL_ITERATIONS
     else:
         work = budget.seconds_left / USUAL_SECONDS
-    work /= (max(FEWEST_CUSTOMERS, customer_count(job.problem)) / USUAL_CUSTOMERS) ** 3
+    work /= (max(FEWEST_CUSTOMERS, len(job.instance.ids)) / USUAL_CUSTOMERS) ** 3
     count = min(MOST_COOLINGS, max(1, int(work)))
     scale = min(MOST_SCALE, max(LEAST_SCALE, math.sqrt(work / count)))
     coolings = []

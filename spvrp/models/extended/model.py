@@ -22,7 +22,7 @@ from spvrp.errors import InputError
 from spvrp.models.extended.candidates import Candidates
 from spvrp.models.extended.relaxation import Relaxation, sample_of
 from spvrp.models.extended.scenario_columns import ScenarioColumns
-from spvrp.models.extended.terms import Terms, with_dropped, with_drops
+from spvrp.models.extended.terms import Terms, completed, with_dummies
 from spvrp.models.extended.tree import Costed, Tree
 from spvrp.models.extended.whole import cover_program, whole_program
 from spvrp.models.partition import NODES, least_shares
@@ -60,8 +60,8 @@ def solve_extended(
     """`start` holds the indices of a good plan's routes."""
     scenarios, counts = np.unique(scenarios, axis=0, return_counts=True)
     weights, routes, dispatcher = counts / counts.sum(), candidates.routes, candidates.dispatcher
-    start = None if start is None else with_dropped(start, routes, terms)
-    candidates, cover, charges = with_drops(candidates, terms)
+    candidates, cover, charges = with_dummies(candidates, terms)
+    start = None if start is None else completed(start, cover)
     planned = charges + candidates.travel_costs
     guess = least_shares(cover.routes, planned) if start is None else planned[start].sum()
     scale: Scale | None = Scale.around(guess)

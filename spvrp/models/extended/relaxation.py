@@ -128,6 +128,7 @@ def sample_of(
         np.concatenate([each.costs for each in trips]),
         np.repeat(np.arange(len(trips)), [len(each.costs) for each in trips]),
         np.array([0.0 if scenario.covers_twice else -np.inf for scenario in scenarios]),
+        np.concatenate([scenario.absent for scenario in scenarios]),
     )
 
 

@@ -4,7 +4,8 @@ If there are too many sets of customers to list, each tour of the largest size l
 free, every customer that is nearer to the depot and would fit, and distances become shortest paths.
 A larger tour then costs no less than the listed one over its farthest customers, so bounds hold.
 
-A stand is a type of vehicle at a place: kind * places + place. With a clock, see `stands`.
+A stand is a type of vehicle at a place: kind * places + place. If a vehicle stays at home, one more
+stand per type follows, from which the way to the end is free. With a clock, see `stands`.
 """
 
 from typing import NamedTuple
@@ -12,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from scenarios.arrays import TOLERANCE, Floats, Ints
+from scenarios.arrays import ABSENT, TOLERANCE, Floats, Ints
 from scenarios.dispatch.candidates import (
     Level,
     fitting_subsets,
@@ -24,6 +25,7 @@ from scenarios.dispatch.orders import Start
 from scenarios.dispatch.recovery import split_demands
 from spvrp.models.extended.candidates import Candidates
 from spvrp.models.extended.stands import timed_stands
+from spvrp.models.extended.terms import NO_LOAD
 
 MAX_SETS, MAX_CELLS = 3_000, 40_000_000  # per scenario; and sets x nodes x scenarios
 
@@ -46,11 +48,13 @@ class ScenarioColumns:
     def __init__(self, candidates: Candidates, day: Floats, scenarios: int = 1) -> None:
         self._candidates = candidates
         self.dispatcher = dispatcher = candidates.dispatcher
-        routes, demands = candidates.routes, day[: len(dispatcher.nodes)]
+        self.absent = day[: len(dispatcher.nodes)] == ABSENT
+        routes, demands = candidates.routes, np.where(self.absent, 0.0, day[: len(self.absent)])
         self.ends = stage_one(dispatcher, routes.stops, routes.starts, day)
         self.stands: Ints = self.ends["kind"] * len(dispatcher.distance) + self.ends["place"]
         self.straight: Floats = candidates.straight
         waiting = candidates.position >= self.ends["served"][candidates.route_of]
+        waiting[waiting] = ~self.absent[routes.stops[waiting]]
         self.unserved = candidates.incidence(waiting)
         loads, self._demands = split_demands(dispatcher, np.arange(len(demands)), demands)
         full_loads = (loads * dispatcher.nodes["full_load_cost"]) @ self.unserved
@@ -71,6 +75,9 @@ class ScenarioColumns:
             self.stands, self.straight, self._costs = timed_stands(
                 dispatcher, self._relaxed, self.ends, self._levels, MAX_CELLS // scenarios
             )
+        elif (at_home := self.ends["at_home"]).any():
+            self.stands[at_home] = len(self.straight) + self.ends["kind"][at_home]
+            self.straight = np.append(self.straight, np.zeros(len(dispatcher.types)))
 
     @property
     def completion_count(self) -> int:
@@ -82,12 +89,16 @@ class ScenarioColumns:
         return np.searchsorted(completions.demands, enough, side="right")
 
     def further_trips(self) -> Ints:
-        """Per route, at most how many trips beyond one its waiting customers need."""
+        """Per route, at most how many trips beyond one its waiting customers need.
+
+        The limit has a trip for each vehicle, but none for the call-ins.
+        """
         waiting = self.unserved.sum(axis=0).astype(int)
-        fit = self._demands @ self.unserved <= self.dispatcher.types["capacity"][self.ends["kind"]]
+        capacities = self.dispatcher.types["capacity"][self.ends["kind"]]
+        fit = self._demands @ self.unserved <= capacities
         if shifts := self.dispatcher.shifts:
             fit &= (shifts.types["end"][self.ends["kind"]] == np.inf) | (waiting == 0)
-        return np.where(fit & (waiting <= self._trip_size), 0, waiting - 1)
+        return np.where(fit & (waiting <= self._trip_size), 0, waiting - (capacities != NO_LOAD))
 
     def completions(self) -> Completions:
         demands = np.concatenate([[], *(level.demand for level in self._levels)])
@@ -112,7 +123,9 @@ class ScenarioColumns:
         places, sets = np.indices((len(dispatcher.distance), len(level.demand)))
         starts = (Start(kind, places.ravel(), 0.0, False) for kind in range(len(dispatcher.types)))
         costs = [tour_costs(dispatcher, start, level, sets.ravel()) for start in starts]
-        return np.reshape(costs, (len(self.straight), len(level.demand)))
+        by_type = np.reshape(costs, (len(costs), *places.shape))
+        from_home = by_type[np.arange(len(costs)), dispatcher.types["start"]]
+        return np.vstack([*by_type, from_home])[: len(self.straight)]
 
     def trips(self) -> Trips:
         parts = [

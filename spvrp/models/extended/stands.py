@@ -2,6 +2,7 @@
 
 Times that allow the same completions at the same costs are one stand. If the stands are too many, a
 route takes a slightly earlier time than its own. That only allows more, so bounds hold.
+A vehicle that stayed at home has a stand of its own, from which the way to the end is free.
 """
 
 import math
@@ -27,9 +28,9 @@ def timed_stands(
     dispatcher: Dispatcher, relaxed: Dispatcher, ends: Records, levels: list[Level], cells: int
 ) -> Stands:
     """`relaxed` costs the completions, of which there are to be about `cells` at most."""
-    order = np.lexsort((ends["time"], ends["place"], ends["kind"]))
+    order = np.lexsort((ends["time"], ends["at_home"], ends["place"], ends["kind"]))
     ends, width = ends[order], 1 + sum(len(level.demand) for level in levels)
-    elsewhere = _changes(np.column_stack([ends["kind"], ends["place"]]))
+    elsewhere = _changes(np.column_stack([ends["kind"], ends["place"], ends["at_home"]]))
     later = np.cumsum(elsewhere | _changes(ends["time"][:, None]))
     stride = math.ceil(later[-1] / max(1, min(MOST_STANDS, cells // width)))
     leading = elsewhere | _changes(later[:, None] // stride)
@@ -46,7 +47,8 @@ def _costs(
 ) -> Floats:
     """Start x set, with the empty set first."""
     start = starts["kind"][0], starts["place"], starts["time"]
-    costs = [cheapest_tours(dispatcher, *start, np.zeros((1, 0), int), True)["cost"]]
+    straight = cheapest_tours(dispatcher, *start, np.zeros((1, 0), int), True)["cost"]
+    costs = [np.where(starts["at_home"][:, None], 0.0, straight)]
     for level in levels:
         allowed = relaxed.allowed[start[0]][level.members].all(axis=1)
         own = cheapest_tours(relaxed, *start, level.members, False)["cost"]
