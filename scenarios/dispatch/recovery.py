@@ -79,9 +79,10 @@ def dispatch_and_log(
     log = None if dispatcher.shifts is None else empty_log(len(scenarios), plan)
     clockless, random = dispatcher._replace(shifts=None), np.zeros(1, np.uint64)
     _dispatch_scenarios(dispatcher, clockless, plan, scenarios, state, outcomes, log, random)
-    counts = (scenarios[:, call_ins] != ABSENT).sum(axis=1)
-    called = CallIns(counts, float(outcomes.by_route[routes]["cost"])) if len(call_ins) else None
-    return outcomes._replace(by_route=outcomes.by_route[:routes], call_ins=called), log
+    if len(call_ins):
+        counts = (scenarios[:, call_ins] != ABSENT).sum(axis=1)
+        outcomes = outcomes._replace(call_ins=CallIns(counts, float(outcomes.by_route[-1]["cost"])))
+    return outcomes._replace(by_route=outcomes.by_route[:routes]), log
 
 
 def recover_situation(dispatcher: Dispatcher, situation: Situation) -> tuple[Tours, bool]:
