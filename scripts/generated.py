@@ -1,20 +1,24 @@
-"""Repeat two experiments on generated instances, with one core for each run.
+"""Repeat experiments on generated instances, with one core for each run.
 
 python scripts/generated.py sizes     the L-shaped method at the sizes of Laporte et al., Table 1
 python scripts/generated.py vehicle   sampled local branching against the other methods
+python scripts/generated.py call-ins  the plan for call-ins against one made without regard to them
 """
 
 import argparse
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from itertools import product
 from typing import Any
 
 import pandas as pd
 
 import spvrp
+from scenarios.statistics import estimate_mean
 
 SIZES = [(25, 2), (25, 3), (25, 4), (50, 2), (50, 3), (75, 2), (100, 2)]  # nodes and vehicles
 TOURS = [(60, 1.025), (60, 1.10), (70, 1.05), (80, 1.075), (90, 1.025), (90, 1.10)]  # and fill
+PLANNED, CALL_INS, CALLING = 20, 5, 0.5  # customers, and the chance of a call
 SAMPLED = {"method": "sampled-local-branching"}
 ENTRANTS: dict[str, dict[str, Any]] = {
     "sampled": SAMPLED,
@@ -70,8 +74,40 @@ def run_vehicle(processes: ProcessPoolExecutor, seeds: int, seconds: float) -> N
     )
 
 
+def mind_call_ins(seed: int, seconds: float) -> dict[str, Any]:
+    """Both plans are made for the dispatcher, and driven through the same fresh days."""
+    drawn = spvrp.generate("novoa-2", customers=PLANNED + CALL_INS, seed=seed)
+    presences = (1.0,) * PLANNED + (CALLING,) * CALL_INS
+    instance = replace(drawn, call_ins=drawn.ids[PLANNED:], presences=presences)
+    without = spvrp.Instance.from_arrays(
+        drawn.demands[:PLANNED],
+        capacity=drawn.capacity,
+        distances=drawn.distances[: PLANNED + 1, : PLANNED + 1],
+        recourse="extended",
+    )
+    plans = (spvrp.solve(each, time_limit=seconds, workers=1) for each in (without, instance))
+    blind, aware = (
+        spvrp.simulate(instance, plan.routes, scenarios=20_000, seed=1, keep_days=True, workers=1)
+        .to_frame()["cost"]
+        .to_numpy()
+        for plan in plans
+    )
+    change, (low, high) = estimate_mean(100 * (aware - blind) / blind.mean())
+    costs = {"blind": blind.mean(), "aware": aware.mean()}
+    return {"seed": seed, **costs, "change %": change, "low": low, "high": high}
+
+
+def run_call_ins(processes: ProcessPoolExecutor, seeds: int, seconds: float) -> None:
+    table = pd.DataFrame(processes.map(mind_call_ins, range(seeds), [seconds] * seeds))
+    print(table.round(3).to_string(index=False))
+    print(
+        f"Mean change {table['change %'].mean():.2f}%. Beyond the 95% interval, "
+        f"{(table['high'] < 0).sum()} of {seeds} are cheaper and {(table['low'] > 0).sum()} dearer."
+    )
+
+
 def main() -> None:
-    runs = {"sizes": run_sizes, "vehicle": run_vehicle}
+    runs = {"sizes": run_sizes, "vehicle": run_vehicle, "call-ins": run_call_ins}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("experiment", choices=runs)
     parser.add_argument("--seeds", type=int, default=1, help="instances of each kind")
