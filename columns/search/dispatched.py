@@ -16,10 +16,10 @@ from columns.routes import Routes
 from columns.search.dispatched_plan import (
     change,
     charges,
+    for_search,
     is_allowed,
     plan_key,
     span_of,
-    without_call_ins,
 )
 from columns.search.editing import current_routes, empty_tour, place_routes, write_tour
 from columns.search.recreate import OVERRIDING
@@ -85,14 +85,13 @@ class DispatchAnnealer:
         seed: np.random.SeedSequence,
         risk: LateRisk = _NO_LIMIT,
     ) -> None:
-        call_ins = dispatcher.call_ins
-        self.problem = without_call_ins(problem, call_ins) if len(call_ins) else problem
+        self.problem = for_search(problem, dispatcher.call_ins)
         score = records(
             1, cost=float, key=np.uint64, best=float, best_end=int, first_scenario=int, late=float
         )
-        tour = empty_tour(problem)
-        solution = empty_solution(problem, fleet)
-        self.state = State(solution, workspace(problem), random_state(seed), tour, score)
+        tour = empty_tour(self.problem)
+        solution = empty_solution(self.problem, fleet)
+        self.state = State(solution, workspace(self.problem), random_state(seed), tour, score)
         recovery = empty_state(dispatcher, len(problem.nodes), fleet.most)
         verdicts = records(_VERDICTS, key=np.uint64, least=float)
         leg, none = leg_cost(problem), np.zeros((0, 0))

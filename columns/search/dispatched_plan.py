@@ -26,7 +26,14 @@ from scenarios.jit.randomness import Random, heads, uniform
 MEAN_REMOVED = 4
 
 
-def without_call_ins(problem: Any, call_ins: Ints) -> Problem:
+def for_search(problem: Problem, call_ins: Ints) -> Problem:
+    """The scenarios hold the absences, so the problem needs them only to judge a limit."""
+    if problem.clock is None and not limits_recourse(problem):
+        problem = problem._replace(presence=None)
+    return _without_call_ins(problem, call_ins) if len(call_ins) else problem
+
+
+def _without_call_ins(problem: Any, call_ins: Ints) -> Problem:
     """No change then tries to put one on a route: they are nobody's neighbours, and do not count
     as dropped."""
     customers, operation = customer_count(problem), problem.operation

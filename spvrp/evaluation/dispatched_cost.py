@@ -9,7 +9,7 @@ from spvrp.data.answers.result import Arrival, Result
 from spvrp.data.instance import Instance
 from spvrp.data.itineraries import Itinerary, itineraries, itineraries_of, nodes_of
 from spvrp.data.rules import drivers_policy
-from spvrp.evaluation.arrivals import TimeTally
+from spvrp.evaluation.arrivals import TimeTally, timed
 from spvrp.evaluation.dispatched_days import late_chances
 from spvrp.evaluation.dispatcher import mean_arrivals, warn_of_long_trips
 from spvrp.evaluation.lateness import time_violations
@@ -105,7 +105,7 @@ def _with_arrivals(result: Result, tally: TimeTally, sample: Sample | None) -> R
         replace(
             route,
             stops=_all_timed(result.instance, driven, departure, own.stops),
-            finish=own.finish,
+            finish=timed(own.finish, departure),
             time_cost=own.time_cost,
             late_cost=own.late_cost,
         )
@@ -121,7 +121,4 @@ def _all_timed(
     instance: Instance, route: Itinerary, departure: float, stops: list[Arrival]
 ) -> list[Arrival]:
     """A stop that the vehicle reaches on no day shows when it would, on mean times."""
-    return [
-        stop if stop.visit_probability else replace(stop, arrival=time, arrival_range=(time, time))
-        for stop, time in zip(stops, mean_arrivals(instance, route, departure), strict=True)
-    ]
+    return list(map(timed, stops, mean_arrivals(instance, route, departure)))

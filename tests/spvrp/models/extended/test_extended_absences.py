@@ -120,9 +120,9 @@ def test_the_search_alone_finds_the_optimum_from_the_worst_plan(seed):
     assert (search.best_cost, found) == pytest.approx((best, best))
 
 
-@pytest.mark.parametrize("seed", [0, 1, 4, 8])
-def test_solve_proves_the_optimum_with_call_ins_and_its_parts_add_up(seed):
-    instance, days, ((best, _), *_) = tiny(seed, presence=1)
+@pytest.mark.parametrize(("seed", "presence"), [(0, 1), (1, 1), (8, 1), (2, 0.55), (4, 0.55)])
+def test_solve_proves_the_optimum_with_call_ins_and_its_parts_add_up(seed, presence):
+    instance, days, ((best, _), *_) = tiny(seed, presence)
     result = spvrp.solve(instance, iterations=200, workers=1)
     assert (result.status, result.expected_cost) == ("optimal", pytest.approx(best))
     assert brute.mean_cost(brute.timeless(instance), result.plan, days) == pytest.approx(best)
