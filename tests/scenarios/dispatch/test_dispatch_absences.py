@@ -72,6 +72,34 @@ def test_days_cost_what_brute_force_says(seed, timed, rules):
         assert own["over_trip_limit"] == (over > 0)
 
 
+@settings(max_examples=30)
+@given(st.integers(0, 999), st.booleans(), RULES)
+def test_simulate_and_recover_agree_with_brute_force_on_a_real_day(seed, timed, rules):
+    instance = case(seed, timed, **rules)
+    day = brute.mean_days(instance)[seed % 6]
+    day[0, 3] += 15
+    costs, over = brute.day_costs(brute.timeless(instance), PLAN, day)
+    present = {node: day[0, node] for node in instance.ids if day[0, node] != ABSENT}
+    recovery = spvrp.recover(instance, PLAN, present)
+    assert (recovery.cost, recovery.trips_over_limit) == (pytest.approx(costs.total), over)
+    assert (recovery.call_ins, recovery.dropped) == ([n for n in (3, 7) if n in present], [8])
+    days = spvrp.simulate(instance, PLAN, days=[day[0, 1:]], workers=1)
+    assert (days.mean, days.call_ins_per_day) == (
+        pytest.approx(costs.total),
+        len(recovery.call_ins),
+    )
+    assert sum(days.route_costs) + days.drop_cost + days.call_in_cost == pytest.approx(days.mean)
+
+
+def test_a_route_that_never_leaves_costs_nothing_and_still_has_times():
+    instance = on_a_line(presences=[0, 1], completion_size=0, shift_start=60, time_cost=1)
+    result = spvrp.evaluate(instance, [[1]])
+    (route,) = result.route_details
+    assert (route.expected_cost, route.recourse_cost, route.length) == (0, 0, 100)
+    assert (route.finish.arrival, route.finish.arrival_range) == (60, (60, 60))
+    assert (result.expected_cost, result.call_in_cost, result.time_cost) == (200, 200, 0)
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_arrivals_and_late_days_leave_out_the_absent_and_those_at_home(seed):
     instance = case(seed, True, travel_cv=0.8, completion_size=0)

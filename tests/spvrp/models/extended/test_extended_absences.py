@@ -141,6 +141,17 @@ def test_bounds_with_call_ins_meet_at_the_optimum():
     assert bounds.upper.mean == pytest.approx(best, rel=0.02)
 
 
+def test_compare_drives_every_plan_with_the_call_ins():
+    instance, days, ((best, _), *_) = tiny(0, presence=1)
+    comparison = spvrp.compare(instance, iterations=200, workers=1, scenarios=4_000)
+    (routes,), (vehicles,) = comparison.routes.values(), comparison.route_vehicles.values()
+    for row in comparison.costs.itertuples():
+        plan = spvrp.Plan(routes[row.plan], route_vehicles=vehicles[row.plan])
+        cost = brute.mean_cost(brute.timeless(instance), plan, days)
+        assert row.mean == pytest.approx(cost, rel=0.03)
+    assert comparison.costs["mean"].min() == pytest.approx(best, rel=0.03)
+
+
 def test_a_route_runs_backwards_to_end_near_a_call_in():
     """One of no demand, who must be visited all the same. All other costs are tiny beside it."""
     distances = np.array([[0, 1, 2, 9], [2, 0, 1, 1], [1, 2, 0, 9], [1, 9, 9, 0]]) * 1.0
