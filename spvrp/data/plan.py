@@ -68,9 +68,9 @@ def check_call_ins(instance: Instance) -> None:
     nodes, recourse = sorted(instance.call_in_nodes), instance.rules.recourse
     if nodes and recourse != "extended":
         raise InputError(
-            f"the call-in {listing(instance.ids[node - 1] for node in nodes)} is on no route, so "
-            f"nobody would come under {recourse} recourse; use --recourse extended, or make it "
-            "an ordinary customer with a presence"
+            f"call-ins ({listing(instance.ids[node - 1] for node in nodes)}) are on no route, so "
+            f"nobody would come under {recourse} recourse; use --recourse extended, or make them "
+            "ordinary customers with a presence"
         )
     types = [vehicle for vehicle in instance.vehicle_types if vehicle.count != 0]
     if barred := [n for n in nodes if not any(instance.may_serve(each, n) for each in types)]:

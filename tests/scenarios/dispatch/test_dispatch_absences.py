@@ -188,7 +188,7 @@ def test_a_live_state_keeps_a_vehicle_at_home_unless_a_call_in_needs_it():
     [
         ([[1, 2]], {}, "route 1 visits the call-in 2"),
         (spvrp.Plan([[1]], dropped=[2]), {"drop_cost": 5}, "2 is dropped, but is a call-in"),
-        ([[1]], {"recourse": "detour"}, "call-in 2 .* under detour .* use --recourse extended"),
+        ([[1]], {"recourse": "detour"}, r"call-ins \(2\) .* detour .* use --recourse extended"),
     ],
 )
 def test_a_plan_or_a_policy_that_leaves_out_the_dispatcher_is_refused(

@@ -152,6 +152,21 @@ def test_compare_drives_every_plan_with_the_call_ins():
     assert comparison.costs["mean"].min() == pytest.approx(best, rel=0.03)
 
 
+def test_the_model_lets_a_call_in_break_the_limit_on_extra_trips():
+    """The one vehicle leaves a customer, who cannot share a trip with the call-in."""
+    instance = spvrp.Instance.from_arrays(
+        [6, 6, 10],
+        capacity=10,
+        coordinates=[(0, 0), (1, 0), (1, 0), (5, 0)],
+        call_ins=[3],
+        drop_costs=[None, 50, None],
+        vehicles=1,
+        max_load=2,
+    )
+    result = spvrp.solve(instance, recourse="extended", iterations=20, workers=1)
+    assert (result.status, result.expected_cost) == ("optimal", 2 + 2 + 10)
+
+
 def test_a_route_runs_backwards_to_end_near_a_call_in():
     """One of no demand, who must be visited all the same. All other costs are tiny beside it."""
     distances = np.array([[0, 1, 2, 9], [2, 0, 1, 1], [1, 2, 0, 9], [1, 9, 9, 0]]) * 1.0
