@@ -13,7 +13,14 @@ from columns.costing.workspace import Workspace, workspace
 from columns.operation import routes_of_tour
 from columns.problem import Fleet, Problem, leg_cost
 from columns.routes import Routes
-from columns.search.dispatched_plan import change, charges, is_allowed, plan_key, span_of
+from columns.search.dispatched_plan import (
+    change,
+    charges,
+    for_search,
+    is_allowed,
+    plan_key,
+    span_of,
+)
 from columns.search.editing import current_routes, empty_tour, place_routes, write_tour
 from columns.search.recreate import OVERRIDING
 from columns.search.working_solution import (
@@ -29,7 +36,14 @@ from scenarios.dispatch.heuristic import recover_greedily
 from scenarios.dispatch.lateness import LateRisk, excess_risk
 from scenarios.dispatch.rules import EARLIEST, Dispatcher, Shifts
 from scenarios.dispatch.shifts import by_shifts
-from scenarios.dispatch.state import RecoveryState, add_route, begin, empty_state, straight_home
+from scenarios.dispatch.state import (
+    RecoveryState,
+    add_call_ins,
+    add_route,
+    begin,
+    empty_state,
+    straight_home,
+)
 from scenarios.jit.compiled import inline, inner, kernel
 from scenarios.jit.randomness import Random, random_state, uniform
 
@@ -71,13 +85,13 @@ class DispatchAnnealer:
         seed: np.random.SeedSequence,
         risk: LateRisk = _NO_LIMIT,
     ) -> None:
-        self.problem = problem
+        self.problem = for_search(problem, dispatcher.call_ins)
         score = records(
             1, cost=float, key=np.uint64, best=float, best_end=int, first_scenario=int, late=float
         )
-        tour = empty_tour(problem)
-        solution = empty_solution(problem, fleet)
-        self.state = State(solution, workspace(problem), random_state(seed), tour, score)
+        tour = empty_tour(self.problem)
+        solution = empty_solution(self.problem, fleet)
+        self.state = State(solution, workspace(self.problem), random_state(seed), tour, score)
         recovery = empty_state(dispatcher, len(problem.nodes), fleet.most)
         verdicts = records(_VERDICTS, key=np.uint64, least=float)
         leg, none = leg_cost(problem), np.zeros((0, 0))
@@ -231,6 +245,7 @@ def _scenario_cost(state: State, race: Race, index: int, fixed: float) -> float:
         if solution.slots[slot].size:
             route = solution.stops[slot, span_of(solution, slot)]
             cost += add_route(race.dispatcher, recovery, route, race.scenarios[index], EARLIEST)
+    cost += add_call_ins(race.dispatcher, recovery, race.scenarios[index])
     if not recovery.tally[0].waiting:
         return cost + straight_home(race.dispatcher, recovery)
     if fits_tables(recovery, EXACT_UP_TO):

@@ -9,7 +9,7 @@ from spvrp.data.answers.result import Arrival, Result
 from spvrp.data.instance import Instance
 from spvrp.data.itineraries import Itinerary, itineraries, itineraries_of, nodes_of
 from spvrp.data.rules import drivers_policy
-from spvrp.evaluation.arrivals import TimeTally
+from spvrp.evaluation.arrivals import TimeTally, timed
 from spvrp.evaluation.dispatched_days import late_chances
 from spvrp.evaluation.dispatcher import mean_arrivals, warn_of_long_trips
 from spvrp.evaluation.lateness import time_violations
@@ -60,18 +60,19 @@ def under_dispatcher(result: Result, sample: Sample, executor: Executor, budget:
             route,
             expected_cost=cost,
             recourse_cost=cost
-            - vehicle.distance_cost * route.length
+            - vehicle.distance_cost * route.expected_travel
             - vehicle.fixed_cost
             - (route.time_cost + route.late_cost),
             expected_reloads=reloads,
         )
         for route, (vehicle, _), cost, reloads in shares
     ]
-    rest = simulation.mean - result.time_cost - result.late_cost
+    rest = simulation.mean - result.time_cost - result.late_cost - simulation.call_in_cost
     return replace(
         result,
         expected_cost=simulation.mean,
         recourse_cost=rest - result.travel_cost - result.fixed_cost - result.drop_cost,
+        call_in_cost=simulation.call_in_cost,
         route_details=details,
         ci95=simulation.ci95 if sampled else None,
         scenarios=simulation.scenarios,
@@ -104,7 +105,7 @@ def _with_arrivals(result: Result, tally: TimeTally, sample: Sample | None) -> R
         replace(
             route,
             stops=_all_timed(result.instance, driven, departure, own.stops),
-            finish=own.finish,
+            finish=timed(own.finish, departure),
             time_cost=own.time_cost,
             late_cost=own.late_cost,
         )
@@ -120,7 +121,4 @@ def _all_timed(
     instance: Instance, route: Itinerary, departure: float, stops: list[Arrival]
 ) -> list[Arrival]:
     """A stop that the vehicle reaches on no day shows when it would, on mean times."""
-    return [
-        stop if stop.visit_probability else replace(stop, arrival=time, arrival_range=(time, time))
-        for stop, time in zip(stops, mean_arrivals(instance, route, departure), strict=True)
-    ]
+    return list(map(timed, stops, mean_arrivals(instance, route, departure)))
