@@ -17,12 +17,14 @@ if TYPE_CHECKING:
     from spvrp.api.recover import recover
     from spvrp.api.simulate import simulate
     from spvrp.api.solve import solve
+    from spvrp.api.today import today
     from spvrp.data.answers.bounds import Bounds
     from spvrp.data.answers.check import Check
     from spvrp.data.answers.comparison import Comparison
     from spvrp.data.answers.recovery import Recovery
     from spvrp.data.answers.result import Result
     from spvrp.data.answers.simulation import Simulation
+    from spvrp.data.answers.today import Today
     from spvrp.data.instance import Instance
     from spvrp.data.plan import Plan
     from spvrp.formats.reading import read_instance, read_plan
@@ -45,6 +47,7 @@ __all__ = [
     "Result",
     "Simulation",
     "SpvrpError",
+    "Today",
     "Triangular",
     "Uniform",
     "bounds",
@@ -57,6 +60,7 @@ __all__ = [
     "recover",
     "simulate",
     "solve",
+    "today",
 ]
 
 # Loaded on first use, so that `spvrp --help` waits for neither NumPy nor numba.
@@ -78,12 +82,14 @@ _HOMES = {
         "spvrp.api.recover:recover",
         "spvrp.api.simulate:simulate",
         "spvrp.api.solve:solve",
+        "spvrp.api.today:today",
         "spvrp.data.answers.bounds:Bounds",
         "spvrp.data.answers.check:Check",
         "spvrp.data.answers.comparison:Comparison",
         "spvrp.data.answers.recovery:Recovery",
         "spvrp.data.answers.result:Result",
         "spvrp.data.answers.simulation:Simulation",
+        "spvrp.data.answers.today:Today",
         "spvrp.data.instance:Instance",
         "spvrp.data.plan:Plan",
         "spvrp.formats.reading:read_instance",

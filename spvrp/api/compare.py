@@ -26,11 +26,16 @@ from spvrp.runtime.session import solver_session
 from spvrp.studies.comparison import (
     EFFORT,
     Entrant,
+    made_for,
     make_plan,
     plans_for,
+    price_of_fixed_routes,
     try_plans,
     value_of_stochastic_solution,
 )
+from spvrp.studies.fixed_routes import FixedRoutes, paired_days
+
+AFRESH_SHARE = 0.5  # of an instance's time, if it has absences or call-ins
 
 
 def compare(
@@ -38,6 +43,7 @@ def compare(
     *,
     plans: Mapping[str, PlanLike] | None = None,
     scenarios: int = 10_000,
+    afresh_days: int = 200,
     backend: str = "auto",
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -59,6 +65,9 @@ def compare(
         More plans, by name, for a single instance. They keep any departures that they have.
     scenarios
         The days on which plans are costed; fewer if time runs out.
+    afresh_days
+        With absences or call-ins, the days that are also planned afresh, with their customers
+        known, for the price of keeping fixed routes; fewer if time runs out, and 0 for none.
     time_limit
         For the whole run; 15 seconds per instance if there is no count of iterations either.
 
@@ -66,6 +75,7 @@ def compare(
     """
     cases = _cases([instances] if isinstance(instances, Instance) else instances, options)
     check_count("scenarios", scenarios, least=2, most=10**6)
+    check_count("afresh_days", afresh_days, least=2 if afresh_days else 0, most=10**5)
     check_count("seed", seed, least=0)
     found = _given_plans(cases, plans or {})
     names = {
@@ -74,6 +84,9 @@ def compare(
     }
     for instance in cases.values():
         warn_of_negative_draws(instance)
+    varying = [
+        n for n, case in cases.items() if afresh_days and (case.skips_stops or case.call_ins)
+    ]
     budget = make_budget(time_limit, iterations, COMPARE_SECONDS * len(cases))
     requests = {name: Request(case, backend=backend, seed=seed) for name, case in cases.items()}
 
@@ -83,7 +96,9 @@ def compare(
         progress_bar(budget, progress),
         open_executor(workers, scheduler) as executor,
     ):
-        planning = budget.share(1 if budget.repeatable else 0.85)
+        kept_back = 0 if budget.repeatable else AFRESH_SHARE * len(varying) / len(cases)
+        fixed = budget.share(1 - kept_back) if kept_back else budget
+        planning = fixed.share(1 if budget.repeatable else 0.85)
         wanted = [(case, kind) for kind, case in product(EFFORT, cases) if kind in names[case]]
         pairs = math.ceil(sum(EFFORT[kind] for _, kind in wanted) / 2)
         unit = executor.seconds_each(planning.seconds_left, pairs) / 2
@@ -93,10 +108,17 @@ def compare(
         tables = {}
         for index, (case, instance) in enumerate(cases.items()):
             if all((case, name) in found for name in names[case]):
-                share = budget.equal_share(index, len(cases)).at_least(0.05)
+                share = fixed.equal_share(index, len(cases)).at_least(0.05)
                 entrants = {name: found[case, name] for name in names[case]}
                 sample = Sample(scenarios, seed, "comparison")
                 tables[case] = try_plans(case, instance, entrants, sample, executor, share)
+        pairs_of = {}
+        for index, case in enumerate(varying := [case for case in varying if case in tables]):
+            kind = made_for(cases[case])
+            departures = tables[case].departures.get(kind)
+            plan = FixedRoutes(cases[case], found[case, kind].routes, departures, seed)
+            share = budget if budget.repeatable else budget.equal_share(index, len(varying))
+            pairs_of[case] = paired_days(plan, afresh_days, executor, share)
     if not tables:
         raise NoPlanError("interrupted before the cluster had returned all plans of any instance")
     costs = pd.concat([trial.costs for trial in tables.values()], ignore_index=True)
@@ -120,6 +142,8 @@ def compare(
         interrupted=budget.interrupt.is_set(),
         recourse={case: cases[case].rules.recourse for case in tables},
         departures={case: trial.departures for case, trial in tables.items() if trial.departures},
+        price_of_fixed_routes=price_of_fixed_routes(pairs_of, cases) if varying else None,
+        _afresh_days=dict.fromkeys(varying, afresh_days),
         _textbook=all(instance.is_textbook for instance in cases.values()),
         **parts,
     )

@@ -41,6 +41,8 @@ class Invocation:
         for path in self.outputs:
             warn_if_open(Path(path))
         self._inputs = [options.get(name) for name in ("instance", "days", "day", *_LINKED_FILES)]
+        if kind == "Today":  # its routes lack the absent, so they must not replace the plan
+            self._inputs += [options["plan"], options["present"]]
         self._given = {name: options.pop(name) for name in _PROBLEM_OPTIONS if name in options}
 
     def plan(self, name: str) -> Plan | None:
@@ -143,6 +145,11 @@ def _evaluate(given: Invocation) -> Any:
     return given.timed(spvrp.evaluate, given.instance(plan), plan)
 
 
+def _today(given: Invocation) -> Any:
+    plan = given.plan("plan")
+    return given.timed(spvrp.today, given.instance(plan), plan)
+
+
 def _simulate(given: Invocation) -> Any:
     plan, as_table = given.plan("plan"), any(not p.lower().endswith(".json") for p in given.outputs)
     return given.timed(
@@ -188,6 +195,7 @@ _COMMANDS = {
     "check": ("Check", Invocation.check),
     "solve": ("Result", _solve),
     "evaluate": ("Result", _evaluate),
+    "today": ("Today", _today),
     "simulate": ("Simulation", _simulate),
     "recover": ("Recovery", _recover),
     "bounds": ("Bounds", _bounds),

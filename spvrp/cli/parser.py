@@ -22,6 +22,7 @@ def build_parser() -> Parser:
         (_check, "INSTANCE", "how the files are understood, and what is in doubt"),
         (_solve, "INSTANCE", "plan routes of least expected cost"),
         (_evaluate, "INSTANCE PLAN", "the exact expected cost and risk of a given plan"),
+        (_today, "INSTANCE PLAN LIST", "one day's route sheets, with the absent skipped"),
         (_simulate, "INSTANCE PLAN", "the distribution of a plan's cost over many days"),
         (_recover, "INSTANCE (PLAN DAY | --state FILE)", "the dispatcher's orders for one day"),
         (_bounds, "INSTANCE", "statistical bounds on the least expected cost"),
@@ -58,6 +59,17 @@ def _evaluate(parser: Parser) -> None:
     parser.add_argument("instance", metavar="INSTANCE", help=_INSTANCE)
     parser.add_argument("plan", metavar="PLAN", help=_PLAN)
     add_output(parser, _PLAN_FORMATS, report=True)
+    add_problem(parser)
+
+
+def _today(parser: Parser) -> None:
+    add = parser.add_argument
+    add("instance", metavar="INSTANCE", help=_INSTANCE)
+    add("plan", metavar="PLAN", help=_PLAN)
+    listed = "who needs a visit: ids, or a table with id and perhaps today (yes or no) and quantity"
+    add("present", metavar="LIST", help=listed)
+    add("--absent", action="store_true", help="the list names those who need no visit")
+    add_output(parser, ".xlsx, .csv, .json, .png, .svg or .geojson", report=True)
     add_problem(parser)
 
 
@@ -103,6 +115,8 @@ def _compare(parser: Parser) -> None:
     add("instances", metavar="INSTANCE", nargs="+", help=_INSTANCE)
     add("--plan", action="append", dest="plans", metavar="PLAN", help="one more plan; may repeat")
     add("--scenarios", type=int, metavar="N", help="days on which plans are costed (10,000)")
+    afresh = "with absences: days to plan afresh, for the price of fixed routes (200)"
+    add("--afresh-days", type=int, metavar="N", help=afresh)
     add_output(parser, ".json, .csv or .xlsx, or performance profiles as .png or .svg")
     add_problem(parser)
     add_run(parser, f"{COMPARE_SECONDS:g} per instance")

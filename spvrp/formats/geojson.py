@@ -1,4 +1,4 @@
-"""A plan as GeoJSON: a line per route, and a point per site, stop and dropped customer."""
+"""A plan as GeoJSON: a line per route, and a point per site, stop and other customer."""
 
 import logging
 from pathlib import Path

@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 from scenarios.arrays import TOLERANCE
 from scenarios.reloading import reload_length
 from spvrp.data.answers.result import Result
+from spvrp.data.answers.today import route_numbers
 from spvrp.data.fleet import DEPOT, FACILITY, OPEN, Vehicle
 from spvrp.data.instance import Instance
 from spvrp.data.itineraries import Itinerary, dropped_nodes, itineraries_of
@@ -13,21 +14,22 @@ from spvrp.data.reload_rule import in_words
 from spvrp.formats.stop_times import TIME_COLUMNS, add_times, route_times
 
 CUSTOMER = "customer"
-DROPPED = "dropped"  # in place of a route's number
+DROPPED, CALL_IN = "dropped", "call-in"  # in place of a route's number
 
 StopRow: TypeAlias = dict[str, Any]
 
 # In their order in a table.
 COLUMNS = (
     *("route", "stop", "id", "name", *TIME_COLUMNS, "type", "vehicle", "start", "end", "capacity"),
-    *("latitude", "longitude", "x", "y", "expected_demand", "distance_from_previous"),
+    *("latitude", "longitude", "x", "y", "presence", "demand_if_present", "expected_demand"),
+    "distance_from_previous",
     *("trip", "load_so_far", "trip_failure_probability", "reload_at", "driver_rule", "drop_cost"),
     "exact_departure",
 )
 
 
 def stop_rows(result: Result) -> Iterator[StopRow]:
-    """A row for each stop, and then for each dropped customer. It lacks what does not apply."""
+    """A row for each stop, dropped customer and call-in. It lacks what does not apply."""
     return (row for _, row in rows_with_nodes(result))
 
 
@@ -43,16 +45,20 @@ def rows_with_nodes(result: Result) -> Iterator[tuple[int, StopRow]]:
     for node in dropped_nodes(instance, [route.stops for route in routes]):
         cost = instance.drop_cost(node)
         yield node, {"route": DROPPED, **place(instance, node), "drop_cost": cost}
+    for node in sorted(instance.call_in_nodes):
+        yield node, {"route": CALL_IN, **place(instance, node)}
 
 
 def route_rows(result: Result) -> Iterator[StopRow]:
     """Each route's details, with its times in place of its stops' arrivals."""
     has_clock = result.instance.has_clock
     left_out = {"stops", "finish"} | (set() if has_clock else {"time_cost", "late_cost"})
+    left_out |= set() if result.instance.skips_stops else {"expected_travel"}
     routes = zip(itineraries_of(result), result.to_dict()["route_details"], strict=True)
     for index, (route, details) in enumerate(routes):
         times = route_times(result, index, route) if has_clock else {}
-        yield {"route": index + 1, **times} | {k: details[k] for k in details if k not in left_out}
+        kept = {key: value for key, value in details.items() if key not in left_out}
+        yield {"route": route_numbers(result)[index], **times, **kept}
 
 
 def place(instance: Instance, node: int) -> StopRow:
@@ -65,18 +71,27 @@ def place(instance: Instance, node: int) -> StopRow:
         row["name"] = name
     if not instance.is_textbook:
         row["type"] = CUSTOMER if is_customer else DEPOT if node in instance.depots else FACILITY
+    if node in instance.call_in_nodes:
+        row["type"] = CALL_IN
     if instance.coordinates is not None:
         axes = ("longitude", "latitude") if instance.geographic else ("x", "y")
         row |= sorted(zip(axes, instance.coordinates[node].tolist(), strict=True))
     if is_customer:
-        row["expected_demand"] = round(instance.demands[node - 1].moments[0], 4)
+        row["expected_demand"] = round(instance.daily_demands[node - 1].moments[0], 4)
+    if is_customer and has_absences(instance):
+        row["presence"] = round(instance.presence(node), 4)
+        row["demand_if_present"] = round(instance.demands[node - 1].moments[0], 4)
     return row
+
+
+def has_absences(instance: Instance) -> bool:
+    return instance.skips_stops or any(instance.presence(n) < 1 for n in instance.call_in_nodes)
 
 
 def _rows_of_stops(result: Result, index: int, route: Itinerary) -> Iterator[StopRow]:
     instance = result.instance
     for stop, (previous, node) in enumerate(zip(route.path, route.stops, strict=False)):
-        row = {"route": index + 1, "stop": stop + 1, **place(instance, node)}
+        row = {"route": route_numbers(result)[index], "stop": stop + 1, **place(instance, node)}
         row["distance_from_previous"] = round(float(instance.distances[previous, node]), 4)
         if rule := _driver_rule(result, index, route, stop):
             row["driver_rule"] = rule
@@ -94,7 +109,7 @@ def _add_trips(result: Result, index: int, route: Itinerary, rows: list[StopRow]
             load, is_fresh = 0.0, True
             continue
         trip, is_fresh = trip + is_fresh, False
-        load += instance.demands[node - 1].moments[0]
+        load += instance.daily_demands[node - 1].moments[0]
         risk = details.trips[trip - 1].failure_probability
         row.update(trip=trip, load_so_far=round(load, 4), trip_failure_probability=round(risk, 4))
         if instance.rules.recourse != "extended":

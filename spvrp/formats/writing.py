@@ -2,15 +2,15 @@
 
 _JSON = {".json": "spvrp.formats.plan_json:write_answer"}
 _TABLE = dict.fromkeys([".csv", ".xlsx"], "spvrp.formats.tables.export:write_frame")
+_SHEETS = {
+    **dict.fromkeys([".csv", ".xlsx"], "spvrp.formats.tables.route_sheet:write_plan"),
+    ".geojson": "spvrp.formats.geojson:write_plan",
+}
 
 # By what is saved, and by the file's extension.
 FILE_WRITERS = {
-    "Result": {
-        **_JSON,
-        ".sol": "spvrp.formats.plan_sol:write_plan",
-        **dict.fromkeys([".csv", ".xlsx"], "spvrp.formats.tables.route_sheet:write_plan"),
-        ".geojson": "spvrp.formats.geojson:write_plan",
-    },
+    "Result": {**_JSON, ".sol": "spvrp.formats.plan_sol:write_plan", **_SHEETS},
+    "Today": {**_JSON, **_SHEETS},
     "Simulation": {**_JSON, **_TABLE},
     "Recovery": _JSON,
     "Check": _JSON,

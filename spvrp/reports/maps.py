@@ -9,6 +9,8 @@ from matplotlib.collections import LineCollection
 
 from scenarios.arrays import Floats
 from spvrp.data.answers.result import Result
+from spvrp.data.answers.today import Today, route_numbers
+from spvrp.data.day import Day
 from spvrp.data.instance import Instance
 from spvrp.data.itineraries import Itinerary, dropped_nodes, itineraries_of, trips_of
 from spvrp.errors import counted
@@ -18,7 +20,7 @@ from spvrp.reports.text.formatting import number_format
 SIZE = (9.0, 6.5)
 LABELLED_STOPS = 60
 LISTED_ROUTES = 10  # as many as there are colours
-FACILITY_FILL = "#f7c948"
+FACILITY_FILL, CALL_IN_FILL, ABSENT_FILL = "#f7c948", "#bfe3f5", "#c3cbd4"
 
 
 def write_map(result: Result, path: Path) -> None:
@@ -26,28 +28,31 @@ def write_map(result: Result, path: Path) -> None:
         draw_routes(axes, result)
         cost = f"{result.expected_cost:{number_format(result.expected_cost)}}"
         routes = counted(len(result.routes), "route")
-        axes.set_title(
-            f"{label(result.instance.name or 'Plan', 40)}: {routes}, expected cost {cost}"
-        )
+        name = label(result.instance.name or "Plan", 40) + ", today" * isinstance(result, Today)
+        axes.set_title(f"{name}: {routes}, expected cost {cost}")
         save(axes, path)
 
 
 def draw_routes(axes: Any, result: Result) -> None:
     instance, routes = result.instance, itineraries_of(result)
-    points, few = _positions(instance), len(instance.ids) <= LABELLED_STOPS
+    few, numbers = len(instance.ids) <= LABELLED_STOPS, route_numbers(result)
+    points = (
+        _draw_absent(axes, instance, few) if isinstance(instance, Day) else _positions(instance)
+    )
     if routes:
-        _draw_lines(axes, instance, routes, points, few)
+        _draw_lines(axes, instance, dict(zip(numbers, routes, strict=True)), points, few)
     _draw_places(axes, instance, routes, points, few)
-    for index, (route, details) in enumerate(zip(routes, result.route_details, strict=True)):
+    for number, route, details in zip(numbers, routes, result.route_details, strict=True):
+        index = number - 1
         if len(routes) <= LISTED_ROUTES:
             vehicle = f" ({label(route.vehicle.name, 16)})" if instance.fleet else ""
-            words = f"Route {index + 1}{vehicle}: fails {details.failure_probability:.0%}"
+            words = f"Route {number}{vehicle}: fails {details.failure_probability:.0%}"
             axes.plot([], color=colour(index), label=words)
         if len(routes) <= 100:
             badge = {"boxstyle": "circle,pad=0.2", "facecolor": colour(index), "edgecolor": "white"}
             axes.text(
                 *points[next(filter(instance.is_customer, route.stops))],
-                str(index + 1),
+                str(number),
                 color="white",
                 size=8 if few else 6,
                 ha="center",
@@ -63,17 +68,28 @@ def draw_routes(axes: Any, result: Result) -> None:
     _frame(axes, instance, points)
 
 
+def _draw_absent(axes: Any, day: Day, few: bool) -> Floats:
+    """Returns the others' positions, which are the same on every day."""
+    points = _positions(day.whole)
+    if len(absent := np.delete(points, day.nodes, axis=0)):
+        words = f"Absent today ({len(absent):,})"
+        axes.plot(*absent.T, ".", color=ABSENT_FILL, markersize=7 if few else 3, label=words)
+    return points[list(day.nodes)]
+
+
 def _draw_lines(
-    axes: Any, instance: Instance, routes: list[Itinerary], points: Floats, few: bool
+    axes: Any, instance: Instance, routes: dict[int, Itinerary], points: Floats, few: bool
 ) -> None:
-    links, link_colours, trips, colours = [], [], [], []
-    for index, route in enumerate(routes):
+    """`routes` are by number."""
+    links, link_colours, trips, colours, stops = [], [], [], [], []
+    for number, route in routes.items():
         for link in _links(instance, route):
             links.append(points[link])
-            link_colours.append(colour(index))
+            link_colours.append(colour(number - 1))
         for trip in trips_of(instance, route.stops):
             trips.append(points[trip])
-            colours.append(colour(index))
+            colours.append(colour(number - 1))
+            stops += trip
     # The legs to and from depots and facilities would hide everything else, so they are faint.
     faint = (
         {"linewidths": 1.0, "alpha": 0.6, "linestyles": "--"}
@@ -84,6 +100,10 @@ def _draw_lines(
     axes.add_collection(LineCollection(trips, colors=colours, linewidths=1.8 if few else 1.1))
     stop_colours = np.repeat(colours, [len(trip) for trip in trips])
     axes.scatter(*np.vstack(trips).T, c=stop_colours, s=26 if few else 7, zorder=3)
+    if occasional := [stop for stop in stops if instance.presence(stop) < 1]:
+        axes.scatter(*points[occasional].T, c="white", s=13 if few else 3.5, linewidths=0, zorder=3)
+        words = f"May be absent ({len(occasional):,})"
+        axes.plot([], "o", color=MUTED, markerfacecolor="white", markersize=5, label=words)
 
 
 def _links(instance: Instance, route: Itinerary) -> list[list[int]]:
@@ -98,14 +118,16 @@ def _links(instance: Instance, route: Itinerary) -> list[list[int]]:
 def _draw_places(
     axes: Any, instance: Instance, routes: list[Itinerary], points: Floats, few: bool
 ) -> None:
-    """Depots, facilities, dropped customers and the ends of open routes."""
+    """Depots, facilities, dropped customers, call-ins and the ends of open routes."""
     dropped = dropped_nodes(instance, [route.stops for route in routes])
+    called = sorted(instance.call_in_nodes)
     ends = [route.stops[-1] for route in routes if route.vehicle.end is None]
     for name, nodes, marker, size, style in (
         ("Depot", instance.depots, "s", 9, {}),
         ("Facility", instance.facilities, "^", 11, {"markerfacecolor": FACILITY_FILL}),
         ("End of an open route", ends, "o", 15 if few else 9, {"markerfacecolor": "none"}),
         (f"Dropped ({len(dropped):,})", dropped, "x", 6 if few else 4, {}),
+        (f"Call-in ({len(called):,})", called, "D", 6 if few else 3, {"mfc": CALL_IN_FILL}),
     ):
         if nodes:
             where = points[list(nodes)].T

@@ -10,11 +10,13 @@ from spvrp.errors import InputError
 from spvrp.formats.files import atomic_path, check_writable
 from spvrp.formats.writing import FILE_WRITERS
 
+_PLAN_WRITERS = {
+    **dict.fromkeys([".png", ".svg"], "spvrp.reports.maps:write_map"),
+    ".html": "spvrp.reports.page:write_report",
+}
 _REPORT_WRITERS = {
-    "Result": {
-        **dict.fromkeys([".png", ".svg"], "spvrp.reports.maps:write_map"),
-        ".html": "spvrp.reports.page:write_report",
-    },
+    "Result": _PLAN_WRITERS,
+    "Today": _PLAN_WRITERS,
     "Comparison": dict.fromkeys([".png", ".svg"], "spvrp.reports.charts:write_profiles"),
 }
 _WRITERS = {kind: files | _REPORT_WRITERS.get(kind, {}) for kind, files in FILE_WRITERS.items()}
@@ -31,7 +33,8 @@ def check_output(kind: str, path: str | PathLike[str], instance: Instance | None
 
 
 def save(content: Any, path: str | PathLike[str]) -> None:
-    kind, path = type(content).__name__, Path(path)
+    kind = "Instance" if isinstance(content, Instance) else type(content).__name__
+    path = Path(path)
     check_output(kind, path, getattr(content, "instance", None))
     with atomic_path(path) as temporary:
         resolve_name(_WRITERS[kind][path.suffix.lower()])(content, temporary)

@@ -65,7 +65,7 @@ class Timelines:
         # A shift far longer than the work would squeeze that into a corner.
         near = [t for t in shifts if t is not None and first - span / 2 <= t <= last + span / 2]
         self.limits = min([first, *near]) - span / 40, max([last, *near]) + span / 40
-        self.reached_width = _REACHED * leaves_stops(result)
+        self.reached_width = _REACHED * (leaves_stops(result) or result.instance.skips_stops)
 
     def shown(self) -> list[int]:
         """The routes' indices. Of a very large plan, those that are most often late."""
@@ -124,7 +124,8 @@ class Timelines:
             write(_LEFT + (time - left) / per_width, -1.1, words, "center", color=MUTED)
         write(time_end, -1.1, "Time", "right", color=MUTED)
         if self.reached_width:
-            write(0.935, -1.1, "Reached", "right", color=MUTED)
+            title = "Reached" if leaves_stops(self.result) else "Visited"
+            write(0.935, -1.1, title, "right", color=MUTED)
         write(0.995, -1.1, "Late", "right", color=MUTED)
         for y, row in enumerate(rows):
             write(0.005, y, label(row.words, 30), "left")

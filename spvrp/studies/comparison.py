@@ -10,7 +10,14 @@ import pandas as pd
 from columns.routes import Routes
 from scenarios.arrays import Floats
 from scenarios.statistics import estimate_mean
-from spvrp.data.answers.comparison import EXTENDED, LATENESS_COLUMNS, MEAN_VALUE, PLANS, TRADITIONAL
+from spvrp.data.answers.comparison import (
+    EXTENDED,
+    LATENESS_COLUMNS,
+    MEAN_VALUE,
+    PLANS,
+    PRICE_COLUMNS,
+    TRADITIONAL,
+)
 from spvrp.data.instance import Instance
 from spvrp.data.rules import drivers_policy
 from spvrp.errors import NoPlanError
@@ -20,6 +27,7 @@ from spvrp.evaluation.timetables import Departures
 from spvrp.methods.planning import Request, mean_value_departures, mean_value_plan
 from spvrp.runtime.budget import Budget
 from spvrp.runtime.executor import Executor
+from spvrp.studies.fixed_routes import Pair
 
 EFFORT = {EXTENDED: 2, TRADITIONAL: 1, MEAN_VALUE: 1}  # in the order of starting
 
@@ -31,6 +39,11 @@ class Entrant(NamedTuple):
 
 def plans_for(instance: Instance) -> list[str]:
     return [kind for kind in PLANS if kind != EXTENDED or not instance.beyond_dispatcher]
+
+
+def made_for(instance: Instance) -> str:
+    """The plan for the recourse in force."""
+    return EXTENDED if instance.rules.recourse == "extended" else TRADITIONAL
 
 
 def make_plan(
@@ -98,6 +111,19 @@ def cost_tables(case: str, costs: dict[str, Floats]) -> tuple[pd.DataFrame, pd.D
     )
 
 
+def price_of_fixed_routes(pairs: dict[str, list[Pair]], cases: dict[str, Instance]) -> pd.DataFrame:
+    """An interval takes two days, so an instance with fewer has no row."""
+    rows = []
+    for case, own in pairs.items():
+        if len(own) > 1:
+            fixed, afresh, kept = np.array(own, float).T
+            price, interval = estimate_mean(fixed - afresh)
+            percent = 100 * price / (afresh.mean() or np.inf)
+            figures = fixed.mean(), afresh.mean(), price, *interval, percent
+            rows.append((case, made_for(cases[case]), *figures, len(own), int(kept.sum())))
+    return pd.DataFrame(rows, columns=["instance", "plan", *PRICE_COLUMNS])
+
+
 def value_of_stochastic_solution(
     differences: pd.DataFrame, cases: dict[str, Instance]
 ) -> pd.DataFrame:
@@ -112,9 +138,7 @@ def value_of_stochastic_solution(
             -row.percent,
         )
         for row in differences.itertuples()
-        if row.baseline == MEAN_VALUE
-        and row.plan
-        == (EXTENDED if cases[row.instance].rules.recourse == "extended" else TRADITIONAL)
+        if row.baseline == MEAN_VALUE and row.plan == made_for(cases[row.instance])
     ]
     return pd.DataFrame(
         rows, columns=["instance", "plan", "saving", "ci_low", "ci_high", "percent"]

@@ -1,7 +1,7 @@
 """What `compare` returns."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from spvrp.data.answers.base import FORMAT, SINCE_FORMAT_2, TEXTBOOK_FORMAT, WITH_CLOCK, Answer
 from spvrp.data.ids import Id
@@ -11,6 +11,10 @@ if TYPE_CHECKING:
 
 MEAN_VALUE, TRADITIONAL, EXTENDED = PLANS = ("mean-value", "SP-TR", "SP-ER")
 LATENESS_COLUMNS = ("worst_late_probability", "late_stops_per_day", "overtime_per_day")
+PRICE_COLUMNS = (
+    *("fixed_mean", "afresh_mean", "price", "price_low", "price_high", "price_percent"),
+    *("afresh_days", "days_kept"),
+)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -30,7 +34,10 @@ class Comparison(Answer):
     recourse: dict[str, str] = field(default_factory=dict, metadata=SINCE_FORMAT_2)  # by instance
     # By instance and plan, for the instances with a clock. `costs` then has `LATENESS_COLUMNS`.
     departures: dict[str, dict[str, list[float]]] = field(default_factory=dict, metadata=WITH_CLOCK)
+    # None unless an instance has absences or call-ins.
+    price_of_fixed_routes: "DataFrame | None" = None
     _textbook: bool = True  # all instances are
+    _afresh_days: dict[str, int] = field(default_factory=dict)  # by instance, as asked for
 
     @property
     def _format(self) -> int:
@@ -40,10 +47,16 @@ class Comparison(Answer):
     def _has_clock(self) -> bool:
         return bool(self.departures)
 
+    def to_dict(self) -> dict[str, Any]:
+        return {key: value for key, value in super().to_dict().items() if value is not None}
+
     def to_frame(self) -> "DataFrame":
-        """Each plan's cost, with its paired difference from the mean-value plan."""
+        """Each plan's cost, its paired difference from the mean-value plan, and any price."""
         against = self.differences[self.differences["baseline"] == MEAN_VALUE]
-        return self.costs.merge(against, how="left", on=["instance", "plan"])
+        frame = self.costs.merge(against, how="left", on=["instance", "plan"])
+        if self.price_of_fixed_routes is None:
+            return frame
+        return frame.merge(self.price_of_fixed_routes, how="left", on=["instance", "plan"])
 
     def profiles(self) -> "DataFrame":
         """Instance x plan: the cost over that instance's best, for performance profiles."""

@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from spvrp.data.answers.result import Result
+from spvrp.data.answers.today import Today
 from spvrp.data.findings import doubt, note
 from spvrp.data.fleet import OPEN
 from spvrp.data.plan import Plan
 from spvrp.errors import InputError, listing, located
-from spvrp.formats.stop_rows import COLUMNS, DROPPED, route_rows, stop_rows
+from spvrp.formats.stop_rows import CALL_IN, COLUMNS, DROPPED, route_rows, stop_rows
 from spvrp.formats.stop_times import Dial
 from spvrp.formats.tables.departures import DEPARTURES, read_departures
 from spvrp.formats.tables.export import Cells, write_tables
@@ -35,11 +36,13 @@ _VEHICLE = Meaning(("vehicletype trucktype", "vehicle", "truck"))
 def write_plan(result: Result, path: Path) -> None:
     dial = Dial.of(result)
     stops = [dial.cells(row) for row in stop_rows(result)]
-    used = set[str]().union(["stop"], *stops)
+    used = set[str]().union(["route", "stop", "id"], *stops)
     tables = {"Stops": _cells([column for column in COLUMNS if column in used], stops)}
     if totals := [dial.cells(row) for row in _route_totals(result)]:
         header = dict.fromkeys(column for row in sorted(totals, key=len)[::-1] for column in row)
         tables["Routes"] = _cells([name for name in header if name != "exact_departure"], totals)
+    if isinstance(result, Today) and (remarks := result.warnings + result.notes):
+        tables["Notes"] = [["note"], *([remark] for remark in remarks)]
     write_tables(tables, path)
 
 
@@ -56,7 +59,10 @@ def _route_totals(result: Result) -> list[dict[str, Any]]:
             end = OPEN if details["end"] is None else details["end"]
             row |= {"end": end, "trips": len(details["trips"])}
         rows.append(row)
-    return rows
+    for idle in result.idle_routes if isinstance(result, Today) else ():
+        cost = {"expected_cost": idle.fixed_cost}
+        rows.append({"route": idle.route, "stops": 0, "vehicle": idle.vehicle, **cost})
+    return sorted(rows, key=lambda row: row["route"])
 
 
 def parse_plan(sheets: Sequence[Sheet], source: str) -> Plan:
@@ -80,6 +86,7 @@ def parse_plan(sheets: Sequence[Sheet], source: str) -> Plan:
         label = re.sub(r"[.,]0+$", "", " ".join(table.text(row, "route").casefold().split()))
         routes.setdefault(label, []).append(row)
     dropped = routes.pop(DROPPED, [])
+    routes.pop(CALL_IN, None)  # the instance says who they are
     labels = sorted(routes, key=lambda label: int(label) if label.isdecimal() else math.inf)
     if labels != [str(number) for number in range(1, len(labels) + 1)]:
         names = (

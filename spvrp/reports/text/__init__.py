@@ -8,6 +8,7 @@ from spvrp.runtime.terminal import printable
 _SUMMARIES = {
     "Check": "spvrp.reports.text.check:describe_check",
     "Result": "spvrp.reports.text.plans:describe_result",
+    "Today": "spvrp.reports.text.today:describe_today",
     "Simulation": "spvrp.reports.text.days:describe_simulation",
     "Recovery": "spvrp.reports.text.days:describe_recovery",
     "Bounds": "spvrp.reports.text.studies:describe_bounds",

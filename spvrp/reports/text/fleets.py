@@ -42,7 +42,7 @@ def vehicle_columns(answer: AnswerWithPlan) -> Columns:
 
 
 def plan_tables(answer: AnswerWithPlan, columns: Columns) -> list[str]:
-    """The fleet, the routes with these columns and their stops, and the dropped customers."""
+    """The fleet, the routes with these columns and their stops, and who is on none of them."""
     instance, routes = answer.instance, [route.stops for route in itineraries_of(answer)]
     lines = []
     if fleet := fleet_columns(answer):
@@ -56,7 +56,20 @@ def plan_tables(answer: AnswerWithPlan, columns: Columns) -> list[str]:
         costs = (f"{instance.node_ids[n]} ({instance.drop_cost(n):,.10g})" for n in dropped)
         count = counted(len(dropped), "customer")
         lines += ["", f"Dropped {count} (with the cost of each): {', '.join(costs)}"]
+    if instance.call_in_nodes:
+        lines += ["", _call_ins(instance)]
     return lines
+
+
+def _call_ins(instance: Instance) -> str:
+    nodes = sorted(instance.call_in_nodes)
+    head = f"{counted(len(nodes), 'call-in')} for the dispatcher"
+    if all(instance.presence(node) == 1 for node in nodes):
+        return f"{head}: {', '.join(str(instance.node_ids[node]) for node in nodes)}"
+    chances = (
+        f"{instance.node_ids[node]} ({100 * instance.presence(node):.3g}%)" for node in nodes
+    )
+    return f"{head} (with the chance of each on a day): {', '.join(chances)}"
 
 
 def _stop(instance: Instance, node: int) -> str:

@@ -26,7 +26,8 @@ def path(stops: Iterable[object]) -> str:
 def heading(instance: Instance, routes: int) -> str:
     sizes = [vehicle.capacity for vehicle in instance.vehicle_types if vehicle.count != 0]
     capacity = " to ".join(f"{size:,.10g}" for size in sorted({min(sizes), max(sizes)}))
-    joint = "," if "drop costs" in instance.features else " on"  # some may be on no route
+    all_on_routes = not ("drop costs" in instance.features or instance.call_ins)
+    joint = " on" if all_on_routes else ","
     return (
         f"{instance.name or 'Plan'}: {counted(len(instance.ids), 'customer')}{joint} "
         f"{counted(routes, 'route')}, capacity {capacity}, {instance.rules.recourse} recourse"

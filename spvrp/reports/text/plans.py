@@ -4,7 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from spvrp.data.answers.result import Result, RouteDetails
+from spvrp.data.answers.today import route_numbers
 from spvrp.data.instance import Instance
+from spvrp.data.itineraries import Itinerary, itineraries_of
 from spvrp.errors import counted
 from spvrp.reports.text.fleets import plan_tables, vehicle_columns
 from spvrp.reports.text.formatting import Columns, heading, interval, number_format
@@ -32,7 +34,7 @@ def cost_in_parts(result: Result) -> str:
         parts += f" + time {result.time_cost:{money}}"
     if result.late_cost:
         parts += f" + lateness {result.late_cost:{money}}"
-    if result.dropped:
+    if result.dropped or result.drop_cost:
         parts += f" + dropped {result.drop_cost:{money}}"
     return f"Expected cost {result.expected_cost:{money}} = {parts}"
 
@@ -41,16 +43,20 @@ def route_columns(result: Result, with_parts: bool = False) -> Columns:
     """A page has room for the parts of each route's cost that come with a clock."""
     money, routes = number_format(result.expected_cost), result.route_details
     columns = {
-        "route": [str(number) for number in range(1, len(routes) + 1)],
+        "route": list(map(str, route_numbers(result))),
         **vehicle_columns(result),
         "stops": [str(len(route)) for route in result.routes],
+        "present": [f"{_present(result.instance, route):,.1f}" for route in itineraries_of(result)],
         "length": [f"{route.length:{money}}" for route in routes],
+        "travel": [f"{route.expected_travel:{money}}" for route in routes],
         "duration": [f"{route.expected_duration:,.1f}" for route in routes],
         **time_columns(result),
         "load": [_loads(route) for route in routes],
         "fails": [f"{route.failure_probability:.1%}" for route in routes],
         "recourse": [f"{route.recourse_cost:z{money}}" for route in routes],
     }
+    if not result.instance.skips_stops:
+        del columns["present"], columns["travel"]
     if "ends" in columns or all(r.expected_duration == r.expected_length for r in routes):
         del columns["duration"]
     if "ends" in columns and not any(r.failure_probability or r.recourse_cost for r in routes):
@@ -65,6 +71,10 @@ def route_columns(result: Result, with_parts: bool = False) -> Columns:
     return columns
 
 
+def _present(instance: Instance, route: Itinerary) -> float:
+    return sum(instance.presence(stop) for stop in route.stops if instance.is_customer(stop))
+
+
 def _loads(route: RouteDetails) -> str:
     """Trip by trip, as each must fit the vehicle."""
     loads = [trip.expected_load for trip in route.trips] or [route.expected_load]
@@ -73,6 +83,25 @@ def _loads(route: RouteDetails) -> str:
 
 def remarks(result: Result) -> list[str]:
     """How far the stated cost can be trusted, and how good the plan is."""
+    instance, lines = result.instance, trust_remarks(result)
+    if instance.skips_stops:
+        present = sum(map(instance.presence, instance.planned))
+        kind = "regular customer" if instance.call_ins else "customer"
+        lines.append(
+            f"On an average day {present:,.1f} of {counted(len(instance.planned), kind)} need a "
+            "visit. Length is with all stops; travel and load are means with the absent skipped."
+        )
+    lines += [f"Not allowed: {violation}." for violation in result.violations]
+    if result.method != "evaluate":
+        solver = f" and {result.backend}" if result.backend else ""
+        stopped = ", interrupted" if result.interrupted else ""
+        lines.append(_verdict(result, number_format(result.expected_cost)))
+        lines += [_model(result.statistics)] if "model" in result.statistics else []
+        lines.append(f"Found by {result.method}{solver} in {result.seconds:.1f} s{stopped}.")
+    return lines
+
+
+def trust_remarks(result: Result) -> list[str]:
     money, lines = number_format(result.expected_cost), []
     if result.ci95 and result.ci95[0] == result.ci95[1] and result.instance.has_clock:
         lines.append(f"The times were estimated on {result.scenarios:,} fresh days.")
@@ -92,13 +121,6 @@ def remarks(result: Result) -> list[str]:
         lines.append(
             f"A rescue on a missing road to or from {site} counts as {instance.no_road:g}."
         )
-    lines += [f"Not allowed: {violation}." for violation in result.violations]
-    if result.method != "evaluate":
-        solver = f" and {result.backend}" if result.backend else ""
-        stopped = ", interrupted" if result.interrupted else ""
-        lines.append(_verdict(result, money))
-        lines += [_model(result.statistics)] if "model" in result.statistics else []
-        lines.append(f"Found by {result.method}{solver} in {result.seconds:.1f} s{stopped}.")
     return lines
 
 

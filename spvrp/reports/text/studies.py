@@ -78,6 +78,31 @@ def describe_comparison(comparison: Comparison) -> Iterator[str]:
     changes = comparison.differences.groupby(["plan", "baseline"], sort=False)["percent"].mean()
     for (plan, baseline), percent in changes.items():
         yield f"{plan} against {baseline}: {percent:+.2f}% on average"
+    if comparison.price_of_fixed_routes is not None:
+        yield from _prices(comparison, comparison.price_of_fixed_routes)
+
+
+def _prices(comparison: Comparison, prices: Any) -> Iterator[str]:
+    yield ""
+    yield "The price of keeping fixed routes, against planning each day with its customers known:"
+    rows = []
+    for row in prices.itertuples():
+        money = number_format(row.fixed_mean)
+        means = [f"{mean:{money}}" for mean in (row.fixed_mean, row.afresh_mean)]
+        price = f"{row.price:+{money}} +/- {row.price_high - row.price:{money}}"
+        days, percent = f"{row.afresh_days:,}", f"{row.price_percent:+.2f}%"
+        rows.append([row.instance, row.plan, days, *means, price, percent])
+    if rows:
+        header = ["instance", "plan", "days", "fixed", "afresh", "price", ""]
+        yield from table(header, rows, free=False)
+    done = dict(zip(prices["instance"], prices["afresh_days"], strict=True))
+    for case, asked in comparison._afresh_days.items():
+        if (days := done.get(case, 0)) < asked:
+            some = f"only {days:,}" if days else "too few"
+            why = (
+                "before the interrupt" if comparison.interrupted else "in time; raise --time-limit"
+            )
+            yield f"For {case}, {some} of {asked:,} days were planned afresh {why}."
 
 
 def _lateness(comparison: Comparison) -> Iterator[str]:

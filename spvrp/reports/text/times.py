@@ -25,7 +25,7 @@ def time_columns(result: Result) -> Columns:
     risks = [worst_late_risk(route) for route in routes]
     if any(risks) or (has_deadlines(instance) and not instance.is_certain):
         columns["late"] = [chance(instance, risk) for risk in risks]
-    if leaves_stops(result):
+    if leaves_stops(result) and not instance.skips_stops:  # a last stop may be absent
         lasts = (route.stops[-1] for route in routes)
         columns["all reached"] = [chance(instance, stop.visit_probability) for stop in lasts]
     return columns
@@ -96,7 +96,9 @@ def worst_late_risk(route: RouteDetails) -> float:
 
 def leaves_stops(result: Result) -> bool:
     """On some days a vehicle does not get to a stop, and the dispatcher takes over."""
-    return any(stop.visit_probability < 1 for route in result.route_details for stop in route.stops)
+    stops = (stop for route in result.route_details for stop in route.stops)
+    is_dispatched = result.instance.rules.recourse == "extended"
+    return is_dispatched and any(stop.visit_probability < 1 for stop in stops)
 
 
 def has_deadlines(instance: Instance) -> bool:
