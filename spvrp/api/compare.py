@@ -13,7 +13,7 @@ from spvrp.checks import check_count
 from spvrp.data.answers.comparison import LATENESS_COLUMNS, PLANS, Comparison
 from spvrp.data.instance import Instance
 from spvrp.data.itineraries import NamedPlan, departures_of, named, nodes_of
-from spvrp.data.plan import PlanLike, as_plan
+from spvrp.data.plan import PlanLike, as_plan, check_call_ins
 from spvrp.errors import InputError, NoPlanError
 from spvrp.evaluation.approximations import warn_of_negative_draws
 from spvrp.evaluation.monte_carlo import Sample
@@ -159,6 +159,7 @@ def _cases(instances: Sequence[Instance], options: dict[str, Any]) -> dict[str, 
         case = instance.with_options(**options)
         if not (chosen or "recourse" in options or case.beyond_dispatcher):
             case = case.with_options(recourse="extended")
+        check_call_ins(case)
         cases[f"{name} ({number})" if name in cases else name] = case
     return cases
 

@@ -9,7 +9,8 @@ from columns.operation import without_clock
 from columns.routes import Routes
 from columns.search.anneal import Annealer
 from columns.search.dispatched import DispatchAnnealer
-from scenarios.sampling import latin_hypercube
+from scenarios.dispatch.lateness import LateRisk
+from scenarios.sampling import latin_hypercube, sample_scenarios
 from spvrp.data.instance import Instance
 from spvrp.evaluation.dispatched_days import draw_days
 from spvrp.evaluation.dispatcher import dispatcher_of
@@ -18,7 +19,7 @@ from spvrp.methods.heuristic import extended
 from spvrp.methods.heuristic.schedule import COOL, HOT
 from spvrp.runtime.budget import Budget
 
-DISPATCHED_SCENARIOS = 60
+DISPATCHED_SCENARIOS, RISK_SCENARIOS = 60, 1_000
 
 
 def plans_afresh(
@@ -38,12 +39,18 @@ def plans_afresh(
         return []
     if not is_dispatched:
         return [best.routes]
-    limited = any(vehicle.max_duration for vehicle in day.vehicle_types)
-    dispatched = DispatchAnnealer(
-        problem if limited else without_clock(problem), dispatcher_of(day), fleet, seeds[1]
-    )
+    if not any(vehicle.max_duration for vehicle in day.vehicle_types):
+        problem = without_clock(problem)  # the dispatcher has its own
     rng = np.random.default_rng(seeds[2])
+    dispatched = DispatchAnnealer(problem, dispatcher_of(day), fleet, seeds[1], _risk(day, rng))
     dispatched.restart(best.routes, draw_days(day, latin_hypercube, DISPATCHED_SCENARIOS, rng))
     for count, progress in budget.share(0.5 if budget.repeatable else 1).batches():
         dispatched.run(count, extended.HOT * (extended.COLD / extended.HOT) ** progress)
     return [best.routes, dispatched.best()]
+
+
+def _risk(day: Instance, rng: np.random.Generator) -> LateRisk:
+    limit = day.rules.max_late_risk
+    if limit is None or all(vehicle.shift_end is None for vehicle in day.vehicle_types):
+        return LateRisk()
+    return LateRisk(draw_days(day, sample_scenarios, RISK_SCENARIOS, rng), float(limit), 0.0)

@@ -34,6 +34,8 @@ def cost_in_parts(result: Result) -> str:
         parts += f" + time {result.time_cost:{money}}"
     if result.late_cost:
         parts += f" + lateness {result.late_cost:{money}}"
+    if result.call_in_cost:
+        parts += f" + call-ins {result.call_in_cost:{money}}"
     if result.dropped or result.drop_cost:
         parts += f" + dropped {result.drop_cost:{money}}"
     return f"Expected cost {result.expected_cost:{money}} = {parts}"
