@@ -43,7 +43,7 @@ def compare(
     *,
     plans: Mapping[str, PlanLike] | None = None,
     scenarios: int = 10_000,
-    afresh_days: int = 200,
+    afresh_days: int = 100,
     backend: str = "auto",
     time_limit: float | None = None,
     iterations: int | None = None,

@@ -115,7 +115,7 @@ def _compare(parser: Parser) -> None:
     add("instances", metavar="INSTANCE", nargs="+", help=_INSTANCE)
     add("--plan", action="append", dest="plans", metavar="PLAN", help="one more plan; may repeat")
     add("--scenarios", type=int, metavar="N", help="days on which plans are costed (10,000)")
-    afresh = "with absences: days to plan afresh, for the price of fixed routes (200)"
+    afresh = "with absences: days to plan afresh, for the price of fixed routes (100)"
     add("--afresh-days", type=int, metavar="N", help=afresh)
     add_output(parser, ".json, .csv or .xlsx, or performance profiles as .png or .svg")
     add_problem(parser)

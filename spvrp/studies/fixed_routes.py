@@ -33,8 +33,9 @@ from spvrp.runtime.seeds import generator_for, seed_for
 
 ITERATION_SHARE = 0.1  # of the run's, for each day
 SECONDS_PER_CUSTOMER = 0.003  # at least; a shorter search would make fixed routes look cheap
-SEARCH_SHARE = 0.8  # of a day's time
-CHOOSING_SCENARIOS = 400
+SEARCH_SHARE = 0.6  # of a day's time; the rest chooses and replays
+CHOOSING_SCENARIOS, FEWEST_SCENARIOS = 400, 16
+DISPATCHING_WORK = 200_000  # scenarios x customers squared
 
 
 class FixedRoutes(NamedTuple):
@@ -50,6 +51,24 @@ class Pair(NamedTuple):
     fixed: float
     afresh: float
     is_kept: bool  # no better plan was found than the fixed one
+
+
+class _Candidate(NamedTuple):
+    day: Instance
+    routes: Routes
+    departures: Departures
+
+    @classmethod
+    def leaving_at_best(cls, day: Instance, routes: Routes) -> "_Candidate":
+        return cls(day, routes, departures_for(day, routes) if day.has_clock else None)
+
+    def costs(self, scenarios: Floats, seed: int) -> Floats:
+        """The `seed` draws their times."""
+        with open_executor(1) as executor:
+            batches = replay_plans(
+                self.day, [self.routes], scenarios, executor, Budget(), [self.departures], seed=seed
+            )
+            return np.hstack([outcomes.by_scenario["cost"] for (outcomes,) in batches])
 
 
 def paired_days(fixed: FixedRoutes, days: int, executor: Executor, budget: Budget) -> list[Pair]:
@@ -69,58 +88,44 @@ def paired_days(fixed: FixedRoutes, days: int, executor: Executor, budget: Budge
 
 def _pair(fixed: FixedRoutes, task: tuple[int, float], budget: Budget) -> Pair | None:
     (instance, routes, departures, seed), (number, seconds) = fixed, task
-    if budget.over or (not budget.repeatable and budget.seconds_left < seconds / 2):
+    if budget.over or (not budget.repeatable and budget.seconds_left < seconds):
         return None
     budget = budget.within(seconds).share(ITERATION_SHARE if budget.repeatable else SEARCH_SHARE)
-    (demands,) = sample_scenarios(instance.daily_demands, 1, generator_for(seed, "afresh", number))
-    # Whom to serve is not the day's decision, so both plans drop the same customers.
-    dropped = dropped_nodes(instance, routes.to_lists())
-    present = sorted({*np.flatnonzero(demands != ABSENT).tolist()} - {0, *dropped})
-    day = replace(day_of(instance, dict.fromkeys(present)), drop_costs=None)
-    day = replace(day, rules=replace(day.rules, drop_cost=None))
-    planned = itineraries(instance, routes.to_lists())
-    driven = driven_on(day, planned)
+    rng, planned = generator_for(seed, "afresh", number), itineraries(instance, routes.to_lists())
+    (demands,) = sample_scenarios(instance.daily_demands, 1, rng)
+    day = _day_to_plan(instance, routes, demands)
+    driven, dropping = driven_on(day, planned), cost_of_dropped(instance, routes.to_lists())
     idle = sum(route.vehicle.fixed_cost for n, route in enumerate(planned) if n not in driven)
-    standing = cost_of_dropped(instance, routes.to_lists())
-    if not present:
-        return Pair(idle + standing, standing, is_kept=True)
+    if not day.ids:
+        return Pair(idle + dropping, dropping, is_kept=True)
 
-    kept = _Candidate(
-        day, _routes(day, driven.values()), departures and [departures[n] for n in driven]
-    )
+    leaving = None if departures is None else [departures[index] for index in driven]
+    kept = _Candidate(day, _routes(day, driven.values()), leaving)
     free = _as_tolerant(replace(day, call_ins=()), kept)
-    found = plans_afresh(
-        free, _routes(free, driven.values()), seed_for(seed, "afresh search", number), budget
-    )
-    candidates = [kept, *(_Candidate.leaving_at_best(free, plan) for plan in found)]
-    # The choice is made before the day's demands are known.
-    others = sample_scenarios(
-        day.demands, CHOOSING_SCENARIOS, generator_for(seed, "choice", number)
-    )
-    clock_seeds = seed_for(seed, "afresh times", number).generate_state(2).tolist()
-    means = [each.costs(others, clock_seeds[0]).mean() for each in candidates]
-    best = candidates[int(np.argmin(means))] if min(means) < means[0] * (1 - 1e-9) else kept
-    real = demands[None, [0, *present]]
-    own, fresh = (float(each.costs(real, clock_seeds[1])[0]) for each in (kept, best))
-    return Pair(own + idle + standing, fresh + standing, best is kept)
+    start, search_seed = _routes(free, driven.values()), seed_for(seed, "afresh search", number)
+    found = plans_afresh(free, start, search_seed, budget)
+    best = _cheapest([kept, *(_Candidate.leaving_at_best(free, plan) for plan in found)], rng)
+    real, times = demands[None, day.nodes[: len(day.ids) + 1]], int(rng.integers(2**32))
+    own, fresh = (float(each.costs(real, times)[0]) for each in (kept, best))
+    return Pair(own + idle + dropping, fresh + dropping, best is kept)
 
 
-class _Candidate(NamedTuple):
-    day: Instance
-    routes: Routes
-    departures: Departures
+def _day_to_plan(instance: Instance, routes: Routes, demands: Floats) -> Day:
+    """Whom to serve is not the day's decision, so both plans drop the same customers."""
+    present = set(np.flatnonzero(demands != ABSENT).tolist())
+    present -= {0, *dropped_nodes(instance, routes.to_lists())}
+    day = day_of(instance, dict.fromkeys(present))
+    return replace(day, drop_costs=None, rules=replace(day.rules, drop_cost=None))
 
-    @classmethod
-    def leaving_at_best(cls, day: Instance, routes: Routes) -> "_Candidate":
-        return cls(day, routes, departures_for(day, routes) if day.has_clock else None)
 
-    def costs(self, scenarios: Floats, seed: int) -> Floats:
-        """The `seed` draws their times."""
-        with open_executor(1) as executor:
-            batches = replay_plans(
-                self.day, [self.routes], scenarios, executor, Budget(), [self.departures], seed=seed
-            )
-            return np.hstack([outcomes.by_scenario["cost"] for (outcomes,) in batches])
+def _cheapest(candidates: list[_Candidate], rng: np.random.Generator) -> _Candidate:
+    """On other draws than the day's own, which nobody knows yet. The first of equals."""
+    day, count = candidates[0].day, CHOOSING_SCENARIOS
+    if day.rules.recourse == "extended":
+        count = min(count, max(FEWEST_SCENARIOS, DISPATCHING_WORK // len(day.ids) ** 2))
+    scenarios, times = sample_scenarios(day.demands, count, rng), int(rng.integers(2**32))
+    means = np.array([each.costs(scenarios, times).mean() for each in candidates])
+    return candidates[int(np.argmax(means <= means.min() * (1 + 1e-9)))]
 
 
 def _routes(day: Instance, driven: Iterable[Itinerary]) -> Routes:

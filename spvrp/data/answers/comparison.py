@@ -56,7 +56,8 @@ class Comparison(Answer):
         frame = self.costs.merge(against, how="left", on=["instance", "plan"])
         if self.price_of_fixed_routes is None:
             return frame
-        return frame.merge(self.price_of_fixed_routes, how="left", on=["instance", "plan"])
+        prices = self.price_of_fixed_routes.astype({"afresh_days": object, "days_kept": object})
+        return frame.merge(prices, how="left", on=["instance", "plan"])  # the counts stay whole
 
     def profiles(self) -> "DataFrame":
         """Instance x plan: the cost over that instance's best, for performance profiles."""
