@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from matplotlib.lines import Line2D
@@ -97,6 +98,10 @@ class Timelines:
         for node, stop in zip(route.stops, details.stops, strict=True):
             name, (opens, closes) = place(instance, node).get("name"), instance.window(node)
             words = f"{stop.id} {name}" if name and name != str(stop.id) else str(stop.id)
+            if instance.skips_stops and stop.visit_probability:  # a row shows the days of visits
+                stop = replace(stop, expected_wait=stop.expected_wait / stop.visit_probability)
+            if instance.is_customer(node) and instance.rules.recourse != "extended":
+                stop = replace(stop, visit_probability=instance.presence(node))  # not its estimate
             task = "" if instance.is_customer(node) else "Reload at "
             rows.append(Row(task + words, stop, opens, closes, closes is not None, True))
         end = "End" if details.end is None else f"End at {details.end}"

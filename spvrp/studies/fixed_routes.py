@@ -33,7 +33,7 @@ from spvrp.runtime.seeds import generator_for, seed_for
 
 ITERATION_SHARE = 0.1  # of the run's, for each day
 SECONDS_PER_CUSTOMER = 0.003  # at least; a shorter search would make fixed routes look cheap
-SEARCH_SHARE = 0.6  # of a day's time; the rest chooses and replays
+SEARCH_SHARE = 0.5  # of a day's time; the rest sets up, chooses and replays
 CHOOSING_SCENARIOS, FEWEST_SCENARIOS = 400, 16
 DISPATCHING_WORK = 200_000  # scenarios x customers squared
 
@@ -57,10 +57,6 @@ class _Candidate(NamedTuple):
     day: Instance
     routes: Routes
     departures: Departures
-
-    @classmethod
-    def leaving_at_best(cls, day: Instance, routes: Routes) -> "_Candidate":
-        return cls(day, routes, departures_for(day, routes) if day.has_clock else None)
 
     def costs(self, scenarios: Floats, seed: int) -> Floats:
         """The `seed` draws their times."""
@@ -90,7 +86,7 @@ def _pair(fixed: FixedRoutes, task: tuple[int, float], budget: Budget) -> Pair |
     (instance, routes, departures, seed), (number, seconds) = fixed, task
     if budget.over or (not budget.repeatable and budget.seconds_left < seconds):
         return None
-    budget = budget.within(seconds).share(ITERATION_SHARE if budget.repeatable else SEARCH_SHARE)
+    budget = budget.share(ITERATION_SHARE) if budget.repeatable else budget
     rng, planned = generator_for(seed, "afresh", number), itineraries(instance, routes.to_lists())
     (demands,) = sample_scenarios(instance.daily_demands, 1, rng)
     day = _day_to_plan(instance, routes, demands)
@@ -103,8 +99,11 @@ def _pair(fixed: FixedRoutes, task: tuple[int, float], budget: Budget) -> Pair |
     kept = _Candidate(day, _routes(day, driven.values()), leaving)
     free = _as_tolerant(replace(day, call_ins=()), kept)
     start, search_seed = _routes(free, driven.values()), seed_for(seed, "afresh search", number)
-    found = plans_afresh(free, start, search_seed, budget)
-    best = _cheapest([kept, *(_Candidate.leaving_at_best(free, plan) for plan in found)], rng)
+    problem, candidates = problem_of(free), [kept]
+    for plan in plans_afresh(free, problem, start, search_seed, budget, SEARCH_SHARE * seconds):
+        best_times = departures_for(free, plan, problem=problem) if free.has_clock else None
+        candidates.append(_Candidate(free, plan, best_times))
+    best = _cheapest(candidates, rng)
     real, times = demands[None, day.nodes[: len(day.ids) + 1]], int(rng.integers(2**32))
     own, fresh = (float(each.costs(real, times)[0]) for each in (kept, best))
     return Pair(own + idle + dropping, fresh + dropping, best is kept)

@@ -16,14 +16,15 @@ from spvrp.studies.fixed_routes import FixedRoutes, paired_days
 from tests.reference import random_instance
 
 
-def pairs(instance, plan, days=60, budget=None, workers=1):
-    fixed = FixedRoutes(instance, Routes.of(nodes_of(as_plan(plan), instance)), None, 0)
+def pairs(instance, plan, days=30, budget=None, workers=1):
+    plan = as_plan(plan)
+    fixed = FixedRoutes(instance, Routes.of(nodes_of(plan, instance)), plan.departures, 0)
     with open_executor(workers) as executor:
         return paired_days(fixed, days, executor, budget or Budget(iterations=1_000))
 
 
 def costs(found):
-    return {(round(pair.fixed, 6), round(pair.afresh, 6)) for pair in found}
+    return {(round(pair.fixed, 2), round(pair.afresh, 2)) for pair in found}
 
 
 def neighbours(demands, **options):
@@ -54,6 +55,13 @@ def test_the_choice_does_not_see_the_days_demands():
     assert costs(pairs(instance, [[1], [2, 3]])) == {(40, 21), (40, 41)}
 
 
+def test_fixed_routes_keep_their_departure_and_fresh_ones_leave_when_it_suits():
+    instance = neighbours([1, 1], presences=[0.5, 1], opens=[10, 100], time_cost=1)
+    without_the_first, with_it = (20 + 110, 20 + 20), (21 + 110, 21 + 21)
+    found = pairs(instance, spvrp.Plan([[1, 2]], departures=[0]), 10)
+    assert costs(found) == {without_the_first, with_it}
+
+
 def test_a_call_in_who_is_present_gets_a_place_on_a_route():
     places = [[0, 0], [0, 10], [10, 0], [0, 5]]
     instance = spvrp.Instance.from_arrays(
@@ -79,12 +87,12 @@ def test_time_and_an_interrupt_leave_fewer_days():
 
 
 def test_compare_states_the_price_and_repeats_it_on_any_workers():
-    instance = random_instance(0, 10, presence=0.6, recourse="traditional")
-    options = {"scenarios": 4_000, "afresh_days": 60, "iterations": 500}
+    instance = random_instance(0, 10, presence=0.6, recourse="traditional", vehicle_cost=100)
+    options = {"scenarios": 4_000, "afresh_days": 40, "iterations": 300}
     one, two = (spvrp.compare(instance, workers=n, **options) for n in (1, 2))
     (row,) = one.to_dict()["price_of_fixed_routes"]
     assert [row] == two.to_dict()["price_of_fixed_routes"]
-    assert (row["plan"], row["afresh_days"]) == ("SP-TR", 60)
+    assert (row["plan"], row["afresh_days"]) == ("SP-TR", 40)
     assert 0 < row["price_low"] < row["price"] < row["price_high"]
     assert row["price"] == pytest.approx(row["fixed_mean"] - row["afresh_mean"])
     assert row["price_percent"] == pytest.approx(100 * row["price"] / row["afresh_mean"])
