@@ -26,8 +26,8 @@ from spvrp.runtime.session import solver_session
 from spvrp.studies.comparison import (
     EFFORT,
     Entrant,
-    made_for,
     make_plan,
+    plan_to_keep,
     plans_for,
     price_of_fixed_routes,
     try_plans,
@@ -114,11 +114,11 @@ def compare(
                 tables[case] = try_plans(case, instance, entrants, sample, executor, share)
         pairs_of = {}
         for index, case in enumerate(varying := [case for case in varying if case in tables]):
-            kind = made_for(cases[case])
+            kind = plan_to_keep(cases[case], tables[case])
             departures = tables[case].departures.get(kind)
             plan = FixedRoutes(cases[case], found[case, kind].routes, departures, seed)
             share = budget if budget.repeatable else budget.equal_share(index, len(varying))
-            pairs_of[case] = paired_days(plan, afresh_days, executor, share)
+            pairs_of[case, kind] = paired_days(plan, afresh_days, executor, share)
     if not tables:
         raise NoPlanError("interrupted before the cluster had returned all plans of any instance")
     costs = pd.concat([trial.costs for trial in tables.values()], ignore_index=True)
@@ -142,7 +142,7 @@ def compare(
         interrupted=budget.interrupt.is_set(),
         recourse={case: cases[case].rules.recourse for case in tables},
         departures={case: trial.departures for case, trial in tables.items() if trial.departures},
-        price_of_fixed_routes=price_of_fixed_routes(pairs_of, cases) if varying else None,
+        price_of_fixed_routes=price_of_fixed_routes(pairs_of) if varying else None,
         _afresh_days=dict.fromkeys(varying, afresh_days),
         _textbook=all(instance.is_textbook for instance in cases.values()),
         **parts,

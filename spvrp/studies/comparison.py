@@ -111,16 +111,22 @@ def cost_tables(case: str, costs: dict[str, Floats]) -> tuple[pd.DataFrame, pd.D
     )
 
 
-def price_of_fixed_routes(pairs: dict[str, list[Pair]], cases: dict[str, Instance]) -> pd.DataFrame:
+def plan_to_keep(instance: Instance, trial: Trial) -> str:
+    """The one for the recourse in force, unless a given plan costs less."""
+    means = trial.costs.set_index("plan")["mean"]
+    return str(means[[made_for(instance), *(n for n in means.index if n not in PLANS)]].idxmin())
+
+
+def price_of_fixed_routes(pairs: dict[tuple[str, str], list[Pair]]) -> pd.DataFrame:
     """An interval takes two days, so an instance with fewer has no row."""
     rows = []
-    for case, own in pairs.items():
+    for (case, plan), own in pairs.items():
         if len(own) > 1:
             fixed, afresh, kept = np.array(own, float).T
             price, interval = estimate_mean(fixed - afresh)
             percent = 100 * price / (afresh.mean() or np.inf)
             figures = fixed.mean(), afresh.mean(), price, *interval, percent
-            rows.append((case, made_for(cases[case]), *figures, len(own), int(kept.sum())))
+            rows.append((case, plan, *figures, len(own), int(kept.sum())))
     return pd.DataFrame(rows, columns=["instance", "plan", *PRICE_COLUMNS])
 
 

@@ -102,6 +102,13 @@ def test_compare_states_the_price_and_repeats_it_on_any_workers():
     assert f"{row['price_percent']:+.2f}%" in str(one).splitlines()[-1]
 
 
+def test_a_given_plan_is_the_fixed_one_if_it_costs_less():
+    instance = neighbours([6] * 2, presence=0.9, vehicle_cost=100, recourse="detour")
+    plans = {"overloaded": [[1, 2]], "apart": [[1], [2]]}
+    comparison = spvrp.compare(instance, plans=plans, scenarios=50, afresh_days=2, iterations=10)
+    assert list(comparison.price_of_fixed_routes["plan"]) == ["overloaded"]
+
+
 def test_compare_says_when_it_had_no_time_and_nothing_without_absences():
     instance = random_instance(0, 10, recourse="traditional")
     hurried = spvrp.compare(instance, presence=0.6, time_limit=0.3, afresh_days=10**5, workers=1)
