@@ -44,7 +44,7 @@ SHORTCUTS = {
 TIMED = [
     *((name, "pool", 400_000) for name in SETS if name not in ("novoa", "matrix")),
     ("novoa", "pool", 100_000),
-    ("restocking", "tour-annealing", 100_000),
+    ("restocking", "tour-annealing", 20_000_000),
     ("christiansen", "l-shaped", None),
     ("christiansen", "branch-and-price", None),
 ]

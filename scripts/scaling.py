@@ -3,11 +3,13 @@
 python scripts/scaling.py size       time per iteration and memory, by customers
 python scripts/scaling.py workers    iterations, by workers
 python scripts/scaling.py clock      time and memory, with windows and random times
+python scripts/scaling.py presence   iterations with a presence of 0.3, against those without
 python scripts/scaling.py extended   the dispatcher's plan against SP-TR's, at 200 customers
 """
 
 import argparse
 import tempfile
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -62,6 +64,21 @@ def run_clock(folder: Path, seconds: float) -> None:
         )
 
 
+def run_presence(folder: Path, seconds: float) -> None:
+    for capacity, demand in product((120, 240), ("fixed", "poisson")):
+        options = "--capacity", capacity, "--demand", demand, "--time-limit", seconds
+        usual, absent = (
+            command("solve", saved_instance(folder, 1000), *options, "--presence", presence)
+            for presence in (1, 0.3)
+        )
+        share = absent["statistics"]["iterations"] / usual["statistics"]["iterations"]
+        print(
+            f"capacity {capacity}, {demand:7}: {share:.2f} of the iterations, on "
+            f"{len(absent['routes'])} routes for {len(usual['routes'])}, in {absent['wall']:.1f} s",
+            flush=True,
+        )
+
+
 def run_extended(folder: Path, seconds: float) -> None:
     instance = spvrp.generate("novoa-2", customers=200, capacity=18)
     plans = [
@@ -78,7 +95,13 @@ def run_extended(folder: Path, seconds: float) -> None:
 
 
 def main() -> None:
-    runs = {"size": run_size, "workers": run_workers, "clock": run_clock, "extended": run_extended}
+    runs = {
+        "size": run_size,
+        "workers": run_workers,
+        "clock": run_clock,
+        "presence": run_presence,
+        "extended": run_extended,
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("experiment", choices=runs)
     parser.add_argument("--time-limit", type=float, default=60)

@@ -35,7 +35,7 @@ def check(instance: Any, **options: Any) -> Check:
             instance = read(instance, **{"capacity": ANY_CAPACITY, **given})
         capacity = _known(instance.capacity)
         with collecting() as further:
-            _doubt_the_problem(instance, capacity)
+            _doubt_the_problem(instance, capacity, given)
     found, moments = instance.findings, [demand.moments for demand in instance.demands]
     names = instance.node_ids
     return Check(
@@ -107,7 +107,7 @@ def _timing(instance: Instance) -> Timing:
     )
 
 
-def _doubt_the_problem(instance: Instance, capacity: float | None) -> None:
+def _doubt_the_problem(instance: Instance, capacity: float | None, typed: dict[str, Any]) -> None:
     """What `solve` would say before it starts."""
     if capacity is None:
         doubt("the vehicles' capacity is not given; add --capacity Q.")
@@ -119,7 +119,7 @@ def _doubt_the_problem(instance: Instance, capacity: float | None) -> None:
         doubt("distances are kilometres, so times need --speed in km/h, or --durations FILE.")
     elif is_untimed and any(row.max_duration for row in instance.fleet):
         doubt("distances are kilometres, so the fleet's max_duration needs --speed in km/h.")
-    doubt_times(instance, instance.options)
+    doubt_times(instance, {**instance.options, **typed})
     doubt_presences(instance)
     if instance.call_ins and instance.rules.recourse != "extended":
         doubt("only the dispatcher serves call-ins; add --recourse extended.")

@@ -412,7 +412,7 @@ class Instance:
             closes=by_node("closes", closes, len(demands), nodes),
             durations=durations,
             presences=_if_any(presences, _plain, len(demands)),
-            call_ins=tuple(map(as_id, call_ins)),
+            call_ins=tuple(map(as_id, _listed(call_ins))),
         )
         return instance.with_options(**options)
 
@@ -491,8 +491,13 @@ def _if_any(values: Any, convert: Callable[[Any], Any], count: int) -> tuple[Any
 
 
 def _type_names(given: Any) -> tuple[str, ...]:
+    return tuple(map(str, _listed(given)))
+
+
+def _listed(given: Any) -> Iterable[Any]:
+    """One name stands for a list of it, and None for an empty one."""
     is_list = isinstance(given, Iterable) and not isinstance(given, str)
-    return tuple(map(str, given if is_list else [given]))
+    return given if is_list else [given] * (given is not None)
 
 
 def _plain(value: Any) -> Any:

@@ -16,7 +16,7 @@ from spvrp.errors import listing
 
 _LAST_HOUR = 24
 _SHIFT = "shift_start", "shift_end"
-_BARE_NUMBER = re.compile(r"[1-9]\d*(\.5)?")  # not 7:10 or 0710, nor the 430.0 that they become
+_BARE_NUMBER = re.compile(r"[1-9]\d*(\.\d+)?")  # not 7:10 or 0710
 _SPEEDS = 1.5, 200  # km/h as the crow flies, from a walk round corners to beyond any road
 _PLACES_SEEN = 100
 
@@ -58,7 +58,7 @@ def _doubt_idle_options(instance: Instance) -> None:
 
 
 def _doubt_bare_shift(typed: Mapping[str, Any]) -> None:
-    bare = {n: float(typed[n]) for n in _SHIFT if _BARE_NUMBER.fullmatch(str(typed.get(n)))}
+    bare = {n: float(typed[n]) for n in _SHIFT if _is_bare(typed.get(n))}
     for name, time in bare.items():
         if time <= _LAST_HOUR:
             doubt(
@@ -71,6 +71,12 @@ def _doubt_bare_shift(typed: Mapping[str, Any]) -> None:
             f"the shift's {shift[-1]:g} is minutes after midnight, {clock_text(shift[-1])}; for "
             f"the time of day, write {shift[-1] // 100:g}:{shift[-1] % 100:02g}."
         )
+
+
+def _is_bare(value: Any) -> bool:
+    """A whole float may be a clock time that was converted, as in a plan's options."""
+    is_converted = isinstance(value, float) and value.is_integer()
+    return not is_converted and bool(_BARE_NUMBER.fullmatch(str(value)))
 
 
 def _doubt_hours_for_minutes(instance: Instance) -> None:

@@ -64,6 +64,11 @@ def warn_of_approximations(instance: Instance, problem: Problem) -> None:
             "Reload rules treat the customers' demands as independent. The cost is that of "
             "following them on the joint scenarios."
         )
+    if problem.presence is not None and not problem.presence.exact:
+        log.info(
+            "Some normal demands are very narrow beside the others, so a long trip's total may be "
+            "blurred slightly. A fixed demand in their place avoids that."
+        )
     if not problem.loads.exact:
         step = problem.vehicle.capacity / problem.loads.full
         log.info(f"Reload rules and their costs are computed on a grid of step {step:.4g}.")

@@ -76,6 +76,15 @@ def test_limits_bind_expected_values():
         spvrp.solve(instance, presence=0.4, max_length=39)
 
 
+def test_a_blurred_total_is_announced_and_proves_nothing(caplog):
+    demands, places = [spvrp.Normal(8, 1e-4), spvrp.Normal(8, 1)], [(0, 0), (50, 0), (50, 0)]
+    instance = spvrp.Instance.from_arrays(demands, capacity=12, coordinates=places, presence=0.5)
+    with caplog.at_level("INFO", "spvrp"):
+        result = spvrp.solve(instance, iterations=100)
+    assert result.status == "feasible" and "blurred" in caplog.text
+    assert result.expected_cost == pytest.approx(100, abs=0.01)
+
+
 def test_a_missing_road_past_an_absent_customer_is_named(write):
     customers = write("c.csv", "id,demand\ndepot,0\na,1\nb,1\nc,1\n")
     roads = write("m.csv", ",depot,a,b,c\ndepot,0,1,1,1\na,1,0,1,\nb,1,1,0,1\nc,1,1,1,0\n")

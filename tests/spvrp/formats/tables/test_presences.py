@@ -146,6 +146,13 @@ def test_likely_slips_are_doubted(check, text, options, words):
     assert words in check(text, **options).doubts
 
 
+@pytest.mark.parametrize(("named", "wanted"), [("ab", ("ab",)), ({"a"}, ("a",)), (None, ())])
+def test_one_call_in_needs_no_list(named, wanted):
+    places = {"coordinates": [[n, 0] for n in range(4)], "ids": ["a", "b", "ab"]}
+    instance = spvrp.Instance.from_arrays([1] * 3, capacity=9, call_ins=named, **places)
+    assert instance.call_ins == wanted
+
+
 DAYS = st.lists(st.sampled_from([None, 0.0, 2.5, 7.0]), min_size=3, max_size=3)
 CUSTOMER = st.tuples(DAYS, st.none() | st.floats(0, 1), st.booleans())
 

@@ -264,6 +264,7 @@ def test_arguments_take_clock_times_and_keep_their_numbers():
         ("", {"shift_start": 8}, "for the time of day, write 8:00"),
         ("", {"shift_start": 600, "shift_end": 1400}, "for the time of day, write 14:00"),
         ("", {"shift_start": "8.5"}, "for the time of day, write 8:30"),
+        ("", {"shift_start": "8.25"}, "for the time of day, write 8:15"),
         ("", {"shift_start": "715"}, "for the time of day, write 7:15"),
         ("", {"shift_start": "7:10"}, ""),  # 430 minutes
         ("", {"shift_start": "0:15", "shift_end": "1715 hrs"}, ""),
@@ -281,6 +282,11 @@ def test_arguments_take_clock_times_and_keep_their_numbers():
 def test_times_that_fit_together_badly_are_doubted(check, closes, options, doubt):
     doubts = check(START.format("closes", closes, ""), **options).doubts
     assert doubts.count(doubt) == 1 if doubt else not doubts
+
+
+def test_a_bare_shift_is_doubted_on_an_instance_too():
+    instance = spvrp.Instance.from_frame(pd.DataFrame(PLACES), capacity=9)
+    assert "write 8:00" in " ".join(spvrp.check(instance, shift_start="8").doubts)
 
 
 def test_the_command_says_what_it_understood(cli, write):
