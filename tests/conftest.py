@@ -1,5 +1,6 @@
 import json
 import logging
+import re
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -18,6 +19,19 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+# A worker compiles a kernel's helpers for itself, so the tests that share them share a worker.
+KERNEL_GROUPS = {"absences": "absence|presence|today|fixed_routes", "clock": "clock|shifts|timing"}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if groups := [
+            name for name, words in KERNEL_GROUPS.items() if re.search(words, item.path.name)
+        ]:
+            item.add_marker(pytest.mark.xdist_group(groups[0]))
 
 
 class _Alarms(logging.Handler):

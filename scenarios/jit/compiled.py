@@ -4,6 +4,7 @@ Kernels allocate nothing: callers pass scratch arrays in. That lets us switch of
 reference counting, whose atomic operations would otherwise dominate the inner loops.
 """
 
+import gc
 import hashlib
 import logging
 import os
@@ -30,6 +31,7 @@ _OUR_IMPORTS = re.compile(r"^from ((?:columns|scenarios)\.[\w.]+) import", re.MU
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "nogil": True}
 _KERNEL = {**_OPTIONS, "pipeline_class": Sealed}
 _INNER = {**_OPTIONS, "no_cpython_wrapper": True, "pipeline_class": LinkOnly}
+_YOUNG_OBJECTS = 100_000  # between two collections of garbage, while compiling
 _choices: dict[Callable[..., Any], Callable[..., Any]] = {}  # how each `either` finds its body
 
 
@@ -156,11 +158,13 @@ class _ForgivingCache:
 
 
 class _Stopwatch(event.Listener):  # type: ignore[misc]
-    """Announces the first compilation and keeps the time spent on all of them."""
+    """Announces the first compilation and keeps the time spent on all of them. Meanwhile garbage
+    is collected less often, since numba's many lasting objects make each collection slow."""
 
     def __init__(self) -> None:
         self._depth = 0  # compilations nest, under numba's global lock
         self._state: tuple[float, float | None] = (0.0, None)  # seconds lost, paused at
+        self._thresholds = gc.get_threshold()
 
     def read(self) -> float:
         lost, paused_at = self._state
@@ -170,7 +174,8 @@ class _Stopwatch(event.Listener):  # type: ignore[misc]
         if self._depth:
             self._depth += 1
         elif _is_ours(started.data["dispatcher"]):
-            self._depth = 1
+            self._depth, self._thresholds = 1, gc.get_threshold()
+            gc.set_threshold(self._thresholds[0] and max(self._thresholds[0], _YOUNG_OBJECTS))
             lost, _ = self._state
             if not lost:
                 logging.getLogger("spvrp").warning(
@@ -183,6 +188,7 @@ class _Stopwatch(event.Listener):  # type: ignore[misc]
         self._depth = max(0, self._depth - 1)
         lost, paused_at = self._state
         if not self._depth and paused_at is not None:
+            gc.set_threshold(*self._thresholds)
             self._state = (lost + time.monotonic() - paused_at, None)
 
 

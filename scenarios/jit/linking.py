@@ -14,15 +14,27 @@ the plain pipeline runs if that fails.
 from functools import cache
 from graphlib import TopologicalSorter
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numba
 from numba.core.compiler import Compiler
 
+from scenarios.jit.lowering import lean_lowering
+
 _OVERRIDDEN = ("get_pointer_to_function", "_optimize_final_module", "_finalize_final_module")
 
 
-class LinkOnly(Compiler):  # type: ignore[misc]
+class _Lean(Compiler):  # type: ignore[misc]
+    def define_pipelines(self) -> Any:
+        (pipeline,) = super().define_pipelines()
+        if self.state.library is not None and not self.state.flags.nrt:  # with the short cut
+            lean = lean_lowering()
+            pipeline.passes = [(lean if issubclass(lean, p) else p, n) for p, n in pipeline.passes]
+            pipeline.finalize()
+        return [pipeline]
+
+
+class LinkOnly(_Lean):
     def compile_extra(self, function: Any) -> Any:
         if function in (_toy, _toy_caller) or short_cut_works():
             codegen = self.state.targetctx.codegen()
@@ -30,7 +42,7 @@ class LinkOnly(Compiler):  # type: ignore[misc]
         return super().compile_extra(function)
 
 
-class Sealed(Compiler):  # type: ignore[misc]
+class Sealed(_Lean):
     def compile_extra(self, function: Any) -> Any:
         if function is _toy_kernel or short_cut_works():
             codegen = self.state.targetctx.codegen()
@@ -42,17 +54,22 @@ class Sealed(Compiler):  # type: ignore[misc]
 @cache
 def short_cut_works() -> bool:
     try:
-        return bool(numba.njit(pipeline_class=Sealed)(_toy_kernel)(1) == _toy(1))
+        return bool(numba.njit(pipeline_class=Sealed, _nrt=False)(_toy_kernel)(3) == 2)
     except Exception:  # a change in numba may show as any error
         return False
 
 
-def _toy(number: int) -> int:
-    return number + 1
+class _Pair(NamedTuple):
+    first: int
+    second: int
+
+
+def _toy(pair: _Pair) -> int:
+    return pair.first - pair.second if pair.second else 0
 
 
 def _toy_caller(number: int) -> int:
-    return _inner_toy(number)
+    return _inner_toy(_Pair(number, 1))
 
 
 def _toy_kernel(number: int) -> int:
@@ -60,7 +77,7 @@ def _toy_kernel(number: int) -> int:
 
 
 _inner_toy, _outer_toy = map(
-    numba.njit(pipeline_class=LinkOnly, no_cpython_wrapper=True), (_toy, _toy_caller)
+    numba.njit(pipeline_class=LinkOnly, no_cpython_wrapper=True, _nrt=False), (_toy, _toy_caller)
 )
 
 
