@@ -3,9 +3,9 @@
 import numpy as np
 
 from columns.clock import may_turn
-from columns.costing.absences.route import evaluate_skipping
 from columns.costing.limits import limits_recourse, overload
 from columns.costing.restocking import optimise_rule
+from columns.costing.skipping import evaluate_skipping
 from columns.costing.trip import RouteEvaluation, evaluate_trip
 from columns.costing.trips import evaluate_trips, write_trips_reversed
 from columns.costing.workspace import Workspace, workspace
