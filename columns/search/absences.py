@@ -11,7 +11,7 @@ import numpy as np
 
 from columns.presence import by_presence
 from columns.problem import Problem
-from columns.search.working_solution import NOWHERE, WorkingSolution
+from columns.search.working_solution import WorkingSolution
 from scenarios.arrays import Floats, Stops, wide
 from scenarios.jit.compiled import inline, inner, vectorised
 from scenarios.reloading import nearest_site
@@ -27,12 +27,9 @@ def _as_planned(typed: Problem, solution: WorkingSolution, slot: int, travel: fl
 
 def _expected_travel(typed: Any, solution: Any, slot: int, _: float) -> float:
     route, stops, gaps = solution.slots[slot], solution.stops[slot], solution.presence.gaps[slot]
-    shares, inserted = solution.presence.shares[slot], solution.presence.inserted[0]
-    solution.presence.inserted[0] = NOWHERE
+    shares = solution.presence.shares[slot]
     for position in range(route.size + 2):
         shares[position] = typed.presence.nodes[stops[position]].steering_share
-    if inserted != NOWHERE and route.size > 1 and not route.planned:
-        return route.travel + _insert(typed, solution, slot, inserted)
     travel, first = 0.0, 0
     for last in range(1, route.size + 1):
         if last == route.size or solution.operation.reloads[slot, last]:
@@ -101,17 +98,15 @@ def _replace(
     return starting
 
 
-@inner
-def _insert(typed: Any, solution: Any, slot: int, at: int) -> float:
-    """Update the gaps for a new customer at this position. Returns the rise in travel."""
+@inline
+def add_to_gaps(typed: Any, solution: Any, slot: int, at: int) -> float:
+    """For a new customer at this position of a route of one trip. Returns the rise in travel."""
     stops, shares = solution.stops[slot], solution.presence.shares[slot]
-    gaps, ending, size = (
-        solution.presence.gaps[slot],
-        solution.presence.scratch,
-        solution.slots[slot].size,
-    )
-    for position in range(size, at - 1, -1):
-        gaps[position] = gaps[position - 1]
+    gaps, ending = solution.presence.gaps[slot], solution.presence.scratch
+    for position in range(solution.slots[slot].size, at - 1, -1):
+        to, source = np.uint64(position), np.uint64(position - 1)
+        gaps[to], shares[np.uint64(position + 1)] = gaps[source], shares[to]
+    shares[at] = share_of(typed, stops[at])
     first, last = _reach(shares, at, -1), _reach(shares, at, 1)
     outward, nobody = typed.distance[stops[at]], shares[at]
     weights, ahead = solution.presence.weights, slice(at + 1, last + 1)
@@ -152,40 +147,42 @@ def _ignore(problem: Problem, solution: WorkingSolution, *_: Any) -> None:
     pass
 
 
-def _note_insertion(problem: Any, solution: Any, position: int) -> None:
-    solution.presence.inserted[0] = position
-
-
-# Tells the next `expected_travel` that the route has only gained a customer, at this position.
-note_insertion = by_presence(_ignore, _note_insertion)
-
-
 def _measure_detours(typed: Any, solution: Any, customer: int, slot: int) -> None:
-    size, stops, shares = (
-        solution.slots[slot].size,
+    route, stops, shares = (
+        solution.slots[slot],
         solution.stops[slot],
         solution.presence.shares[slot],
     )
     inward, outward = typed.distance_to[customer], typed.distance[customer]
     detours, rest = solution.presence.detours, solution.presence.scratch
-    reloads, share = solution.operation.reloads[slot], share_of(typed, customer)
-    there, onwards, has_reloads = 0.0, 0.0, solution.slots[slot].planned > 0
-    for forth in range(size + 1):  # both ways in one loop, since each step waits for the last
-        after, back = np.uint64(forth), np.uint64(size - forth)
-        ahead = np.uint64(size + 1 - forth)
-        there = (1 - shares[after]) * there + shares[after] * inward[stops[after]]
-        onwards = (1 - shares[ahead]) * onwards + shares[ahead] * outward[stops[ahead]]
-        if has_reloads and reloads[after]:
-            there = inward[_site_at(typed, stops, forth)]
-        if has_reloads and reloads[back]:
-            onwards = outward[_site_at(typed, stops, size - forth)]
-        detours[after], rest[back] = there, onwards
-    gaps = solution.presence.gaps[slot]
-    for gap in range(size + 1):
-        detours[gap] = share * (detours[gap] + rest[gap] - gaps[gap])
-    for gap in range(size + 1 if has_reloads else 0):
+    reloads, share, first = solution.operation.reloads[slot], share_of(typed, customer), 0
+    for last in range(1 if route.planned else route.size, route.size + 1):
+        if last == route.size or reloads[last]:
+            origin = _site_at(typed, stops, first) if first else wide(stops[0])
+            goal = _site_at(typed, stops, last) if last < route.size else wide(stops[0])
+            trip, gaps = slice(first + 1, last + 1), slice(first, last + 1)
+            detours[first], rest[last] = inward[origin], outward[goal]
+            _mean_legs(inward, outward, stops[trip], shares[trip], detours[gaps], rest[gaps])
+            first = last
+    passing = solution.presence.gaps[slot]
+    for gap in range(route.size + 1):
+        detours[gap] = share * (detours[gap] + rest[gap] - passing[gap])
+    for gap in range(route.size if route.planned else 0):
         if reloads[gap]:
             detours[gap] = share * _planned_detour(typed, solution, customer, slot, gap)
+
+
+@vectorised
+def _mean_legs(
+    inward: Floats, outward: Floats, trip: Stops, shares: Floats, there: Floats, onwards: Floats
+) -> None:
+    """For each gap: from the last customer present, and to the next. The outermost are given."""
+    behind, ahead = there[0], onwards[len(trip)]
+    for step in range(len(trip)):  # both ways in one loop, since each step waits for the last
+        forth, back = np.uint64(step), np.uint64(len(trip) - 1 - step)
+        behind = (1 - shares[forth]) * behind + shares[forth] * inward[trip[forth]]
+        ahead = (1 - shares[back]) * ahead + shares[back] * outward[trip[back]]
+        there[np.uint64(step + 1)], onwards[back] = behind, ahead
 
 
 @inner

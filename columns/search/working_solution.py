@@ -46,7 +46,6 @@ class Gaps(NamedTuple):
 
     gaps: Floats  # slot x position
     shares: Floats  # likewise: the chance that the stop is present
-    inserted: Ints  # one position, or NOWHERE
     # Per position of one route:
     detours: Floats
     weights: Floats
@@ -110,7 +109,7 @@ def empty_solution(problem: Problem, fleet: Fleet) -> WorkingSolution:
 
 
 def _gaps(shape: tuple[int, int]) -> Gaps:
-    return Gaps(np.zeros(shape), np.zeros(shape), np.full(1, NOWHERE), *np.zeros((3, shape[1])))
+    return Gaps(np.zeros(shape), np.zeros(shape), *np.zeros((3, shape[1])))
 
 
 def _timetable(rows: int, positions: int) -> Timetable:

@@ -4,10 +4,10 @@ import math
 from typing import Any
 
 from columns.operation import first_head, for_type
-from columns.search.absences import note_insertion, share_of
+from columns.search.absences import share_of
 from columns.search.insertion import NO_PLACE, Place, Weights, try_route
 from columns.search.operations.reloads import BEFORE, BEHIND, rearrange, try_trips
-from columns.search.operations.tallies import make_room, settle
+from columns.search.operations.tallies import make_room, settle_newcomer
 from columns.search.operations.vehicles import (
     barred_stops,
     head_of,
@@ -118,5 +118,4 @@ def put_headed(problem: Any, solution: Any, customer: int, slot: int, place: Pla
     if route.size and place.head != head_of(solution, slot):
         rearrange(problem, solution, slot, route.size + 1, place.head)
     else:
-        note_insertion(problem, solution, NOWHERE if route.planned else place.after + 1)
-        settle(problem, solution, slot, route.size + 1, place.head)
+        settle_newcomer(problem, solution, slot, place.after + 1, place.head)

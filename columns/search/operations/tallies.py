@@ -6,12 +6,15 @@ Planned reloads are flags on its legs. This module keeps a slot's figures in ste
 import math
 from typing import Any
 
+import numpy as np
+
 from columns.clock import by_clock
 from columns.costing.limits import overload
 from columns.costing.trips import last_tip
 from columns.operation import first_head, for_type, is_customer
+from columns.presence import by_presence
 from columns.problem import Problem
-from columns.search.absences import expected_travel
+from columns.search.absences import add_to_gaps, expected_travel
 from columns.search.screen import failures, ignores_recourse
 from columns.search.times.timetable import time_route
 from columns.search.working_solution import resize
@@ -62,6 +65,45 @@ def settle(problem: Any, solution: Any, slot: int, size: int, head: int) -> None
     route.travel, route.service, route.nearest = travel, route.service + service, nearest
     route.prize, route.least_excess = prize, over
     time_route(problem, solution, slot)
+
+
+def _settle_all(problem: Any, solution: Any, slot: int, at: int, head: int) -> None:
+    settle(problem, solution, slot, solution.slots[slot].size + 1, head)
+
+
+def _settle_nearby(problem: Any, solution: Any, slot: int, at: int, head: int) -> None:
+    """Absences make routes long. Most newcomers leave the trips and the last stop as they are."""
+    operation, typed, route = problem.operation, for_type(problem, head), solution.slots[slot]
+    stops, legs, reloads = solution.stops[slot], solution.legs[slot], solution.operation.reloads
+    if at > route.size or route.planned or reloads[slot, at - 1] or reloads[slot, at]:
+        settle(problem, solution, slot, route.size + 1, head)
+        return
+    resize(solution, slot, route.size + 1)
+    customer, last, node = stops[at], stops[route.size], typed.nodes[stops[at]]
+    stops[route.size + 1], solution.slot_of[customer] = head, slot
+    for position in range(route.size, at, -1):
+        legs[np.uint64(position)] = legs[np.uint64(position - 1)]
+    legs[at - 1] = problem.distance_to[customer, stops[at - 1]]
+    legs[at] = problem.distance[customer, stops[at + 1]]
+    route.travel += add_to_gaps(typed, solution, slot, at)
+    load, variance = route.load + node.mean, route.variance + node.variance
+    count = failures(typed, load, variance) - failures(typed, route.load, route.variance)
+    length, pause = via_site(typed, last, last)
+    route.rescue += count * length
+    route.service += node.service + count * pause
+    route.least_excess += overload(typed, load) - overload(typed, route.load)
+    route.load = route.peak = load
+    route.variance = route.peak_variance = variance
+    route.nearest = min(route.nearest, node.round_trip)
+    if operation.restricted:
+        route.least_excess += operation.barred[head - first_head(problem), customer]
+    if operation.droppable and operation.drop_costs[customer] < math.inf:
+        route.prize += operation.drop_costs[customer]
+    time_route(problem, solution, slot)
+
+
+# As `settle`, for a slot that has only gained a customer, at this position.
+settle_newcomer = by_presence(_settle_all, _settle_nearby)
 
 
 @inline
