@@ -34,7 +34,6 @@ MODEL_SHARE = 0.1  # of the time
 GROUP_CUSTOMERS, GROUP_ROUTES = 200, 10  # at least, unless that would leave a worker idle
 FEWEST_ROUTES = 4  # in any case
 SLICE_SECONDS, SLICE_ITERATIONS = 0.25, 10_000  # on one subproblem
-SLOWDOWN_OF_ABSENCES = 4  # a slice lasts this much longer, lest setting it up take much of it
 FEWEST_CUTS, CUTS_PER_SLICE = 20, 4  # a short run shortens its slices to have so many
 POOL_BATCH = 100_000  # routes; adding fewer at a time would sort the pool too often
 MODEL_CUTS = 3
@@ -81,8 +80,6 @@ class Decomposition:
             if budget.iterations
             else budget.seconds_left / SLICE_SECONDS
         )
-        if self.job.problem.presence is not None:
-            slices /= SLOWDOWN_OF_ABSENCES
         cuts = max(
             min(FEWEST_CUTS, math.ceil(CUTS_PER_SLICE * slices)), round(slices / self._each(routes))
         )
