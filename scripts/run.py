@@ -26,8 +26,13 @@ def install(extra: str) -> None:
     if not PYTHON.exists():
         venv.create(ENVIRONMENT, with_pip=True)
     pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    if subprocess.call([*pip, "--editable", f".{extra}"], cwd=ROOT, stdout=sys.stderr):
+    if subprocess.call(
+        [*pip, "--no-compile", "--editable", f".{extra}"], cwd=ROOT, stdout=sys.stderr
+    ):
         sys.exit("The installation failed; see pip's message above.")
+    # pip would compile on one core, and the libraries' own tests too.
+    compiling = "-m", "compileall", "-qq", "-j0", "-x", r"site-packages.*[/\\]tests[/\\]"
+    subprocess.call([str(PYTHON), *compiling, str(ENVIRONMENT)], stderr=subprocess.DEVNULL)
     stamp.write_text(wanted)
 
 

@@ -179,8 +179,8 @@ class _Stopwatch(event.Listener):  # type: ignore[misc]
             lost, _ = self._state
             if not lost:
                 logging.getLogger("spvrp").warning(
-                    "Compiling a part that has not run on this machine before. That takes up to "
-                    "a minute, and does not count against the time limit."
+                    "Compiling a part that has not run on this machine before. That can take a "
+                    "minute or two, and does not count against the time limit."
                 )
             self._state = (lost, time.monotonic())
 
