@@ -11,6 +11,7 @@ from columns.routes import Routes
 from spvrp.api.time_limits import COMPARE_SECONDS
 from spvrp.checks import check_count
 from spvrp.data.answers.comparison import LATENESS_COLUMNS, PLANS, Comparison
+from spvrp.data.findings import note
 from spvrp.data.instance import Instance
 from spvrp.data.itineraries import NamedPlan, departures_of, named, nodes_of
 from spvrp.data.plan import PlanLike, as_plan, check_call_ins
@@ -35,6 +36,8 @@ from spvrp.studies.comparison import (
 )
 from spvrp.studies.fixed_routes import FixedRoutes, paired_days
 
+AFRESH_DAYS = 100
+
 AFRESH_SHARE = 0.5  # of an instance's time, if it has absences or call-ins
 
 
@@ -43,7 +46,7 @@ def compare(
     *,
     plans: Mapping[str, PlanLike] | None = None,
     scenarios: int = 10_000,
-    afresh_days: int = 100,
+    afresh_days: int = AFRESH_DAYS,
     backend: str = "auto",
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -87,6 +90,8 @@ def compare(
     varying = [
         n for n, case in cases.items() if afresh_days and (case.skips_stops or case.call_ins)
     ]
+    if not varying and afresh_days not in (0, AFRESH_DAYS):
+        note("--afresh-days changes nothing, since no customer may be absent or calls in.")
     budget = make_budget(time_limit, iterations, COMPARE_SECONDS * len(cases))
     requests = {name: Request(case, backend=backend, seed=seed) for name, case in cases.items()}
 

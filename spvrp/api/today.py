@@ -15,6 +15,7 @@ from spvrp.api.evaluate import evaluate
 from spvrp.data.answers.result import Result
 from spvrp.data.answers.today import IdleRoute, Overload, Today
 from spvrp.data.day import Attendance, Day, day_of
+from spvrp.data.findings import collecting
 from spvrp.data.instance import Instance
 from spvrp.data.itineraries import (
     Itinerary,
@@ -53,7 +54,8 @@ def today(
     started, plan = clock(), as_plan(plan)
     instance = under_plan_options(instance, plan, options)
     routes = nodes_of(plan, instance)
-    attendance = read_attendance(present, instance, absent)
+    with collecting() as findings:
+        attendance = read_attendance(present, instance, absent)
     day, planned = day_of(instance, attendance, JOINT_DAYS), itineraries(instance, routes)
     driven, departures = driven_on(day, planned), None
     if instance.has_clock:  # any that the plan lacks are the same on every day
@@ -84,6 +86,7 @@ def today(
     answer.notes.extend(_notes(answer, attendance))
     for warning in answer.warnings:
         logging.getLogger("spvrp").warning(warning)
+    answer.warnings[:0] = findings.doubts  # which were logged as they arose
     return replace(answer, seconds=clock() - started)
 
 

@@ -11,7 +11,7 @@ from scenarios.clock import ON_TIME
 from scenarios.dispatch.recovery import Situation
 from spvrp.checks import check_amount
 from spvrp.data.clock_times import as_time, time_in_message
-from spvrp.data.findings import concerning, note
+from spvrp.data.findings import concerning, doubt, note
 from spvrp.data.ids import Id, Nodes
 from spvrp.data.instance import MAX_LOADS_PER_CUSTOMER, Instance
 from spvrp.errors import InputError, counted, listing, located
@@ -160,6 +160,8 @@ def _read(instance: Instance, given: Any, dropped: Sequence[int]) -> Log:
         _check_all_given(instance, np.isfinite(days).any(axis=0) | may_be_absent)
         if (absent := np.isnan(days) & ~log.unknown[:, 1:] & may_be_absent).any():
             days[absent] = ABSENT
+            if len(days) > 1 and len(never := np.flatnonzero(absent.all(axis=0))):
+                doubt(f"absent on every day: {listing(instance.ids[c] for c in never.tolist())}.")
             times = counted(int(absent.sum()), "time")
             note(f"a customer who may be absent and has no entry was read as absent ({times}).")
     return log

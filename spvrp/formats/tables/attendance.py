@@ -12,35 +12,18 @@ from spvrp.data.day import Attendance
 from spvrp.data.findings import concerning, doubt, note
 from spvrp.data.ids import Nodes
 from spvrp.data.instance import Instance
-from spvrp.errors import InputError, listing, located
+from spvrp.errors import InputError, listing
 from spvrp.formats.files import file_and_sheet, read_bytes
-from spvrp.formats.tables.decimals import BLANKS, is_number
+from spvrp.formats.tables.attendance_columns import ANSWERS, MARKS, MEANINGS, quantity_in, table_of
+from spvrp.formats.tables.decimals import is_number
 from spvrp.formats.tables.frames import frame_sheet
-from spvrp.formats.tables.header import find_header, recognised, spelled
-from spvrp.formats.tables.headings import CUSTOMER, QUANTITY, Meaning, is_total, read_heading
+from spvrp.formats.tables.header import find_header, recognised
+from spvrp.formats.tables.headings import CUSTOMER, read_heading
 from spvrp.formats.tables.linked import name_of
-from spvrp.formats.tables.log.columns import MEANINGS as LOG_MEANINGS
-from spvrp.formats.tables.log.columns import choose_customer
 from spvrp.formats.tables.opening import sheets_of
-from spvrp.formats.tables.quantities import choose_quantity
 from spvrp.formats.tables.sheet import Row, Sheet
 from spvrp.formats.tables.table import Table
 
-_MEANINGS = {
-    "customer": LOG_MEANINGS["customer"],
-    "today": Meaning(
-        ("today present", "visit visittoday needsvisit needsavisit due duetoday presenttoday")
-    ),
-    "absent": Meaning(("absent", "absenttoday skip skiptoday")),
-    "quantity": QUANTITY._replace(
-        unless=f"{QUANTITY.unless} mean average avg expected usual typical last load"
-    ),
-}
-_YES, _NO = (
-    "yes y true 1 1.0 x ja oui si wahr \u2713 \u2714",
-    "no n false 0 0.0 nein nee non falsch",
-)
-_ANSWERS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
 # A lone column's heading has only these words. Anything else may be a mistyped id.
 _LIST_WORDS = (
     "id ids no nr number code ref name names customer customers client clients stop stops site "
@@ -79,8 +62,10 @@ def read_attendance(source: Any, instance: Instance, absent: bool = False) -> At
                 raise InputError(
                     f"{entry.place}: {entry.name} is absent, but has a quantity; clear either"
                 )
+        if listed and not present:
+            doubt("by this list nobody needs a visit.")
         if empty := [listed[node].name for node, known in present.items() if known == 0]:
-            note(f"customer {listing(empty)} has a quantity of 0, and is visited all the same.")
+            note(f"whoever has a quantity of 0 is visited all the same: {listing(empty)}.")
         return present
 
 
@@ -107,7 +92,7 @@ def _by_node(entries: list[_Entry], instance: Instance, nodes: Nodes) -> dict[in
     if sites:
         note(f"passed over {listing(dict.fromkeys(sites))}, as only customers can be absent.")
     if repeated:
-        note(f"customer {listing(dict.fromkeys(repeated))} is listed again, and counts once.")
+        note(f"whoever is listed again counts once: {listing(dict.fromkeys(repeated))}.")
     return listed
 
 
@@ -117,6 +102,8 @@ def _from_python(given: Any) -> Iterator[_Entry]:
         given = given.to_dict() if by_id else given
     if not isinstance(given, Iterable):
         raise InputError("give a file, a DataFrame, a list of ids, or a dict by id")
+    if isinstance(given, Mapping) and {str(value) for value in given.values()} == {"0", "1"}:
+        doubt("its 0 and 1 were read as quantities. For who needs a visit, write True and False.")
     for number, name in enumerate(given, 1):
         place, value = f"entry {number}", given[name] if isinstance(given, Mapping) else None
         if isinstance(value, bool | np.bool_):
@@ -145,7 +132,7 @@ def _from_sheets(
         return []
 
     def merit(cells: list[str]) -> float:
-        return 0.0 if nodes.count_in(cells) else recognised(cells, _MEANINGS)
+        return 0.0 if nodes.count_in(cells) else recognised(cells, MEANINGS)
 
     sheet, header_at = find_header(sheets, merit, 1, name)
     if name is None:
@@ -159,7 +146,7 @@ def _from_sheets(
             f"{sheet.row(0)}: there are several columns, but no headings; add a first row such as "
             "id,quantity or id,today, or keep only the ids"
         )
-    return _from_table(_table(sheet, header_at, instance, nodes), absent, len(instance.ids))
+    return _from_table(table_of(sheet, header_at, instance, nodes), absent, len(instance.ids))
 
 
 def _above(sheet: Sheet, header_at: int) -> list[list[str]]:
@@ -210,57 +197,6 @@ def _from_column(sheet: Sheet, nodes: Nodes, absent: bool) -> list[_Entry]:
     return entries[first:]
 
 
-def _table(sheet: Sheet, header_at: int, instance: Instance, nodes: Nodes) -> Table:
-    headings = [read_heading(cell) for cell in sheet.cells[header_at]]
-    chosen = instance.options.get("columns") or {}  # they may be meant for the history alone
-    columns = {meaning: text for meaning, text in chosen.items() if spelled(headings, text)}
-    table = Table(sheet, header_at, _MEANINGS, {**instance.options, "columns": columns})
-    marks = [(m, column) for m in ("today", "absent") for column in table.named(m)]
-    if len(marks) > 1:
-        raise InputError(
-            f"{table.header}: the columns {table.titles(column for _, column in marks)} could each "
-            "say who is present; rename all but one"
-        )
-    table.mapping |= {"today": None, "absent": None, **dict(marks)}
-    choose_customer(table, nodes)
-    if not table.has("customer"):
-        raise table.lacking(("the column of the customers", "call it id"))
-    choose_quantity(table, "quantity")
-    if totals := [
-        index
-        for index, row in enumerate(table.rows)
-        if not nodes.get(table.text(row, "customer")) and any(map(is_total, row.cells))
-    ]:
-        table.pass_over(totals, "of totals")
-    table.take_off_unit([table.column("quantity")])
-    table.expect_numbers([table.column("quantity")])
-    if _repeats_the_means(table, instance, nodes):
-        note(f"{table.titles([table.column('quantity')])} holds the usual demands, not today's.")
-        table.mapping["quantity"] = None
-    table.report("today", "a row per customer")
-    for column in () if marks else table.free_columns():
-        if (cells := table.sample(column)) and all(c.casefold() in _ANSWERS for c in cells):
-            doubt(
-                f"{table.titles([column])} holds yes or no, but was passed over, so every row "
-                "counts. If it says who needs a visit, call it today."
-            )
-    return table
-
-
-def _repeats_the_means(table: Table, instance: Instance, nodes: Nodes) -> bool:
-    """As a copy of the customer table does. Its demands are not known for being listed."""
-    heading = table.header.cell(table.column("quantity"))
-    if not any(
-        heading in own.columns.values()
-        for own in instance.findings.tables
-        if own.role == "customers"
-    ):
-        return False
-    means = dict(enumerate((demand.moments[0] for demand in instance.demands), 1))
-    pairs = [(nodes.get(table.text(row, "customer")), _quantity(table, row)) for row in table.rows]
-    return all(known is None or np.isclose(known, means.get(n or 0, known)) for n, known in pairs)
-
-
 def _from_table(table: Table, absent: bool, customers: int) -> list[_Entry]:
     if table.has("today") and absent:
         raise InputError(
@@ -276,18 +212,18 @@ def _from_table(table: Table, absent: bool, customers: int) -> list[_Entry]:
     for row, is_present in zip(table.rows, _marks(table), strict=True):
         if not (name := table.text(row, "customer")):
             raise InputError(f"{row}: the id is empty; fill it in, or remove the row")
-        entries.append(_Entry(row.place, name, is_present, _quantity(table, row)))
+        entries.append(_Entry(row.place, name, is_present, quantity_in(table, row)))
     return entries
 
 
 def _marks(table: Table) -> list[bool | None]:
     """Whether each row's customer is present. In a column of ticks, a blank is a no."""
-    meaning = next((each for each in ("today", "absent") if table.has(each)), None)
+    meaning = next((each for each in MARKS if table.has(each)), None)
     if meaning is None:
         return [None] * len(table.rows)
     cells = [table.text(row, meaning).casefold() for row in table.rows]
-    blank = None if any(_ANSWERS.get(cell) is False for cell in cells) else False
-    answers = [blank if cell in ("", "-") else _ANSWERS.get(cell) for cell in cells]
+    blank = None if any(ANSWERS.get(cell) is False for cell in cells) else False
+    answers = [blank if cell in ("", "-") else ANSWERS.get(cell) for cell in cells]
     if None in answers:
         row = table.rows[answers.index(None)]
         said = repr(table.text(row, meaning)[:40]) if table.text(row, meaning) else "empty"
@@ -296,10 +232,3 @@ def _marks(table: Table) -> list[bool | None]:
             + ", and call a column of quantities quantity" * is_number(table.text(row, meaning))
         )
     return [answer == (meaning == "today") for answer in answers]
-
-
-def _quantity(table: Table, row: Row) -> float | None:
-    if table.text(row, "quantity").casefold() in BLANKS:
-        return None
-    with located(row):
-        return table.number(row, "quantity")

@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 from defusedxml.ElementTree import fromstring
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
+from spvrp.data.findings import doubt
 from spvrp.errors import InputError
 from spvrp.formats.files import MAX_BYTES
 from spvrp.formats.tables.sheet import MAX_CELLS, Sheet, cell_text, check_cell_count
@@ -18,6 +19,8 @@ Span: TypeAlias = tuple[int, int, int]  # merged cells: the first and last row, 
 
 # What calamine would read as empty or as a plain number: errors, unsaved formulas, and 007.
 _LOST_ON_CALAMINE = re.compile(rb' t="e"|</(\w+:)?f>(<(\w+:)?v ?(/>|></)|</)|formatCode="00+"')
+_HIDING = b'hidden="1"', b'hidden="true"', b'visibility="filter"', b'visibility="collapse"'
+_HIDDEN_ROW = re.compile(rb"row [^>]*(%b)" % b"|".join(_HIDING))
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 
 
@@ -39,7 +42,16 @@ def read_workbook(data: bytes) -> list[Sheet]:
         ) from None
     if not any(sheet.cells for sheet in sheets):
         raise InputError("the workbook is empty")
+    if any(map(_has_hidden_rows, parts.values())):
+        doubt(
+            "the workbook has hidden rows, as a filter makes, and they count like any other. To "
+            "leave them out, copy the visible rows to a new workbook."
+        )
     return [sheet for sheet in sheets if sheet.cells]
+
+
+def _has_hidden_rows(xml: bytes) -> bool:
+    return any(map(xml.__contains__, _HIDING)) and bool(_HIDDEN_ROW.search(xml))
 
 
 def _unpacked(data: bytes) -> dict[str, bytes]:

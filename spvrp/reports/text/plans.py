@@ -10,7 +10,7 @@ from spvrp.data.itineraries import Itinerary, itineraries_of
 from spvrp.errors import counted
 from spvrp.reports.text.fleets import plan_tables, vehicle_columns
 from spvrp.reports.text.formatting import Columns, heading, interval, number_format
-from spvrp.reports.text.times import time_columns
+from spvrp.reports.text.times import GIVEN_A_VISIT, time_columns
 
 
 def describe_result(result: Result) -> list[str]:
@@ -24,7 +24,8 @@ def describe_result(result: Result) -> list[str]:
 
 def cost_in_parts(result: Result) -> str:
     money = number_format(result.expected_cost)
-    sign = "-" if result.recourse_cost < 0 else "+"
+    is_saving = float(f"{result.recourse_cost:{money}}".replace(",", "")) < 0
+    sign = "-" if is_saving else "+"
     parts = (
         f"travel {result.travel_cost:{money}} {sign} recourse {abs(result.recourse_cost):{money}}"
     )
@@ -93,6 +94,7 @@ def remarks(result: Result) -> list[str]:
             f"On an average day {present:,.1f} of {counted(len(instance.planned), kind)} need a "
             "visit. Length is with all stops; travel and load are means with the absent skipped."
         )
+        lines += [GIVEN_A_VISIT] * instance.has_clock
     lines += [f"Not allowed: {violation}." for violation in result.violations]
     if result.method != "evaluate":
         solver = f" and {result.backend}" if result.backend else ""

@@ -11,6 +11,7 @@ from spvrp.formats.stop_times import Dial
 from spvrp.reports.text.formatting import Columns
 
 USUAL_RISK = 0.05  # what stands out where there is no limit
+GIVEN_A_VISIT = "A stop's times and lateness are given a visit. A route's end is over all days."
 
 
 def time_columns(result: Result) -> Columns:
@@ -58,6 +59,7 @@ def lateness_lines(simulation: Simulation) -> list[str]:
         f"Late somewhere on {lateness.day_rate:.1%} of days, and at any one stop or shift's end "
         f"on at most {lateness.worst_rate:.1%}",
         f"Per day: {at_stops}{lateness.overtime_per_day:,.1f} minutes of overtime",
+        *[GIVEN_A_VISIT] * simulation.instance.skips_stops,
     ]
 
 

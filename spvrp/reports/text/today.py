@@ -29,5 +29,6 @@ def today_remarks(today: Today) -> list[str]:
     named = today.instance.has_named_vehicles
     idle = [f"{each.route}" + f" ({each.vehicle})" * named for each in today.idle_routes]
     paid = "; the fixed cost counts" * any(each.fixed_cost for each in today.idle_routes)
-    at_home = [f"Staying at home with nobody to visit: route {listing(idle, 1_000)}{paid}."]
+    routes = f"route{'s' * (len(idle) > 1)} {listing(idle, 1_000)}"
+    at_home = [f"Staying at home with nobody to visit: {routes}{paid}."]
     return [*at_home * bool(idle), *today.notes, *trust_remarks(today)]

@@ -148,3 +148,10 @@ def test_call_ins_are_on_no_route_and_cost_their_recovery():
     assert [day.expected_cost for day in days] == pytest.approx([2, 6, 6, 4 + 6])
     assert (days[1].routes, days[1].call_ins, days[1].dropped) == ([[1]], [3], [])
     assert "1 call-in for the dispatcher: 3" in str(days[1])
+
+
+def test_doubts_about_the_list_stand_among_the_warnings(write):
+    instance = spvrp.Instance.from_arrays([1, 1], capacity=5, coordinates=[(0, 0), (1, 0), (2, 0)])
+    day = spvrp.today(instance, [[1, 2]], write("list.csv", "id,Collect\n1,yes\n2,no\n"))
+    (warning,) = day.warnings
+    assert "'Collect' was passed over" in warning and warning in str(day)

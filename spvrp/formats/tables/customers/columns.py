@@ -86,7 +86,7 @@ GEOGRAPHIC, PLANAR = ("longitude", "latitude"), ("x", "y")
 
 
 def check_columns(columns: object) -> None:
-    """The option serves logs, lists of distances and fleets too."""
+    """The option serves logs, lists of distances, fleets and a day's list too."""
     meanings = [
         *MEANINGS,
         "date",
@@ -96,6 +96,8 @@ def check_columns(columns: object) -> None:
         "to",
         "distance",
         "duration",
+        "today",
+        "absent",
         *FLEET_MEANINGS,
     ]
     if not isinstance(columns, Mapping) or not columns.keys() <= set(meanings):

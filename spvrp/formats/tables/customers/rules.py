@@ -57,6 +57,11 @@ def _is_break_or_release(heading: Heading, cells: list[str]) -> bool:
     return timed and heading.has("break breaks lunch pause release")
 
 
+def _is_about_presence(heading: Heading, cells: list[str]) -> bool:
+    loosely = heading.has("present absent absence chance likelihood noshow show")
+    return heading.has("presence probability") or (loosely and _mostly(r"^0?[.,]\d|%$", cells))
+
+
 def _is_pick_up(heading: Heading, cells: list[str]) -> bool:
     if heading.has("day days date address id contact name phone") or set(cells) == {"0"}:
         return False
@@ -129,7 +134,7 @@ _RULES = (
     _Rule("a rule on which days to visit", _is_about_days),
     _Rule(
         "the chance of needing a visit",
-        lambda heading, cells: heading.has("presence probability"),
+        _is_about_presence,
         fix="It was passed over. If it is, write chances like 0.6 or 60% in a column presence, "
         "which --column presence=HEADING can name",
     ),
