@@ -151,3 +151,4 @@ def test_a_rare_customer_is_on_time_when_it_is_visited():
     result = spvrp.solve(instance, iterations=1_500, workers=1)
     days = spvrp.simulate(instance, result, scenarios=200_000, seed=5)
     assert 0.005 < days.lateness.worst_rate < 0.06
+    assert "given a visit" in str(days) and "given a visit" in str(result)

@@ -131,10 +131,11 @@ def instance(write):
     return spvrp.read_instance(write("c.csv", TABLE), capacity=50)
 
 
-def test_in_given_days_only_those_who_may_be_absent_are(instance, write):
+def test_in_given_days_only_those_who_may_be_absent_are(instance, write, caplog):
     wide = write("days.csv", "date,A,B\n2025-06-16,,0\n2025-06-17,-,\n2025-06-18,1,?\n")
     expected = [[5, 0, ABSENT], [1, 6, ABSENT]]
     assert as_days(instance, wide, [])[1][:, 1:].tolist() == expected
+    assert "absent on every day: C." in caplog.text
     long = write("days.csv", LONG.replace("2025-06-17,A,0\n", ""))
     expected = [[4, ABSENT, ABSENT], [0, 10, 3], [8, 6, ABSENT], [4, 20, ABSENT]]
     assert as_days(instance, long, [])[1][:, 1:].tolist() == expected

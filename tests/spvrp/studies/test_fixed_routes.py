@@ -109,9 +109,11 @@ def test_a_given_plan_is_the_fixed_one_if_it_costs_less():
     assert list(comparison.price_of_fixed_routes["plan"]) == ["overloaded"]
 
 
-def test_compare_says_when_it_had_no_time_and_nothing_without_absences():
+def test_compare_says_when_it_had_no_time_and_nothing_without_absences(caplog):
     instance = random_instance(0, 10, recourse="traditional")
     hurried = spvrp.compare(instance, presence=0.6, time_limit=0.3, afresh_days=10**5, workers=1)
     assert "of 100,000 days were planned afresh in time" in str(hurried)
-    plain = spvrp.compare(instance, scenarios=10, iterations=10, workers=1)
+    with caplog.at_level("INFO", "spvrp"):
+        plain = spvrp.compare(instance, scenarios=10, iterations=10, workers=1, afresh_days=5)
+    assert "--afresh-days changes nothing" in caplog.text
     assert "price" not in f"{plain}{plain.to_dict()}{list(plain.to_frame())}"

@@ -91,6 +91,8 @@ def test_what_is_no_chance_is_refused_at_its_line(check, heading, cell, message)
         table("Presence (h)", 0.5, 8),
         table("Probability", 0.5, 80),
         table("Churn probability", 0.5, 0.2),
+        table("No-show rate", "5%", "20%"),
+        table("present", 0.5, 0.2),
     ],
 )
 def test_a_column_that_may_be_something_else_is_passed_over_with_a_doubt(check, text):
