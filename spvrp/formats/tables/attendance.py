@@ -63,7 +63,7 @@ def read_attendance(source: Any, instance: Instance, absent: bool = False) -> At
                     f"{entry.place}: {entry.name} is absent, but has a quantity; clear either"
                 )
         if listed and not present:
-            doubt("by this list nobody needs a visit.")
+            doubt("nobody needs a visit.")
         if empty := [listed[node].name for node, known in present.items() if known == 0]:
             note(f"whoever has a quantity of 0 is visited all the same: {listing(empty)}.")
         return present

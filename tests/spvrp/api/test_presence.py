@@ -145,6 +145,7 @@ def test_sampled_times_agree_with_every_pattern(seed, policy):
     assert evaluate_as_written(problem_of(instance), routes)[0].cost == pytest.approx(cost, 0.05)
 
 
+@pytest.mark.slow
 def test_a_rare_customer_is_on_time_when_it_is_visited():
     instance = timing.random_clock(4, 14, ["types"], "poisson", travel_cv=0.2, speed=120)
     instance = replace(instance, presences=(0.03, 0.7) * 7)

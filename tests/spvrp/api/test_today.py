@@ -102,7 +102,8 @@ def test_routes_keep_their_numbers_in_every_output_and_an_overload_is_named(cli,
 def test_a_day_with_nobody_costs_the_vehicles(suffix, tmp_path):
     instance = on_a_line([4, 4], vehicle_cost=50, shift_start=480, vehicles=2, exact_fleet=True)
     today = spvrp.today(instance, [[1], [2]], [1, 2], absent=True)
-    assert (today.routes, today.expected_cost, today.warnings) == ([], 100, [])
+    assert (today.routes, today.expected_cost) == ([], 100)
+    assert today.warnings == ["the list: nobody needs a visit."]
     assert "0 of 2 customers, 0 of 2 routes" in str(today)
     today.save(tmp_path / f"today.{suffix}")
 

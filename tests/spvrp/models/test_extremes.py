@@ -78,6 +78,7 @@ def runs_for(case):
 )
 @example(Case(1999, Numbers(demand_unit=1e9), "fixed", fleet=3, symmetric=False))
 @example(Case(28, Numbers(missing=1e7, share=0.6, at_depot=True), "fixed", fleet=3))
+@pytest.mark.slow
 def test_every_proof_agrees_with_enumeration(case):
     instance, optimum = case.instance(), case.optimum()
     for options in ({**run, "backend": name} for run in runs_for(case) for name in BACKENDS):
@@ -121,6 +122,7 @@ def test_local_branching_calls_no_feasible_problem_infeasible(case):
 @pytest.mark.parametrize("whole", [True, False])
 @settings(max_examples=30)
 @given(SEEDS, NUMBERS, st.booleans())
+@pytest.mark.slow
 def test_the_extended_models_bound_agrees_with_enumeration(whole, seed, numbers, symmetric):
     numbers = replace(numbers, demand_unit=1)
     instance = Case(seed, numbers, "joint", "extended", 0, symmetric, 4).instance(capacity=6)

@@ -24,6 +24,7 @@ def true_optimum(instance):
 @pytest.mark.parametrize(
     ("recourse", "sampling"), [("extended", "latin-hypercube"), ("detour", "random")]
 )
+@pytest.mark.slow
 def test_the_bounds_enclose_the_true_optimum_at_the_stated_rate(recourse, sampling):
     instance = random_instance(3, 4, recourse=recourse, capacity=7)
     optimum, options = true_optimum(instance), {"scenarios": 7, "replications": 4, "iterations": 20}

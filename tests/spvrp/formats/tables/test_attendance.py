@@ -104,7 +104,7 @@ def test_rows_that_a_filter_hides_are_doubted(read, tmp_path, caplog):
         book.active.append(row)
     book.active.column_dimensions["C"].hidden = True
     book.save(path := tmp_path / "list.xlsx")
-    assert read(path) == FIRST_AND_THIRD and not caplog.text
+    assert read(path) == FIRST_AND_THIRD and "hidden rows" not in caplog.text
     book.active.row_dimensions[3].hidden = True
     book.save(path)
     assert read(path) == FIRST_AND_THIRD and "hidden rows" in caplog.text

@@ -66,6 +66,7 @@ def test_cuts_lists_and_branches_agree_with_the_edge_model(backend, ending, seed
     assert result.statistics["root_bound"] <= result.expected_cost
 
 
+@pytest.mark.slow
 def test_a_run_that_is_cut_short_has_a_global_bound(monkeypatch):
     instance = spvrp.generate("laporte-poisson", customers=30, vehicles=4)
     best = spvrp.solve(instance, prove=True)

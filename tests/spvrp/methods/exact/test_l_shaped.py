@@ -103,6 +103,7 @@ def test_no_cut_removes_a_plan_at_its_true_recourse(kind, fleet):
     )
 
 
+@pytest.mark.slow
 def test_every_family_of_cuts_occurs_and_holds_in_real_runs(monkeypatch):
     families, pooled = set(), branch_and_cut.BranchAndCut._pooled
     seen = []

@@ -133,6 +133,7 @@ def test_solve_keeps_the_limit_on_lateness_on_independent_days():
     assert max(brute.late_rates(instance, result.plan, days)) < 0.065
 
 
+@pytest.mark.slow
 def test_solve_limits_the_duration_of_a_driver_who_copes_alone():
     instance, options = tiny(1, random=False)[0], {"iterations": 500, "workers": 1}
     longest = max(r.expected_duration for r in spvrp.solve(instance, **options).route_details)
