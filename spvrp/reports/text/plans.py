@@ -24,8 +24,7 @@ def describe_result(result: Result) -> list[str]:
 
 def cost_in_parts(result: Result) -> str:
     money = number_format(result.expected_cost)
-    is_saving = float(f"{result.recourse_cost:{money}}".replace(",", "")) < 0
-    sign = "-" if is_saving else "+"
+    sign = f"{result.recourse_cost:+z{money}}"[0]  # as rounded, so never "- 0.00"
     parts = (
         f"travel {result.travel_cost:{money}} {sign} recourse {abs(result.recourse_cost):{money}}"
     )
