@@ -98,9 +98,9 @@ def _quantiles(days: Floats, visits: Ints) -> Floats:
     sizes = totals / np.maximum(1, wanted)
     squares = np.where(days > 0, (days - sizes) ** 2, 0).sum(axis=0)
     steady = (squares <= 1e-18 * sizes**2) & (wanted >= STEADY_AFTER)
-    variances = np.zeros(len(sizes))
+    variances, degrees = np.zeros(len(sizes)), wanted.astype(float) - 1
     if (varying := ~steady & (wanted > 0)).any():
-        variances[varying] = _shrunk(sizes[varying], squares[varying], wanted[varying] - 1)
+        variances[varying] = _shrunk(sizes[varying], squares[varying], degrees[varying])
     # The mean is only an estimate, so a new day lies farther from it than from the true one.
     variances += (variances > 0) * (variances + (1 - wanted / known) * sizes**2) / wanted.clip(1)
 

@@ -8,7 +8,9 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import spvrp
+from scenarios.jit.compiled import _cache_folder
 from spvrp.cli import main
+from tests.extras import need_osrm
 
 settings.register_profile(
     "seeded",
@@ -23,6 +25,7 @@ settings.load_profile("seeded")
 
 # A worker compiles a kernel's helpers for itself, so the tests that share them share a worker.
 KERNEL_GROUPS = {"absences": "absence|presence|today|fixed_routes", "clock": "clock|shifts|timing"}
+KERNEL_GROUPS["browser"] = "browser"  # so that only one is started
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -70,6 +73,14 @@ def data():
     if not (folder / "published.csv").exists():
         pytest.skip("the public benchmark files are not in ../shared/data")
     return folder
+
+
+@pytest.fixture
+def osrm(tmp_path, monkeypatch):
+    """With a cache of its own. Kernels have chosen theirs by then."""
+    need_osrm()
+    _cache_folder()
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
 
 
 @pytest.fixture(params=["gurobi", "scip"])

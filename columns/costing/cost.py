@@ -26,7 +26,7 @@ def evaluate_as_written(problem: Problem, routes: Routes) -> list[RouteEvaluatio
 def turn_and_cost(problem: Problem, routes: Routes) -> Floats:
     """Turn each route, in place, to its better direction. A forbidden one costs infinity."""
     costs = np.zeros(len(routes))
-    work = workspace(problem, routes.sizes.max(initial=0))
+    work = workspace(problem, int(routes.sizes.max(initial=0)))
     _turn_all(problem, routes.stops, routes.starts, work, costs)
     return costs
 
@@ -96,7 +96,7 @@ def better_direction(
 
 def _evaluate_all(problem: Problem, routes: Routes) -> Floats:
     figures = np.zeros((len(routes), len(RouteEvaluation._fields)))
-    work = workspace(problem, routes.sizes.max(initial=0))
+    work = workspace(problem, int(routes.sizes.max(initial=0)))
     _fill_figures(problem, routes.stops, routes.starts, work, figures)
     return figures
 

@@ -15,7 +15,7 @@ from scenarios.jit.compiled import kernel
 def best_departures(problem: Any, routes: Routes) -> Floats:
     """The cheapest within the limits on all the clock's days, without needless waiting."""
     departures, clock = np.zeros(len(routes)), problem.clock
-    work = workspace(problem, routes.sizes.max(initial=0))
+    work = workspace(problem, int(routes.sizes.max(initial=0)))
     _choose_all(problem, routes.stops, routes.starts, work, departures)
     tidy = departures.round(9) if clock.days.exact else np.floor(100 * departures) / 100
     return np.maximum(tidy, clock.windows["opens"][routes.stops[routes.starts[:-1]]])

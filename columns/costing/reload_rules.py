@@ -45,7 +45,7 @@ def reload_ranges(problem: Problem, routes: Routes) -> list[list[tuple[float, fl
 
 def reload_savings(problem: Problem, routes: Routes) -> tuple[Floats, Floats]:
     """With absences, per stop: the driver's policy, and what a reload before it saves."""
-    work: Any = workspace(problem, routes.sizes.max(initial=0))
+    work: Any = workspace(problem, int(routes.sizes.max(initial=0)))
     policies = np.zeros(len(routes.stops))
     savings = np.zeros((len(routes.stops), problem.loads.full + 1))
     for first, end in pairwise(routes.starts):

@@ -15,6 +15,7 @@ from spvrp.data.itineraries import named, nodes_of
 from spvrp.data.plan import PlanLike, as_plan, under_plan_options
 from spvrp.errors import InputError, listing
 from spvrp.evaluation.approximations import warn_of_negative_draws
+from spvrp.methods.idle_clock import without_idle_clock
 from spvrp.methods.planning import Request
 from spvrp.methods.settings import MAX_SCENARIOS
 from spvrp.models.extended.model import check_model_size
@@ -66,6 +67,8 @@ def bounds(
     check_count("seed", seed, least=0)
     budget = make_budget(time_limit, iterations, BOUNDS_SECONDS)
     instance = under_plan_options(instance, as_plan([] if start is None else start), options)
+    if instance.rules.recourse != "extended":
+        instance = without_idle_clock(instance)
     if instance.rules.recourse == "restocking":
         raise InputError(
             "a driver's reload rule would learn a sample by heart, so restocking has no sampled "

@@ -95,8 +95,9 @@ def _described(instance: Instance, vehicle: Vehicle) -> VehicleType:
 def _timing(instance: Instance) -> Timing:
     rules, (times, pace) = instance.rules, instance.travel_times
     windows = [Window(name, *instance.window(node)) for node, name in enumerate(instance.node_ids)]
+    table = "roads" if instance.roads and "durations" not in instance.options else "durations"
     return Timing(
-        "durations" if instance.durations is not None else "speed" if rules.speed else "distances",
+        table if instance.durations is not None else "speed" if rules.speed else "distances",
         pace * float(np.median(times[0, 1 : len(instance.ids) + 1])),
         [window for window in windows if (window.opens, window.closes) != (None, None)],
         rules.travel_cv,

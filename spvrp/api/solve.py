@@ -17,6 +17,7 @@ from spvrp.evaluation.approximations import warn_of_approximations
 from spvrp.evaluation.dispatched_cost import under_dispatcher
 from spvrp.evaluation.monte_carlo import Sample
 from spvrp.evaluation.plan_cost import cost_routes, with_reload_rules
+from spvrp.methods.idle_clock import with_the_times, without_idle_clock
 from spvrp.methods.job import Job, Outcome
 from spvrp.methods.planning import Request, allowed_of, allowed_result, run_method, search_apart
 from spvrp.methods.punctuality import for_searching
@@ -93,9 +94,10 @@ def solve(
     settings = Settings(**chosen)
     start = None if start is None else as_plan(start)
     instance = under_plan_options(instance, start or as_plan([]), options)
-    method = method_for(method, instance)
+    method = method_for(method, without_idle_clock(instance))
     if method.startswith(("tour-", "sampled-")):
         instance = _as_one_tour(instance, method)
+    whole, instance = instance, without_idle_clock(instance)
     start_routes = None if start is None else Routes.of(nodes_of(start, instance, as_start=True))
     request = Request(
         instance, method, backend, seed, worker_count(workers), start_routes, settings
@@ -114,7 +116,7 @@ def solve(
         fallback = _costed_start(job, departures_of(start or as_plan([]), instance))
         held_out = hold_out(request, budget)
         job = replace(job, budget=budget.share(0.95 if extended and not iterations else 1))
-        job = replace(job, budget=for_searching(job))
+        job = replace(job, budget=for_searching(replace(job, instance=whole)))
         if searches is None and scheduler is None:
             outcome = run_method(method, job)
         else:
@@ -122,10 +124,13 @@ def solve(
                 outcome = search_apart(request, job, searches, executor)
         job = replace(job, budget=budget)
         result = allowed_result(job, outcome, None if extended else fallback)
+        result = with_reload_rules(result, job.problem)
+        if whole is not instance:
+            result = with_the_times(result, whole, budget, job.workers)
         if extended:
             result = _with_estimate(result, job, budget)
     return replace(
-        _with_bound(with_reload_rules(result, job.problem), outcome),
+        _with_bound(result, outcome),
         held_out=held_out,
         method=outcome.method or method,
         backend=job.backend.used,

@@ -58,5 +58,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     finally:
         log.removeHandler(notes)
         if arguments is None:
+            if "osrm" in sys.modules:
+                gc.collect()  # or it reports its objects in frozen cycles as leaks
             gc.freeze()  # or Python spends 0.2 s on numba's objects as it exits
     return 0

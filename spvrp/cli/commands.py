@@ -10,21 +10,23 @@ from typing import Any
 
 import spvrp
 from spvrp.api.time_limits import PROVE_SECONDS, RECOVER_SECONDS, SOLVE_SECONDS
-from spvrp.checks import check_count, check_number, flag
+from spvrp.checks import check_count, check_number
+from spvrp.cli.stored import LINKED_FILES, file_of, stored_options
 from spvrp.data.answers.base import TEXTBOOK_FORMAT, Answer
+from spvrp.data.findings import quietly
 from spvrp.data.instance import MAX_CUSTOMERS, Instance
 from spvrp.data.plan import Plan
 from spvrp.data.rules import READING_OPTIONS, RULE_NAMES
 from spvrp.errors import InputError
-from spvrp.formats.files import file_and_sheet, real_path, warn_if_open
+from spvrp.formats.files import real_path, warn_if_open
 from spvrp.formats.json_text import dump_json
 from spvrp.generators.registry import DEMOS
 from spvrp.reports.saving import check_output
 from spvrp.runtime.terminal import printable
 
 _PROBLEM_OPTIONS = (*RULE_NAMES, *READING_OPTIONS, "demand")
-_LINKED_FILES = ("history", "matrix", "durations", "fleet")
 _WRITING_SECONDS = {".png": 0.5, ".svg": 0.5, ".xlsx": 0.1, ".html": 0.7}
+_LATER_OUTPUTS = {".geojson": 1, ".gpx": 1, ".png": 1, ".svg": 1, ".html": 2}
 _REPORT_SHARE = 1 / 6  # of the time limit, for the report's plan on mean demands
 
 
@@ -33,6 +35,7 @@ class Invocation:
 
     def __init__(self, options: dict[str, Any], started: float, kind: str) -> None:
         self.options, self._started, self._kind = options, started, kind
+        self._road_seconds = 0.0
         self.outputs: list[str] = options.pop("output", [])
         if (report := options.pop("report", None)) is not None:
             if Path(report).suffix.lower() != ".html":
@@ -40,7 +43,7 @@ class Invocation:
             self.outputs.append(report)
         for path in self.outputs:
             warn_if_open(Path(path))
-        self._inputs = [options.get(name) for name in ("instance", "days", "day", *_LINKED_FILES)]
+        self._inputs = [options.get(name) for name in ("instance", "days", "day", *LINKED_FILES)]
         if kind == "Today":  # its routes lack the absent, so they must not replace the plan
             self._inputs += [options["plan"], options["present"]]
         self._given = {name: options.pop(name) for name in _PROBLEM_OPTIONS if name in options}
@@ -51,24 +54,25 @@ class Invocation:
     def instance(self, plan: Plan | None = None, path: str | None = None) -> Instance:
         path = self.options.pop("instance") if path is None else path
         self._check_outputs(None)
-        stored = {k: v for k, v in plan.options.items() if k not in self._given} if plan else {}
-        for name in [name for name in _LINKED_FILES if isinstance(stored.get(name), str)]:
-            beside = str(
-                Path(path).parent / Path(stored[name]).name
-            )  # they may have moved together
-            if not _file_of(stored[name]).exists() and _file_of(beside).exists():
-                stored[name] = beside
-            self._inputs.append(stored[name])
-        if stored:
-            shown = " ".join(_as_typed(*each) for each in stored.items() if each[1] is not False)
-            logging.getLogger("spvrp").info(f"Using the options stored in the plan: {shown}")
+        stored = stored_options(plan, self._given, Path(path)) if plan else {}
+        self._inputs += [stored[n] for n in LINKED_FILES if isinstance(stored.get(n), str)]
         instance = spvrp.read_instance(path, **{**stored, **self._given})
+        self._started += instance.findings.uncounted_seconds
+        self._road_seconds += instance.findings.road_seconds
         self._check_outputs(instance)
         return instance
 
     def check(self) -> Any:
         self._check_outputs(None)
-        return spvrp.check(self.options.pop("instance"), **self._given)
+        if (saved := self.options.pop("save_instance", None)) is None:
+            return spvrp.check(self.options.pop("instance"), **self._given)
+        self._check_output("Instance", saved, None)
+        if real_path(saved) in map(real_path, self.outputs):
+            raise InputError(f"{saved}: -o would replace the instance; give it another name")
+        with quietly():
+            instance = self.instance()
+        instance.save(saved)
+        return self.timed(spvrp.check, instance)
 
     def timed(self, function: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
         """Count the time limit from the start of the process, and leave time for the outputs."""
@@ -79,6 +83,12 @@ class Invocation:
                 {Path(p).suffix.lower() for p in self.outputs},
             )
             check_number("time_limit", limit, positive=True)
+            if self._road_seconds > max(1.0, limit / 2):
+                logging.getLogger("spvrp").warning(
+                    f"The roads' tables took {self._road_seconds:.0f} s of the {limit:g} s "
+                    "allowed. For a better plan raise --time-limit, or keep the tables with "
+                    "`spvrp check --save-instance FILE.json` and solve that file."
+                )
             kept = max((_WRITING_SECONDS.get(suffix, 0.0) for suffix in suffixes), default=0.0)
             kept += _REPORT_SHARE * limit * (".html" in suffixes)
             self.options["time_limit"] = max(1e-3, limit - spent - kept, (limit - spent) / 4)
@@ -86,19 +96,13 @@ class Invocation:
         return replace(answer, seconds=answer.seconds + spent)
 
     def _check_outputs(self, instance: Instance | None) -> None:
-        inputs = {real_path(_file_of(path)) for path in self._inputs if path}
         for path in self.outputs:
-            check_output(self._kind, path, instance)
-            if real_path(path) in inputs:
-                raise InputError(f"{path}: saving would replace an input; choose another name")
+            self._check_output(self._kind, path, instance)
 
-
-def _as_typed(name: str, value: Any) -> str:
-    return flag(name) if value is True else f"{flag(name)} {'none' if value is None else value}"
-
-
-def _file_of(name: str) -> Path:
-    return Path(file_and_sheet(name)[0])
+    def _check_output(self, kind: str, path: str, instance: Instance | None) -> None:
+        check_output(kind, path, instance)
+        if real_path(path) in {real_path(file_of(name)) for name in self._inputs if name}:
+            raise InputError(f"{path}: saving would replace an input; choose another name")
 
 
 def run(options: dict[str, Any], started: float) -> None:
@@ -122,9 +126,10 @@ def run(options: dict[str, Any], started: float) -> None:
 
 
 def _save(answer: Answer, paths: list[str]) -> None:
-    """One output's failure does not cost the others. A report takes longest, so it goes last."""
+    """One output's failure does not cost the others. Maps may wait for a server, so they follow
+    the plan's own files, and a report takes longest."""
     errors = []
-    for path in sorted(paths, key=lambda name: name.lower().endswith(".html")):
+    for path in sorted(paths, key=lambda name: _LATER_OUTPUTS.get(Path(name).suffix.lower(), 0)):
         try:
             answer.save(path)
         except InputError as error:

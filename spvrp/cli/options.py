@@ -75,6 +75,13 @@ def add_problem(parser: Parser) -> None:
     add("--extra-trip-size", type=_or_none(int), metavar="N", help="customers per extra trip (any)")
     add("--stop-below", type=float, metavar="P", help="stop below this chance of enough load (0)")
 
+    add = parser.add_argument_group("roads, for latitudes and longitudes").add_argument
+    add("--roads", metavar="SOURCE", help="an .osm.pbf or .osm file, or an OSRM server's address")
+    add("--road-profile", metavar="NAME", help="car, bicycle, foot or a Lua file (car)")
+    add("--road-batch", type=int, metavar="N", help="the most places per request to a server (100)")
+    snap = "metres from a place to its road (500; in OSRM's table as --matrix, 2,250)"
+    add("--max-snap", type=float, metavar="M", help=snap)
+
     add = parser.add_argument_group("reading files").add_argument
     add("--history", metavar="FILE", help="past demands, by date and customer")
     add(
@@ -88,7 +95,6 @@ def add_problem(parser: Parser) -> None:
     add("--date-order", choices=DATE_ORDERS, help="of dates such as 03/04/25 (the file's own)")
     add("--matrix", metavar="FILE", help="distances or times by id, or OSRM's table as JSON")
     add("--osrm", choices=("distances", "durations"), help="which of OSRM's tables (distances)")
-    add("--max-snap", type=float, metavar="M", help="metres that OSRM may move a stop (2,250)")
     add("--round", choices=("none", "nearest", "dimacs"), help="of distances (the format's)")
     add("--sheet", metavar="NAME", help="the customers' sheet; name others as FILE.xlsx#NAME")
     add("--column", action=_Pairs, dest="columns", metavar="MEANING=HEADING", help="may repeat")

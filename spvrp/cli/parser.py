@@ -9,7 +9,7 @@ from spvrp.generators.registry import FAMILIES
 
 _INSTANCE = "a customer table (CSV, TSV, xlsx, xls, ods), or a benchmark's or spvrp's own file"
 _PLAN = "a plan file or a route sheet; options stored in it apply unless overridden"
-_PLAN_FORMATS = ".json, .csv, .xlsx, .png, .svg, .geojson or .sol"
+_PLAN_FORMATS = ".json, .csv, .xlsx, .png, .svg, .geojson, .gpx or .sol"
 
 
 def build_parser() -> Parser:
@@ -43,6 +43,8 @@ def build_parser() -> Parser:
 
 def _check(parser: Parser) -> None:
     parser.add_argument("instance", metavar="INSTANCE", help=_INSTANCE)
+    kept = "save all that was read, with any tables of roads, as one instance file"
+    parser.add_argument("--save-instance", metavar="FILE.json", help=kept)
     add_output(parser, ".json")
     add_problem(parser)
 
@@ -69,7 +71,7 @@ def _today(parser: Parser) -> None:
     listed = "who needs a visit: ids, or a table with id and perhaps today (yes or no) and quantity"
     add("present", metavar="LIST", help=listed)
     add("--absent", action="store_true", help="the list names those who need no visit")
-    add_output(parser, ".xlsx, .csv, .json, .png, .svg or .geojson", report=True)
+    add_output(parser, ".xlsx, .csv, .json, .png, .svg, .geojson or .gpx", report=True)
     add_problem(parser)
 
 

@@ -14,10 +14,15 @@ EARTH_RADIUS = 6371.0088  # km, the mean
 def from_coordinates(given: Any, nodes: int, geographic: bool) -> Floats:
     if given is None:
         raise InputError("give coordinates or distances")
+    coordinates = checked_coordinates(given, nodes, geographic)
+    return great_circle(coordinates) if geographic else euclidean(coordinates)
+
+
+def checked_coordinates(given: Any, nodes: int, geographic: bool) -> Floats:
     coordinates = checked_array("coordinates", given, (nodes, 2), -MAX_DISTANCE)
     if geographic and (np.abs(coordinates) > (180, 90)).any():
         raise InputError("geographic coordinates are a longitude and a latitude, in degrees")
-    return great_circle(coordinates) if geographic else euclidean(coordinates)
+    return coordinates
 
 
 def on_sphere(coordinates: Floats) -> Floats:

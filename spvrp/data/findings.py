@@ -50,6 +50,8 @@ class Findings:
     doubts: list[str] = field(default_factory=list)
     dates: DateRange | None = None
     vehicles: list[str] = field(default_factory=list)  # each one's type, if a file lists them all
+    uncounted_seconds: float = 0.0  # spent preparing an extract, which no time limit counts
+    road_seconds: float = 0.0  # spent on the roads' tables
 
 
 _findings: ContextVar[Findings | None] = ContextVar("findings", default=None)

@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from scenarios.arrays import Floats
+from spvrp.data.arguments import as_plain, entries
 from spvrp.data.clock_times import as_time
 from spvrp.errors import InputError
 
@@ -25,15 +26,9 @@ def by_node(name: str, given: Any, customers: int, nodes: int) -> Times | None:
             f"depot first ({nodes}), not {len(times)}"
         )
     times = [as_time(f"an entry of {name}", time, is_end=name == "closes") for time in times]
-    times = [time.item() if isinstance(time, np.generic) else time for time in times]
+    times = list(map(as_plain, times))
     times = [None if name == "closes" and time == math.inf else time for time in times]
     return None if all(time is None for time in times) else tuple(times)
-
-
-def entries(given: Any) -> list[Any]:
-    """NumPy would turn its own differences of time into nanoseconds."""
-    is_elapsed = isinstance(given, np.ndarray) and given.dtype.kind == "m"
-    return list(np.array(given.astype("m8[us]") if is_elapsed else given, object, ndmin=1))
 
 
 def _is_blank(value: Any) -> bool:

@@ -1,19 +1,24 @@
 """A routing problem, checked once when it is made."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from os import PathLike
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, TypeVar
 
-import numpy as np
-
 from scenarios.arrays import Floats
 from scenarios.distributions import Distribution, Joint, presence_of
 from spvrp.checks import check_amount, check_number, check_span
-from spvrp.data.clock_times import as_length
+from spvrp.data.arguments import (
+    as_list,
+    as_plain,
+    as_service_times,
+    as_type_names,
+    if_any,
+    is_any_given,
+)
 from spvrp.data.demand import around_means, as_distributions
 from spvrp.data.distances import MAX_DISTANCE, checked_array, checked_matrix, from_coordinates
 from spvrp.data.findings import Findings, doubt
@@ -29,7 +34,7 @@ from spvrp.data.fleet import (
     within_hours,
 )
 from spvrp.data.history import History
-from spvrp.data.hours import Times, by_node, cut_to_tenths, entries
+from spvrp.data.hours import Times, by_node, cut_to_tenths
 from spvrp.data.ids import Id, Nodes, as_id, own_ids
 from spvrp.data.presence import (
     Presences,
@@ -38,7 +43,9 @@ from spvrp.data.presence import (
     own_presences,
     with_absences,
 )
+from spvrp.data.roads import Roads
 from spvrp.data.rules import RULE_NAMES, Rules, in_minutes
+from spvrp.data.units import KILOMETRES, Units
 from spvrp.errors import InputError, listing, located
 
 if TYPE_CHECKING:
@@ -91,6 +98,8 @@ class Instance:
     durations: Floats | None = None  # in minutes, if they do not follow from the distances
     presences: Presences | None = None
     call_ins: tuple[Id, ...] = ()
+    roads: Roads | None = None  # that the distances and the durations come from
+    units: Units = field(default_factory=Units)
 
     def __post_init__(self) -> None:
         _check_ids(self.ids, len(self.demands))
@@ -225,13 +234,13 @@ class Instance:
     @_derived
     def clock_features(self) -> tuple[str, ...]:
         """Those of its `features` that need a clock."""
-        vehicles = self.vehicle_types
+        vehicles, table = self.vehicle_types, "--roads" if self.roads else "--durations"
         used = {
             "time windows": self._has_hours((*range(1, len(self.ids) + 1), *self.facilities)),
             "shifts": self._has_hours(self.depots)
             or any((v.shift_start, v.shift_end) != (None, None) for v in vehicles),
             "a time cost": any(vehicle.time_cost for vehicle in vehicles),
-            "travel times (--durations)": self.durations is not None,
+            f"travel times ({table})": self.durations is not None,
             "times cut to one decimal (--round dimacs)": self._cuts_times
             and any(vehicle.max_duration for vehicle in vehicles),
             "random times": self.rules.has_random_times,
@@ -386,13 +395,14 @@ class Instance:
             coordinates = checked_array(
                 "coordinates", coordinates, (nodes, 2), -MAX_DISTANCE, len(sites)
             )
+        units = Units(KILOMETRES if geographic and distances is None else "")
         if distances is None:
             distances = from_coordinates(coordinates, nodes, geographic)
             distances.flags.writeable = False
         if durations is not None:
             durations = checked_matrix("durations", durations, nodes, len(sites))
         depots = depots_by_node(str(depot), len(demands), sites)
-        known, timed = {**options, "capacity": capacity}, _is_any_given(opens, closes, durations)
+        known, timed = {**options, "capacity": capacity}, is_any_given(opens, closes, durations)
         instance = cls(
             tuple(map(as_id, range(1, len(demands) + 1) if ids is None else ids)),
             demands,
@@ -402,17 +412,18 @@ class Instance:
             name,
             geographic,
             names=None if names is None else tuple(map(str, names)),
-            service_times=None if service_times is None else _service_times(service_times),
+            service_times=None if service_times is None else as_service_times(service_times),
             depot=str(depot),
             sites=sites,
             fleet=() if fleet is None else _fleet_rows(fleet, depots, known, geographic, timed),
-            allowed_vehicles=_if_any(allowed_vehicles, _type_names, len(demands)),
-            drop_costs=_if_any(drop_costs, _plain, len(demands)),
+            allowed_vehicles=if_any(allowed_vehicles, as_type_names, len(demands)),
+            drop_costs=if_any(drop_costs, as_plain, len(demands)),
             opens=by_node("opens", opens, len(demands), nodes),
             closes=by_node("closes", closes, len(demands), nodes),
             durations=durations,
-            presences=_if_any(presences, _plain, len(demands)),
-            call_ins=tuple(map(as_id, _listed(call_ins))),
+            presences=if_any(presences, as_plain, len(demands)),
+            call_ins=tuple(map(as_id, as_list(call_ins))),
+            units=units,
         )
         return instance.with_options(**options)
 
@@ -437,19 +448,19 @@ class Instance:
                 f"unknown option {listing(sorted(unknown))}; "
                 f"the options of a problem are demand, fleet, {', '.join(RULE_NAMES)}"
             )
-        options = {name: _plain(in_minutes(name, value)) for name, value in options.items()}
+        options = {name: as_plain(in_minutes(name, value)) for name, value in options.items()}
         if options.get("speed") and self.durations is not None:
-            doubt("--speed changes nothing, since the travel times are given as durations.")
+            doubt("--speed changes nothing, since --durations or --roads gives the travel times.")
         demands, history, presences = self.demands, self.history, self.presences
         if options.get("demand") is not None:
-            presences = _if_any(own_presences(demands, presences), _plain, len(demands))
+            presences = if_any(own_presences(demands, presences), as_plain, len(demands))
             demands, history = tuple(around_means(options["demand"], demands, self.ids)), None
         rules = replace(self.rules, **{k: v for k, v in options.items() if k != "demand"})
         options = {**self.options, **options}
         if given is not None:
             depots = {node: self.node_ids[node] for node in self.depots}
             known, timed = options | rules.to_dict(), (self.opens, self.closes, self.durations)
-            fleet = _fleet_rows(given, depots, known, self.geographic, _is_any_given(*timed))
+            fleet = _fleet_rows(given, depots, known, self.geographic, is_any_given(*timed))
             options["fleet"] = fleet_option(given, fleet)
         return replace(
             self,
@@ -472,36 +483,6 @@ def _fleet_rows(
     if isinstance(given, tuple) and given and all(isinstance(row, FleetRow) for row in given):
         return given
     return resolve_name("spvrp.data.upward:read_fleet")(given, depots, options, geographic, timed)
-
-
-def _is_any_given(*values: Any) -> bool:
-    return any(value is not None for value in values)
-
-
-def _service_times(given: Any) -> tuple[Any, ...]:
-    return tuple(as_length("service_time", time) for time in entries(given))
-
-
-def _if_any(values: Any, convert: Callable[[Any], Any], count: int) -> tuple[Any, ...] | None:
-    """None in place of `count` times None. Any other length is left for `Instance` to refuse."""
-    if values is None:
-        return None
-    converted = tuple(None if value is None else convert(value) for value in values)
-    return None if converted == (None,) * count else converted
-
-
-def _type_names(given: Any) -> tuple[str, ...]:
-    return tuple(map(str, _listed(given)))
-
-
-def _listed(given: Any) -> Iterable[Any]:
-    """One name stands for a list of it, and None for an empty one."""
-    is_list = isinstance(given, Iterable) and not isinstance(given, str)
-    return given if is_list else [given] * (given is not None)
-
-
-def _plain(value: Any) -> Any:
-    return value.item() if isinstance(value, np.generic) else value
 
 
 def check_customer_count(count: int) -> None:

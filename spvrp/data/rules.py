@@ -108,5 +108,5 @@ RULE_NAMES = tuple(field.name for field in fields(Rules))
 READING_OPTIONS = (
     *("round", "sheet", "columns", "decimal", "depot", "matrix", "osrm", "max_snap"),
     *("history", "history_model", "missing_days", "weekdays", "since", "date_order", "depot_at"),
-    *("fleet", "durations"),
+    *("fleet", "durations", "roads", "road_profile", "road_batch"),
 )

@@ -71,8 +71,9 @@ def with_skipping(instance: Instance) -> Instance:
 
 def carried_over(routes: Routes, source: Instance, target: Instance) -> Routes:
     """Routes have heads in only one of the two, if what they differ in is its only feature."""
+    types = dict(zip(source.vehicle_types, target.vehicle_types, strict=True))
     driven = itineraries(source, routes.to_lists())
-    return Routes.of(engine_route(target, *route) for route in driven)
+    return Routes.of(engine_route(target, types[vehicle], stops) for vehicle, stops in driven)
 
 
 def _drop_cost(instance: Instance, node: int) -> float:

@@ -6,8 +6,10 @@ from typing import Any
 
 from spvrp.data.answers.result import Result
 from spvrp.data.itineraries import itineraries_of
+from spvrp.data.roads import CREDIT, LICENCE
 from spvrp.formats.json_text import dump_json
 from spvrp.formats.stop_rows import place, route_rows, rows_with_nodes
+from spvrp.roads.shapes import route_shapes
 
 
 def write_plan(result: Result, path: Path) -> None:
@@ -18,9 +20,10 @@ def write_plan(result: Result, path: Path) -> None:
             "The GeoJSON holds x and y as given. Web maps expect longitude and latitude."
         )
     points = instance.coordinates.tolist()
+    shapes = route_shapes(instance, itineraries_of(result), instance.coordinates)
     features = [
-        _feature("LineString", [points[node] for node in route.path], **row)
-        for route, row in zip(itineraries_of(result), route_rows(result), strict=True)
+        _feature("LineString", shape.line.tolist(), **row)
+        for shape, row in zip(shapes, route_rows(result), strict=True)
     ]
     if instance.is_textbook:
         features.append(_feature("Point", points[0], id=instance.depot, depot=True))
@@ -29,7 +32,9 @@ def write_plan(result: Result, path: Path) -> None:
             site = place(instance, node)
             features.append(_feature("Point", points[node], **site, **{site["type"]: True}))
     features += [_feature("Point", points[node], **row) for node, row in rows_with_nodes(result)]
-    path.write_text(dump_json({"type": "FeatureCollection", "features": features}), "utf-8")
+    credit = {"attribution": f"Map data {CREDIT}, {LICENCE}"} if instance.roads else {}
+    content = {"type": "FeatureCollection", **credit, "features": features}
+    path.write_text(dump_json(content), "utf-8")
 
 
 def _feature(kind: str, coordinates: Any, **properties: Any) -> dict[str, Any]:

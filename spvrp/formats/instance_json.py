@@ -1,5 +1,6 @@
 """spvrp's own instance format, which holds everything that an instance can."""
 
+import logging
 from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
@@ -14,8 +15,11 @@ from spvrp.data.fleet import FleetRow, Site
 from spvrp.data.history import History
 from spvrp.data.instance import Instance, check_customer_count
 from spvrp.data.presence import CALL_IN, is_call_in
+from spvrp.data.roads import Roads
 from spvrp.data.rules import HISTORY_MODELS, RULE_NAMES, in_minutes
+from spvrp.data.units import KILOMETRES, Units
 from spvrp.errors import InputError, listing, located
+from spvrp.formats.files import MAX_BYTES
 from spvrp.formats.foreign import json_error
 from spvrp.formats.json_text import check_format, dump_json, load_json
 from spvrp.formats.source import Source
@@ -70,6 +74,10 @@ def write_instance(instance: Instance, path: Path) -> None:
         content["durations"] = instance.durations.tolist()
     if instance.options.get("round") == "dimacs":  # it also cuts the times that --speed gives
         content["round"] = "dimacs"
+    if instance.roads:  # not where they came from, which a file has no right to name
+        content["road_profile"] = instance.roads.profile
+    if instance.units != Units(KILOMETRES * (instance.geographic and "distances" not in content)):
+        content["units"] = instance.units._asdict()
     if instance.no_road is not None:
         content["no_road"] = instance.no_road
     if past := instance.history:
@@ -77,7 +85,11 @@ def write_instance(instance: Instance, path: Path) -> None:
         cells[np.isnan(past.days)], cells[past.days == ABSENT] = None, _ABSENT
         days = cells.tolist()
         content["history"] = {"model": past.model, "known": past.known.tolist(), "days": days}
-    path.write_text(dump_json(content), encoding="utf-8")
+    if path.write_text(dump_json(content), encoding="utf-8") > MAX_BYTES:
+        logging.getLogger("spvrp").warning(
+            f"The saved instance is over {MAX_BYTES // 2**20} MB, which spvrp does not read. Keep "
+            "the files that it was made from."
+        )
 
 
 def parse_instance(text: str) -> Source:
@@ -131,6 +143,8 @@ def _source(content: dict[str, Any]) -> Source:
         opens=_hours(content, "opens"),
         closes=_hours(content, "closes"),
         durations=content.get("durations"),
+        roads=Roads(profile=str(content["road_profile"])) if "road_profile" in content else None,
+        units=Units(*(str(content.get("units", {}).get(key, ""))[:20] for key in Units._fields)),
         options={"round": content["round"]} if "round" in content else {},
     )
 

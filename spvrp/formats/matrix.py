@@ -11,13 +11,14 @@ import numpy as np
 
 from scenarios.arrays import Floats
 from spvrp.data.distances import MAX_DISTANCE
-from spvrp.data.findings import concerning, doubt
+from spvrp.data.findings import concerning, current, doubt, note
 from spvrp.data.instance import Instance
 from spvrp.formats.files import decode, read_bytes
 from spvrp.formats.json_text import load_json
+from spvrp.formats.missing_roads import settle_roads
 from spvrp.formats.osrm import parse_table
-from spvrp.formats.roads import settle_roads
 from spvrp.formats.source import Source
+from spvrp.formats.stated_units import unit_of_matrix
 from spvrp.formats.tables.linked import name_of
 from spvrp.formats.tables.matrix.parse import read_matrix
 from spvrp.formats.tables.matrix.square import DISTANCES, DURATIONS
@@ -28,9 +29,12 @@ def add_matrix(source: Source, options: Mapping[str, Any]) -> None:
     given, source.rounding = options["matrix"], None
     if (answer := _osrm_answer(given)) is None:
         matrix, _ = read_matrix(given, source, options, DISTANCES)
+        unit = unit_of_matrix(current().tables[-1])
     else:
         with concerning(given):
             matrix = parse_table(answer, source, options)
+        unit = "s" if _in_seconds(answer, options) else "m"
+    source.roads, source.units = None, source.units._replace(distance=unit)
     with concerning(name_of(given)):
         source.distances, source.no_road = settle_roads(matrix, source)
 
@@ -38,6 +42,8 @@ def add_matrix(source: Source, options: Mapping[str, Any]) -> None:
 def add_durations(source: Source, options: Mapping[str, Any]) -> None:
     """Call `settle_distances` first. A road without a time is missing from the distances too."""
     given, unit = options["durations"], 1.0
+    if "roads" in options:
+        note("the travel times are those of --durations, and not the roads' own.")
     if (answer := _osrm_answer(given)) is None:
         matrix, unit = read_matrix(given, source, options, DURATIONS)
     else:
@@ -58,7 +64,7 @@ def with_its_times(instance: Instance, source: Source, options: Mapping[str, Any
         return instance
     answer = _osrm_answer(given := options["matrix"]) or {}
     has_hours = bool({"time windows", "shifts"} & set(instance.clock_features))
-    in_seconds = options.get("osrm") == "durations" or "distances" not in answer
+    in_seconds = _in_seconds(answer, options)
     with concerning(name_of(given)):
         # Seconds can stand for all times, until a time of day comes in.
         if "durations" in answer and (has_hours or not in_seconds):
@@ -72,6 +78,10 @@ def with_its_times(instance: Instance, source: Source, options: Mapping[str, Any
                 "give the times with --durations FILE."
             )
     return instance
+
+
+def _in_seconds(answer: dict[str, Any], options: Mapping[str, Any]) -> bool:
+    return options.get("osrm") == "durations" or "distances" not in answer
 
 
 def _osrm_times(answer: dict[str, Any], source: Source, options: Mapping[str, Any]) -> Floats:

@@ -20,6 +20,7 @@ from spvrp.errors import InputError, listing
 from spvrp.formats.files import decode, read_bytes
 from spvrp.formats.sites import set_sites_apart
 from spvrp.formats.source import Source
+from spvrp.formats.stated_units import stated_units
 from spvrp.formats.tables.customers.vehicles import allowed_types
 from spvrp.formats.tables.fleet import read_fleet
 from spvrp.formats.tables.frames import frame_sheet
@@ -62,10 +63,12 @@ def read_instance(path: str | PathLike[str], **options: Any) -> Instance:
     ----------
     matrix, durations, history
         Files or DataFrames of distances, of travel times and of past days.
+    roads
+        An OpenStreetMap extract, or the address of an OSRM server, for distances and times.
     fleet
         A file, a DataFrame or a list of dicts, with a row per type of vehicle.
     history_model, missing_days, weekdays, since, date_order, osrm, max_snap, round, sheet,
-    columns, decimal, depot, depot_at
+    columns, decimal, depot, depot_at, road_profile, road_batch
         As the command's options. `columns` maps meanings to headings: `{"demand": "Litres"}`.
         `weekdays` may be a list, `since` a date, and `depot_at` a pair of numbers.
     name
@@ -77,6 +80,8 @@ def read_instance(path: str | PathLike[str], **options: Any) -> Instance:
     path, options = Path(path), _checked(options)
     with collecting():
         with concerning(path):
+            if path.suffix.lower() in (".osm", ".pbf"):
+                raise InputError("this is a map; name the list of stops first, and this as --roads")
             data = read_bytes(path)
             parse, text = _text_reader(_INSTANCE_READERS, data)
             source: Source = (
@@ -130,8 +135,11 @@ def _complete(source: Source, options: dict[str, Any], place: object, is_table: 
     with concerning(place):
         set_sites_apart(source, one_depot="depot" in options and "fleet" not in options)
     _add_vehicles(source, options, place)
+    source.units = stated_units(source.units, current().tables)
     if "matrix" in options:
         resolve_name("spvrp.formats.matrix:add_matrix")(source, options)
+    if "roads" in options:
+        resolve_name("spvrp.formats.roads:add_roads")(source, options)
     with concerning(place):
         source.settle_distances(options.get("round"))
     if "durations" in options:
@@ -142,7 +150,8 @@ def _complete(source: Source, options: dict[str, Any], place: object, is_table: 
         instance = source.to_instance(**options)
     if "matrix" in options and instance.has_clock:
         instance = resolve_name("spvrp.formats.matrix:with_its_times")(instance, source, options)
-    if (is_table or "matrix" in options) and (far := outliers(instance.distances, source.no_road)):
+    is_typed = (is_table or "matrix" in options) and "roads" not in options  # roads check better
+    if is_typed and (far := outliers(instance.distances, source.no_road)):
         doubt(
             f"Implausibly far from the other stops: {listing(source.node_names[n] for n in far)}. "
             "Check for a wrong sign, a missing decimal mark or swapped coordinates."
@@ -184,6 +193,11 @@ def _checked(options: dict[str, Any]) -> dict[str, Any]:
         for_given_days = name == "missing_days" and options.get(name) == "absent"
         if name in options and "history" not in options and not for_given_days:
             raise InputError(f"{flag(name)} needs --history FILE")
+    if {"roads", "matrix"} <= options.keys():
+        raise InputError("--roads and --matrix both give the distances; drop one of them")
+    for name in sorted(options.keys() & {"road_profile", "road_batch"}):
+        if "roads" not in options:
+            raise InputError(f"{flag(name)} needs --roads SOURCE")
     if "date_order" in options:
         check_choice("date_order", options["date_order"], DATE_ORDERS)
     for name in options.keys() & {"weekdays", "since", "depot_at"}:

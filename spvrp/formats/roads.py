@@ -1,149 +1,114 @@
-"""The missing roads in a matrix, and the entries that cannot be right."""
+"""`--roads`: distances and times from an OpenStreetMap extract or an OSRM server."""
 
-from typing import NamedTuple
+import time
+from collections.abc import Mapping
+from os import PathLike, fspath
+from pathlib import Path
+from pkgutil import resolve_name
+from typing import Any
 
 import numpy as np
 
 from scenarios.arrays import Flags, Floats
-from spvrp.data.distances import MAX_DISTANCE, from_coordinates
-from spvrp.data.findings import doubt
+from spvrp.checks import check_count, check_number
+from spvrp.data.distances import MAX_DISTANCE, checked_coordinates
+from spvrp.data.findings import concerning, current, doubt, note
+from spvrp.data.instance import check_customer_count
+from spvrp.data.roads import (
+    CREDIT,
+    PROFILES,
+    Roads,
+    check_stored_profile,
+    is_server,
+    without_secrets,
+)
+from spvrp.data.units import KILOMETRES
 from spvrp.errors import InputError, listing
+from spvrp.formats.missing_roads import cut_off, report_missing
 from spvrp.formats.source import Source
-
-_LEAST_PLACEHOLDER = 9_999
-_MOST_CHECKED = 200  # zeros, and rows that are compared with the coordinates
-
-
-class Roads(NamedTuple):
-    distances: Floats
-    no_road: float | None  # the least entry that stands for a missing road
+from spvrp.roads.router import open_router
+from spvrp.roads.strays import MAX_SNAP, MOST_NAMED, check_places
+from spvrp.roads.tables import road_tables
 
 
-def settle_roads(matrix: Floats, source: Source, what: str = "distance") -> Roads:
-    """NaN is an empty cell. Changes `matrix`, of which `what` names an entry."""
-    np.fill_diagonal(matrix, 0)
-    _mirror_a_half(matrix)
-    if len(matrix) > 2 and matrix.any() and not ((matrix != 0) & (matrix.T != 0)).any():
-        raise InputError("every pair has a 0 in one direction; fill in both halves of the table")
-    missing = ~(matrix <= MAX_DISTANCE)
-    matrix[missing] = MAX_DISTANCE
-    no_road = _placeholder(matrix, missing, source) or (MAX_DISTANCE if missing.any() else None)
-    if no_road:
-        _report_missing(missing := matrix >= no_road, source, no_road, what)
-    _doubt_zeros(matrix, missing, source, what)
-    _doubt_the_order(matrix, missing, source)
-    return Roads(matrix, no_road)
+def add_roads(source: Source, options: Mapping[str, Any]) -> None:
+    given, profile = (_text(name, options) for name in ("roads", "road_profile"))
+    if not given.strip():
+        raise InputError("--roads is empty; name an extract or a server")
+    if source.roads and not profile and source.roads.profile != PROFILES[0]:
+        with concerning("the saved instance"):
+            check_stored_profile(profile := source.roads.profile)
+    check_number("max_snap", max_snap := options.get("max_snap", MAX_SNAP))
+    if (batch := options.get("road_batch")) is not None:
+        check_count("road_batch", batch, least=2)
+    with concerning(name := without_secrets(given) if is_server(given) else given):
+        points, names = _places(source), source.node_names
+        roads = Roads(name, _address(given, profile), profile or PROFILES[0], batch)
+        began, router = time.monotonic(), open_router(roads)
+        moved = check_places(router, points, names, max_snap)
+        kilometres, minutes = road_tables(router, points)
+        current().road_seconds = time.monotonic() - began
+        if (missing := np.isinf(kilometres)).any():
+            _check_connected(missing, source)
+            report_missing(missing, source, MAX_DISTANCE, "distance")
+            kilometres[missing] = minutes[missing] = MAX_DISTANCE
+        by = f" (profile {Path(profile).name})" * bool(profile)
+        note(
+            f"distances are kilometres and times are minutes, along the fastest roads{by}. "
+            f"Farthest from a road is {names[moved.argmax()]}, at {moved.max():,.0f} m. "
+            f"Map data {CREDIT}."
+        )
+    minutes.flags.writeable = False
+    source.distances, source.durations, source.rounding = kilometres, minutes, None
+    source.no_road = MAX_DISTANCE if missing.any() else None
+    source.roads, source.units = roads, source.units._replace(distance=KILOMETRES)
 
 
-def _mirror_a_half(matrix: Floats) -> None:
-    empty = np.isnan(matrix)
-    both_ways = (~empty & ~empty.T).sum() - len(matrix)
-    if (
-        len(matrix) > 2
-        and not both_ways
-        and 2 * (empty ^ empty.T).sum() > matrix.size - len(matrix)
-    ):
-        matrix[empty] = matrix.T[empty]
-        doubt("each pair is given in one direction only, so the way back was taken to be as long.")
+def _text(name: str, options: Mapping[str, Any]) -> str:
+    if not isinstance(value := options.get(name, ""), str | PathLike):
+        raise InputError(f"{name} must be text or a path, not {value!r}")
+    return str(fspath(value))
 
 
-def _placeholder(matrix: Floats, missing: Flags, source: Source) -> float | None:
-    """The greatest entry, if it is far above all others and is not the only way to some place."""
-    greatest = float(matrix.max(where=~missing, initial=0))
-    if greatest < _LEAST_PLACEHOLDER:
-        return None
-    others = matrix.max(where=matrix < greatest, initial=0)
-    all_nines = set(f"{greatest:.0f}") == {"9"}
-    far_above = greatest >= (2 if all_nines else 100) * others
-    return greatest if far_above and not len(_cut_off(matrix >= greatest, source)) else None
-
-
-def _cut_off(missing: Flags, source: Source) -> list[int]:
-    """The nodes that no roads lead to from any depot and back to it."""
-    connected = np.zeros(len(missing), bool)
-    for depot in source.depots:
-        if not connected[depot]:
-            connected |= _reached(~missing, depot) & _reached(~missing.T, depot)
-    return np.flatnonzero(~connected).tolist()
-
-
-def _reached(roads: Flags, start: int) -> Flags:
-    reached = latest = np.arange(len(roads)) == start
-    while latest.any():
-        latest = roads[latest].any(axis=0) & ~reached
-        reached = reached | latest
-    return reached
-
-
-def _report_missing(missing: Flags, source: Source, no_road: float, what: str) -> None:
-    names, depot = source.node_names, "a depot" if len(source.depots) > 1 else "the depot"
-    if cut_off := _cut_off(missing, source):
+def _places(source: Source) -> Floats:
+    if source.coordinates is None or not source.geographic:
         raise InputError(
-            f"no road leads from {depot} to {listing(names[node] for node in cut_off)} and back; "
-            f"fill in those {what}s, or check the ids and the places"
+            "roads need each place's latitude and longitude. If the table has them under other "
+            "headings, add --column latitude=HEADING --column longitude=HEADING"
         )
-    pairs = [f"from {names[a]} to {names[b]}" for a, b in np.argwhere(missing)[:3]]
-    more = f" and for {missing.sum() - 3:,} more pairs" if missing.sum() > 3 else ""
-    doubt(f"there is no road {', '.join(pairs)}{more}, so plans avoid that.")
-    sites, customers = source.facilities or list(source.depots), range(1, len(source.ids) + 1)
-    stranded = np.flatnonzero((missing[sites] | missing[:, sites].T).all(axis=0))
-    if remote := [names[node] for node in stranded if node in customers]:
-        site = "a facility" if source.facilities else depot
+    check_customer_count(len(source.ids))
+    return checked_coordinates(source.coordinates, len(source.node_ids), geographic=True)
+
+
+def _address(given: str, profile: str) -> str:
+    if not is_server(given):
+        began = time.monotonic()
+        folder = resolve_name("spvrp.roads.preparing:prepare")(Path(given), profile or PROFILES[0])
+        current().uncounted_seconds = time.monotonic() - began
+        return str(folder)
+    if profile and profile not in PROFILES:
+        raise InputError(
+            f"a server cannot take the profile {profile}; prepare the server with it and drop "
+            "--road-profile, or give --roads an extract"
+        )
+    if profile:
         doubt(
-            f"a rescue drives straight to {site} and back. At {listing(remote, 4)} "
-            f"it would take a missing road, which counts as {no_road:g}. If a load can run out "
-            "there, enter the length of the way round."
+            f"a server routes by the profile that it was prepared with, and most pass over the "
+            f"one asked for; check that this one's is {profile}."
         )
+    return given
 
 
-def _doubt_zeros(matrix: Floats, missing: Flags, source: Source, what: str) -> None:
-    """Two places with 0 between them must be as far from all others, and lie together."""
-    zeros = np.argwhere((matrix == 0) & ~np.eye(len(matrix), dtype=bool))
-    if not len(zeros):
+def _check_connected(missing: Flags, source: Source) -> None:
+    """Most likely the smaller side is the island, so that is the one to name."""
+    names, stranded = source.node_names, cut_off(missing, source)
+    if not stranded:
         return
-    step = 1 + len(matrix) // _MOST_CHECKED
-    roads = matrix[::step][~missing[::step] & (matrix[::step] > 0)]
-    usual = np.median(roads) if roads.size else 0.0
-    rounding = 0 if (roads % 1).any() else 1
-    if (straight := _straight_lines(source)) is not None:
-        apart = straight[tuple(zeros.T)] * usual / (np.median(straight[straight > 0]) or 1)
-        least = 0.05 * usual
-    else:
-        zeros = zeros[:: 1 + len(zeros) // (10 * _MOST_CHECKED)]
-        known = np.where(missing | (matrix == 0), np.nan, matrix)
-        apart = np.array([np.nan_to_num(np.abs(known[a] - known[b])).max() for a, b in zeros])
-        least = 0.25 * usual
-    names = source.node_names
-    if odd := {tuple(sorted(pair)): None for pair in zeros[apart > max(least, rounding)].tolist()}:
-        pairs = listing((f"{names[a]} and {names[b]}" for a, b in odd), 4)
-        doubt(
-            f"the {what} is 0 between {pairs}, though they lie apart. Plans will take that way; "
-            "if there is no road, write inf."
-        )
-
-
-def _doubt_the_order(matrix: Floats, missing: Flags, source: Source) -> None:
-    """Roads wind, but are still longer between places that lie farther apart."""
-    if len(matrix) < 10 or (straight := _straight_lines(source, _MOST_CHECKED)) is None:
-        return
-    part = np.s_[: len(straight), : len(straight)]
-    used = ~missing[part] & (straight > 0)
-    driven, direct = matrix[part][used], straight[used]
-    if (
-        used.sum() > 10
-        and driven.std()
-        and direct.std()
-        and np.corrcoef(driven, direct)[0, 1] < 0.5
-    ):
-        doubt(
-            "the entries have little to do with how far apart the places lie. Check that the rows "
-            "and columns belong to the right places."
-        )
-
-
-def _straight_lines(source: Source, most: int | None = None) -> Floats | None:
-    if source.coordinates is None:
-        return None
-    points = np.asarray(source.coordinates)[:most]
-    straight = from_coordinates(points, len(points), source.geographic)
-    return straight if straight.any() else None
+    joined = sorted(set(range(len(names))) - set(stranded))
+    island = min(stranded, joined, key=len)
+    others = "the other places" if island is joined else names[0]
+    raise InputError(
+        f"on an island of the network, with no road to {others} and back: "
+        f"{listing((names[node] for node in island), MOST_NAMED)}. Check the coordinates and "
+        "that the map has the roads between, or plan each part with a depot of its own"
+    )

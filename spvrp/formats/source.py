@@ -18,7 +18,9 @@ from spvrp.data.history import History
 from spvrp.data.hours import cut_to_tenths
 from spvrp.data.ids import Id, Nodes
 from spvrp.data.instance import Instance, check_customer_count
+from spvrp.data.roads import Roads, is_server, without_secrets
 from spvrp.data.rules import READING_OPTIONS
+from spvrp.data.units import KILOMETRES, Units
 from spvrp.formats.places import doubt_rounding
 
 Rounding = Callable[[Floats], Floats] | None
@@ -86,6 +88,8 @@ class Source:
     opens: Sequence[float | None] | None = None
     closes: Sequence[float | None] | None = None
     durations: Floats | None = None
+    roads: Roads | None = None
+    units: Units = field(default_factory=Units)
     options: dict[str, Any] = field(default_factory=dict)  # for reading, which the file sets itself
 
     @property
@@ -140,6 +144,8 @@ class Source:
         distances, rounding = self.distances, self.rounding
         if distances is None:
             distances = from_coordinates(self.coordinates, len(self.node_ids), self.geographic)
+            if self.geographic:
+                self.units = self.units._replace(distance=KILOMETRES)
         if chosen_rounding is not None:
             check_choice("round", chosen_rounding, _ROUNDINGS)
             rounding = _ROUNDINGS[chosen_rounding]
@@ -198,6 +204,8 @@ class Source:
         }
         if "fleet" in options:
             record["fleet"] = fleet_option(options["fleet"], self.fleet)
+        if is_server(record.get("roads")):
+            record["roads"] = without_secrets(options["roads"])
         history = self.history if plain else None
         return replace(
             instance,
@@ -205,6 +213,8 @@ class Source:
             options=record,
             no_road=self.no_road,
             findings=current(),
+            roads=self.roads,
+            units=self.units,
         )
 
     def _doubt_idle_options(self, options: Mapping[str, Any]) -> None:

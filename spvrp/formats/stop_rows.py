@@ -78,13 +78,18 @@ def place(instance: Instance, node: int) -> StopRow:
         row |= sorted(zip(axes, instance.coordinates[node].tolist(), strict=True))
     if is_customer:
         row["expected_demand"] = round(instance.daily_demands[node - 1].moments[0], 4)
-    if is_customer and has_absences(instance):
+    if is_customer and _has_absences(instance):
         row["presence"] = round(instance.presence(node), 4)
         row["demand_if_present"] = round(instance.demands[node - 1].moments[0], 4)
     return row
 
 
-def has_absences(instance: Instance) -> bool:
+def full_name(row: StopRow) -> str:
+    name = row.get("name")
+    return f"{row['id']} {name}" if name and name != str(row["id"]) else str(row["id"])
+
+
+def _has_absences(instance: Instance) -> bool:
     return instance.skips_stops or any(instance.presence(n) < 1 for n in instance.call_in_nodes)
 
 

@@ -38,7 +38,8 @@ class Dial(NamedTuple):
         times += [t for v in instance.vehicle_types for t in (v.shift_start, v.shift_end)]
         if isinstance(answer, Result):
             times += [route.finish.arrival for route in answer.route_details if route.finish]
-        return cls(60 <= max(filter(None, times), default=0) <= 2 * DAY)
+        least = 0 if instance.roads else 60  # the roads' times are known to be minutes
+        return cls(least <= max(filter(None, times), default=0) <= 2 * DAY)
 
     def text(self, time: float) -> str:
         return sortable_text(time) if self.is_clock else f"{time:,.{1 if time >= 60 else 2}f}"

@@ -5,6 +5,7 @@ _TABLE = dict.fromkeys([".csv", ".xlsx"], "spvrp.formats.tables.export:write_fra
 _SHEETS = {
     **dict.fromkeys([".csv", ".xlsx"], "spvrp.formats.tables.route_sheet:write_plan"),
     ".geojson": "spvrp.formats.geojson:write_plan",
+    ".gpx": "spvrp.formats.gpx:write_plan",
 }
 
 # By what is saved, and by the file's extension.

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 from pkgutil import resolve_name
+from typing import Any
 
 from spvrp.errors import InputError
 from spvrp.formats.files import atomic_path
@@ -12,10 +13,7 @@ from spvrp.runtime.seeds import generator_for
 def write_demo(family: str, folder: Path, seed: int, **parameters: int) -> list[Path]:
     """Never replaces a file that differs, since it may be the user's own."""
     tables = resolve_name(DEMOS[family])(generator_for(seed, "instance"), **parameters)
-    contents = {
-        folder / name: table.to_csv(index=False, lineterminator="\n").encode()
-        for name, table in tables.items()
-    }
+    contents = {folder / name: _text(table).encode() for name, table in tables.items()}
     try:
         folder.mkdir(parents=True, exist_ok=True)
         for path, content in contents.items():
@@ -27,3 +25,7 @@ def write_demo(family: str, folder: Path, seed: int, **parameters: int) -> list[
         with atomic_path(path) as temporary:
             temporary.write_bytes(content)
     return list(contents)
+
+
+def _text(table: Any) -> str:
+    return table if isinstance(table, str) else table.to_csv(index=False, lineterminator="\n")

@@ -13,6 +13,7 @@ FAMILIES = {
     "waste": "spvrp.generators.waste:instance",
     "deliveries": "spvrp.generators.deliveries:instance",
     "kitchens": "spvrp.generators.kitchens:instance",
+    "town": "spvrp.generators.town:instance",
 }
 # Those that are also written as tables, by the names of their files.
 DEMOS = {
@@ -20,4 +21,5 @@ DEMOS = {
     "waste": "spvrp.generators.waste:tables",
     "deliveries": "spvrp.generators.deliveries:tables",
     "kitchens": "spvrp.generators.kitchens:tables",
+    "town": "spvrp.generators.town:tables",
 }

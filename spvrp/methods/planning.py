@@ -20,6 +20,7 @@ from spvrp.evaluation.timed_cost import timing_sample
 from spvrp.evaluation.timetables import departures_for
 from spvrp.evaluation.translation import carried_over, fleet_of, problem_of
 from spvrp.methods.finalists import choose_among
+from spvrp.methods.idle_clock import without_idle_clock
 from spvrp.methods.job import Job, Outcome
 from spvrp.methods.means import on_means
 from spvrp.methods.punctuality import checked
@@ -105,7 +106,11 @@ def allowed_of(job: Job, found: Result, start: Result | None = None) -> Result:
 
 def mean_value_plan(request: Request, budget: Budget) -> Routes:
     """The best plan on means, with each route in its better direction for the real days."""
-    instance, certain = request.instance, on_means(request.instance)
+    instance = without_idle_clock(request.instance)
+    if instance is not request.instance:
+        routes = mean_value_plan(replace(request, instance=instance), budget)
+        return carried_over(routes, instance, request.instance)
+    certain = on_means(instance)
     planned = replace(request, instance=certain, method="pool", start=None).plan(budget)
     routes = carried_over(planned, certain, instance)
     turn_and_cost(problem_of(instance), routes)

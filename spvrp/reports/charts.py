@@ -9,7 +9,7 @@ from matplotlib.ticker import PercentFormatter
 from spvrp.data.answers.comparison import Comparison
 from spvrp.data.answers.simulation import Simulation
 from spvrp.reports.figures import ACCENT, INK, canvas, colour, label, save
-from spvrp.reports.text.formatting import number_format
+from spvrp.reports.text.formatting import cost_unit, number_format
 
 
 def draw_histogram(axes: Any, simulation: Simulation) -> None:
@@ -26,7 +26,8 @@ def draw_histogram(axes: Any, simulation: Simulation) -> None:
     axes.axvline(simulation.mean, color=INK, label=f"Mean {simulation.mean:{money}}")
     high = simulation.percentiles[95]
     axes.axvline(high, color=INK, linestyle=":", label=f"19 days in 20 cost at most {high:{money}}")
-    axes.set(xlabel="Cost of a day", ylabel="Share of days")
+    unit = label(cost_unit(simulation.instance))
+    axes.set(xlabel="Cost of a day" + f" ({unit})" * bool(unit), ylabel="Share of days")
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2)
 

@@ -1,6 +1,6 @@
 """A plan's routes as a picture."""
 
-from itertools import pairwise
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +10,13 @@ from matplotlib.collections import LineCollection
 from scenarios.arrays import Floats
 from spvrp.data.answers.result import Result
 from spvrp.data.answers.today import Today, route_numbers
-from spvrp.data.day import Day
 from spvrp.data.instance import Instance
-from spvrp.data.itineraries import Itinerary, dropped_nodes, itineraries_of, trips_of
+from spvrp.data.itineraries import Itinerary, dropped_nodes, itineraries_of
+from spvrp.data.roads import CREDIT
 from spvrp.errors import counted
 from spvrp.reports.figures import INK, MUTED, canvas, colour, label, save
-from spvrp.reports.text.formatting import number_format
+from spvrp.reports.layout import Layout, layout_of
+from spvrp.reports.text.formatting import with_unit
 
 SIZE = (9.0, 6.5)
 LABELLED_STOPS = 60
@@ -25,22 +26,30 @@ FACILITY_FILL, CALL_IN_FILL, ABSENT_FILL = "#f7c948", "#bfe3f5", "#c3cbd4"
 
 def write_map(result: Result, path: Path) -> None:
     with canvas(*SIZE) as axes:
-        draw_routes(axes, result)
-        cost = f"{result.expected_cost:{number_format(result.expected_cost)}}"
+        _draw_routes(axes, result)
+        cost = label(with_unit(result.instance, result.expected_cost))
         routes = counted(len(result.routes), "route")
         name = label(result.instance.name or "Plan", 40) + ", today" * isinstance(result, Today)
         axes.set_title(f"{name}: {routes}, expected cost {cost}")
         save(axes, path)
 
 
-def draw_routes(axes: Any, result: Result) -> None:
+def _draw_routes(axes: Any, result: Result) -> None:
     instance, routes = result.instance, itineraries_of(result)
     few, numbers = len(instance.ids) <= LABELLED_STOPS, route_numbers(result)
-    points = (
-        _draw_absent(axes, instance, few) if isinstance(instance, Day) else _positions(instance)
-    )
+    layout, colours = layout_of(instance, routes), [colour(number - 1) for number in numbers]
+    points = layout.points
+    if len(layout.absent):
+        words, size = f"Absent today ({len(layout.absent):,})", 7 if few else 3
+        axes.plot(*layout.absent.T, ".", color=ABSENT_FILL, markersize=size, label=words)
     if routes:
-        _draw_lines(axes, instance, dict(zip(numbers, routes, strict=True)), points, few)
+        _draw_lines(axes, layout, colours, few)
+        stops = {
+            stop: own
+            for route, own in zip(routes, colours, strict=True)
+            for stop in filter(instance.is_customer, route.stops)
+        }
+        _draw_stops(axes, instance, stops, points, few)
     _draw_places(axes, instance, routes, points, few)
     for number, route, details in zip(numbers, routes, result.route_details, strict=True):
         index = number - 1
@@ -65,54 +74,29 @@ def draw_routes(axes: Any, result: Result) -> None:
     if routes:
         axes.plot([], " ", label="A route's number marks\nits first stop")
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=9)
-    _frame(axes, instance, points)
+    _frame(axes, instance, layout)
 
 
-def _draw_absent(axes: Any, day: Day, few: bool) -> Floats:
-    """Returns the others' positions, which are the same on every day."""
-    points = _positions(day.whole)
-    if len(absent := np.delete(points, day.nodes, axis=0)):
-        words = f"Absent today ({len(absent):,})"
-        axes.plot(*absent.T, ".", color=ABSENT_FILL, markersize=7 if few else 3, label=words)
-    return points[list(day.nodes)]
-
-
-def _draw_lines(
-    axes: Any, instance: Instance, routes: dict[int, Itinerary], points: Floats, few: bool
-) -> None:
-    """`routes` are by number."""
-    links, link_colours, trips, colours, stops = [], [], [], [], []
-    for number, route in routes.items():
-        for link in _links(instance, route):
-            links.append(points[link])
-            link_colours.append(colour(number - 1))
-        for trip in trips_of(instance, route.stops):
-            trips.append(points[trip])
-            colours.append(colour(number - 1))
-            stops += trip
+def _draw_lines(axes: Any, layout: Layout, colours: list[str], few: bool) -> None:
     # The legs to and from depots and facilities would hide everything else, so they are faint.
-    faint = (
-        {"linewidths": 1.0, "alpha": 0.6, "linestyles": "--"}
-        if few
-        else {"linewidths": 0.5, "alpha": 0.25}
-    )
-    axes.add_collection(LineCollection(links, colors=link_colours, **faint))
-    axes.add_collection(LineCollection(trips, colors=colours, linewidths=1.8 if few else 1.1))
-    stop_colours = np.repeat(colours, [len(trip) for trip in trips])
-    axes.scatter(*np.vstack(trips).T, c=stop_colours, s=26 if few else 7, zorder=3)
+    faint: dict[str, Any] = {"linewidths": 0.5, "alpha": 0.25}
+    if few or layout.on_roads:
+        faint = {"linewidths": 1.0, "alpha": 0.6, "linestyles": "-" if layout.on_roads else "--"}
+    for kind, style in (("links", faint), ("trips", {"linewidths": 1.8 if few else 1.1})):
+        own = [getattr(lines, kind) for lines in layout.lines]
+        tints = np.repeat(colours, list(map(len, own)))
+        axes.add_collection(LineCollection(list(chain(*own)), colors=tints, **style))
+
+
+def _draw_stops(
+    axes: Any, instance: Instance, stops: dict[int, str], points: Floats, few: bool
+) -> None:
+    """`stops` has each customer's colour."""
+    axes.scatter(*points[list(stops)].T, c=list(stops.values()), s=26 if few else 7, zorder=3)
     if occasional := [stop for stop in stops if instance.presence(stop) < 1]:
         axes.scatter(*points[occasional].T, c="white", s=13 if few else 3.5, linewidths=0, zorder=3)
         words = f"May be absent ({len(occasional):,})"
         axes.plot([], "o", color=MUTED, markerfacecolor="white", markersize=5, label=words)
-
-
-def _links(instance: Instance, route: Itinerary) -> list[list[int]]:
-    """The stretches that pass a depot or a facility."""
-    path = route.path
-    visits = [index for index, node in enumerate(path) if instance.is_customer(node)]
-    out, back = path[: visits[0] + 1][::-1], path[visits[-1] :][::-1]
-    between = [path[here : there + 1] for here, there in pairwise(visits) if there > here + 1]
-    return between + ([out + back[1:]] if out[-1] == back[0] else [out, back])
 
 
 def _draw_places(
@@ -152,44 +136,13 @@ def _label_stops(axes: Any, instance: Instance, points: Floats) -> None:
             )
 
 
-def _frame(axes: Any, instance: Instance, points: Floats) -> None:
-    stretch = 1 / max(0.05, np.cos(np.radians(points[:, 1].mean()))) if instance.geographic else 1
-    axes.set_aspect(stretch, adjustable="datalim")
+def _frame(axes: Any, instance: Instance, layout: Layout) -> None:
+    axes.set_aspect(layout.stretch, adjustable="datalim")
     axes.tick_params(colors=MUTED, labelsize=8)
     if instance.coordinates is None:
-        axes.set(
-            xticks=[], yticks=[], xlabel="A sketch from the distances; there are no coordinates"
-        )
+        axes.set(xticks=[], yticks=[], xlabel=layout.caption)
     elif instance.geographic:
-        axes.set(xlabel="Longitude", ylabel="Latitude")
-
-
-def _positions(instance: Instance) -> Floats:
-    if instance.coordinates is None:
-        return _sketch(_bridged(instance.distances, instance.no_road))
-    points = instance.coordinates.copy()
-    if instance.geographic:  # keep a region that spans the date line in one piece
-        points[:, 0] = (points[:, 0] - points[0, 0] + 180) % 360 - 180 + points[0, 0]
-    return points
-
-
-def _bridged(distances: Floats, no_road: float | None) -> Floats:
-    """A missing road as the way back, or else as the longest road, to give the sketch a scale."""
-    if no_road is None:
-        return distances
-    longest = distances.max(where=distances < no_road, initial=0)
-    return np.where(distances < no_road, distances, np.minimum(distances.T, longest))
-
-
-def _sketch(distances: Floats) -> Floats:
-    """Classical multidimensional scaling, from a few hundred landmarks."""
-    step = 1 + len(distances) // 300
-    squares = ((distances[:, ::step] + distances[::step].T) / 2) ** 2
-    centred = squares - squares[::step].mean(axis=0)
-    centred -= centred.mean(axis=1, keepdims=True)
-    values, vectors = np.linalg.eigh(-centred[::step] / 2)
-    return (
-        -centred
-        @ vectors[:, :-3:-1]
-        / (2 * np.sqrt(np.maximum(values[:-3:-1], 1e-9 * values[-1] + 1e-30)))
-    )
+        axes.set(xlabel=f"Longitude\n{layout.caption}".rstrip(), ylabel="Latitude")
+    if instance.roads:
+        corner = {"xycoords": "figure fraction", "ha": "right", "size": 8, "color": MUTED}
+        axes.annotate(f"Map data {CREDIT}", (0.995, 0.01), in_layout=False, **corner)

@@ -12,7 +12,7 @@ from spvrp.formats.writing import FILE_WRITERS
 
 _PLAN_WRITERS = {
     **dict.fromkeys([".png", ".svg"], "spvrp.reports.maps:write_map"),
-    ".html": "spvrp.reports.page:write_report",
+    ".html": "spvrp.reports.page.writing:write_report",
 }
 _REPORT_WRITERS = {
     "Result": _PLAN_WRITERS,
@@ -29,6 +29,9 @@ def check_output(kind: str, path: str | PathLike[str], instance: Instance | None
         raise InputError(f"{path}: unknown format; end the name in {', '.join(writers)}")
     if path.suffix.lower() == ".geojson" and instance and instance.coordinates is None:
         raise InputError(f"{path}: GeoJSON needs coordinates; save a .png or .svg sketch instead")
+    on_earth = instance and instance.geographic and instance.coordinates is not None
+    if path.suffix.lower() == ".gpx" and instance and not on_earth:
+        raise InputError(f"{path}: GPX needs latitudes and longitudes; add those columns")
     check_writable(path)
 
 

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 
 from spvrp.data.answers.result import Arrival, Result
 from spvrp.data.itineraries import Itinerary, itineraries_of
-from spvrp.formats.stop_rows import place
+from spvrp.formats.stop_rows import full_name, place
 from spvrp.formats.stop_times import Dial
 from spvrp.reports.figures import ACCENT, INK, MUTED, canvas, inline_svg, label
 from spvrp.reports.text.times import chance, is_too_late, leaves_stops, worst_late_risk
@@ -96,8 +96,7 @@ class Timelines:
         leaves = self.dial.departure(departures[index])
         rows = [Row(f"Leave {details.start}", Arrival(None, leaves, (leaves, leaves), 0, 0, 0))]
         for node, stop in zip(route.stops, details.stops, strict=True):
-            name, (opens, closes) = place(instance, node).get("name"), instance.window(node)
-            words = f"{stop.id} {name}" if name and name != str(stop.id) else str(stop.id)
+            words, (opens, closes) = full_name(place(instance, node)), instance.window(node)
             if instance.skips_stops and stop.visit_probability:  # a row shows the days of visits
                 stop = replace(stop, expected_wait=stop.expected_wait / stop.visit_probability)
             if instance.is_customer(node) and instance.rules.recourse != "extended":

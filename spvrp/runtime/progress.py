@@ -8,6 +8,8 @@ from contextlib import contextmanager
 
 from spvrp.runtime.budget import Budget
 
+_LAYOUT = "{percentage:3.0f}% |{bar:30}| {desc}"
+
 
 class Progress:
     """What a running method has to show. Any thread may write to it."""
@@ -35,11 +37,27 @@ def progress_bar(budget: Budget, wanted: bool) -> Iterator[Progress]:
         painter.join()
 
 
+@contextmanager
+def work_bar() -> Iterator[Callable[[float, str], None]]:
+    """For work that no clock ends. Call what it yields with the share done and the task."""
+    if not sys.stderr.isatty():
+        yield lambda done, task: None
+        return
+    from tqdm import tqdm
+
+    with tqdm(total=1.0, bar_format=_LAYOUT, leave=False, delay=0.2, miniters=0) as bar:
+
+        def show(done: float, task: str) -> None:
+            bar.set_description_str(task, refresh=False)
+            bar.update(max(0.0, done - bar.n))
+
+        yield show
+
+
 def _paint(budget: Budget, progress: Progress, wait: Callable[[float], bool]) -> None:
     from tqdm import tqdm
 
-    layout = "{percentage:3.0f}% |{bar:30}| {desc}"
-    with tqdm(total=1.0, bar_format=layout, leave=False, delay=0.1) as bar:
+    with tqdm(total=1.0, bar_format=_LAYOUT, leave=False, delay=0.1) as bar:
         while not wait(0.2):
             best = "" if progress.best == math.inf else f"best {progress.best:,.6g}, "
             hint = "stopping" if budget.interrupt.is_set() else "Ctrl-C stops early"

@@ -45,7 +45,7 @@ class Window:
 class Timing:
     """Of a problem with a clock, in minutes."""
 
-    travel_times: str  # where they come from: "durations", "speed" or "distances"
+    travel_times: str  # where they come from: "roads", "durations", "speed" or "distances"
     typical_leg: float  # the median time from the first depot to a customer
     windows: list[Window]  # of the places that have one
     travel_cv: float

@@ -7,7 +7,7 @@ from spvrp.data.clock_times import check_not_days, length_of_time
 from spvrp.formats.tables.sheet import Row
 from spvrp.formats.tables.table import Table
 
-_IN_MINUTES = ("speed", "durations", "shift_start", "shift_end")
+_IN_MINUTES = ("speed", "durations", "roads", "shift_start", "shift_end")
 
 
 def counts_in_minutes(options: Mapping[str, Any]) -> bool:

@@ -111,7 +111,7 @@ def sample_of(
     first_stage = charges.copy()
     for weight, scenario in zip(weights, scenarios, strict=True):
         first_stage += weight * (scenario.first_stage + scenario.straight[scenario.stands])
-    visited = np.cumsum(marks_of(routes.stops) * (routes.stops < nodes))
+    visited = np.cumsum(marks_of(routes.stops) * (routes.stops < nodes), dtype=np.uint64)
     visited -= np.repeat(np.insert(visited, 0, 0)[routes.starts[:-1]], routes.sizes)
     return Sample(
         nodes,

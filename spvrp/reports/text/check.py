@@ -10,6 +10,7 @@ from spvrp.reports.text.formatting import table, table_of
 SHOWN = 60  # customers; of more, those with the least and the greatest demand
 _ORIGINS = {
     "durations": "come from the table of durations",
+    "roads": "come from the roads",
     "speed": "follow from --speed",
     "distances": "equal the distances",
 }
@@ -34,7 +35,7 @@ def describe_check(check: Check) -> list[str]:
         lines.append(f"History of {counted(dates.days, 'day')}, {dates.first} to {dates.last}")
     if check.units:
         lines.append(f"Units: {', '.join(f'{u} in {h!r}' for h, u in check.units.items())}")
-    times = _times(check.timing) if check.timing else []
+    times = _times(check.timing, check.vehicle_types) if check.timing else []
     for title, texts in (("Columns", check.tables), ("Notes", check.notes), ("Time", times)):
         lines += ["", title, *(f"- {text}" for text in texts)] if texts else []
     lines += [] if check._is_textbook else ["", *_vehicle_types(check)]
@@ -64,7 +65,7 @@ def _fleet(check: Check) -> str:
     return f", which takes at least {vehicles}{size}"
 
 
-def _times(timing: Timing) -> list[str]:
+def _times(timing: Timing, vehicles: list[VehicleType]) -> list[str]:
     lines = [
         f"Travel times {_ORIGINS[timing.travel_times]}. From the depot, half of the customers are "
         f"within {_amount(timing.typical_leg)} minutes."
@@ -81,7 +82,8 @@ def _times(timing: Timing) -> list[str]:
     cvs["each service"] = timing.service_cv
     if random := [f"{cv:.3g} for {what}" for what, cv in cvs.items() if cv]:
         lines.append(f"Times vary, with a coefficient of variation of {', '.join(random)}.")
-    if (risk := timing.max_late_risk) is not None:
+    deadlines = [*(w.closes for w in timing.windows), *(v.shift_end for v in vehicles)]
+    if (risk := timing.max_late_risk) is not None and set(deadlines) - {None}:
         lines.append(f"Each deadline may be missed on at most {100 * risk:.3g}% of days.")
     if timing.late_cost:
         lines.append(f"A minute late costs {timing.late_cost:,.10g}.")

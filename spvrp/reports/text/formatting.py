@@ -15,6 +15,18 @@ def number_format(total: float) -> str:
     return f",.{max(2, 3 - math.floor(math.log10(abs(total) or 1)))}f"
 
 
+def cost_unit(instance: Instance) -> str:
+    """The currency if the files name one, or the distance's unit if nothing else costs."""
+    rules = instance.rules
+    charges = [rules.reload_cost, rules.late_cost, "drop costs" in instance.features]
+    charges += [v.fixed_cost or v.time_cost or v.distance_cost != 1 for v in instance.vehicle_types]
+    return instance.units.money or ("" if any(charges) else instance.units.distance)
+
+
+def with_unit(instance: Instance, cost: float) -> str:
+    return f"{cost:{number_format(cost)}} {cost_unit(instance)}".rstrip()
+
+
 def interval(ci95: tuple[float, float], money: str) -> str:
     return f"95% interval {ci95[0]:{money}} to {ci95[1]:{money}}"
 

@@ -9,7 +9,7 @@ from spvrp.data.instance import Instance
 from spvrp.data.itineraries import Itinerary, itineraries_of
 from spvrp.errors import counted
 from spvrp.reports.text.fleets import plan_tables, vehicle_columns
-from spvrp.reports.text.formatting import Columns, heading, interval, number_format
+from spvrp.reports.text.formatting import Columns, heading, interval, number_format, with_unit
 from spvrp.reports.text.times import GIVEN_A_VISIT, time_columns
 
 
@@ -38,7 +38,7 @@ def cost_in_parts(result: Result) -> str:
         parts += f" + call-ins {result.call_in_cost:{money}}"
     if result.dropped or result.drop_cost:
         parts += f" + dropped {result.drop_cost:{money}}"
-    return f"Expected cost {result.expected_cost:{money}} = {parts}"
+    return f"Expected cost {with_unit(result.instance, result.expected_cost)} = {parts}"
 
 
 def route_columns(result: Result, with_parts: bool = False) -> Columns:
@@ -149,14 +149,11 @@ def _verdict(result: Result, money: str) -> str:
     bound = result.lower_bound
     if result.status == "optimal":
         return "Proven optimal."
-    if not bound:
+    if not bound or result.bound_scope == "pool":  # that would read as a guarantee, and is none
         return "Not proven optimal."
     if result.bound_scope == "global":
         return (
             f"Proven within {result.expected_cost / bound - 1:.2%} of the best possible: "
             f"no plan costs less than {bound:{money}}."
         )
-    plans = (
-        "made of the routes generated" if result.bound_scope == "pool" else "on the sampled days"
-    )
-    return f"Not proven optimal; no plan {plans} costs less than {bound:{money}}."
+    return f"Not proven optimal; no plan on the sampled days costs less than {bound:{money}}."

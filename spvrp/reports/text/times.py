@@ -73,6 +73,10 @@ def stop_columns(instance: Instance, dial: Dial, rows: list[StopRow]) -> Columns
             return f"from {dial.text(row[first])}"
         return f"by {dial.text(row[last])}" if last in row else ""
 
+    def spread(row: StopRow) -> str:
+        first, _, last = (text := span(row, "arrival_from", "arrival_to")).partition(" to ")
+        return text * (first != last)
+
     def late(row: StopRow) -> str:
         if "late_probability" in row:
             return chance(instance, row["late_probability"])
@@ -84,7 +88,7 @@ def stop_columns(instance: Instance, dial: Dial, rows: list[StopRow]) -> Columns
     columns = {
         "window": [span(row, "opens", "closes") for row in rows],
         "arrival": [dial.text(row["arrival"]) if "arrival" in row else "" for row in rows],
-        "5% to 95%": [span(row, "arrival_from", "arrival_to") for row in rows],
+        "5% to 95%": [spread(row) for row in rows],
         "late": [late(row) for row in rows],
         "reached": [reached(row) for row in rows],
     }

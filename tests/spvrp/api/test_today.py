@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from dataclasses import replace
 from itertools import compress, product
 
@@ -87,8 +88,10 @@ def test_routes_keep_their_numbers_in_every_output_and_an_overload_is_named(cli,
     assert warning in openpyxl.load_workbook(files["xlsx"])["Notes"]["A2"].value
     lines = json.loads(files["geojson"].read_text())["features"][:2]
     assert [line["properties"]["route"] for line in lines] == [2, 3]
-    for text in (files["svg"].read_text(), page := files["html"].read_text()):
-        assert "Route 3: fails 100%" in text
+    picture, page = files["svg"].read_text(), files["html"].read_text()
+    assert "Route 3: fails 100%" in picture
+    assert re.search(r"Route 3</b>\s*<small>[^<]*fails 100\.0%</small>", page)
+    for text in (picture, page):
         assert "Absent today (2)" in text
         assert "Route 1" not in text
     assert warning in page

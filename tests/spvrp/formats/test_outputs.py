@@ -78,11 +78,11 @@ def test_geojson_has_closed_routes_with_longitude_first(result, tmp_path):
 class Page(HTMLParser):
     def __init__(self, path):
         super().__init__()
-        self.tags, self.text, self.links = set(), "", []
+        self.tags, self.text, self.links = [], "", []
         self.feed(path.read_text())
 
     def handle_starttag(self, tag, attributes):
-        self.tags.add(tag)
+        self.tags.append(tag)
         self.links += [value for name, value in attributes if name.endswith(("src", "href"))]
 
     def handle_data(self, data):
@@ -93,7 +93,7 @@ def test_the_report_shows_names_as_text_and_needs_no_network(result, tmp_path):
     result.save(tmp_path / "p.html")
     page = Page(tmp_path / "p.html")
     assert all(name in page.text for name in HOSTILE) and "\x1b" not in page.text
-    assert not page.tags & {"script", "img", "link"}
+    assert not {"img", "link"} & set(page.tags) and page.tags.count("script") == 2
     assert all(link.startswith("#") for link in page.links)
     result.save(tmp_path / "p.svg")
     assert "=1+1" in "".join(ElementTree.parse(tmp_path / "p.svg").getroot().itertext())
@@ -106,6 +106,15 @@ def test_an_instance_without_coordinates_gets_a_report_but_no_geojson(tmp_path):
     assert "there are no coordinates" in Page(tmp_path / "p.html").text
     with pytest.raises(spvrp.InputError, match="needs coordinates"):
         result.save(tmp_path / "p.geojson")
+
+
+def test_gpx_keeps_names_as_text_and_needs_places_on_earth(result, tmp_path, caplog):
+    result.save(tmp_path / "p.gpx")
+    text = "".join(ElementTree.parse(tmp_path / "p.gpx").getroot().itertext())
+    assert all(name in text for name in HOSTILE) and "straight lines" in caplog.text
+    flat = spvrp.Instance.from_arrays([1], capacity=5, coordinates=[[0, 0], [1, 1]])
+    with pytest.raises(spvrp.InputError, match="GPX needs latitudes"):
+        spvrp.evaluate(flat, [[1]]).save(tmp_path / "flat.gpx")
 
 
 def test_no_output_replaces_the_users_files(cli, write, tmp_path):

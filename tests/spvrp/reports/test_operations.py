@@ -66,10 +66,10 @@ def read_back(instance, path):
 
 
 def shown_text(path):
-    parser, parts, tags = HTMLParser(), [], set()
-    parser.handle_data, parser.handle_starttag = parts.append, lambda tag, _: tags.add(tag)
+    parser, parts, tags = HTMLParser(), [], []
+    parser.handle_data, parser.handle_starttag = parts.append, lambda tag, _: tags.append(tag)
     parser.feed(path.read_text("utf-8"))
-    assert not tags & {"script", "img"}
+    assert "img" not in tags and tags.count("script") == 2
     return " ".join("".join(parts).split())
 
 

@@ -55,4 +55,4 @@ def test_geojson_and_the_page_list_call_ins_as_such(result, tmp_path):
     page = (tmp_path / "plan.html").read_text()
     for words in ("<h2>Call-ins</h2>", "Call-in (1)", "May be absent (1)", "saving against"):
         assert words in page
-    assert "ropped" not in page
+    assert "ropped" not in page.replace(".mark.dropped", "")  # but for the style sheet

@@ -218,8 +218,8 @@ def test_the_page_has_timelines_and_times_and_keeps_names_as_text(tmp_path):
     page = (tmp_path / "plan.html").read_text("utf-8")
     *_, first, second, _ = re.findall("<svg.*?</svg>", page, re.DOTALL)
     assert f"a {name}" in texts(first) and "25:30" in texts(second) and "<i>" not in page
-    assert "<b>Leaves at 23:00</b>" in page and "<td>08:00 to 08:10</td>" in page
-    assert "<td>by 26:00</td>" in page and "<th>lateness</th>" in page
+    assert "<b>Leaves at 23:00</b>" in page and '"window">08:00 to 08:10<' in page
+    assert '"window">by 26:00<' in page and "<th>lateness</th>" in page
     assert f"<td>{result.route_details[1].time_cost:,.2f}</td>" in page
 
 
@@ -302,8 +302,8 @@ def test_the_dispatchers_plan_says_how_often_each_stop_is_reached(tmp_path):
     assert column(rows, "arrival") == ["08:30", "08:50"]
     result.save(tmp_path / "plan.html")
     page = (tmp_path / "plan.html").read_text("utf-8")
-    assert {"Reached", "75.0%"} <= set(texts(re.findall("<svg.*?</svg>", page, re.DOTALL)[1]))
-    assert "<td>08:50 to 08:50</td><td>75.0%</td>" in page and "A window holds" not in page
+    assert {"Reached", "75.0%"} <= set(texts(re.findall("<svg.*?</svg>", page, re.DOTALL)[-2]))
+    assert '">08:50</td><td data-label="reached">75.0%<' in page and "A window holds" not in page
     late = spvrp.simulate(instance, result, scenarios=200, workers=1, travel_cv=0.5)
     assert re.search(r"Per day: [\d.]+ minutes of overtime", str(late))
 

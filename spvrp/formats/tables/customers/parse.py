@@ -109,10 +109,12 @@ def _check_complete(
     lacks = []
     if not table.has("id"):
         lacks.append(("a column id or name", "add one, or add --column id=HEADING"))
-    if not axes and ("matrix" not in options or "depot_at" in options):
+    named = "add --column latitude=HEADING --column longitude=HEADING"
+    if not axes and "roads" in options:
+        lacks.append(("columns latitude and longitude", named))
+    elif not axes and ("matrix" not in options or "depot_at" in options):
         instead = "drop --depot-at" if "matrix" in options else "give distances with --matrix FILE"
-        fix = f"add --column latitude=HEADING --column longitude=HEADING, or {instead}"
-        lacks.append(("columns x and y, or latitude and longitude", fix))
+        lacks.append(("columns x and y, or latitude and longitude", f"{named}, or {instead}"))
     if "history" not in options and not any(map(table.has, AMOUNTS)):
         fix = "add --column demand=HEADING, or --history FILE"
         lacks.append(("a column demand, or mean and sd, or low and high", fix))
