@@ -95,7 +95,7 @@ def _described(instance: Instance, vehicle: Vehicle) -> VehicleType:
 def _timing(instance: Instance) -> Timing:
     rules, (times, pace) = instance.rules, instance.travel_times
     windows = [Window(name, *instance.window(node)) for node, name in enumerate(instance.node_ids)]
-    table = "roads" if instance.roads and "durations" not in instance.options else "durations"
+    table = "roads" if instance.roads and instance.roads.gives_times else "durations"
     return Timing(
         table if instance.durations is not None else "speed" if rules.speed else "distances",
         pace * float(np.median(times[0, 1 : len(instance.ids) + 1])),

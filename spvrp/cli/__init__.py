@@ -50,8 +50,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except SpvrpError as error:
         print(f"error: {printable(str(error))}", file=sys.stderr)
         return 1 if isinstance(error, NoPlanError) else 2
-    except KeyboardInterrupt:
-        print("error: interrupted before there was an answer", file=sys.stderr)
+    except KeyboardInterrupt as interrupt:
+        cause = printable(str(interrupt)) or "interrupted before there was an answer"
+        print(f"error: {cause}", file=sys.stderr)
         return 1
     except BrokenPipeError:  # as in `spvrp ... | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -17,7 +17,7 @@ from spvrp.data.findings import quietly
 from spvrp.data.instance import MAX_CUSTOMERS, Instance
 from spvrp.data.plan import Plan
 from spvrp.data.rules import READING_OPTIONS, RULE_NAMES
-from spvrp.errors import InputError
+from spvrp.errors import InputError, listing
 from spvrp.formats.files import real_path, warn_if_open
 from spvrp.formats.json_text import dump_json
 from spvrp.generators.registry import DEMOS
@@ -129,11 +129,15 @@ def _save(answer: Answer, paths: list[str]) -> None:
     """One output's failure does not cost the others. Maps may wait for a server, so they follow
     the plan's own files, and a report takes longest."""
     errors = []
-    for path in sorted(paths, key=lambda name: _LATER_OUTPUTS.get(Path(name).suffix.lower(), 0)):
+    paths = sorted(paths, key=lambda name: _LATER_OUTPUTS.get(Path(name).suffix.lower(), 0))
+    for index, path in enumerate(paths):
         try:
             answer.save(path)
         except InputError as error:
             errors.append(str(error))
+        except KeyboardInterrupt:
+            errors.append(f"interrupted before saving {listing(paths[index:])}")
+            raise KeyboardInterrupt(". ".join(errors)) from None
     if errors:
         raise InputError(". ".join(errors))
 

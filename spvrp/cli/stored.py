@@ -30,8 +30,14 @@ def stored_options(plan: Plan, given: Mapping[str, Any], instance: Path) -> dict
     _refuse_foreign(stored, plan.source)
     for name in [name for name in LINKED_FILES if isinstance(stored.get(name), str)]:
         beside = str(instance.parent / Path(stored[name]).name)  # they may have moved together
-        if not file_of(stored[name]).exists() and file_of(beside).exists():
-            stored[name] = beside
+        if file_of(stored[name]).exists():
+            continue
+        if not file_of(beside).exists():
+            raise InputError(
+                f"{stored[name]}: cannot be read, and {plan.source} was made with it; if it has "
+                f"moved, add {flag(name)} with its new path"
+            )
+        stored[name] = beside
     if stored:
         shown = " ".join(_as_typed(*each) for each in stored.items() if each[1] is not False)
         log.info(f"Using the options stored in the plan: {shown}")

@@ -100,6 +100,7 @@ class Instance:
     call_ins: tuple[Id, ...] = ()
     roads: Roads | None = None  # that the distances and the durations come from
     units: Units = field(default_factory=Units)
+    depot_name: str = ""
 
     def __post_init__(self) -> None:
         _check_ids(self.ids, len(self.demands))

@@ -6,8 +6,10 @@ vehicle: the count of nodes plus the type's index.
 """
 
 import logging
+import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
 from numbers import Integral
 from typing import Any, NamedTuple
 
@@ -118,11 +120,27 @@ def nodes_of(plan: Plan, instance: Instance, as_start: bool = False) -> list[lis
                 "each starts on a new route."
             )
             routes, given = routes + [[node] for node in missing], given + [None] * len(missing)
-        return [
-            engine_route(instance, _vehicle(instance, number, stops, name, as_start), stops)
+        driven = [
+            Itinerary(_vehicle(instance, number, stops, name, as_start), stops)
             for number, (stops, name) in enumerate(zip(routes, given, strict=True), 1)
             if stops
         ]
+    if not missing:
+        _doubt_length(plan, instance, driven)
+    return [engine_route(instance, *route) for route in driven]
+
+
+def _doubt_length(plan: Plan, instance: Instance, routes: list[Itinerary]) -> None:
+    """A plan's options do not tell of a table that came from a saved instance or a DataFrame."""
+    if (stated := plan.stated_length) is None:
+        return
+    length = sum(instance.distances[leg] for route in routes for leg in pairwise(route.path))
+    if not math.isclose(length, stated, rel_tol=1e-4):
+        log.warning(
+            f"{plan.source} gives its routes a length of {stated:,.6g}, but here they measure "
+            f"{length:,.6g}. Unless you changed the routes or the distances, use the instance, "
+            "--roads or --matrix that it was made with."
+        )
 
 
 def departures_of(plan: Plan, instance: Instance) -> list[float | None] | None:

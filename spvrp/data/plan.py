@@ -25,6 +25,7 @@ class Plan:
     dropped: Sequence[Id] = ()
     from_sheet: bool = False  # whose vehicles, where there are no types, may be number plates
     departures: Sequence[float | None] | None = None  # per route; None leaves it to be chosen
+    stated_length: float | None = None  # of all routes, if a file tells it
 
 
 class _HasPlan(Protocol):

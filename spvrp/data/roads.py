@@ -19,6 +19,7 @@ class Roads:
     address: str = field(default="", repr=False)  # a server's URL, or a prepared extract's folder
     profile: str = PROFILES[0]
     batch: int | None = None  # the most places in one request
+    gives_times: bool = True  # unless --durations does
     shapes: dict[bytes, Any] = field(default_factory=dict, repr=False, compare=False)  # by path
 
 

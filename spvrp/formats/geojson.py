@@ -21,10 +21,10 @@ def write_plan(result: Result, path: Path) -> None:
         )
     points = instance.coordinates.tolist()
     shapes = route_shapes(instance, itineraries_of(result), instance.coordinates)
-    features = [
-        _feature("LineString", shape.line.tolist(), **row)
-        for shape, row in zip(shapes, route_rows(result), strict=True)
-    ]
+    features = []
+    for shape, row in zip(shapes, route_rows(result), strict=True):
+        row |= {"on_roads": shape.on_roads} if instance.roads else {}
+        features.append(_feature("LineString", shape.line.tolist(), **row))
     if instance.is_textbook:
         features.append(_feature("Point", points[0], id=instance.depot, depot=True))
     else:

@@ -44,7 +44,9 @@ def write_plan(result: Result, path: Path) -> None:
     shapes = route_shapes(instance, routes, points)
     for number, route, shape in zip(route_numbers(result), routes, shapes, strict=True):
         vehicle = f" ({route.vehicle.name})" * instance.has_named_vehicles
-        segment = _add(_add(root, "trk", name=f"Route {number}{vehicle}", number=number), "trkseg")
+        remark = {} if shape.on_roads else {"desc": "Straight lines, and not the roads"}
+        track = _add(root, "trk", None, name=f"Route {number}{vehicle}", **remark, number=number)
+        segment = _add(track, "trkseg")
         for point in shape.line:
             _add(segment, "trkpt", point)
     ElementTree.indent(root, space="")

@@ -58,6 +58,7 @@ def write_instance(instance: Instance, path: Path) -> None:
         "name": instance.name,
         "rules": instance.rules.to_dict(),
         "depot": instance.depot,
+        **({"depot_name": instance.depot_name} if instance.depot_name else {}),
         "customers": customers,
     }
     for key, rows in (("sites", instance.sites), ("fleet", instance.fleet)):
@@ -76,6 +77,7 @@ def write_instance(instance: Instance, path: Path) -> None:
         content["round"] = "dimacs"
     if instance.roads:  # not where they came from, which a file has no right to name
         content["road_profile"] = instance.roads.profile
+        content |= {} if instance.roads.gives_times else {"own_durations": True}
     if instance.units != Units(KILOMETRES * (instance.geographic and "distances" not in content)):
         content["units"] = instance.units._asdict()
     if instance.no_road is not None:
@@ -131,6 +133,7 @@ def _source(content: dict[str, Any]) -> Source:
         name=str(content.get("name", "")),
         geographic=bool(content.get("geographic")),
         depot=str(content.get("depot", "depot")),
+        depot_name=str(content.get("depot_name") or ""),
         names=[name or "" for name in names] if any(n is not None for n in names) else None,
         service_times=times if any(time is not None for time in times) else None,
         history=_history(content["history"], len(customers)) if "history" in content else None,
@@ -143,10 +146,15 @@ def _source(content: dict[str, Any]) -> Source:
         opens=_hours(content, "opens"),
         closes=_hours(content, "closes"),
         durations=content.get("durations"),
-        roads=Roads(profile=str(content["road_profile"])) if "road_profile" in content else None,
+        roads=_roads(content) if "road_profile" in content else None,
         units=Units(*(str(content.get("units", {}).get(key, ""))[:20] for key in Units._fields)),
         options={"round": content["round"]} if "round" in content else {},
     )
+
+
+def _roads(content: dict[str, Any]) -> Roads:
+    has_own_times = content.get("own_durations") and content.get("durations")
+    return Roads(profile=str(content["road_profile"]), gives_times=not has_own_times)
 
 
 def _hours(content: dict[str, Any], key: str) -> list[Any] | None:

@@ -42,7 +42,8 @@ def add_matrix(source: Source, options: Mapping[str, Any]) -> None:
 def add_durations(source: Source, options: Mapping[str, Any]) -> None:
     """Call `settle_distances` first. A road without a time is missing from the distances too."""
     given, unit = options["durations"], 1.0
-    if "roads" in options:
+    if source.roads:
+        source.roads = replace(source.roads, gives_times=False)
         note("the travel times are those of --durations, and not the roads' own.")
     if (answer := _osrm_answer(given)) is None:
         matrix, unit = read_matrix(given, source, options, DURATIONS)

@@ -1,5 +1,6 @@
 """Plans and other answers as JSON."""
 
+import math
 from pathlib import Path
 from types import NoneType
 from typing import Any
@@ -33,7 +34,15 @@ def parse_plan(text: str, source: str) -> Plan:
         route_vehicles=vehicles,
         dropped=dropped or (),
         departures=_departures(content.get("departures"), len(content["routes"])),
+        stated_length=_stated_length(content.get("route_details")),
     )
+
+
+def _stated_length(details: Any) -> float | None:
+    try:
+        return math.fsum(route["length"] for route in details) or None
+    except (TypeError, KeyError, ValueError, OverflowError):  # a plan needs no details
+        return None
 
 
 def _departures(given: Any, routes: int) -> list[float | None] | None:

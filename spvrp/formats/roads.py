@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Mapping
+from dataclasses import replace
 from os import PathLike, fspath
 from pathlib import Path
 from pkgutil import resolve_name
@@ -11,7 +12,7 @@ import numpy as np
 
 from scenarios.arrays import Flags, Floats
 from spvrp.checks import check_count, check_number
-from spvrp.data.distances import MAX_DISTANCE, checked_coordinates
+from spvrp.data.distances import MAX_DISTANCE, checked_array, checked_coordinates
 from spvrp.data.findings import concerning, current, doubt, note
 from spvrp.data.instance import check_customer_count
 from spvrp.data.roads import (
@@ -58,9 +59,14 @@ def add_roads(source: Source, options: Mapping[str, Any]) -> None:
             f"Farthest from a road is {names[moved.argmax()]}, at {moved.max():,.0f} m. "
             f"Map data {CREDIT}."
         )
+    if source.roads and not source.roads.gives_times and "durations" not in options:
+        note("the travel times stay the saved instance's own, and are not the roads'.")
+        minutes = checked_array("durations", source.durations, minutes.shape, 0, len(source.sites))
+        kilometres[minutes >= MAX_DISTANCE] = MAX_DISTANCE
+        roads = replace(roads, gives_times=False)
     minutes.flags.writeable = False
     source.distances, source.durations, source.rounding = kilometres, minutes, None
-    source.no_road = MAX_DISTANCE if missing.any() else None
+    source.no_road = MAX_DISTANCE if kilometres.max() >= MAX_DISTANCE else None
     source.roads, source.units = roads, source.units._replace(distance=KILOMETRES)
 
 

@@ -70,6 +70,7 @@ class Source:
     name: str = ""
     geographic: bool = False
     depot: str = "depot"
+    depot_name: str = ""
     rows: Sequence[int] = ()  # of each node among the file's, if not in order; -1 is none
     row_count: int = 0
     names: Sequence[str] | None = None
@@ -215,6 +216,7 @@ class Source:
             findings=current(),
             roads=self.roads,
             units=self.units,
+            depot_name=self.depot_name,
         )
 
     def _doubt_idle_options(self, options: Mapping[str, Any]) -> None:

@@ -69,6 +69,8 @@ def place(instance: Instance, node: int) -> StopRow:
         row["name"] = instance.names[node - 1]
     elif node and not is_customer and (name := instance.sites[node - len(instance.ids) - 1].name):
         row["name"] = name
+    elif not node and instance.depot_name:
+        row["name"] = instance.depot_name
     if not instance.is_textbook:
         row["type"] = CUSTOMER if is_customer else DEPOT if node in instance.depots else FACILITY
     if node in instance.call_in_nodes:

@@ -19,6 +19,7 @@ TIME_COLUMNS = (
 _TIMES_OF_DAY = {
     name for name in TIME_COLUMNS if "probability" not in name and "expected" not in name
 }
+_DECIMALS = 2
 
 
 class Dial(NamedTuple):
@@ -42,6 +43,7 @@ class Dial(NamedTuple):
         return cls(least <= max(filter(None, times), default=0) <= 2 * DAY)
 
     def text(self, time: float) -> str:
+        time = round(time, _DECIMALS)  # as in a stop's row, or the two may round apart
         return sortable_text(time) if self.is_clock else f"{time:,.{1 if time >= 60 else 2}f}"
 
     def departure(self, time: float) -> float:
@@ -97,7 +99,7 @@ def _spread(result: Result, name: str, arrival: Arrival) -> dict[str, float]:
     times = {name: arrival.arrival}
     if not result.instance.is_certain:
         times |= zip((f"{name}_from", f"{name}_to"), arrival.arrival_range, strict=True)
-    return {key: round(time, 2) for key, time in times.items()}
+    return {key: round(time, _DECIMALS) for key, time in times.items()}
 
 
 def _given(**values: float | None) -> dict[str, float]:

@@ -59,9 +59,9 @@ def _fetch(roads: Roads, paths: list[Floats]) -> None:
         router = open_router(roads)
         for path in paths:
             roads.shapes[path.tobytes()] = router.fitted(partial(_along_roads, router, path))
-    except InputError as error:
-        where = f" of {roads.name}" * bool(roads.name)
-        log.warning(f"Routes are drawn as straight lines, and not along the roads{where}: {error}.")
+    except (InputError, KeyboardInterrupt) as error:
+        where, why = f" of {roads.name}" * bool(roads.name), str(error) or "interrupted"
+        log.warning(f"Routes are drawn as straight lines, and not along the roads{where}: {why}.")
     for path in paths:
         roads.shapes.setdefault(path.tobytes(), _straight(path))
 

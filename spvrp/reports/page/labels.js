@@ -29,12 +29,13 @@ function viewAround(points, width, height, finest) {
 }
 
 // The way to the stops may be far longer than that between them, and would leave them in a heap.
-const heartOf = (route) => (route.stops.length > 2 ? route.stops.map((stop) => stop.at) : wholeOf(route));
-const wholeOf = (route) => [...route.lines.flat(), ...route.stops.map((stop) => stop.at)];
+const heartOf = (route) => pointsOf(route, route.stops.length > 2 ? route.between : route.lines);
+const wholeOf = (route) => [...pointsOf(route, route.lines), ...sitesOf(route).map((site) => site.at)];
+const pointsOf = (route, lines) => [...lines.flat(), ...route.stops.map((stop) => stop.at)];
 
 // The paths are written as "Mx yl dx dy dx dy ...".
-function linesOf(group) {
-  const parts = [...group.children].flatMap((path) => path.getAttribute("d").split("M").slice(1));
+function linesOf(path) {
+  const parts = path.getAttribute("d").split("M").slice(1);
   return parts.map((part) => {
     const steps = part.split(/[ l]/).map(Number), line = [];
     for (let i = 0, x = 0, y = 0; i < steps.length; i += 2) line.push([(x += steps[i]), (y += steps[i + 1])]);

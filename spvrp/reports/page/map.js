@@ -9,7 +9,9 @@ plan.others.forEach((place, index) => (place.mark = marksOfOthers[index]));
 const [lineGroups, stopGroups, sheets] = [".route", ".stops", ".sheet"].map((kind) => document.querySelectorAll(kind));
 plan.routes.forEach((route, index) => {
   Object.assign(route, { group: lineGroups[index], marks: stopGroups[index], sheet: sheets[index] });
-  Object.assign(route, { button: byId("route-list").children[index], lines: linesOf(route.group) });
+  const [links, trips] = [...route.group.children].map(linesOf); // they alternate, from a link on
+  Object.assign(route, { lines: [...links, ...trips], between: [...links.slice(1, trips.length), ...trips] });
+  route.button = byId("route-list").children[index];
   route.stops.forEach((stop, at) =>
     Object.assign(stop, { route, number: at + 1, colour: route.colour, role: `Route ${route.number}, stop ${at + 1}` }));
 });

@@ -3,6 +3,14 @@
 const root = document.documentElement, MM = 96 / 25.4;
 const PAGE_HEIGHT = 248 * MM, MAP_HEIGHTS = [55 * MM, 150 * MM], TYPE_SIZES = [10, 9, 8, 7, 6];
 const LONG_TYPE_SIZE = 8, USUAL_PRINT = root.dataset.print;
+const MOST_SHRINKING = 2; // of a sheet's map, to show the ways out and home as well
+
+// Cells that wrap read better than small type, or than columns out of view.
+function narrowSheets() {
+  plan.routes.forEach(({ sheet }) => sheet.classList.remove("narrow"));
+  const wide = plan.routes.filter(({ sheet }) => sheet.scrollWidth > sheet.clientWidth);
+  wide.forEach(({ sheet }) => sheet.classList.add("narrow"));
+}
 
 function layOutSheets() {
   root.classList.add("paper");
@@ -14,6 +22,7 @@ function layOutSheets() {
   const trials = plan.routes.map(() => []);
   for (const size of TYPE_SIZES) {
     plan.routes.forEach(({ sheet }) => sheet.style.setProperty("--type", `${size}pt`));
+    narrowSheets();
     plan.routes.forEach(({ sheet }, index) => {
       const fits = sheet.scrollWidth <= sheet.clientWidth || size === TYPE_SIZES.at(-1);
       if (fits) trials[index].push({ size, room: PAGE_HEIGHT - sheet.offsetHeight, width: sheet.clientWidth });
@@ -27,10 +36,13 @@ function layOutSheets() {
     route.sheet.classList.toggle("long", !onOnePage);
     if (room >= MAP_HEIGHTS[0] && width) drawSheetMap(route, width, Math.min(room - 3 * MM, MAP_HEIGHTS[1]));
   });
+  narrowSheets();
 }
 
 function drawSheetMap(route, width, height) {
-  const view = viewAround(heartOf(route), width, height, plan.metres ? 1 / plan.metres : Math.max(...plan.size, 1) / 3e4);
+  const finest = plan.metres ? 1 / plan.metres : Math.max(...plan.size, 1) / 3e4;
+  const [whole, heart] = [wholeOf, heartOf].map((part) => viewAround(part(route), width, height, finest));
+  const view = whole.pixel <= MOST_SHRINKING * heart.pixel ? whole : heart;
   const svg = make(route.sheet.querySelector(".sheet-map"), "svg", { width, height, class: "labels" });
   make(svg, "svg", { width, height, viewBox: viewBox(view) }).appendChild(route.group.cloneNode(true)).classList.add("chosen");
   for (const place of [...route.stops, ...sitesOf(route)]) {
@@ -41,9 +53,11 @@ function drawSheetMap(route, width, height) {
   new Labels(svg, view).route(route);
 }
 
+narrowSheets();
 addEventListener("beforeprint", () => root.dataset.print === "overview" || layOutSheets());
 addEventListener("afterprint", () => {
   root.classList.remove("paper");
+  narrowSheets();
   root.dataset.print = USUAL_PRINT;
 });
 for (const button of document.querySelectorAll("[data-prints]"))

@@ -138,7 +138,10 @@ def _metres(instance: Instance, layout: Layout, unit: float) -> float | None:
 def _other(instance: Instance, node: int, kind: str, point: list[int]) -> dict[str, Any]:
     row = place(instance, node)
     facts = [[name, cell] for name, (cell,) in demand_columns([row]).items()]
-    return _details(row, point, facts) | {"node": node, "kind": kind, "role": KINDS[kind]}
+    details = _details(row, point, facts) | {"node": node, "kind": kind, "role": KINDS[kind]}
+    if not instance.is_customer(node):  # the sheets call a site by its id
+        details["short"] = label(full_name(row), 24)
+    return details
 
 
 def _stops(

@@ -311,3 +311,13 @@ def test_the_dispatchers_plan_says_how_often_each_stop_is_reached(tmp_path):
 def test_the_deliveries_demo_fills_its_vans_and_keeps_its_promises():
     result = spvrp.solve(spvrp.generate("deliveries"), iterations=300, workers=1)
     assert result.status == "feasible" and len(result.routes) <= 5
+
+
+def test_the_summary_and_the_sheet_round_a_time_alike(tmp_path):
+    legs = [[0, 10], [10.503, 0]]
+    instance = spvrp.Instance.from_arrays([1], capacity=1, distances=legs, shift_start="8:00")
+    (result := spvrp.evaluate(instance, [[1]])).save(tmp_path / "sheet.csv")
+    ends = [
+        set(re.findall(r"08:2\d", t)) for t in (str(result), (tmp_path / "sheet.csv").read_text())
+    ]
+    assert ends[0] == ends[1] != set()

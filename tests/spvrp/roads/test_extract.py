@@ -336,6 +336,9 @@ def test_a_plan_finds_its_extract_and_a_matrix_replaces_it(banks, write, cli, tm
     )
     matrix = write("m.csv", ",depot,East,North\ndepot,0,1,1\nEast,1,0,1\nNorth,1,1,0\n")
     assert cli("evaluate", table, plan, "--matrix", matrix, "--json").json["expected_cost"] == 3
+    banks.unlink()
+    run = cli("evaluate", table, plan)
+    assert run.status == 2 and "add --roads with its new path" in run.err
 
 
 def test_liechtenstein_has_osrms_own_tables(osrm, data):

@@ -6,6 +6,7 @@ import time
 from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 import pytest
 from defusedxml import ElementTree
 from hypothesis import given, settings
@@ -170,6 +171,32 @@ def test_a_saved_instance_keeps_its_tables_its_unit_and_its_credit(mock, stops, 
     assert all(w in (tmp_path / "p.svg").read_text("utf-8") for w in ("OpenStreetMap", "Straight"))
 
 
+def test_a_plan_that_is_costed_on_other_distances_says_so(mock, stops, cli, tmp_path):
+    plan, saved, table = tmp_path / "p.json", tmp_path / "i.json", stops()
+    read(table, mock.url).save(saved)
+    travel = cli("solve", saved, "--iterations", 9, "-o", plan, "--json").json["travel_cost"]
+    assert "they measure" not in cli("evaluate", saved, plan).err
+    for command in (("evaluate", table, plan), ("solve", table, "--start", plan, "--iterations=1")):
+        assert f"a length of {travel:.6g}, but here" in cli(*command, "--capacity", 7).err
+
+
+def test_a_saved_instance_keeps_its_own_times_when_its_roads_are_drawn(mock, stops, tmp_path):
+    ids, saved = ["depot", "S1", "S2", "S3", "S4"], tmp_path / "i.json"
+    own = 7 * (1 - np.eye(5))
+    own[1, 2] = np.inf
+    made = read(stops(), mock.url, durations=pd.DataFrame(own, ids, ids))
+    for _ in range(2):
+        made.save(saved)
+        opened = read(saved, mock.url)
+        assert opened.durations[0, 1] == 7 and opened.distances[1, 2] == opened.no_road
+        assert (opened.distances == made.distances).all()
+        assert spvrp.check(saved).timing.travel_times == "durations"
+        made = opened
+    read(stops(), mock.url).save(saved)
+    mock.amend = lambda service, places, answer: answer | {"durations": answer["distances"]}
+    assert read(saved, mock.url).durations == pytest.approx(lengths(5) / 60, abs=1e-5)
+
+
 def corners(count, nodes):
     """The mock's streets between these nodes."""
     path = places(count)[nodes].tolist()
@@ -185,11 +212,13 @@ def test_geojson_and_gpx_follow_the_roads(mock, stops, tmp_path, most):
     content = json.loads((tmp_path / "p.geojson").read_text())
     assert [line["geometry"]["coordinates"] for line in content["features"][:2]] == expected
     assert "OpenStreetMap contributors" in content["attribution"]
+    assert content["features"][0]["properties"]["on_roads"]
 
     result.save(tmp_path / "p.gpx")
     root = ElementTree.parse(tmp_path / "p.gpx").getroot()
     tracks = [track.findall(".//trkpt", GPX) for track in root.findall("trk", GPX)]
     assert [[[float(p.get("lon")), float(p.get("lat"))] for p in t] for t in tracks] == expected
+    assert root.find("trk/desc", GPX) is None
     names = [point.findtext("name", namespaces=GPX) for point in root.findall("wpt", GPX)]
     assert names == ["depot", "1.01 S2", "1.02 S1", "2.01 S3", "2.02 S4"]
     minutes = round(lengths(5)[0, 2] / 600)
@@ -204,13 +233,38 @@ def test_a_short_plans_times_still_read_as_a_clocks(mock, stops, tmp_path):
     )
 
 
-def test_a_plan_outlives_its_server(mock, stops, tmp_path, caplog):
+def interrupt(*_, **__):
+    raise KeyboardInterrupt
+
+
+@pytest.mark.parametrize("by_interrupt", [False, True])
+def test_a_plan_outlives_its_server(mock, stops, tmp_path, caplog, monkeypatch, by_interrupt):
     result = spvrp.evaluate(read(stops(), mock.url), [["S2", "S1"], ["S3", "S4"]])
     mock.faults = [(404, "")] * 9
+    if by_interrupt:
+        monkeypatch.setattr(server.Server, "ask", interrupt)
     result.save(tmp_path / "p.geojson")
-    line = json.loads((tmp_path / "p.geojson").read_text())["features"][0]["geometry"]
-    assert line["coordinates"] == places(5)[[0, 2, 1, 0]].tolist()
-    assert "drawn as straight lines" in caplog.text
+    line = json.loads((tmp_path / "p.geojson").read_text())["features"][0]
+    assert line["geometry"]["coordinates"] == places(5)[[0, 2, 1, 0]].tolist()
+    assert "drawn as straight lines" in caplog.text and line["properties"]["on_roads"] is False
+    result.save(tmp_path / "p.gpx")
+    assert "Straight" in ElementTree.parse(tmp_path / "p.gpx").findtext("trk/desc", "", GPX)
+
+
+def test_an_interrupt_names_the_files_that_it_leaves_unsaved(stops, cli, tmp_path, monkeypatch):
+    monkeypatch.setattr("spvrp.formats.gpx.write_plan", interrupt)
+    track, plan = tmp_path / "p.gpx", tmp_path / "p.json"
+    run = cli("solve", stops(), "--capacity", 7, "--iterations", 1, "-o", track, "-o", plan)
+    assert run.status == 1 and plan.exists() and "Expected cost" in run.out
+    assert "interrupted before saving" in run.err and not track.exists()
+    assert plan.name not in run.err
+
+
+def test_a_depot_keeps_its_name(mock, write, tmp_path):
+    table = write("t.csv", "id,name,lat,lon,demand\ndepot,Yard,47,9,\nA,Inn,47,9.01,1\n")
+    read(table, mock.url).save(tmp_path / "i.json")
+    spvrp.evaluate(spvrp.read_instance(tmp_path / "i.json"), [["A"]]).save(tmp_path / "p.gpx")
+    assert ElementTree.parse(tmp_path / "p.gpx").findtext("wpt/name", "", GPX) == "depot Yard"
 
 
 def test_times_in_hours_are_converted_since_the_roads_are_in_minutes(mock, write):

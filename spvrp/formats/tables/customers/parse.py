@@ -78,6 +78,7 @@ def parse_customers(sheets: Sequence[Sheet], options: Mapping[str, Any]) -> Sour
         coordinates=points,
         geographic="latitude" in axes,
         depot=str(options.get("depot", "depot")) if depot is None else table.text(depot, "id"),
+        depot_name="" if depot is None else table.text(depot, "name"),
         rows=[-1 if row is None else order[row.place] for row in [depot, *customers]],
         row_count=len(order),
         names=[table.text(row, "name") for row in customers] if table.has("name") else None,

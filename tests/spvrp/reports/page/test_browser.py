@@ -9,6 +9,7 @@ import pytest
 
 import spvrp
 from tests.extras import lacking
+from tests.osrm_mock import serving
 
 sync_api, pypdf = pytest.importorskip("playwright.sync_api"), pytest.importorskip("pypdf")
 expect = sync_api.expect
@@ -164,3 +165,45 @@ def test_each_driver_gets_one_printed_sheet_if_it_can_be_read(visit, tmp_path):
     page.get_by_role("button", name="Print the overview").click()
     overview = "".join(printed(page))
     assert "Risk per route" in overview and "Starts at" not in overview
+
+
+def test_a_sheets_map_holds_the_roads_between_its_stops(visit, write, tmp_path):
+    def round_by_a_bridge(service, places, answer):
+        if service == "route":
+            answer["routes"][0]["geometry"]["coordinates"].insert(3, [9.01, 47.1])
+        return answer
+
+    rows = "".join(f"S{n},47,9.0{n},1\n" for n in (1, 2, 3))
+    with serving() as mock:
+        mock.amend = round_by_a_bridge
+        table = write("stops.csv", f"id,lat,lon,demand\ndepot,46,9,\n{rows}")
+        instance = spvrp.read_instance(table, roads=mock.url, capacity=9)
+        spvrp.evaluate(instance, [["S1", "S2", "S3"]]).save(tmp_path / "plan.html")
+    page = visit(tmp_path / "plan.html")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    frame, line = (
+        page.locator(f".sheet-map {part}").bounding_box() for part in ("> svg", ".trips")
+    )
+    assert frame["y"] < line["y"] and line["y"] + line["height"] < frame["y"] + frame["height"]
+    assert line["height"] > frame["height"] / 2  # the far depot does not shrink it
+
+
+def test_a_sheet_with_many_columns_wraps_before_its_type_shrinks(visit, tmp_path):
+    instance = spvrp.Instance.from_arrays(
+        [100] * 4,
+        capacity=500,
+        coordinates=np.array([[9.5, 47 + n / 100] for n in range(5)]),
+        geographic=True,
+        opens=[None] + [480] * 4,
+        closes=[None] + [600] * 4,
+        speed=5,
+        travel_cv=0.2,
+        trips=2,
+        presence=0.9,
+    )
+    spvrp.evaluate(instance, [[1, 2, "depot", 3, 4]]).save(tmp_path / "plan.html")
+    page = visit(tmp_path / "plan.html")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    sheet = page.locator(".sheet")
+    assert sheet.evaluate("it => it.scrollWidth <= it.clientWidth")
+    assert sheet.evaluate("it => parseFloat(it.style.getPropertyValue('--type'))") >= 8
