@@ -9,7 +9,6 @@ import logging
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import pairwise
 from numbers import Integral
 from typing import Any, NamedTuple
 
@@ -34,6 +33,11 @@ class Itinerary(NamedTuple):
         """With the start, and with the end unless the route is open."""
         end = [] if self.vehicle.end is None else [self.vehicle.end]
         return [self.vehicle.start, *self.stops, *end]
+
+    def length(self, instance: Instance) -> float:
+        """As planned."""
+        path = self.path
+        return float(instance.distances[path[:-1], path[1:]].sum())
 
 
 def itineraries(instance: Instance, routes: Iterable[Sequence[int]]) -> list[Itinerary]:
@@ -134,7 +138,7 @@ def _doubt_length(plan: Plan, instance: Instance, routes: list[Itinerary]) -> No
     """A plan's options do not tell of a table that came from a saved instance or a DataFrame."""
     if (stated := plan.stated_length) is None:
         return
-    length = sum(instance.distances[leg] for route in routes for leg in pairwise(route.path))
+    length = sum(route.length(instance) for route in routes)
     if not math.isclose(length, stated, rel_tol=1e-4):
         log.warning(
             f"{plan.source} gives its routes a length of {stated:,.6g}, but here they measure "

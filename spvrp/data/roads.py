@@ -7,7 +7,7 @@ from typing import Any
 from spvrp.errors import InputError
 
 PROFILES = ("car", "bicycle", "foot")
-CREDIT = "\N{COPYRIGHT SIGN} OpenStreetMap contributors"
+CREDIT = "Map data \N{COPYRIGHT SIGN} OpenStreetMap contributors"
 LICENCE = "https://www.openstreetmap.org/copyright"
 
 

@@ -112,8 +112,7 @@ def _trip(figures: RouteEvaluation) -> Trip:
 def _details(
     instance: Instance, driven: Itinerary, route: RouteEvaluation, trips: list[Trip]
 ) -> RouteDetails:
-    vehicle, path = driven.vehicle, driven.path
-    planned = float(instance.distances[path[:-1], path[1:]].sum())
+    vehicle, planned = driven.vehicle, driven.length(instance)
     return RouteDetails(
         length=planned if instance.skips_stops else route.travel,
         expected_length=route.length,

@@ -32,7 +32,7 @@ def write_plan(result: Result, path: Path) -> None:
             site = place(instance, node)
             features.append(_feature("Point", points[node], **site, **{site["type"]: True}))
     features += [_feature("Point", points[node], **row) for node, row in rows_with_nodes(result)]
-    credit = {"attribution": f"Map data {CREDIT}, {LICENCE}"} if instance.roads else {}
+    credit = {"attribution": f"{CREDIT}, {LICENCE}"} if instance.roads else {}
     content = {"type": "FeatureCollection", **credit, "features": features}
     path.write_text(dump_json(content), "utf-8")
 

@@ -29,7 +29,7 @@ def write_plan(result: Result, path: Path) -> None:
     root = ElementTree.Element("gpx", version="1.1", creator="spvrp", xmlns=_NAMESPACE)
     metadata = _add(root, "metadata", name=instance.name or "Plan")
     if instance.roads:
-        _add(metadata, "desc").text = f"Map data {CREDIT}"
+        _add(metadata, "desc").text = CREDIT
         _add(metadata, "copyright", license=LICENCE).set("author", "OpenStreetMap contributors")
     ends = {node for route in routes for node in (route.vehicle.start, route.vehicle.end)}
     for node in sorted(node for node in ends if node is not None):

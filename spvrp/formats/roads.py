@@ -57,7 +57,7 @@ def add_roads(source: Source, options: Mapping[str, Any]) -> None:
         note(
             f"distances are kilometres and times are minutes, along the fastest roads{by}. "
             f"Farthest from a road is {names[moved.argmax()]}, at {moved.max():,.0f} m. "
-            f"Map data {CREDIT}."
+            f"{CREDIT}."
         )
     if source.roads and not source.roads.gives_times and "durations" not in options:
         note("the travel times stay the saved instance's own, and are not the roads'.")

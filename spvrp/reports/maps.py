@@ -145,4 +145,4 @@ def _frame(axes: Any, instance: Instance, layout: Layout) -> None:
         axes.set(xlabel=f"Longitude\n{layout.caption}".rstrip(), ylabel="Latitude")
     if instance.roads:
         corner = {"xycoords": "figure fraction", "ha": "right", "size": 8, "color": MUTED}
-        axes.annotate(f"Map data {CREDIT}", (0.995, 0.01), in_layout=False, **corner)
+        axes.annotate(CREDIT, (0.995, 0.01), in_layout=False, **corner)

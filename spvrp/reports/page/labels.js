@@ -144,7 +144,7 @@ class Labels {
   }
 
   route(route) {
-    const sites = plan.others.filter((place) => route.sites.includes(place.node));
+    const sites = sitesOf(route);
     this.scale();
     this.arrows(route.lines, route.colour);
     this.walks(route.stops);

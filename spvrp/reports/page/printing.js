@@ -5,10 +5,12 @@ const PAGE_HEIGHT = 248 * MM, MAP_HEIGHTS = [55 * MM, 150 * MM], TYPE_SIZES = [1
 const LONG_TYPE_SIZE = 8, USUAL_PRINT = root.dataset.print;
 const MOST_SHRINKING = 2; // of a sheet's map, to show the ways out and home as well
 
+const isTooWide = (sheet) => sheet.scrollWidth > sheet.clientWidth;
+
 // Cells that wrap read better than small type, or than columns out of view.
 function narrowSheets() {
   plan.routes.forEach(({ sheet }) => sheet.classList.remove("narrow"));
-  const wide = plan.routes.filter(({ sheet }) => sheet.scrollWidth > sheet.clientWidth);
+  const wide = plan.routes.filter(({ sheet }) => isTooWide(sheet));
   wide.forEach(({ sheet }) => sheet.classList.add("narrow"));
 }
 
@@ -24,7 +26,7 @@ function layOutSheets() {
     plan.routes.forEach(({ sheet }) => sheet.style.setProperty("--type", `${size}pt`));
     narrowSheets();
     plan.routes.forEach(({ sheet }, index) => {
-      const fits = sheet.scrollWidth <= sheet.clientWidth || size === TYPE_SIZES.at(-1);
+      const fits = !isTooWide(sheet) || size === TYPE_SIZES.at(-1);
       if (fits) trials[index].push({ size, room: PAGE_HEIGHT - sheet.offsetHeight, width: sheet.clientWidth });
     });
   }
