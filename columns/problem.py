@@ -211,11 +211,11 @@ def _restricted_operation(operation: Operation, nodes: Stops, own: Stops) -> Ope
 
 
 def with_legs_up_to(problem: Problem, longest: float) -> Problem:
-    """A relaxation, in which no leg between two customers is longer."""
-    if problem.longest_leg <= longest:
+    """A relaxation, in which no leg between two customers costs more."""
+    if problem.longest_leg * problem.vehicle.distance_cost <= longest:
         return problem
-    distance = problem.distance.copy()
-    distance[1:, 1:] = np.minimum(distance[1:, 1:], longest)
+    distance, own = problem.distance.copy(), slice(1, customer_count(problem) + 1)
+    distance[own, own] = np.minimum(distance[own, own], longest / problem.vehicle.distance_cost)
     return problem._replace(distance=_read_only(distance), distance_to=_read_only(distance.T))
 
 

@@ -15,7 +15,7 @@ LEAST_OVERLOAD = 0.02  # in vehicles
 
 def capacity_cuts(problem: Problem, ends: Ints, flows: Floats) -> tuple[sparse.csr_array, Floats]:
     """Rows over the edges that these flows violate, and their lower sides."""
-    nodes = len(problem.nodes)
+    nodes = len(problem.neighbours)
     point = empty_point(ends, nodes)
     point.values[: len(ends)] = flows
     cuts = empty_cuts(len(point.values))

@@ -82,8 +82,8 @@ def _search(problem: Problem, graph: Graph, query: Query, scratch: _Scratch) -> 
         cost, load, empty = problem.vehicle.fixed_cost, 0.0, 0.0
         if label:
             figures = evaluate_route(problem, route, scratch.work)
-            cost += travel + figures.recourse
-            length = travel + figures.recourse - figures.reloads * problem.vehicle.reload_cost
+            cost += problem.vehicle.distance_cost * travel + figures.recourse
+            length = travel + figures.length - figures.travel
             # A risk over a half may fall again with normal demands.
             hopeless = excess(problem, figures.load, length, service, min(figures.risk, 0.5))
             if hopeless or _is_dominated(scratch, label, cost, length):
@@ -99,7 +99,8 @@ def _search(problem: Problem, graph: Graph, query: Query, scratch: _Scratch) -> 
             after = cell + graph.weights[node]
             if after >= len(graph.trips) or overload(problem, load + problem.nodes[node].mean):
                 continue
-            arrival = cost + problem.distance[last, node] + empty * graph.premiums[last, node]
+            arrival = cost + problem.vehicle.distance_cost * problem.distance[last, node]
+            arrival += empty * graph.premiums[last, node]
             promise = _best_ending(query, labels, label, after, node, arrival + charged)
             if promise < query.threshold:
                 before, members = labels.bits[label], query.memory.members[node]

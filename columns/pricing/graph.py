@@ -33,15 +33,10 @@ class Graph(NamedTuple):
 
 
 def graph_of(problem: Problem) -> Graph:
-    vehicle, distance, components = problem.vehicle, problem.distance, problem.demand.components
+    vehicle, components = problem.vehicle, problem.demand.components
+    travel, premiums = premiums_of(problem)
+    problem = problem._replace(nodes=problem.nodes[: len(travel)])
     weights, cells, step = _load_grid(problem)
-    travel = distance.copy()
-    travel[0] += vehicle.fixed_cost
-    every = np.arange(len(distance))
-    premiums = reload_premium(
-        distance, every[:, None], vehicle.reload_site, every, vehicle.reload_cost
-    )
-    premiums[0] = premiums[:, 0] = 0
     premiums *= problem.policy == TRADITIONAL
     trips, empties = np.zeros((2, cells + 1, len(weights)))
 
@@ -54,6 +49,19 @@ def graph_of(problem: Problem) -> Graph:
         if _is_normal(problem) and vehicle.max_load <= vehicle.capacity:
             trips = _least_for_normal(problem, weights, cells)
     return Graph(weights, travel, premiums, trips * problem.nodes["round_trip"], empties, exact)
+
+
+def premiums_of(problem: Problem) -> tuple[Floats, Floats]:
+    """The graph's `travel`, and what a reload would add to it."""
+    vehicle, every = problem.vehicle, np.arange(len(problem.neighbours))
+    distance = vehicle.distance_cost * problem.distance
+    premiums = reload_premium(
+        distance, every[:, None], vehicle.reload_site, every, vehicle.reload_cost
+    )
+    premiums[0] = premiums[:, 0] = 0
+    travel = distance[: len(every), : len(every)].copy()
+    travel[0] += vehicle.fixed_cost
+    return travel, premiums
 
 
 def _load_grid(problem: Problem) -> tuple[Ints, int, float]:
@@ -107,7 +115,8 @@ def _least_for_normal(problem: Problem, weights: Ints, cells: int) -> Floats:
     trips, before = np.zeros((cells + 1, len(nodes))), risk(heaviest, variances[1:])
     for node in range(1, len(nodes)):
         after = risk(lightest + nodes["mean"][node], variances[:-1] + nodes["variance"][node])
-        trips[weights[node] :, node] = (after - before).min(axis=0)[: cells + 1 - weights[node]]
+        fitting = max(0, cells + 1 - weights[node])
+        trips[weights[node] :, node] = (after - before).min(axis=0)[:fitting]
     return np.maximum(trips, 0)
 
 
@@ -116,7 +125,7 @@ def _ranges(values: Floats, weights: Ints, cells: int) -> tuple[Floats, Floats]:
     least = np.full((2, cells + 1), np.inf)
     least[:, 0] = 0
     for value, weight in zip(values[1:], weights[1:], strict=True):
-        added = least[:, : cells + 1 - weight] + [[value], [-value]]
+        added = least[:, : max(0, cells + 1 - weight)] + [[value], [-value]]
         least[:, weight:] = np.minimum(least[:, weight:], added)
     least[np.isinf(least)] = 0  # no set weighs that
     return least[0], -least[1]

@@ -33,12 +33,12 @@ def with_words(labels: Labels, words: int) -> Labels:
     return labels._replace(bits=bits)
 
 
-def routes_of(labels: Labels, ends: Ints) -> Routes:
+def routes_of(labels: Labels, ends: Ints, backward: bool = False) -> Routes:
     steps = [np.zeros(len(ends), np.uint16)]
     while ends.any():
         steps.append(labels.table["node"][ends].astype(np.uint16))
         ends = labels.table["parent"][ends]
-    padded = np.column_stack(steps[::-1])
+    padded = np.column_stack(steps if backward else steps[::-1])
     return Routes.of_sizes(padded[padded > 0], (padded > 0).sum(axis=1))
 
 

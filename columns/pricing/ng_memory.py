@@ -25,6 +25,9 @@ class NgMemory(NamedTuple):
     remembered_at: Bits
     penalties: Floats  # per bit
 
+    def forgetting_nothing(self) -> "NgMemory":
+        return self._replace(remembered_at=~np.zeros_like(self.remembered_at))
+
 
 def memory_of(members: Flags, remembered_at: Flags, penalties: Floats) -> NgMemory:
     """From a row per bit and a column per node."""

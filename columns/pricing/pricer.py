@@ -7,7 +7,7 @@ import numpy as np
 
 from columns.costing.limits import limits_recourse
 from columns.pricing.best_first import Listing, Query, best_first
-from columns.pricing.graph import graph_of
+from columns.pricing.graph import Graph, graph_of
 from columns.pricing.labelling import UNLIMITED, Labelling, LabellingTask, run_labelling
 from columns.pricing.labels import Labels, empty_labels, routes_of, with_words
 from columns.pricing.ng_memory import NgMemory, memory_of
@@ -34,22 +34,50 @@ class Priced(NamedTuple):
     routes: Routes
     costs: Floats
     deficit: float  # the reduced costs of a plan's routes add up to at least this
+    proven: bool = True  # or else the deficit is only a guess
+
+
+class Store(NamedTuple):
+    """What the pricers of a fleet share."""
+
+    starts: Labels
+    endings: Labels
+    remembered: Flags  # customer x where
+
+    def forbid_cycles(self, routes: Routes, force: bool = False) -> bool:
+        """Lengthen memories so that these routes' returns to a customer are banned."""
+        before = self.remembered.sum()
+        for route in routes.to_lists():
+            for end, customer in enumerate(route):
+                if (start := route.index(customer)) < end:
+                    cycle = route[start:end]
+                    if force or self.remembered[:, cycle].sum(axis=0).max() < LARGEST_MEMORY:
+                        self.remembered[customer, cycle] = True
+        return bool(self.remembered.sum() > before)
+
+    def is_column(self, routes: Routes) -> Flags:
+        """Whether each route keeps to the bans as they are now."""
+        bans = SubsetRows(np.eye(len(self.remembered), dtype=bool), self.remembered)
+        return bans.matrix(routes).sum(axis=0) == 0
+
+
+def empty_store(problem: Problem, most_labels: int = MOST_LABELS) -> Store:
+    nodes, halt = len(problem.neighbours), np.zeros(1, bool)
+    remembered = np.zeros((nodes, nodes), bool)
+    remembered[problem.neighbours[:, :FIRST_MEMORY].T, np.arange(nodes)] = True
+    words = math.ceil((nodes + MOST_SUBSET_ROWS) / 64)
+    starts, endings = (empty_labels(most_labels, words, halt) for _ in range(2))
+    return Store(starts, endings, remembered)
 
 
 class Pricer:
     """If the graph's costs are exact and only the load is limited, its columns are ng-routes, which
     may come back to a customer that they have forgotten. Otherwise they are allowed routes."""
 
-    def __init__(self, problem: Problem, most_routes: int, most_labels: int = MOST_LABELS) -> None:
+    def __init__(self, problem: Problem, most_routes: int, store: Store) -> None:
         self.problem, self.graph, self._most_routes = problem, graph_of(problem), most_routes
         self.elementary = not self.graph.exact or limits_recourse(problem)
-        self.halt, self._calls = np.zeros(1, bool), 0
-        nodes = len(problem.nodes)
-        self._remembered = np.zeros((nodes, nodes), bool)  # customer x where
-        self._remembered[problem.neighbours[:, :FIRST_MEMORY].T, np.arange(nodes)] = True
-        size = max(most_labels, self.graph.trips.size)  # a label per vertex always fits
-        words = math.ceil((nodes + MOST_SUBSET_ROWS) / 64)
-        self._starts, self._endings = (empty_labels(size, words, self.halt) for _ in range(2))
+        self._store, self._calls = store, 0
 
     def price(self, duals: Duals, tolerance: float, roughly: bool = False) -> Priced:
         """Routes of reduced cost below `-tolerance`. There may be more if labels ran out.
@@ -69,8 +97,9 @@ class Pricer:
         endings = rough and self._endings_for(duals, kind, rough, threshold)
         if rough is None or endings is None:
             return best
-        first_stops = endings.least[self.graph.weights, np.arange(len(duals.charges))]
-        least = (self._arcs(duals)[0] + first_stops).min(initial=threshold)
+        fitting = np.flatnonzero(self.graph.weights < len(endings.least))
+        first_stops = endings.least[self.graph.weights[fitting], fitting]
+        least = (self._arcs(duals)[0, fitting] + first_stops).min(initial=threshold)
         deficit = max(self._most_routes * least, self._deficit(duals, rough, threshold))
         if not on_graph:
             listing = self._best_first(duals, endings, threshold, ROUTES)
@@ -98,32 +127,16 @@ class Pricer:
         so_far = starts.least.copy()
         so_far[0, 0] = 0
         least[:, 0] = so_far.min(axis=0)
-        for node, weight in enumerate(graph.weights[1:], 1):
+        for node, weight in enumerate(np.minimum(graph.weights[1:], cells), 1):
             reloads = graph.empties[: cells - weight] * graph.premiums[:, node]
             totals = so_far[: cells - weight] + reloads + endings.least[weight:, [node]]
-            least[:, node] = totals.min(axis=0)
+            least[:, node] = totals.min(axis=0, initial=np.inf)
         return least + arcs < gap
 
     def list_routes(self, duals: Duals, gap: float, most: int) -> Listing | None:
         """The allowed routes of reduced cost below `gap`, as far as the listing reaches."""
         _, endings = self._both_ways(duals, gap)
         return endings and self._best_first(duals, endings, gap, most)
-
-    def forbid_cycles(self, routes: Routes, force: bool = False) -> bool:
-        """Lengthen memories so that these routes' returns to a customer are banned."""
-        before = self._remembered.sum()
-        for route in routes.to_lists():
-            for end, customer in enumerate(route):
-                if (start := route.index(customer)) < end:
-                    cycle = route[start:end]
-                    if force or self._remembered[:, cycle].sum(axis=0).max() < LARGEST_MEMORY:
-                        self._remembered[customer, cycle] = True
-        return bool(self._remembered.sum() > before)
-
-    def is_column(self, routes: Routes) -> Flags:
-        """Whether each route keeps to the bans as they are now."""
-        bans = SubsetRows(np.eye(len(self._remembered), dtype=bool), self._remembered)
-        return bans.matrix(routes).sum(axis=0) == 0
 
     def _both_ways(self, duals: Duals, gap: float) -> tuple[Labelling | None, Labelling | None]:
         starts = self._label(True, duals, "nothing", None, gap)
@@ -148,27 +161,29 @@ class Pricer:
         other_way: Labelling | None,
         threshold: float,
         width: int = UNLIMITED,
+        graph: Graph | None = None,
     ) -> Labelling | None:
-        memory = self._memory(duals, kind)
+        memory, graph = self._memory(duals, kind), graph or self.graph
         beyond = other_way.least if other_way else np.full(self.graph.trips.shape, -np.inf)
         width = 1 if kind == "nothing" else width
-        task = LabellingTask(forward, self._arcs(duals), memory, beyond, threshold, width)
+        task = LabellingTask(
+            forward, graph.travel + duals.charges, memory, beyond, threshold, width
+        )
         return run_labelling(
-            self.graph, task, _fitted(self._starts if forward else self._endings, memory)
+            graph, task, fitted(self._store.starts if forward else self._store.endings, memory)
         )
 
     def _best_first(self, duals: Duals, endings: Labelling, threshold: float, most: int) -> Listing:
-        memory = self._memory(duals, "cuts")
-        memory = memory._replace(remembered_at=~np.zeros_like(memory.remembered_at))
+        memory = self._memory(duals, "cuts").forgetting_nothing()
         query = Query(duals.charges, memory, endings, threshold)
-        return best_first(self.problem, self.graph, query, _fitted(self._starts, memory), most)
+        return best_first(self.problem, self.graph, query, fitted(self._store.starts, memory), most)
 
     def _memory(self, duals: Duals, kind: str) -> NgMemory:
         """Each kind has the same layout: a bit per node, then one per cut."""
-        nodes = len(self._remembered)
+        nodes = len(self._store.remembered)
         members = np.vstack([np.eye(nodes, dtype=bool), duals.subsets.members])
         members[{"cuts": len(members), "visits": nodes, "nothing": 0}[kind] :] = False
-        remembered_at = np.vstack([self._remembered, duals.subsets.remembered_at])
+        remembered_at = np.vstack([self._store.remembered, duals.subsets.remembered_at])
         return memory_of(
             members, remembered_at, np.concatenate([np.full(nodes, np.inf), duals.penalties])
         )
@@ -202,5 +217,5 @@ class Pricer:
 _KINDS = ("cuts", "visits", "nothing")  # what labels remember
 
 
-def _fitted(labels: Labels, memory: NgMemory) -> Labels:
+def fitted(labels: Labels, memory: NgMemory) -> Labels:
     return with_words(labels, memory.members.shape[1])

@@ -35,12 +35,21 @@ _FOR_DISPATCHER = {
 
 
 PROVE = "prove"  # stands for the exact method that suits the instance
+PRICED = (  # the features that branch and price takes
+    "several types of vehicle",
+    "several depots",
+    "a distance cost",
+    "open routes",
+    "customers restricted to types",
+)
 TINY = 8  # customers, up to which the default method tries every route
 
 
 def method_for(name: str, instance: "Instance") -> str:
     """The method to run, which is the one asked for unless that is refused."""
     if not instance.features or name == "pool":
+        return name
+    if name in (PROVE, "branch-and-price") and set(instance.features) <= set(PRICED):
         return name
     is_estimated = instance.has_clock and not instance.is_certain
     if name == PROVE and is_estimated:

@@ -4,10 +4,11 @@ import math
 from dataclasses import replace
 from typing import Any
 
+from columns.costing.limits import limits_recourse
 from columns.cuts.validity import recourse_may_fall
-from columns.policies import DETOUR, TRADITIONAL
+from columns.policies import RESTOCKING
 from columns.routes import Routes, Solution
-from spvrp.errors import InputError, NoPlanError
+from spvrp.errors import InputError, NoPlanError, listing
 from spvrp.evaluation.approximations import is_exact
 from spvrp.methods.exhaustive import NO_SPLIT
 from spvrp.methods.heuristic.pool import solve_by_pool
@@ -20,12 +21,15 @@ SEARCH_SECONDS, SECONDS_PER_PAIR = 0.2, 0.0005  # at most; the second per pair o
 
 def against_edges(job: Job) -> str | None:
     """What keeps the edge model from being exact, if anything."""
+    if job.instance.features:
+        return listing(job.instance.features)
     return _against_both(job) if job.problem.symmetric else "asymmetric distances"
 
 
 def against_pricing(job: Job) -> str | None:
-    known = job.problem.policy in (DETOUR, TRADITIONAL)  # to the graph that pricing walks
-    return _against_both(job) if known else job.instance.rules.recourse
+    if job.problem.policy == RESTOCKING and limits_recourse(job.problem):
+        return "restocking with a limit on length, duration or risk"
+    return _against_both(job)
 
 
 def _against_both(job: Job) -> str | None:

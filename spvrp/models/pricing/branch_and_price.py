@@ -14,17 +14,19 @@ import numpy as np
 
 from columns.costing.cost import turn_and_cost
 from columns.cuts.capacity import capacity_cuts
-from columns.pool import Pool
-from columns.pricing.pricer import MOST_SUBSET_ROWS, Pricer
+from columns.operation import customers_on, first_head, types_of, within_counts
+from columns.pricing.fleet import Columns, FleetPricer, Kind, kinds_of
+from columns.pricing.pricer import MOST_SUBSET_ROWS
 from columns.pricing.subset_rows import violated_subsets
-from columns.problem import Fleet, Problem, with_legs_up_to
+from columns.problem import Fleet, Problem
 from columns.routes import Routes, Solution, cheapest, cost_of
 from columns.scaling import FLOOR, Scale, rough_cost
+from scenarios.arrays import Floats
 from spvrp.backends import Backend, Rows
 from spvrp.backends.interface import stopping_on_interrupt
 from spvrp.models.pricing.branching import split_on_flow, split_on_pair
 from spvrp.models.pricing.column_generation import Generation, Relaxation
-from spvrp.models.pricing.master import Columns, Master, ends_of
+from spvrp.models.pricing.master import Master, ends_of
 from spvrp.models.solved import GAP, Solved
 from spvrp.runtime.budget import Budget
 
@@ -64,12 +66,17 @@ class _Progress:
 class BranchAndPrice:
     def __init__(self, problem: Problem, fleet: Fleet, backend: Backend, budget: Budget) -> None:
         self.problem, self.fleet, self.backend, self.budget = problem, fleet, backend, budget
+        self.kinds = kinds_of(problem, fleet)
         self.best: Solution | None = None
         self.counts: Counter[str] = Counter()
         self.root_bound = -math.inf
 
     def solve(self, start: Solution | None, pool: Routes) -> Solved:
-        self.best, bound, dearest = start, -math.inf, _dearest_plan(self.problem)
+        self.best, bound, dearest = (
+            start,
+            -math.inf,
+            max(_dearest_plan(kind.problem) for kind in self.kinds),
+        )
         guess = start.cost if start else rough_cost(self.problem, self.fleet)
         scale: Scale | None = Scale.around(guess)
         while scale:
@@ -82,10 +89,9 @@ class BranchAndPrice:
     def _search(self, scale: Scale, pool: Routes) -> float:
         """A bound, from a search below the ceiling that ends if a plan is far below the floor."""
         self.scale, self.generation = scale, Generation(self.backend, self.budget, scale.factor)
-        priced = with_legs_up_to(self.problem, LONGEST_LEG * scale.ceiling)
-        self.pricer, unresolved = Pricer(priced, self.fleet.most), math.inf
+        self.pricer, unresolved = FleetPricer(self.kinds, LONGEST_LEG * scale.ceiling), math.inf
         waiting = [root := _Node(-math.inf, self._first_master(pool))]
-        with stopping_on_interrupt(self.budget, lambda: self.pricer.halt.fill(True)):
+        with stopping_on_interrupt(self.budget, lambda: self.pricer.store.starts.halt.fill(True)):
             if self.pricer.elementary:
                 self._bound_roughly(root)
             while waiting and not self.budget.over and scale.factor * self._cutoff >= FLOOR / 2:
@@ -107,9 +113,7 @@ class BranchAndPrice:
 
     def _first_master(self, pool: Routes) -> Master:
         """With the pool's routes that the LP likes."""
-        master = Master.over(
-            Columns(Routes.of([]), np.zeros(0)), len(self.problem.nodes), self.fleet
-        )
+        master = Master.empty(self.kinds, self.fleet)
         over_pool = replace(master, listed=self._allowed(pool))
         hurried = Generation(self.backend, self.budget.share(0.2), self.generation.scale)
         relaxation = hurried.over_list(over_pool, 1.1 * self._cutoff, lambda _: None)
@@ -133,7 +137,7 @@ class BranchAndPrice:
         return children if node.master.listed is None else self._cut_list(node)
 
     def _price_and_cut(self, node: _Node) -> list[Master]:
-        progress, pricer = _Progress(), self.pricer
+        progress, pricer, store = _Progress(), self.pricer, self.pricer.store
         while lp := self.generation.over_all(
             self._without_banned_columns(node.master), pricer, self._cutoff, node.raise_bound
         ):
@@ -146,13 +150,15 @@ class BranchAndPrice:
                     node.master = master
                     break
             if progress.pays(lp.objective, self._cutoff):
-                banned, tighter = pricer.forbid_cycles(used.routes), self._with_cuts(master, used)
+                banned, tighter = store.forbid_cycles(used.routes), self._with_cuts(master, used)
                 if banned or tighter:
                     node.master = tighter or master
                     continue
-            if children := split_on_flow(lp._replace(master=master), self.generation, self._cutoff):
+            if children := split_on_flow(
+                lp._replace(master=master), self.generation, self._cutoff, _groups(self.kinds)
+            ):
                 return children
-            if not pricer.forbid_cycles(used.routes, force=True):
+            if not store.forbid_cycles(used.routes, force=True):
                 break
             node.master = master
         return []
@@ -161,21 +167,23 @@ class BranchAndPrice:
         """Bar arcs, and list the routes that a better plan could use if they are few enough."""
         arcs = self.pricer.useful_arcs(lp.master.for_pricing(lp.duals), gap)
         duals = replace(lp.master, open_arcs=arcs).for_pricing(lp.duals)
-        listing = self.pricer.list_routes(duals, gap, LONGEST_LIST)
-        if listing is None or listing.reach < gap:
+        if (listed := self.pricer.list_routes(duals, gap, LONGEST_LIST)) is None:
             return replace(master, open_arcs=arcs)
-        pool = Pool(master.nodes - 1, bounded=False)
-        pool.add((listing.routes, listing.costs))
-        self.counts["listed_routes"] += len(pool)
+        self.counts["listed_routes"] += len(listed.costs)
         # The list has one route per set of customers, whose edges may break the branching rows.
-        fresh = Master.over(master.columns.take(np.zeros(0, int)), master.nodes, self.fleet)
-        subsets, listed = master.subsets.forgetting_nothing(), Columns(pool.routes, pool.costs)
-        return replace(fresh, cuts=master.cuts, subsets=subsets, listed=listed)
+        on_edges = master.branches.matrix[:, : len(ends_of(master.nodes))].sum(axis=1) > 0
+        return replace(
+            master,
+            columns=Columns.none(),
+            branches=master.branches.take(~on_edges),
+            subsets=master.subsets.forgetting_nothing(),
+            listed=listed,
+        )
 
     def _without_banned_columns(self, master: Master) -> Master:
-        routes = master.columns.routes
-        valid = self.pricer.is_column(routes) & master.within_open_arcs(routes)
-        return replace(master, columns=master.columns.take(np.flatnonzero(valid)))
+        columns = master.columns
+        valid = self.pricer.store.is_column(columns.routes) & master.within_open_arcs(columns)
+        return replace(master, columns=columns.take(np.flatnonzero(valid)))
 
     def _cut_list(self, node: _Node) -> list[Master]:
         progress = _Progress()
@@ -204,17 +212,21 @@ class BranchAndPrice:
         program = master.program(listed, scale)
         answer = self.backend.solve_mip(program, self.budget, cutoff=scale * cutoff)
         if answer.values is not None:
-            self._offer(listed.routes.take(np.flatnonzero(answer.values > 0.5)))
+            self._offer(listed.take(np.flatnonzero(answer.values > 0.5)))
         return cutoff if answer.bound >= scale * cutoff else answer.bound / scale
 
     def _with_cuts(
         self, master: Master, used: Columns, most_subsets: int = NEW_SUBSET_ROWS
     ) -> Master | None:
         """`used` has the LP's values for costs. None if no cut is violated."""
-        flows = master.edge_use(used.routes) @ used.costs
-        matrix, lower = capacity_cuts(self.problem, ends_of(master.nodes), flows)
+        flows, ends = master.flows(used) @ used.costs, ends_of(master.nodes)
+        largest = max((kind.problem for kind in self.kinds), key=lambda it: it.vehicle.max_load)
+        matrix, lower = capacity_cuts(largest, ends, flows[: len(ends)])
+        matrix.resize(len(lower), len(flows))
         room = min(most_subsets, MOST_SUBSET_ROWS - len(master.subsets.members))
-        subsets = violated_subsets(*used, master.nodes, 0 if len(lower) > 5 else room)
+        subsets = violated_subsets(
+            used.routes, used.costs, master.nodes, 0 if len(lower) > 5 else room
+        )
         self.counts.update(capacity_cuts=len(lower), subset_row_cuts=len(subsets.members))
         if not len(lower) and not len(subsets.members):
             return None
@@ -226,26 +238,47 @@ class BranchAndPrice:
     def _take_plan(self, relaxation: Relaxation) -> Columns:
         """Keep the LP's solution if it is a plan. Returns the routes in use, with their values."""
         chosen = np.flatnonzero(relaxation.values > 1e-6)
-        routes = relaxation.master.columns.routes.take(chosen)
-        either_way = {min(tuple(r), tuple(r[::-1])) for r in routes.to_lists()}
-        self._offer(Routes.of(sorted(either_way)))
-        return Columns(routes, relaxation.values[chosen])
+        used = relaxation.master.columns.take(chosen)._replace(costs=relaxation.values[chosen])
+        either_way = {
+            min(tuple(r), tuple(r[::-1])): i for i, r in enumerate(used.routes.to_lists())
+        }
+        self._offer(used.take(np.array(list(either_way.values()), int)))
+        return used
 
-    def _offer(self, routes: Routes) -> None:
-        serves_all = np.array_equal(np.sort(routes.stops), np.arange(1, len(self.problem.nodes)))
-        if serves_all and self.fleet.least <= len(routes) <= self.fleet.most:
-            cost = float(turn_and_cost(self.problem, routes).sum())
+    def _offer(self, columns: Columns) -> None:
+        problem, routes = self.problem, columns.routes
+        if not np.array_equal(np.sort(routes.stops), np.arange(1, len(problem.neighbours))):
+            return
+        if problem.operation is not None:
+            stops = np.insert(routes.stops, routes.starts[:-1], first_head(problem) + columns.types)
+            routes = Routes.of_sizes(stops, routes.sizes + 1)
+        if (
+            self.fleet.least <= len(routes) <= self.fleet.most
+            and within_counts(problem, routes).all()
+        ):
+            cost = float(turn_and_cost(problem, routes).sum())
             self.best = cheapest(self.best, Solution(routes, cost) if cost < math.inf else None)
 
     def _allowed(self, routes: Routes) -> Columns:
         routes = routes.take(np.arange(len(routes)))  # a copy, to turn
         costs = turn_and_cost(self.problem, routes)
-        return Columns(routes, costs).take(np.flatnonzero(np.isfinite(costs)))
+        plain = self.problem.operation is None
+        types = np.zeros(len(routes), int) if plain else types_of(self.problem, routes)
+        columns = Columns(customers_on(self.problem, routes), costs, types)
+        return columns.take(np.flatnonzero(np.isfinite(costs)))
+
+
+def _groups(kinds: list[Kind]) -> Floats:
+    """Of types, whose routes are worth counting: those from each capacity on, and each alone."""
+    capacities = np.array([kind.problem.vehicle.capacity for kind in kinds])
+    return np.unique(np.vstack([capacities >= capacities[:, None], np.eye(len(kinds))]), axis=0)
 
 
 def _dearest_plan(problem: Problem) -> float:
     """More than any plan costs. A route reloads less often than its demand in loads, plus 1."""
     vehicle, nodes = problem.vehicle, problem.nodes
     loads = (nodes["mean"] + np.sqrt(nodes["variance"])).sum() / vehicle.capacity
-    per_trip = 2 * problem.longest_leg + vehicle.reload_cost + vehicle.fixed_cost
+    per_trip = (
+        2 * vehicle.distance_cost * problem.longest_leg + vehicle.reload_cost + vehicle.fixed_cost
+    )
     return float(per_trip * (2 * len(nodes) + loads)) or 1.0

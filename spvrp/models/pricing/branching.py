@@ -6,22 +6,27 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from columns.pricing.fleet import Columns
 from columns.routes import Routes
+from scenarios.arrays import Floats
 from spvrp.backends import Rows
 from spvrp.models.pricing.column_generation import Generation, Relaxation
-from spvrp.models.pricing.master import Columns, Master, ends_of
+from spvrp.models.pricing.master import Master, ends_of, route_counts
 
 CANDIDATES = 16
 FRACTIONAL = 1e-4
 
 
-def split_on_flow(relaxation: Relaxation, generation: Generation, cutoff: float) -> list[Master]:
-    """On the number of routes or on an edge. No masters if those are all whole numbers."""
+def split_on_flow(
+    relaxation: Relaxation, generation: Generation, cutoff: float, groups: Floats
+) -> list[Master]:
+    """On the number of routes in one of the `groups` of types, or on a flow. No masters if those
+    are all whole numbers."""
     master = relaxation.master
-    at_depot = ends_of(master.nodes)[:, 0] == 0
-    sums = sparse.vstack([sparse.csr_array([at_depot / 2]), sparse.eye_array(len(at_depot))], "csr")
-    by_route = sums @ master.edge_use(master.columns.routes)
-    best = _strongest(by_route, relaxation, generation, cutoff)
+    counts = route_counts(groups, master.nodes)
+    sums = sparse.vstack([counts, sparse.eye_array(counts.shape[1])], "csr")
+    by_route = sums @ master.flows(master.columns)
+    best = _strongest(by_route, relaxation, generation, cutoff, len(groups))
     if best is None:
         return []
     flow, infinite = by_route[[best]] @ relaxation.values, np.full(1, np.inf)
@@ -56,12 +61,16 @@ def _serves(routes: Routes, nodes: int) -> sparse.csr_array:
 
 
 def _strongest(
-    sums: sparse.csr_array, relaxation: Relaxation, generation: Generation, cutoff: float
+    sums: sparse.csr_array,
+    relaxation: Relaxation,
+    generation: Generation,
+    cutoff: float,
+    favoured: int = 0,
 ) -> int | None:
     """Try rounding the most fractional of these sums of columns, without pricing."""
     totals = sums @ relaxation.values
     doubt = np.abs(totals - np.round(totals))
-    doubt[0] += doubt[0] > FRACTIONAL
+    doubt[:favoured] += doubt[:favoured] > FRACTIONAL
     candidates = np.argsort(-doubt, kind="stable")[: min(CANDIDATES, (doubt > FRACTIONAL).sum())]
     if not (count := len(candidates)):
         return None

@@ -8,11 +8,12 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from scipy import sparse
 
-from columns.pricing.pricer import ROUTES, Priced, Pricer
+from columns.pricing.fleet import Columns, FleetPricer, Offer
+from columns.pricing.pricer import ROUTES
 from scenarios.arrays import Floats
 from spvrp.backends import Backend, Program
 from spvrp.models.partition import SMALL_MODEL
-from spvrp.models.pricing.master import Columns, Master
+from spvrp.models.pricing.master import Master
 from spvrp.runtime.budget import Budget
 
 TOLERANCE = 1e-5  # on reduced costs, in the model's units
@@ -20,7 +21,7 @@ KEPT = 800  # columns, when an LP starts over
 SMOOTHING = 0.85
 SMOOTHED_GAP = 0.003  # between the LP and its bound, below which smoothing only delays the end
 
-Pricing: TypeAlias = Callable[[Floats], Priced]
+Pricing: TypeAlias = Callable[[Floats], Offer]
 
 
 class Relaxation(NamedTuple):
@@ -41,14 +42,14 @@ class Generation:
     def over_all(
         self,
         master: Master,
-        pricer: Pricer,
+        pricer: FleetPricer,
         cutoff: float,
         proven: Callable[[float], None],
         roughly: bool = False,
     ) -> Relaxation | None:
         """None if the bound reaches the cutoff or time runs out."""
 
-        def price(duals: Floats) -> Priced:
+        def price(duals: Floats) -> Offer:
             return pricer.price(master.for_pricing(duals), TOLERANCE / self.scale, roughly)
 
         return self._solve(master, price, cutoff, proven)
@@ -63,11 +64,11 @@ class Generation:
             return None
         matrix, reduced = master.program(listed, 1).matrix.T, listed.costs.copy()
 
-        def price(duals: Floats) -> Priced:
+        def price(duals: Floats) -> Offer:
             reduced[:] = listed.costs - matrix @ duals
             entering = np.flatnonzero(reduced < -TOLERANCE / self.scale)
             entering = entering[np.argsort(reduced[entering], kind="stable")[: 2 * ROUTES]]
-            return Priced(*listed.take(entering), master.fleet.most * reduced.min(initial=0))
+            return Offer(listed.take(entering), master.fleet.most * reduced.min(initial=0))
 
         if relaxation := self._solve(master, price, cutoff, proven):
             useful = listed.take(np.flatnonzero(reduced < cutoff - relaxation.bound))
@@ -108,11 +109,11 @@ class Generation:
                     if not len(entering.costs) or len(columns.costs) >= room:
                         break
                     lp.add_columns(master.program(entering, self.scale).relaxed())
-                    columns = columns.joined(*entering)
+                    columns = Columns.joined([columns, entering])
             values = answer.values[1:]
             reduced = np.where(values > 0, -math.inf, master.reduced_costs(columns, duals))
             kept = np.sort(np.argsort(reduced, kind="stable")[: max(KEPT, 6 * master.nodes)])
-            master = replace(master, columns=columns.take(kept).joined(*entering))
+            master = replace(master, columns=Columns.joined([columns.take(kept), entering]))
             if not len(entering.costs):
                 return Relaxation(master, values[kept], duals, objective, bound)
 
@@ -123,11 +124,11 @@ class _Smoother:
     def __init__(self, master: Master, price: Pricing, tolerance: float) -> None:
         self._master, self._price, self._tolerance = master, price, tolerance
         self._centre: Floats | None = None
-        self.bound = -math.inf
+        self.bound = self._height = -math.inf  # the second may be a guess
 
     def price(self, duals: Floats, sides: Floats, objective: float) -> tuple[Columns, float]:
         """Columns that the LP lacks. If there are none, the bound is that of these very duals."""
-        far = objective - self.bound > SMOOTHED_GAP * objective
+        far = objective - self._height > SMOOTHED_GAP * objective
         if far and self._centre is not None and self._master.listed is None:
             found, bound = self._at(SMOOTHING * self._centre + (1 - SMOOTHING) * duals, sides)
             lacking = self._master.reduced_costs(found, duals) < -self._tolerance
@@ -136,11 +137,12 @@ class _Smoother:
         return self._at(duals, sides)
 
     def _at(self, duals: Floats, sides: Floats) -> tuple[Columns, float]:
-        routes, costs, deficit = self._price(duals)
-        bound = float(duals @ sides + deficit)
-        if bound > self.bound:
-            self._centre, self.bound = duals, bound
-        return Columns(routes, costs), bound
+        columns, deficit, proven = self._price(duals)
+        if (height := float(duals @ sides + deficit)) > self._height:
+            self._centre, self._height = duals, height
+        bound = height if proven else -math.inf
+        self.bound = max(self.bound, bound)
+        return columns, bound
 
 
 def _sides(program: Program) -> Floats:

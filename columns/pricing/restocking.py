@@ -1,0 +1,90 @@
+"""Pricing under restocking. Its columns are ng-routes at their exact costs."""
+
+import math
+
+import numpy as np
+
+from columns.policies import TRADITIONAL
+from columns.pricing.best_first import Listing
+from columns.pricing.cost_to_go import (
+    Endings,
+    EndingTask,
+    Legs,
+    empty_endings,
+    label_endings,
+    restocking_costs,
+    whole_routes,
+)
+from columns.pricing.graph import premiums_of
+from columns.pricing.labelling import UNLIMITED
+from columns.pricing.pricer import FEW, ROUTES, Duals, Priced, Pricer, Store, fitted
+from columns.pricing.reload_bounds import bounds_on_starts
+from columns.problem import Problem
+from scenarios.arrays import Flags, Floats
+
+WIDTHS = (UNLIMITED,)
+
+
+class RestockingPricer(Pricer):
+    """`traditional` likes similar routes and is far cheaper to price, so it is asked first."""
+
+    def __init__(self, problem: Problem, most_routes: int, store: Store) -> None:
+        super().__init__(problem._replace(policy=TRADITIONAL), most_routes, store)
+        self.problem, self.elementary = problem, False
+        travel, premiums = premiums_of(problem)
+        self._legs = Legs(travel + np.minimum(premiums, 0), np.maximum(premiums, 0))
+        self._chances, self._levels = bounds_on_starts(
+            problem, self.graph._replace(travel=self._legs.travel), self._legs.premiums
+        )
+        self._endings = empty_endings(problem, self._chances, store.endings)
+
+    def price(self, duals: Duals, tolerance: float, roughly: bool = False) -> Priced:
+        routes, costs, deficit, _ = super().price(duals, tolerance, True)
+        guessed = Priced(routes, restocking_costs(self.problem, self._legs, routes), deficit, False)
+        if roughly or (len(routes) and self.graph.exact):
+            return guessed
+        task = self._task(duals, -tolerance)
+        for width in WIDTHS:
+            if not (task and (endings := self._label_endings(task._replace(width=width)))):
+                break
+            routes, costs, reduced = whole_routes(self.graph.weights, self._legs, task, endings)
+            best, complete = np.argsort(reduced)[:ROUTES], np.diff(endings.spans).max() < width
+            if complete or len(best) > FEW:
+                least = reduced.min(initial=-tolerance)
+                return Priced(routes.take(best), costs[best], self._most_routes * least, complete)
+        return Priced(routes.take(np.zeros(0, int)), np.zeros(0), -math.inf)
+
+    def useful_arcs(self, duals: Duals, gap: float) -> Flags:
+        if not ((task := self._task(duals, gap)) and (endings := self._label_endings(task))):
+            return np.isfinite(duals.charges)
+        useful, (routes, _, _) = (
+            endings.by_arc < gap,
+            whole_routes(self.graph.weights, self._legs, task, endings),
+        )
+        useful[0, routes.stops[routes.starts[:-1]]] = True
+        return useful
+
+    def list_routes(self, duals: Duals, gap: float, most: int) -> Listing | None:
+        if not (task := self._task(duals, gap)):
+            return None
+        task = task._replace(memory=task.memory.forgetting_nothing(), listing=True)
+        if not (endings := self._label_endings(task)):
+            return None
+        routes, costs, reduced = whole_routes(self.graph.weights, self._legs, task, endings)
+        return Listing(routes, costs, reduced.min(initial=gap), gap) if len(costs) <= most else None
+
+    def _task(self, duals: Duals, threshold: float) -> EndingTask | None:
+        starts: list[Floats] = []
+        for graph in self._levels:
+            rough = self._label(False, duals, "nothing", None, threshold, graph=graph)
+            found = rough and self._label(True, duals, "visits", rough, threshold, graph=graph)
+            if found is None:
+                return None
+            starts.append(found.least)
+        memory = self._memory(duals, "cuts")
+        return EndingTask(duals.charges, memory, np.stack(starts, -1), threshold, UNLIMITED, False)
+
+    def _label_endings(self, task: EndingTask) -> Endings | None:
+        endings = self._endings._replace(labels=fitted(self._store.endings, task.memory))
+        given = self.problem, self.graph.weights, self._legs, self._chances
+        return endings if label_endings(*given, task, endings) else None
