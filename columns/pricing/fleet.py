@@ -8,7 +8,7 @@ import numpy as np
 from columns.operation import first_head, for_type
 from columns.policies import RESTOCKING
 from columns.pool import Pool
-from columns.pricing.pricer import Duals, Pricer, empty_store
+from columns.pricing.pricer import FEW, ROUTES, Duals, Pricer, empty_store
 from columns.pricing.restocking import RestockingPricer
 from columns.problem import Fleet, Problem, with_distances, with_legs_up_to
 from columns.routes import Routes
@@ -90,7 +90,10 @@ class FleetPricer:
             for pricer, own in zip(self.pricers, duals, strict=True)
         ]
         deficit, proven = sum(each.deficit for each in priced), all(each.proven for each in priced)
-        return Offer(_typed([(each.routes, each.costs) for each in priced]), deficit, proven)
+        most = max(2 * ROUTES // len(priced), 2 * FEW)  # each type's best come first
+        columns = _typed([(each.routes, each.costs) for each in priced])
+        ranks = np.concatenate([np.arange(len(each.costs)) for each in priced])
+        return Offer(columns.take(np.flatnonzero(ranks < most)), deficit, proven)
 
     def useful_arcs(self, duals: Sequence[Duals], gap: float) -> Flags:
         pairs = zip(self.pricers, duals, strict=True)

@@ -5,6 +5,7 @@ demand's distribution follows from the cell alone, the two costs are equal.
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +21,8 @@ from scenarios.reloading import reload_premium
 
 MOST_ARCS = 20_000_000  # between vertices
 MOST_CELLS, COARSE_CELLS = 3_000, 400
-PIECES = 8  # into which a range of variances is cut
+PIECES = 8  # into which a range of means or variances is cut
+FINE_CELLS = 10_000  # of a table by the mean
 
 
 class Graph(NamedTuple):
@@ -46,8 +48,10 @@ def graph_of(problem: Problem) -> Graph:
         trips, empties = _by_load(problem, weights, step * np.arange(cells + 1.0), poisson)
     else:
         travel += np.minimum(premiums, 0)
-        if _is_normal(problem) and vehicle.max_load <= vehicle.capacity:
-            trips = _least_for_normal(problem, weights, cells)
+        if poisson:
+            trips = _least_for_poisson(problem, weights, cells)
+        elif _is_normal(problem) and vehicle.max_load <= vehicle.capacity:
+            trips = _least_for_normal(problem, weights, cells, bool(step))
     return Graph(weights, travel, premiums, trips * problem.nodes["round_trip"], empties, exact)
 
 
@@ -103,20 +107,44 @@ def _is_normal(problem: Problem) -> bool:
     return bool(np.all(problem.demand.components["normal_variance"][1:] > 0))
 
 
-def _least_for_normal(problem: Problem, weights: Ints, cells: int) -> Floats:
+def _least_for_poisson(problem: Problem, weights: Ints, cells: int) -> Floats:
+    """As `_by_load`, whose terms G and G + A both grow with the mean."""
+    nodes, zero_chances = problem.nodes, problem.demand.components["zero_chance"]
+    means = np.linspace(*_ranges(nodes["mean"], weights, cells), PIECES + 1)
+    step = (means.max() + nodes["mean"].max()) / FINE_CELLS or 1.0
+    table = poisson_crossings(step * np.arange(FINE_CELLS + 2.0), problem.vehicle.capacity)
+    returns, at_multiple, _ = table[np.ceil(means[1:] / step).astype(int)].transpose(2, 0, 1)
+    at_multiple *= problem.policy == TRADITIONAL
+
+    def least(node: int) -> Floats:
+        after = table[((means[:-1] + nodes["mean"][node]) / step).astype(int), 0]
+        return (after - returns - at_multiple * (1 - zero_chances[node])).min(axis=0)
+
+    return _at_each_stop(least, weights, cells)
+
+
+def _least_for_normal(problem: Problem, weights: Ints, cells: int, exact_means: bool) -> Floats:
     """Up to the capacity, the chance of passing it grows with both the mean and the variance."""
     capacity, nodes = problem.vehicle.capacity, problem.nodes
-    lightest, heaviest = _ranges(nodes["mean"], weights, cells)
-    variances = np.linspace(*_ranges(nodes["variance"], weights, cells), PIECES + 1)
+    pieces = (1, 4 * PIECES) if exact_means else (PIECES, PIECES)
+    means = np.linspace(*_ranges(nodes["mean"], weights, cells), pieces[0] + 1)[:, None]
+    variances = np.linspace(*_ranges(nodes["variance"], weights, cells), pieces[1] + 1)
 
     def risk(mean: Floats, variance: Floats) -> Floats:
         return special.ndtr((np.minimum(mean, capacity) - capacity) / np.sqrt(variance + 1e-300))
 
-    trips, before = np.zeros((cells + 1, len(nodes))), risk(heaviest, variances[1:])
-    for node in range(1, len(nodes)):
-        after = risk(lightest + nodes["mean"][node], variances[:-1] + nodes["variance"][node])
-        fitting = max(0, cells + 1 - weights[node])
-        trips[weights[node] :, node] = (after - before).min(axis=0)[:fitting]
+    def least(node: int) -> Floats:
+        after = risk(means[:-1] + nodes["mean"][node], variances[:-1] + nodes["variance"][node])
+        return (after - before).min(axis=(0, 1))
+
+    before = risk(means[1:], variances[1:])
+    return _at_each_stop(least, weights, cells)
+
+
+def _at_each_stop(by_cell_before: Callable[[int], Floats], weights: Ints, cells: int) -> Floats:
+    trips = np.zeros((cells + 1, len(weights)))
+    for node in np.flatnonzero(weights <= cells)[1:].tolist():
+        trips[weights[node] :, node] = by_cell_before(node)[: cells + 1 - weights[node]]
     return np.maximum(trips, 0)
 
 

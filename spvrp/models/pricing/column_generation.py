@@ -89,9 +89,9 @@ class Generation:
         self, master: Master, price: Pricing, cutoff: float, proven: Callable[[float], None]
     ) -> Relaxation | None:
         smoother = _Smoother(master, price, TOLERANCE / self.scale)
+        room, before = max(SMALL_MODEL, 12 * master.nodes), math.inf
         while True:
             program, columns = self.linear_program(master, cutoff), master.columns
-            room = max(SMALL_MODEL, 12 * master.nodes) - 2 * ROUTES
             with self.backend.open_lp(program) as lp:
                 while True:
                     answer = lp.solve(self.budget)
@@ -106,7 +106,7 @@ class Generation:
                     proven(smoother.bound)
                     if smoother.bound >= cutoff or self.budget.over:
                         return None
-                    if not len(entering.costs) or len(columns.costs) >= room:
+                    if not len(entering.costs) or len(columns.costs) + len(entering.costs) >= room:
                         break
                     lp.add_columns(master.program(entering, self.scale).relaxed())
                     columns = Columns.joined([columns, entering])
@@ -116,6 +116,9 @@ class Generation:
             master = replace(master, columns=Columns.joined([columns.take(kept), entering]))
             if not len(entering.costs):
                 return Relaxation(master, values[kept], duals, objective, bound)
+            if objective > before - TOLERANCE / self.scale:  # or the same columns may come and go
+                room *= 2
+            before = objective
 
 
 class _Smoother:
