@@ -7,6 +7,7 @@ most edges, and the backend branches on the rest and calls back for more cuts.
 import math
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,8 @@ from scenarios.arrays import Floats, Ints
 from spvrp.backends import Backend, Program, Rows
 from spvrp.models.core import Cores
 from spvrp.models.edge.model import Edges, rescaled
+from spvrp.models.edge.parts import Part, Splitter, lagrangian
+from spvrp.runtime.tree import work_through
 from spvrp.models.solved import GAP, Solved
 from spvrp.runtime.budget import Budget
 
@@ -33,8 +36,10 @@ ROUNDS = 10  # between two purges of slack cuts
 STALL = 2e-5  # the gain over so many rounds at which the root is left
 
 
+SMALL_PART = 5  # edges per customer, up to which a part is not split
+
+
 class _Root(NamedTuple):
-    program: Program  # with the cuts that matter
     bound: float
     reduced: Floats
 
@@ -49,7 +54,7 @@ class BranchAndCut:
         self.edges = Edges(len(recourse.problem.nodes) - 1)
         self.fleet, self.backend, self.threads = fleet, backend, threads
         self.counts: Counter[str] = Counter()
-        self.root_bound = -math.inf
+        self.root_bound, self.splits = -math.inf, True
         self._pool = Rows(sparse.csr_array((0, self.edges.columns)), np.zeros(0), np.zeros(0))
         self._for_routing = np.zeros(0, bool)
         self.swap_recourse(recourse)
@@ -93,7 +98,12 @@ class BranchAndCut:
         while bound < (wanted := scale.factor * (1 - GAP) * cost_of(best)) and not budget.over:
             useful = cores.useful(wanted)
             core = np.sort(useful if best else useful[:size])
-            found, proven = self._branch(root.program, core, budget, wanted)
+            part = Part(bound, np.arange(edges), program, self._pool).with_edges(core)
+            self.counts["edges"] = len(core)
+            if best and self.splits and not budget.repeatable:
+                found, proven = self._split(part, budget, best)
+            else:
+                found, proven = self._branch(part, budget, wanted, self.threads)
             best = cheapest(best, found)
             bound, size = max(bound, cores.bound(core, proven)), GROWTH * size
             if len(core) == len(useful) or (budget.repeatable and proven < wanted and not found):
@@ -114,10 +124,10 @@ class BranchAndCut:
                         self._active, before = self._with_more_edges(), -math.inf
                         break
                     if answer.values is None or answer.duals is None:
-                        return _Root(whole, max(bound, answer.bound), reduced)
+                        return _Root(max(bound, answer.bound), reduced)
                     values = np.zeros(len(program.costs))
                     values[self._active] = answer.values
-                    proven, prices = _lagrangian(whole, answer.duals)
+                    proven, prices = lagrangian(whole, answer.duals)
                     if proven > bound:
                         bound, reduced = proven, prices
                     entering = np.setdiff1d(np.flatnonzero(prices < -1e-7), self._active)
@@ -140,16 +150,35 @@ class BranchAndCut:
         spare = prices[self._active] > 1e-7
         spare &= (np.cumsum(spare) > NEAREST * self.edges.customers) & program.integer[self._active]
         self._active = np.sort(self._active[~spare])
-        return _Root(program.with_rows(self._pool), bound, reduced)
+        return _Root(bound, reduced)
+
+    def _split(self, first: Part, budget: Budget, start: Solution) -> tuple[Solution, float]:
+        splitter = Splitter(self.recourse, self.edges.ends, self.backend, budget, self._counted)
+        plans, bounds = [start], []
+
+        def work(part: Part) -> list[Part]:
+            cutoff = self.recourse.scale.factor * (1 - GAP) * cost_of(cheapest(*plans))
+            part, values = splitter.tightened(part, cutoff)
+            self.counts["parts"] += 1
+            if part.bound < cutoff:
+                large = len(part.edges) > SMALL_PART * self.edges.customers and values is not None
+                if large and (halves := splitter.halves(part, values, cutoff)):
+                    return halves
+                found, proven = self._branch(part, budget, cutoff, 1)
+                self.counts["leaves"] += 1
+                plans.append(found)
+                part = replace(part, bound=max(part.bound, proven))
+            bounds.append(min(part.bound, cutoff))
+            return []
+
+        left = work_through(first, work, self.threads, budget)
+        return cheapest(*plans), min([*bounds, *(part.bound for part in left)])
 
     def _branch(
-        self, program: Program, core: Ints, budget: Budget, cutoff: float
+        self, part: Part, budget: Budget, cutoff: float, threads: int
     ) -> tuple[Solution | None, float]:
-        columns = np.concatenate([core, np.flatnonzero(~program.integer)])
-        small, separator = (
-            program.with_columns(columns),
-            Separator(self.recourse, self.edges.ends[core]),
-        )
+        small, core = part.whole, part.edges
+        separator = Separator(self.recourse, self.edges.ends[core])
         given = Rows(small.matrix.tocsr(), small.lower, small.upper)
         best: Solution | None = None
 
@@ -160,13 +189,12 @@ class BranchAndCut:
                 # The solver may propose a point before it has checked the rows without recourse.
                 on_edges = given.matrix[:, len(core) :].sum(axis=1) == 0
                 best = found.plan if given.slack(values)[on_edges].min() > -0.01 else best
-            return self._counted(found, len(columns)) if len(found.rows) else None
+            return self._counted(found, len(values)) if len(found.rows) else None
 
         nodes = budget.iterations
-        options = {"cutoff": cutoff, "separator": separate, "threads": self.threads, "nodes": nodes}
+        options = {"cutoff": cutoff, "separator": separate, "threads": threads, "nodes": nodes}
         answer = self.backend.solve_mip(small, budget, **options)
         self.counts["nodes"] += answer.nodes
-        self.counts["edges"] = len(core)
         return best, answer.bound
 
     def _with_more_edges(self) -> Ints:
@@ -187,12 +215,3 @@ class BranchAndCut:
 
     def _keep(self, cuts: Ints) -> None:
         self._pool, self._for_routing = self._pool.take(cuts), self._for_routing[cuts]
-
-
-def _lagrangian(program: Program, duals: Floats) -> tuple[float, Floats]:
-    """A bound over all edges from any duals, and the reduced costs."""
-    sides = np.where(duals > 0, program.lower, program.upper)
-    duals = np.where(np.isfinite(sides), duals, 0)
-    prices = program.costs - program.matrix.T @ duals
-    paid = duals @ np.where(duals, sides, 0) + np.minimum(prices[program.integer], 0).sum()
-    return float(paid), prices

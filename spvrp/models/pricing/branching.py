@@ -1,6 +1,5 @@
 """Split a master in two where that raises both LPs most."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +11,7 @@ from scenarios.arrays import Floats
 from spvrp.backends import Rows
 from spvrp.models.pricing.column_generation import Generation, Relaxation
 from spvrp.models.pricing.master import Master, ends_of, route_counts
+from spvrp.models.strong_branching import both_sides, strongest
 
 CANDIDATES = 16
 FRACTIONAL = 1e-4
@@ -29,10 +29,9 @@ def split_on_flow(
     best = _strongest(by_route, relaxation, generation, cutoff, len(groups))
     if best is None:
         return []
-    flow, infinite = by_route[[best]] @ relaxation.values, np.full(1, np.inf)
     return [
-        replace(master, branches=Rows.stacked([master.branches, Rows(sums[[best]], *sides)]))
-        for sides in [(-infinite, np.floor(flow)), (np.ceil(flow), infinite)]
+        replace(master, branches=Rows.stacked([master.branches, side]))
+        for side in both_sides(sums[[best]], (by_route @ relaxation.values)[best])
     ]
 
 
@@ -75,14 +74,9 @@ def _strongest(
     if not (count := len(candidates)):
         return None
     matrix = sparse.hstack([sparse.csr_array((count, 1)), sums[candidates]], "csr")
-    slack = Rows(matrix, np.zeros(count), np.full(count, 2.0 * relaxation.master.nodes))
-    program = generation.linear_program(relaxation.master, cutoff).with_rows(slack)
-    gains = np.zeros((count, 2))
-    with generation.backend.open_lp(program) as lp:
-        for index, down in np.ndindex(gains.shape):
-            lower, upper = program.lower.copy(), program.upper.copy()
-            (upper if down else lower)[index - count] = math.ceil(totals[candidates[index]]) - down
-            lp.set_sides(lower, upper)
-            objective = lp.solve(generation.budget).objective / generation.scale
-            gains[index, down] = min(objective, cutoff) - relaxation.objective
-    return int(candidates[np.maximum(gains, 1e-7 * cutoff).prod(axis=1).argmax()])
+    program = generation.linear_program(relaxation.master, cutoff)
+    span = generation.scale * relaxation.objective, generation.scale * cutoff
+    best = strongest(
+        program, matrix, totals[candidates], span, generation.backend, generation.budget
+    )
+    return int(candidates[best])
