@@ -74,7 +74,8 @@ def label_endings(
     problem: Problem, weights: Ints, legs: Legs, chances: LoadChances, task: EndingTask, to: Endings
 ) -> bool:
     """False if the labels do not fit, or on a halt."""
-    to.spans.fill(0), to.latest.fill(0), to.least.fill(np.inf), to.by_arc.fill(np.inf)
+    to.spans[:] = to.latest[:] = 0
+    to.least[:] = to.by_arc[:] = np.inf
     return _label(problem, weights, legs, chances, task, to)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from columns.operation import first_head, for_type
 from columns.policies import RESTOCKING
 from columns.pool import Pool
-from columns.pricing.pricer import FEW, ROUTES, Duals, Pricer, empty_store
+from columns.pricing.pricer import FEW, MOST_LABELS, ROUTES, Duals, Pricer, empty_store
 from columns.pricing.restocking import RestockingPricer
 from columns.problem import Fleet, Problem, with_distances, with_legs_up_to
 from columns.routes import Routes
@@ -46,7 +46,7 @@ class Kind(NamedTuple):
     """A type of vehicle, as pricing sees it."""
 
     problem: Problem
-    count: int
+    most_routes: int
     barred: Flags  # per node
 
 
@@ -75,11 +75,13 @@ def _plain_problem(problem: Problem, index: int) -> Problem:
 class FleetPricer:
     """Its methods are those of `Pricer`, with duals for each type."""
 
-    def __init__(self, kinds: Sequence[Kind], longest_leg: float) -> None:
-        self.store = empty_store(kinds[0].problem)
+    def __init__(
+        self, kinds: Sequence[Kind], longest_leg: float, most_labels: int = MOST_LABELS
+    ) -> None:
+        self.store = empty_store(kinds[0].problem, most_labels)
         pricer = RestockingPricer if kinds[0].problem.policy == RESTOCKING else Pricer
         self.pricers = [
-            pricer(with_legs_up_to(kind.problem, longest_leg), kind.count, self.store)
+            pricer(with_legs_up_to(kind.problem, longest_leg), kind.most_routes, self.store)
             for kind in kinds
         ]
         self.elementary = any(each.elementary for each in self.pricers)

@@ -61,7 +61,7 @@ class Store(NamedTuple):
         return bans.matrix(routes).sum(axis=0) == 0
 
 
-def empty_store(problem: Problem, most_labels: int = MOST_LABELS) -> Store:
+def empty_store(problem: Problem, most_labels: int) -> Store:
     nodes, halt = len(problem.neighbours), np.zeros(1, bool)
     remembered = np.zeros((nodes, nodes), bool)
     remembered[problem.neighbours[:, :FIRST_MEMORY].T, np.arange(nodes)] = True

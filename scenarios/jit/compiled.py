@@ -16,6 +16,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from types import ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
@@ -108,6 +109,16 @@ def _for_any_constant(compiled: Any) -> Any:
 def clock() -> float:
     """Seconds on a monotonic clock that stands still while kernels compile."""
     return _stopwatch.read()
+
+
+def has_cache() -> bool:
+    return _cache_folder() is not None
+
+
+def is_cached(module: ModuleType) -> bool:
+    """Whether any of its kernels has been compiled before."""
+    folder = _cache_folder()
+    return folder is not None and any((folder / _fingerprint(module.__name__)).rglob("*.nbi"))
 
 
 @cache

@@ -21,7 +21,7 @@ from spvrp.methods.idle_clock import with_the_times, without_idle_clock
 from spvrp.methods.job import Job, Outcome
 from spvrp.methods.planning import Request, allowed_of, allowed_result, run_method, search_apart
 from spvrp.methods.punctuality import for_searching
-from spvrp.methods.registry import METHODS, PROVE, method_for
+from spvrp.methods.registry import ATTEMPT, METHODS, PROVE, may_attempt_proof, method_for
 from spvrp.methods.settings import SETTING_NAMES, Settings, idle_settings
 from spvrp.runtime.budget import Budget, make_budget
 from spvrp.runtime.execution import open_executor, worker_count
@@ -42,6 +42,7 @@ def solve(
     *,
     method: str = "pool",
     prove: bool = False,
+    no_prove: bool = False,
     backend: str = "auto",
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -61,6 +62,9 @@ def solve(
         See docs/methods.md.
     prove
         Take the exact method that suits the instance, and stop once the plan is proven optimal.
+    no_prove
+        Only search. Otherwise the default method, within a time limit, also tries a proof where one
+        may be quick, and stops once it has one.
     backend
         "gurobi", "scip", or "auto": Gurobi where its licence allows, and SCIP elsewhere.
     time_limit
@@ -88,6 +92,9 @@ def solve(
     check_count("seed", seed, least=0)
     if prove and method != "pool":
         raise InputError(f"--prove picks the method; drop it, or drop --method {method}")
+    if no_prove and (prove or method in ("l-shaped", "branch-and-price")):
+        asked = "--prove" if prove else f"--method {method}"
+        raise InputError(f"--no-prove contradicts {asked}; drop one of them")
     method = PROVE if prove else method
     budget = make_budget(time_limit, iterations, PROVE_SECONDS if prove else SOLVE_SECONDS)
     chosen = {name: options.pop(name) for name in SETTING_NAMES if name in options}
@@ -118,7 +125,10 @@ def solve(
         job = replace(job, budget=budget.share(0.95 if extended and not iterations else 1))
         job = replace(job, budget=for_searching(replace(job, instance=whole)))
         if searches is None and scheduler is None:
-            outcome = run_method(method, job)
+            attempts = method == "pool" and not (no_prove or prove or budget.repeatable)
+            outcome = run_method(
+                ATTEMPT if attempts and may_attempt_proof(instance) else method, job
+            )
         else:
             with open_executor(workers, scheduler) as executor:
                 outcome = search_apart(request, job, searches, executor)

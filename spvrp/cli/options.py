@@ -124,6 +124,7 @@ def add_methods(parser: Parser) -> None:
     add("--method", choices=METHODS, metavar="METHOD", help=f"{', '.join(METHODS)} (pool)")
     proving = f"an exact method, until it has a proof ({PROVE_SECONDS:g} s at most)"
     add("--prove", action="store_true", help=proving)
+    add("--no-prove", action="store_true", help="only search, even where a proof may be quick")
     add("--start", metavar="PLAN", help="a plan to improve on")
     add("--searches", type=int, metavar="N", help="keep the best of so many independent runs")
     add("--scenarios", type=int, metavar="N", help="days in each sample that is optimised over")

@@ -13,6 +13,7 @@ from columns.routes import Routes, Solution
 from spvrp.backends import Backend
 from spvrp.data.instance import Instance
 from spvrp.methods.settings import Settings
+from spvrp.models.exchange import Exchange
 from spvrp.runtime.budget import Budget
 from spvrp.runtime.progress import Progress
 from spvrp.runtime.seeds import seed_for
@@ -30,6 +31,11 @@ class Job:
     start: Routes | None
     progress: Progress
     settings: Settings
+    exchange: Exchange | None = None  # if a proof may run beside the search
+
+    def next_seed(self, run: int = 1) -> int:
+        """For a further run of the search, which should not retrace the first."""
+        return int(self.seed_for("again", run).generate_state(1)[0])
 
     def seed_for(self, purpose: str, index: int = 0) -> np.random.SeedSequence:
         return seed_for(self.seed, purpose, index)

@@ -35,6 +35,8 @@ _FOR_DISPATCHER = {
 
 
 PROVE = "prove"  # stands for the exact method that suits the instance
+ATTEMPT = "attempt"  # for the default method, with an attempt at a proof
+MOST_ATTEMPTED = 100  # customers
 PRICED = (  # the features that branch and price takes
     "several types of vehicle",
     "several depots",
@@ -69,6 +71,12 @@ def method_for(name: str, instance: "Instance") -> str:
     )
 
 
+def may_attempt_proof(instance: "Instance") -> bool:
+    """A first look, which spares all other problems the loading of the exact methods."""
+    is_covered = set(instance.features) <= set(PRICED) and instance.rules.recourse != "extended"
+    return is_covered and TINY < len(instance.ids) <= MOST_ATTEMPTED
+
+
 def load_method(name: str, recourse: str) -> Callable[["Job"], "Outcome"]:
     if name == PROVE and recourse == "extended":
         raise InputError(
@@ -76,6 +84,8 @@ def load_method(name: str, recourse: str) -> Callable[["Job"], "Outcome"]:
         )
     if name == PROVE:
         return resolve_name("spvrp.methods.exact.proving:solve_with_proof")
+    if name == ATTEMPT:
+        return resolve_name("spvrp.methods.exact.attempt:solve_and_try_to_prove")
     table = _FOR_DISPATCHER if recourse == "extended" else METHODS
     if name not in table:
         raise InputError(f"--method {name} cannot plan for extended recourse; use --method pool")

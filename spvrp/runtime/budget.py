@@ -24,6 +24,7 @@ class Budget:
     iterations: int | None = None
     interrupt: threading.Event = field(default_factory=threading.Event)
     started: float = field(default_factory=clock)
+    recall: threading.Event = field(default_factory=threading.Event)  # the work is no longer needed
 
     @property
     def repeatable(self) -> bool:
@@ -31,7 +32,8 @@ class Budget:
 
     @property
     def seconds_left(self) -> float:
-        return 0.0 if self.interrupt.is_set() else max(0.0, self.deadline - clock())
+        is_stopped = self.interrupt.is_set() or self.recall.is_set()
+        return 0.0 if is_stopped else max(0.0, self.deadline - clock())
 
     @property
     def seconds_used(self) -> float:

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from columns.costing.limits import limits_recourse
 from columns.cuts.validity import recourse_may_fall
@@ -16,7 +16,13 @@ from spvrp.methods.job import Job, Outcome, allowed_plan
 
 MAX_CUSTOMERS = 300
 SEARCH_SHARE = 0.15
-SEARCH_SECONDS, SECONDS_PER_PAIR = 0.2, 0.0005  # at most; the second per pair of customers
+SEARCH_SECONDS, SECONDS_PER_PAIR = 0.1, 0.00025  # at most; the second per pair of customers
+
+
+class Proof(NamedTuple):
+    best: Solution | None
+    bound: float  # over all plans
+    statistics: dict[str, Any]
 
 
 def against_edges(job: Job) -> str | None:
@@ -51,25 +57,28 @@ def first_plan(job: Job) -> tuple[Solution | None, Outcome]:
     """The default method's plan, unless the start is to be cold, and that method's outcome."""
     outcome = Outcome(job.start or Routes.of([]))
     if not job.settings.cold_start:
-        budget = job.budget.share(SEARCH_SHARE).within(_search_seconds(job))
-        outcome = solve_by_pool(replace(job, budget=budget))
+        outcome = quick_search(job)
     return allowed_plan(job, outcome.routes), outcome
+
+
+def quick_search(job: Job) -> Outcome:
+    budget = job.budget.share(SEARCH_SHARE).within(search_seconds(job))
+    return solve_by_pool(replace(job, budget=budget))
 
 
 def without_solver(job: Job) -> Outcome:
     """For a method that is left with no plan because its solver failed, as the user was told."""
-    budget = job.budget.within(_search_seconds(job))
+    budget = job.budget.within(search_seconds(job))
     return replace(solve_by_pool(replace(job, budget=budget)), method="pool")
 
 
-def _search_seconds(job: Job) -> float:
+def search_seconds(job: Job) -> float:
     return SEARCH_SECONDS + SECONDS_PER_PAIR * len(job.instance.ids) ** 2
 
 
-def proven(
-    job: Job, best: Solution | None, attempt: Outcome, bound: float, statistics: dict[str, Any]
-) -> Outcome:
-    """The outcome of a method whose bound covers all plans."""
+def proven(job: Job, proof: Proof, attempt: Outcome) -> Outcome:
+    """The outcome of an exact method, after the search's `attempt`."""
+    best, bound, statistics = proof
     if best is not None:
         bound = bound if best.cost else max(bound, 0.0)
         return Outcome(best.routes, bound if bound >= 0 else None, "global", statistics)

@@ -20,6 +20,7 @@ from columns.problem import customer_count
 from columns.routes import Routes, Solution, cheapest
 from columns.search.anneal import Annealer
 from columns.search.sizing import SIZE_HELD, capacities_to_try, size_to_try, with_size
+from scenarios.arrays import Floats
 from scenarios.jit.compiled import clock
 from spvrp.evaluation.approximations import is_exact
 from spvrp.evaluation.translation import planned_demands, problem_of
@@ -29,6 +30,7 @@ from spvrp.methods.heuristic.generations import send_ants
 from spvrp.methods.heuristic.schedule import COOL, SMALL, Round, schedule
 from spvrp.methods.job import Job, Outcome, allowed_plan
 from spvrp.methods.tours.default import is_long_tour, solve_long_tour
+from spvrp.models.exchange import Exchange
 from spvrp.models.partition import select_routes
 from spvrp.runtime.budget import Budget
 
@@ -70,7 +72,7 @@ def _outline_then_restock(job: Job) -> Outcome:
     """Restocking is dear to cost, and `traditional` likes similar plans."""
     cheaper = job.problem._replace(policy=TRADITIONAL)
     outline = PoolSearch(
-        replace(job, problem=cheaper, budget=job.budget.share(OUTLINE_SHARE))
+        replace(job, problem=cheaper, exchange=None, budget=job.budget.share(OUTLINE_SHARE))
     ).run()
     rest = job.budget.share(1 - OUTLINE_SHARE) if job.budget.repeatable else job.budget
     search = Decomposition(replace(job, budget=rest), allowed_plan(job, outline.routes), 0.0)
@@ -81,7 +83,7 @@ def _outline_then_restock(job: Job) -> Outcome:
 class PoolSearch:
     def __init__(self, job: Job) -> None:
         self.job = job
-        self.pool = Pool.of(job.problem)
+        self.pool = (job.exchange and job.exchange.pool) or Pool.of(job.problem)
         self.searches = [
             Annealer(job.problem, job.fleet, job.seed_for("search", worker))
             for worker in range(job.workers)
@@ -186,10 +188,20 @@ class PoolSearch:
     def _collect(self, searches: list[Annealer]) -> None:
         found = [search.new_routes() for search in searches]
         self.best = cheapest(self.best, *(search.best() for search in searches))
+        if self.job.exchange:
+            found += self._trade(self.job.exchange)
         if self.best is not None:  # last, so that a full pool keeps it
             found.append((self.best.routes, turn_and_cost(self.job.problem, self.best.routes)))
         self.pool.add(*found)
         self.origin = self.searches[0].current() if self.best is None else self.best.routes
+
+    def _trade(self, exchange: Exchange) -> list[tuple[Routes, Floats]]:
+        """Returns the routes that the proof has brought."""
+        if exchange.proof_plan:
+            self.best = cheapest(self.best, allowed_plan(self.job, exchange.proof_plan))
+        exchange.pool, exchange.search_plan = self.pool, self.best and self.best.routes
+        brought = [exchange.proof_routes.pop() for _ in range(len(exchange.proof_routes))]
+        return [(routes, turn_and_cost(self.job.problem, routes)) for routes in brought]
 
 
 def _with_affordable_grid(job: Job) -> Job:

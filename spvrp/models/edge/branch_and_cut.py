@@ -17,16 +17,17 @@ from columns.costing.cost import turn_and_cost
 from columns.cuts.rows import FAMILIES, TWO_MATCHING
 from columns.cuts.separator import INTEGRAL, NODE, ROOT, Found, Recourse, Separator
 from columns.problem import Fleet
-from columns.routes import Solution, cheapest, cost_of
+from columns.routes import Routes, Solution, cheapest, cost_of
 from columns.scaling import Scale
 from scenarios.arrays import Floats, Ints
 from spvrp.backends import Backend, Program, Rows
 from spvrp.models.core import Cores
 from spvrp.models.edge.model import Edges, rescaled
 from spvrp.models.edge.parts import Part, Splitter, lagrangian
-from spvrp.runtime.tree import work_through
+from spvrp.models.exchange import Exchange
 from spvrp.models.solved import GAP, Solved
 from spvrp.runtime.budget import Budget
+from spvrp.runtime.tree import work_through
 
 NEAREST = 6  # edges per customer in the first LP
 FIRST_CORE = 5  # and in the first MIP, while no plan is known
@@ -34,9 +35,8 @@ GROWTH = 3  # of the core, from one MIP to the next
 ENTERING = 100  # edges per round of the root
 ROUNDS = 10  # between two purges of slack cuts
 STALL = 2e-5  # the gain over so many rounds at which the root is left
-
-
-SMALL_PART = 5  # edges per customer, up to which a part is not split
+SMALL_PART = 6.5  # edges per customer, up to which the solver is given a part
+PART_NODES, SHRINKING = 250, 0.85  # if it needs more, the part is split and later ones are smaller
 
 
 class _Root(NamedTuple):
@@ -49,12 +49,19 @@ class BranchAndCut:
     until the recourse is swapped."""
 
     def __init__(
-        self, recourse: Recourse, fleet: Fleet, backend: Backend, threads: int = 1
+        self,
+        recourse: Recourse,
+        fleet: Fleet,
+        backend: Backend,
+        threads: int = 1,
+        splits: bool = False,
+        exchange: Exchange | None = None,
     ) -> None:
+        """If it `splits`, a hard model with a known plan is solved in parts."""
         self.edges = Edges(len(recourse.problem.nodes) - 1)
         self.fleet, self.backend, self.threads = fleet, backend, threads
         self.counts: Counter[str] = Counter()
-        self.root_bound, self.splits = -math.inf, True
+        self.root_bound, self.splits, self.exchange = -math.inf, splits, exchange
         self._pool = Rows(sparse.csr_array((0, self.edges.columns)), np.zeros(0), np.zeros(0))
         self._for_routing = np.zeros(0, bool)
         self.swap_recourse(recourse)
@@ -152,27 +159,44 @@ class BranchAndCut:
         self._active = np.sort(self._active[~spare])
         return _Root(bound, reduced)
 
-    def _split(self, first: Part, budget: Budget, start: Solution) -> tuple[Solution, float]:
+    def _split(self, first: Part, budget: Budget, start: Solution) -> Solved:
         splitter = Splitter(self.recourse, self.edges.ends, self.backend, budget, self._counted)
-        plans, bounds = [start], []
+        plans: list[Solution | None] = [start]
+        bounds, small = [], SMALL_PART * self.edges.customers
+
+        def branch(part: Part, cutoff: float, nodes: int | None) -> Part:
+            found, proven = self._branch(part, replace(budget, iterations=nodes), cutoff, threads=1)
+            plans.append(found)
+            return replace(part, bound=max(part.bound, proven))
+
+        def cutoff() -> float:
+            return self.recourse.scale.factor * (1 - GAP) * cost_of(cheapest(*plans))
 
         def work(part: Part) -> list[Part]:
-            cutoff = self.recourse.scale.factor * (1 - GAP) * cost_of(cheapest(*plans))
-            part, values = splitter.tightened(part, cutoff)
+            nonlocal small
+            plans.append(self._traded(cheapest(*plans)))
             self.counts["parts"] += 1
-            if part.bound < cutoff:
-                large = len(part.edges) > SMALL_PART * self.edges.customers and values is not None
-                if large and (halves := splitter.halves(part, values, cutoff)):
+            part, values = splitter.tightened(part, first_cutoff := cutoff())
+            if part.bound < cutoff() and len(part.edges) <= small:
+                part = branch(part, cutoff(), PART_NODES)
+                if part.bound < cutoff():
+                    small = min(small, SHRINKING * len(part.edges))
+            if part.bound < cutoff() and not budget.over:
+                if values is not None and (halves := splitter.halves(part, values, cutoff())):
                     return halves
-                found, proven = self._branch(part, budget, cutoff, 1)
-                self.counts["leaves"] += 1
-                plans.append(found)
-                part = replace(part, bound=max(part.bound, proven))
-            bounds.append(min(part.bound, cutoff))
+                part = branch(part, cutoff(), None)
+            bounds.append(min(part.bound, first_cutoff))
             return []
 
         left = work_through(first, work, self.threads, budget)
-        return cheapest(*plans), min([*bounds, *(part.bound for part in left)])
+        return Solved(cheapest(*plans), min([*bounds, *(part.bound for part in left)]))
+
+    def _traded(self, own: Solution | None) -> Solution | None:
+        """The plan of a search that runs beside, which is shown this one."""
+        if not (self.exchange and (shown := self.exchange.search_plan)):
+            return None
+        self.exchange.proof_plan, routes = own and own.routes, Routes.of(shown.to_lists())
+        return Solution(routes, float(turn_and_cost(self.recourse.problem, routes).sum()))
 
     def _branch(
         self, part: Part, budget: Budget, cutoff: float, threads: int

@@ -13,14 +13,15 @@ import numpy as np
 from scipy import sparse
 
 from columns.cuts.separator import ROOT, Found, Recourse, Separator
-from scenarios.arrays import Floats, Ints
+from scenarios.arrays import Flags, Floats, Ints
 from spvrp.backends import Backend, Program, Rows
 from spvrp.models.strong_branching import both_sides, strongest
 from spvrp.runtime.budget import Budget
 
 ROUNDS = 12  # of cuts in a part, at most
 STALL = 0.01  # of the gap: a round that closes less is the last
-CANDIDATES = 16
+CANDIDATES = 16  # sets whose halves are tried
+OVERLAP = 0.6  # of two of them: the most customers in both, over those in either
 
 
 @dataclass(frozen=True, order=True)
@@ -73,6 +74,7 @@ class Splitter:
                     break
                 lp.add_rows(new)
                 part = replace(part, cuts=Rows.stacked([part.cuts, new]))
+        assert answer.values is not None and answer.duals is not None
         bound, reduced = lagrangian(part.whole, answer.duals)
         cuts = part.cuts.take(part.cuts.slack(answer.values) < 0.1)
         useful = (reduced < cutoff - bound) | ~part.program.integer
@@ -96,7 +98,7 @@ class Splitter:
         ]
 
 
-def _doubtful_sets(ends: Ints, flows: Floats, nodes: int) -> Floats:
+def _doubtful_sets(ends: Ints, flows: Floats, nodes: int) -> Flags:
     """Sets that about one and a half paths serve, or two and a half, and that differ widely.
 
     Each grows from a seed, by the customer that is tied to it most strongly.
@@ -104,7 +106,7 @@ def _doubtful_sets(ends: Ints, flows: Floats, nodes: int) -> Floats:
     ties = sparse.coo_array((flows, tuple(ends.T)), (nodes, nodes)).toarray()
     ties, seeds = ties + ties.T, np.arange(nodes - 1)
     members, pull, paths = np.eye(nodes, dtype=bool)[1:], ties[1:].copy(), np.ones(nodes - 1)
-    sets, doubts = [], []
+    sets, doubts = [members[:0]], [paths[:0]]
     for _ in range(nodes - 3):
         joining = np.where(members, -1, pull)[:, 1:].argmax(axis=1) + 1
         paths += 1 - pull[seeds, joining]
@@ -113,13 +115,11 @@ def _doubtful_sets(ends: Ints, flows: Floats, nodes: int) -> Floats:
         doubtful = np.abs(paths % 1 - 0.5) < 0.3
         sets.append(members[doubtful])
         doubts.append((np.abs(paths % 1 - 0.5) + 0.1 * paths)[doubtful])
-    ranked, chosen = np.vstack(sets)[np.argsort(np.concatenate(doubts), kind="stable")], []
+    ranked = np.vstack(sets)[np.argsort(np.concatenate(doubts), kind="stable")]
+    chosen: list[Flags] = []
     while len(ranked) and len(chosen) < CANDIDATES:
         chosen.append(ranked[0])
         ranked = ranked[
             (ranked & ranked[0]).sum(axis=1) < OVERLAP * (ranked | ranked[0]).sum(axis=1)
         ]
     return np.array(chosen)
-
-
-OVERLAP = 0.6

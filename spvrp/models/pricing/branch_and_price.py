@@ -24,6 +24,7 @@ from columns.scaling import FLOOR, Scale, rough_cost
 from scenarios.arrays import Floats
 from spvrp.backends import Backend, Rows
 from spvrp.backends.interface import stopping_on_interrupt
+from spvrp.models.exchange import Exchange
 from spvrp.models.pricing.branching import split_on_flow, split_on_pair
 from spvrp.models.pricing.column_generation import Generation, Relaxation
 from spvrp.models.pricing.master import Master, ends_of
@@ -36,6 +37,7 @@ MIP_ROUTES = 1_500
 NEW_SUBSET_ROWS = 40
 STALL = 0.02  # of the gap: a round of cuts that closes less has not paid
 PATIENCE = 3  # such rounds
+UNREAD = 100  # batches of routes for the search, which may have ended
 
 
 @dataclass(order=True)
@@ -64,9 +66,16 @@ class _Progress:
 
 
 class BranchAndPrice:
-    def __init__(self, problem: Problem, fleet: Fleet, backend: Backend, budget: Budget) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        fleet: Fleet,
+        backend: Backend,
+        budget: Budget,
+        exchange: Exchange | None = None,
+    ) -> None:
         self.problem, self.fleet, self.backend, self.budget = problem, fleet, backend, budget
-        self.kinds = kinds_of(problem, fleet)
+        self.kinds, self.exchange = kinds_of(problem, fleet), exchange or Exchange()
         self.best: Solution | None = None
         self.counts: Counter[str] = Counter()
         self.root_bound = -math.inf
@@ -242,16 +251,32 @@ class BranchAndPrice:
         either_way = {
             min(tuple(r), tuple(r[::-1])): i for i, r in enumerate(used.routes.to_lists())
         }
-        self._offer(used.take(np.array(list(either_way.values()), int)))
+        distinct = used.take(np.array(list(either_way.values()), int))
+        self._offer(distinct)
+        self._trade(distinct)
         return used
 
-    def _offer(self, columns: Columns) -> None:
-        problem, routes = self.problem, columns.routes
-        if not np.array_equal(np.sort(routes.stops), np.arange(1, len(problem.neighbours))):
+    def _trade(self, used: Columns) -> None:
+        if (exchange := self.exchange).search_plan is None:
             return
-        if problem.operation is not None:
-            stops = np.insert(routes.stops, routes.starts[:-1], first_head(problem) + columns.types)
-            routes = Routes.of_sizes(stops, routes.sizes + 1)
+        self._offer(self._allowed(exchange.search_plan))
+        exchange.proof_plan = self.best and self.best.routes
+        acyclic = [len(set(route)) == len(route) for route in used.routes.to_lists()]
+        if len(exchange.proof_routes) < UNREAD:
+            exchange.proof_routes.append(self._routes_of(used.take(np.flatnonzero(acyclic))))
+
+    def _routes_of(self, columns: Columns) -> Routes:
+        """As the problem has them: with an operation, each after its type's head."""
+        routes = columns.routes
+        if self.problem.operation is None:
+            return routes
+        heads = first_head(self.problem) + columns.types
+        return Routes.of_sizes(np.insert(routes.stops, routes.starts[:-1], heads), routes.sizes + 1)
+
+    def _offer(self, columns: Columns) -> None:
+        problem, routes = self.problem, self._routes_of(columns)
+        if not np.array_equal(np.sort(columns.routes.stops), np.arange(1, len(problem.neighbours))):
+            return
         if (
             self.fleet.least <= len(routes) <= self.fleet.most
             and within_counts(problem, routes).all()

@@ -35,7 +35,7 @@ class Master:
     def empty(cls, kinds: Sequence[Kind], fleet: Fleet) -> "Master":
         types, nodes = len(kinds), len(kinds[0].barred)
         chosen = np.eye(types) if types == 1 else np.vstack([np.eye(types), np.ones(types)])
-        most = np.array([*(kind.count for kind in kinds), fleet.most], float)[: len(chosen)]
+        most = np.array([*(kind.most_routes for kind in kinds), fleet.most], float)[: len(chosen)]
         limits = Rows(route_counts(chosen, nodes), np.full(len(most), -np.inf), most)
         arcs = np.stack([~np.eye(nodes, dtype=bool) & ~kind.barred for kind in kinds])
         no_cuts = limits.take(np.zeros(0, int))
