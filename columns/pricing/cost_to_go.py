@@ -35,8 +35,7 @@ class EndingTask(NamedTuple):
     memory: NgMemory
     starts: Floats  # cell x node x level: bounds on the reduced cost up to that stop
     threshold: float
-    width: int  # labels per vertex
-    listing: bool  # a label competes only with those for the same customers
+    listing: bool = False  # a label competes only with those for the same customers
 
 
 class Endings(NamedTuple):
@@ -154,9 +153,8 @@ def _gather(
     """Heap the labels that may follow this vertex. Returns their number, or -1 if too many."""
     labels, starts, size, levels = to.labels, task.starts[cell, node], 0, chances.levels
     home = legs.travel[node, 0] + task.charges[node, 0]
-    promise = home + _greatest(starts)
-    if promise < task.threshold:
-        size, to.by_arc[node, 0] = push(labels.heap, 0, home, 0), min(to.by_arc[node, 0], promise)
+    if home + starts[0] < task.threshold:
+        size = push(labels.heap, 0, home, 0)
     for other in range(1, len(weights)):
         source, arc = cell + weights[other], legs.travel[node, other] + task.charges[node, other]
         if (
@@ -178,16 +176,7 @@ def _gather(
                     return -1
                 usual = labels.table[label].reduced + min(to.figures[label].mean, premium)
                 size = push(labels.heap, size, usual + arc + paid, label)
-                to.by_arc[node, other] = min(to.by_arc[node, other], promise + paid)
     return size
-
-
-@inline
-def _greatest(values: Floats) -> float:
-    greatest = -np.inf
-    for value in values:
-        greatest = max(greatest, value)
-    return greatest
 
 
 @inline
@@ -218,7 +207,7 @@ def _keep_undominated(
     For now their vectors are the rises from load to load, each times the chance to get that far.
     """
     labels, end, leaving = to.labels, first, to.scratch[0, : to.vectors.shape[1]]
-    while size > 0 and end - first < task.width:
+    while size > 0:
         if end >= limit or labels.halt[0]:
             return -1
         _, parent, size = pop(labels.heap, size)
@@ -228,6 +217,10 @@ def _keep_undominated(
         new.parent, new.node, own.full = parent, node, leaving[0]
         new.reduced = old.reduced + legs.travel[node, old.node] + task.charges[node, old.node]
         new.reduced += shared_penalty(task.memory, labels.bits[parent], members, np.inf)
+        promise = new.reduced + _with_best_start(chances, task.starts[cell, node], cell, leaving)
+        if promise >= task.threshold:
+            continue
+        to.by_arc[node, old.node] = min(to.by_arc[node, old.node], promise)
         own.cost = to.figures[parent].cost + legs.travel[node, old.node]
         own.mean = _rises(leaving, chances.reached[cell], to.vectors[end % len(to.vectors)])
         visit(task.memory, node, labels.bits[parent], labels.bits[end])
@@ -236,6 +229,15 @@ def _keep_undominated(
         )
         end += not beaten
     return end
+
+
+@inline
+def _with_best_start(chances: LoadChances, starts: Floats, cell: int, leaving: Floats) -> float:
+    best = starts[0]
+    for level in range(1, len(starts)):
+        mean = _capped_mean(leaving, chances.caps[cell, level], chances.passive[cell])
+        best = max(best, starts[level] + mean)
+    return best
 
 
 @inline

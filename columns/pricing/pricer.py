@@ -94,7 +94,7 @@ class Pricer:
         """`kind` is what the labelling that bounds the routes' ends remembers."""
         best = Priced(Routes.of([]), np.zeros(0), -math.inf)
         rough = self._label(True, duals, "nothing", None, threshold)
-        endings = rough and self._endings_for(duals, kind, rough, threshold)
+        endings = rough and self._with_most_memory(False, duals, kind, rough, threshold)
         if rough is None or endings is None:
             return best
         fitting = np.flatnonzero(self.graph.weights < len(endings.least))
@@ -140,17 +140,23 @@ class Pricer:
 
     def _both_ways(self, duals: Duals, gap: float) -> tuple[Labelling | None, Labelling | None]:
         starts = self._label(True, duals, "nothing", None, gap)
-        endings = starts and self._endings_for(duals, "visits", starts, gap)
+        endings = starts and self._with_most_memory(False, duals, "visits", starts, gap)
         starts = endings and (self._label(True, duals, "cuts", endings, gap) or starts)
-        return starts, starts and self._endings_for(duals, "cuts", starts, gap)
+        return starts, starts and self._with_most_memory(False, duals, "cuts", starts, gap)
 
-    def _endings_for(
-        self, duals: Duals, kind: str, starts: Labelling, gap: float
+    def _with_most_memory(
+        self,
+        forward: bool,
+        duals: Duals,
+        kind: str,
+        other_way: Labelling,
+        gap: float,
+        graph: Graph | None = None,
     ) -> Labelling | None:
         """With less to remember if the labels run out."""
         for simpler in _KINDS[_KINDS.index(kind) :]:
-            if endings := self._label(False, duals, simpler, starts, gap):
-                return endings
+            if found := self._label(forward, duals, simpler, other_way, gap, graph=graph):
+                return found
         return None
 
     def _label(

@@ -1,7 +1,5 @@
 """Pricing under restocking. Its columns are ng-routes at their exact costs."""
 
-import math
-
 import numpy as np
 
 from columns.policies import TRADITIONAL
@@ -16,13 +14,10 @@ from columns.pricing.cost_to_go import (
     whole_routes,
 )
 from columns.pricing.graph import premiums_of
-from columns.pricing.labelling import UNLIMITED
-from columns.pricing.pricer import FEW, ROUTES, Duals, Priced, Pricer, Store, fitted
+from columns.pricing.pricer import ROUTES, Duals, Priced, Pricer, Store, fitted
 from columns.pricing.reload_bounds import bounds_on_starts
 from columns.problem import Problem
 from scenarios.arrays import Flags, Floats
-
-WIDTHS = (UNLIMITED,)
 
 
 class RestockingPricer(Pricer):
@@ -43,16 +38,11 @@ class RestockingPricer(Pricer):
         guessed = Priced(routes, restocking_costs(self.problem, self._legs, routes), deficit, False)
         if roughly or (len(routes) and self.graph.exact):
             return guessed
-        task = self._task(duals, -tolerance)
-        for width in WIDTHS:
-            if not (task and (endings := self._label_endings(task._replace(width=width)))):
-                break
-            routes, costs, reduced = whole_routes(self.graph.weights, self._legs, task, endings)
-            best, complete = np.argsort(reduced)[:ROUTES], np.diff(endings.spans).max() < width
-            if complete or len(best) > FEW:
-                least = reduced.min(initial=-tolerance)
-                return Priced(routes.take(best), costs[best], self._most_routes * least, complete)
-        return Priced(routes.take(np.zeros(0, int)), np.zeros(0), -math.inf)
+        if not ((task := self._task(duals, -tolerance)) and (endings := self._label_endings(task))):
+            return guessed
+        routes, costs, reduced = whole_routes(self.graph.weights, self._legs, task, endings)
+        best, least = np.argsort(reduced, kind="stable")[:ROUTES], reduced.min(initial=-tolerance)
+        return Priced(routes.take(best), costs[best], self._most_routes * least)
 
     def useful_arcs(self, duals: Duals, gap: float) -> Flags:
         if not ((task := self._task(duals, gap)) and (endings := self._label_endings(task))):
@@ -77,12 +67,12 @@ class RestockingPricer(Pricer):
         starts: list[Floats] = []
         for graph in self._levels:
             rough = self._label(False, duals, "nothing", None, threshold, graph=graph)
-            found = rough and self._label(True, duals, "visits", rough, threshold, graph=graph)
+            found = rough and self._with_most_memory(True, duals, "cuts", rough, threshold, graph)
             if found is None:
                 return None
             starts.append(found.least)
         memory = self._memory(duals, "cuts")
-        return EndingTask(duals.charges, memory, np.stack(starts, -1), threshold, UNLIMITED, False)
+        return EndingTask(duals.charges, memory, np.stack(starts, -1), threshold)
 
     def _label_endings(self, task: EndingTask) -> Endings | None:
         endings = self._endings._replace(labels=fitted(self._store.endings, task.memory))

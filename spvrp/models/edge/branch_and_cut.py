@@ -36,7 +36,7 @@ ENTERING = 100  # edges per round of the root
 ROUNDS = 10  # between two purges of slack cuts
 STALL = 2e-5  # the gain over so many rounds at which the root is left
 SMALL_PART = 6.5  # edges per customer, up to which the solver is given a part
-PART_NODES, SHRINKING = 250, 0.85  # if it needs more, the part is split and later ones are smaller
+PART_NODES, SHRINKING = 300, 0.85  # if it needs more, the part is split and later ones are smaller
 
 
 class _Root(NamedTuple):

@@ -15,17 +15,16 @@ import numpy as np
 from columns.costing.cost import turn_and_cost
 from columns.cuts.capacity import capacity_cuts
 from columns.operation import customers_on, first_head, types_of, within_counts
-from columns.pricing.fleet import Columns, FleetPricer, Kind, kinds_of
+from columns.pricing.fleet import Columns, FleetPricer, kinds_of
 from columns.pricing.pricer import MOST_SUBSET_ROWS
 from columns.pricing.subset_rows import violated_subsets
 from columns.problem import Fleet, Problem
 from columns.routes import Routes, Solution, cheapest, cost_of
 from columns.scaling import FLOOR, Scale, rough_cost
-from scenarios.arrays import Floats
 from spvrp.backends import Backend, Rows
 from spvrp.backends.interface import stopping_on_interrupt
 from spvrp.models.exchange import Exchange
-from spvrp.models.pricing.branching import split_on_flow, split_on_pair
+from spvrp.models.pricing.branching import split_on_count, split_on_flow, split_on_pair
 from spvrp.models.pricing.column_generation import Generation, Relaxation
 from spvrp.models.pricing.master import Master, ends_of
 from spvrp.models.solved import GAP, Solved
@@ -57,12 +56,12 @@ class _Progress:
     """Judges a node's rounds of cuts."""
 
     def __init__(self) -> None:
-        self._stalls, self._before = 0, -math.inf
+        self.stalls, self._before = 0, -math.inf
 
     def pays(self, objective: float, cutoff: float) -> bool:
-        self._stalls += objective - self._before <= STALL * abs(cutoff - objective)
+        self.stalls += objective - self._before <= STALL * abs(cutoff - objective)
         self._before = objective
-        return self._stalls < PATIENCE
+        return self.stalls < PATIENCE
 
 
 class BranchAndPrice:
@@ -158,19 +157,25 @@ class BranchAndPrice:
                 if master.listed is not None:
                     node.master = master
                     break
-            if progress.pays(lp.objective, self._cutoff):
+            pays, lp = progress.pays(lp.objective, self._cutoff), lp._replace(master=master)
+            if progress.stalls and (children := self._split_on_count(lp)):
+                return children
+            if pays:
                 banned, tighter = store.forbid_cycles(used.routes), self._with_cuts(master, used)
                 if banned or tighter:
                     node.master = tighter or master
                     continue
-            if children := split_on_flow(
-                lp._replace(master=master), self.generation, self._cutoff, _groups(self.kinds)
+            if children := self._split_on_count(lp) or split_on_flow(
+                lp, self.generation, self._cutoff
             ):
                 return children
             if not store.forbid_cycles(used.routes, force=True):
                 break
             node.master = master
         return []
+
+    def _split_on_count(self, lp: Relaxation) -> list[Master]:
+        return split_on_count(lp, self.generation, self._cutoff, self.kinds)
 
     def _narrowed(self, master: Master, lp: Relaxation, gap: float) -> Master:
         """Bar arcs, and list the routes that a better plan could use if they are few enough."""
@@ -202,11 +207,14 @@ class BranchAndPrice:
                 break
             assert master.listed is not None
             size = len(master.listed.costs)
+            lp = lp._replace(master=master)
+            if size > MIP_ROUTES and (children := self._split_on_count(lp)):
+                return children
             worth_cutting = size > MIP_ROUTES / 5 and progress.pays(lp.objective, self._cutoff)
             if worth_cutting and (tighter := self._with_cuts(master, used)):
                 node.master = tighter
             elif size > MIP_ROUTES and (
-                children := split_on_pair(lp._replace(master=master), self.generation, self._cutoff)
+                children := split_on_pair(lp, self.generation, self._cutoff)
             ):
                 return children
             else:
@@ -291,12 +299,6 @@ class BranchAndPrice:
         types = np.zeros(len(routes), int) if plain else types_of(self.problem, routes)
         columns = Columns(customers_on(self.problem, routes), costs, types)
         return columns.take(np.flatnonzero(np.isfinite(costs)))
-
-
-def _groups(kinds: list[Kind]) -> Floats:
-    """Of types, whose routes are worth counting: those from each capacity on, and each alone."""
-    capacities = np.array([kind.problem.vehicle.capacity for kind in kinds])
-    return np.unique(np.vstack([capacities >= capacities[:, None], np.eye(len(kinds))]), axis=0)
 
 
 def _dearest_plan(problem: Problem) -> float:
