@@ -184,6 +184,8 @@ def random_instance(seed, customers, family="table", symmetric=True, **options):
         "joint": lambda mean: spvrp.Joint(rng.integers(0, mean + 1, 6) + np.arange(6) % 3),
     }
     names = list(makers) if family == "mixed" else family.split("+")
+    makers["odd poisson"] = lambda mean: spvrp.Poisson(mean * rng.uniform(0.8, 1))
+    makers["odd normal"] = lambda mean: makers["normal"](mean * rng.uniform(0.8, 1))
     means = rng.integers(1, 7, customers).tolist()
     demands = [makers[names[i % len(names)]](mean) for i, mean in enumerate(means)]
     points = rng.uniform(0, 100, (customers + 1, 2))

@@ -65,7 +65,7 @@ def best_first(problem: Problem, graph: Graph, query: Query, labels: Labels, mos
 @kernel
 def _search(problem: Problem, graph: Graph, query: Query, scratch: _Scratch) -> tuple[int, float]:
     labels, count, found = scratch.labels, 1, 0
-    size = push(labels.heap, 0, -np.inf, 0)
+    size, rate = push(labels.heap, 0, -np.inf, 0), problem.vehicle.distance_cost
     while size:
         promise, label, size = pop(labels.heap, size)
         full = count + len(graph.weights) > len(labels.table) or found == len(scratch.found)
@@ -82,8 +82,9 @@ def _search(problem: Problem, graph: Graph, query: Query, scratch: _Scratch) -> 
         cost, load, empty = problem.vehicle.fixed_cost, 0.0, 0.0
         if label:
             figures = evaluate_route(problem, route, scratch.work)
-            cost += problem.vehicle.distance_cost * travel + figures.recourse
-            length = travel + figures.length - figures.travel
+            cost += rate * travel + figures.recourse
+            driven = figures.recourse - figures.reloads * problem.vehicle.reload_cost
+            length = travel + (driven / rate if rate else figures.length - figures.travel)
             # A risk over a half may fall again with normal demands.
             hopeless = excess(problem, figures.load, length, service, min(figures.risk, 0.5))
             if hopeless or _is_dominated(scratch, label, cost, length):
@@ -99,8 +100,9 @@ def _search(problem: Problem, graph: Graph, query: Query, scratch: _Scratch) -> 
             after = cell + graph.weights[node]
             if after >= len(graph.trips) or overload(problem, load + problem.nodes[node].mean):
                 continue
-            arrival = cost + problem.vehicle.distance_cost * problem.distance[last, node]
-            arrival += empty * graph.premiums[last, node]
+            arrival = (
+                cost + rate * problem.distance[last, node] + empty * graph.premiums[last, node]
+            )
             promise = _best_ending(query, labels, label, after, node, arrival + charged)
             if promise < query.threshold:
                 before, members = labels.bits[label], query.memory.members[node]

@@ -15,7 +15,7 @@ from columns.pricing.ng_memory import NgMemory, extra_penalty, shared_penalty, v
 from columns.pricing.reload_bounds import LoadChances
 from columns.problem import Problem
 from columns.routes import Routes
-from scenarios.arrays import Floats, Ints, Records, Stops, records
+from scenarios.arrays import Floats, Ints, Records, Stops, records, wide
 from scenarios.jit.compiled import inline, kernel, vectorised
 from scenarios.jit.randomness import scramble
 
@@ -43,39 +43,39 @@ class Endings(NamedTuple):
     Vectors lie in a ring, since a label is done with once the labelling has moved a stop on."""
 
     labels: Labels
-    figures: Records  # per label
+    figures: Records  # per label: its vector at a full load and its mean, and the twin before it
     spans: Ints  # cell x node x (first label, end)
     vectors: Floats  # place in the ring x cells used
     worths: Floats  # place x level: `reduced` plus the vector's capped mean
     least: Floats  # cell x node x level, of those
     by_arc: Floats  # a bound on the routes that use it
     latest: Ints  # a hash table of labels
-    scratch: Floats  # three rows
+    scratch: Floats  # two rows
 
 
-def empty_endings(problem: Problem, chances: LoadChances, labels: Labels) -> Endings:
-    (cells, levels, used), nodes = chances.caps.shape, len(problem.neighbours)
-    places = max(2, min(len(labels.table), MOST_VALUES // (used + levels)))
-    return Endings(
+def label_endings(
+    problem: Problem,
+    weights: Ints,
+    legs: Legs,
+    chances: LoadChances,
+    task: EndingTask,
+    labels: Labels,
+) -> Endings | None:
+    """None if the labels do not fit, or on a halt."""
+    (cells, nodes, levels), used = task.starts.shape, problem.loads.full + 1
+    places = min(len(labels.table), MOST_VALUES // (used + levels))
+    endings = Endings(
         labels,
         records(len(labels.table), cost=float, full=float, mean=float, twin=int),
         np.zeros((cells, nodes, 2), int),
         np.zeros((places, used)),
         np.zeros((places, levels)),
-        np.zeros((cells, nodes, levels)),
-        np.zeros((nodes, nodes)),
+        np.full(task.starts.shape, np.inf),
+        np.full((nodes, nodes), np.inf),
         np.zeros(SLOTS, int),
-        np.zeros((3, 2 * used + BLOCK)),
+        _scratch(problem),
     )
-
-
-def label_endings(
-    problem: Problem, weights: Ints, legs: Legs, chances: LoadChances, task: EndingTask, to: Endings
-) -> bool:
-    """False if the labels do not fit, or on a halt."""
-    to.spans[:] = to.latest[:] = 0
-    to.least[:] = to.by_arc[:] = np.inf
-    return _label(problem, weights, legs, chances, task, to)
+    return endings if _label(problem, weights, legs, chances, task, endings) else None
 
 
 def whole_routes(
@@ -95,9 +95,13 @@ def whole_routes(
 
 def restocking_costs(problem: Problem, legs: Legs, routes: Routes) -> Floats:
     """Of routes that may come back to a customer."""
-    costs, scratch = np.zeros(len(routes)), np.zeros((2, 2 * problem.loads.full + 2 + BLOCK))
+    costs, scratch = np.zeros(len(routes)), _scratch(problem)
     _cost(problem, legs, routes.stops, routes.starts, scratch, costs)
     return costs
+
+
+def _scratch(problem: Problem) -> Floats:
+    return np.zeros((2, 2 * problem.loads.full + 2 + BLOCK))
 
 
 @kernel
@@ -108,7 +112,7 @@ def _cost(
     for route in range(len(costs)):
         following = 0
         for position in range(starts[route + 1] - 1, starts[route] - 1, -1):
-            stop = int(np.int64(stops[position]))
+            stop = wide(stops[position])
             costs[route] += legs.travel[stop, following]
             _leave(vector, legs.premiums[stop, following], following == 0, vector)
             arrive(problem, stop, scratch[0], scratch[1], problem.loads.full)
@@ -169,9 +173,9 @@ def _gather(
             promise = arc + _promise(starts, to.worths[label % len(to.worths)], levels, premium)
             if promise >= task.threshold:
                 continue
-            slack = task.threshold - promise
-            paid = shared_penalty(task.memory, labels.bits[label], task.memory.members[node], slack)
-            if paid < slack:
+            members = task.memory.members[node]
+            paid = shared_penalty(task.memory, labels.bits[label], members, np.inf)
+            if paid < np.inf:
                 if size == len(labels.heap):
                     return -1
                 usual = labels.table[label].reduced + min(to.figures[label].mean, premium)
@@ -207,6 +211,7 @@ def _keep_undominated(
     For now their vectors are the rises from load to load, each times the chance to get that far.
     """
     labels, end, leaving = to.labels, first, to.scratch[0, : to.vectors.shape[1]]
+    row = min(cell, len(chances.reached) - 1)
     while size > 0:
         if end >= limit or labels.halt[0]:
             return -1
@@ -216,13 +221,14 @@ def _keep_undominated(
         _leave(to.vectors[parent % len(to.vectors)], premium, parent == 0, leaving)
         new.parent, new.node, own.full = parent, node, leaving[0]
         new.reduced = old.reduced + legs.travel[node, old.node] + task.charges[node, old.node]
-        new.reduced += shared_penalty(task.memory, labels.bits[parent], members, np.inf)
-        promise = new.reduced + _with_best_start(chances, task.starts[cell, node], cell, leaving)
+        # A start may have paid for a cut at this stop, so the promise leaves that penalty out.
+        promise = new.reduced + _with_best_start(chances, task.starts[cell, node], row, leaving)
         if promise >= task.threshold:
             continue
         to.by_arc[node, old.node] = min(to.by_arc[node, old.node], promise)
+        new.reduced += shared_penalty(task.memory, labels.bits[parent], members, np.inf)
         own.cost = to.figures[parent].cost + legs.travel[node, old.node]
-        own.mean = _rises(leaving, chances.reached[cell], to.vectors[end % len(to.vectors)])
+        own.mean = _rises(leaving, chances.reached[row], to.vectors[end % len(to.vectors)])
         visit(task.memory, node, labels.bits[parent], labels.bits[end])
         beaten = (
             _has_better_twin(to, first, end) if task.listing else _is_beaten(task, to, first, end)
@@ -294,7 +300,7 @@ def _serve(
     vector, premium = to.vectors[place], legs.premiums[new.node, to.labels.table[new.parent].node]
     arriving = to.scratch[0, : len(vector)]
     _leave(to.vectors[new.parent % len(to.vectors)], premium, new.parent == 0, arriving)
-    arrive(problem, int(np.int64(new.node)), to.scratch[0], to.scratch[1], len(vector) - 1)
+    arrive(problem, wide(new.node), to.scratch[0], to.scratch[1], len(vector) - 1)
     lowest = arriving[0]
     for value in arriving:
         if value < lowest:
@@ -302,6 +308,7 @@ def _serve(
     for used in range(len(vector)):
         vector[used] = arriving[used] - lowest
     new.reduced, own.cost, own.full = new.reduced + lowest, own.cost + lowest, vector[0]
+    before = min(before, len(chances.passive) - 1)
     for level in range(len(chances.levels)):
         own.mean = _capped_mean(vector, chances.caps[before, level], chances.passive[before])
         to.worths[place, level] = new.reduced + own.mean

@@ -23,6 +23,7 @@ class Labelling(NamedTuple):
     labels: Labels
     spans: Ints  # cell x node x (first label, end)
     least: Floats  # cell x node
+    has_cuts: bool = False
 
 
 class LabellingTask(NamedTuple):
@@ -32,6 +33,7 @@ class LabellingTask(NamedTuple):
     beyond: Floats  # cell x node: `least` of a labelling in the other direction
     threshold: float  # only routes of lower reduced cost matter
     width: int = UNLIMITED  # labels per vertex
+    pays_twice: bool = False  # `beyond` may hold a cut's penalty for the vertex's own stop
 
 
 def run_labelling(graph: Graph, task: LabellingTask, labels: Labels) -> Labelling | None:
@@ -83,12 +85,12 @@ def _gather(graph: Graph, task: LabellingTask, result: Labelling, cell: int, nod
             reduced = labels.table[label].reduced + step
             if reduced >= ceiling:
                 break
-            members = task.memory.members[node]
-            reduced += shared_penalty(task.memory, labels.bits[label], members, ceiling - reduced)
-            if reduced < ceiling:
+            slack = np.inf if task.pays_twice else ceiling - reduced
+            paid = shared_penalty(task.memory, labels.bits[label], task.memory.members[node], slack)
+            if paid < slack:
                 if size == len(labels.heap):
                     return -1
-                size = push(labels.heap, size, reduced, label)
+                size = push(labels.heap, size, reduced + paid, label)
     return size
 
 

@@ -172,12 +172,11 @@ class Pricer:
         memory, graph = self._memory(duals, kind), graph or self.graph
         beyond = other_way.least if other_way else np.full(self.graph.trips.shape, -np.inf)
         width = 1 if kind == "nothing" else width
-        task = LabellingTask(
-            forward, graph.travel + duals.charges, memory, beyond, threshold, width
-        )
-        return run_labelling(
-            graph, task, fitted(self._store.starts if forward else self._store.endings, memory)
-        )
+        arcs, twice = graph.travel + duals.charges, bool(other_way and other_way.has_cuts)
+        task = LabellingTask(forward, arcs, memory, beyond, threshold, width, twice)
+        labels = fitted(self._store.starts if forward else self._store.endings, memory)
+        found = run_labelling(graph, task, labels)
+        return found and found._replace(has_cuts=kind == "cuts")
 
     def _best_first(self, duals: Duals, endings: Labelling, threshold: float, most: int) -> Listing:
         memory = self._memory(duals, "cuts").forgetting_nothing()

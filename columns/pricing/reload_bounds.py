@@ -18,7 +18,7 @@ MOST_CHANCES = 1_000_000  # in a table
 
 
 class LoadChances(NamedTuple):
-    """By the graph's cell, and the cells of a load that are used."""
+    """By the graph's cell, and the cells of a load that are used. One row may stand for all."""
 
     passive: Floats  # that the demand so far is exactly this, or less than that chance
     reached: Floats  # that it is this or more, or more than that chance
@@ -36,7 +36,7 @@ def bounds_on_starts(
     )
     round_trips = problem.nodes["round_trip"][:nodes]
     if problem.certain or not graph.exact or cells * full > MOST_CHANCES:
-        nothing = np.zeros((cells, full + 1))
+        nothing = np.zeros((1, full + 1))
         return LoadChances(nothing, nothing + 1, np.zeros(1), nothing[:, None].copy()), [
             no_recourse
         ]

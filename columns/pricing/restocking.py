@@ -1,4 +1,7 @@
-"""Pricing under restocking. Its columns are ng-routes at their exact costs."""
+"""Pricing under restocking. Its columns are ng-routes at their exact costs.
+
+On a coarse grid of loads they may be a little too heavy. Capacity cuts keep those out of a plan.
+"""
 
 import numpy as np
 
@@ -8,7 +11,6 @@ from columns.pricing.cost_to_go import (
     Endings,
     EndingTask,
     Legs,
-    empty_endings,
     label_endings,
     restocking_costs,
     whole_routes,
@@ -17,7 +19,7 @@ from columns.pricing.graph import premiums_of
 from columns.pricing.pricer import ROUTES, Duals, Priced, Pricer, Store, fitted
 from columns.pricing.reload_bounds import bounds_on_starts
 from columns.problem import Problem
-from scenarios.arrays import Flags, Floats
+from scenarios.arrays import TOLERANCE, Flags, Floats
 
 
 class RestockingPricer(Pricer):
@@ -31,7 +33,6 @@ class RestockingPricer(Pricer):
         self._chances, self._levels = bounds_on_starts(
             problem, self.graph._replace(travel=self._legs.travel), self._legs.premiums
         )
-        self._endings = empty_endings(problem, self._chances, store.endings)
 
     def price(self, duals: Duals, tolerance: float, roughly: bool = False) -> Priced:
         routes, costs, deficit, _ = super().price(duals, tolerance, True)
@@ -61,7 +62,11 @@ class RestockingPricer(Pricer):
         if not (endings := self._label_endings(task)):
             return None
         routes, costs, reduced = whole_routes(self.graph.weights, self._legs, task, endings)
-        return Listing(routes, costs, reduced.min(initial=gap), gap) if len(costs) <= most else None
+        if len(costs) > most:
+            return None
+        loads = np.add.reduceat(self.problem.nodes["mean"][routes.stops], routes.starts[:-1])
+        light = np.flatnonzero(loads <= self.problem.vehicle.max_load * (1 + TOLERANCE))
+        return Listing(routes.take(light), costs[light], reduced.min(initial=gap), gap)
 
     def _task(self, duals: Duals, threshold: float) -> EndingTask | None:
         starts: list[Floats] = []
@@ -75,6 +80,5 @@ class RestockingPricer(Pricer):
         return EndingTask(duals.charges, memory, np.stack(starts, -1), threshold)
 
     def _label_endings(self, task: EndingTask) -> Endings | None:
-        endings = self._endings._replace(labels=fitted(self._store.endings, task.memory))
         given = self.problem, self.graph.weights, self._legs, self._chances
-        return endings if label_endings(*given, task, endings) else None
+        return label_endings(*given, task, fitted(self._store.endings, task.memory))

@@ -51,8 +51,6 @@ def method_for(name: str, instance: "Instance") -> str:
     """The method to run, which is the one asked for unless that is refused."""
     if not instance.features or name == "pool":
         return name
-    if name in (PROVE, "branch-and-price") and set(instance.features) <= set(PRICED):
-        return name
     is_estimated = instance.has_clock and not instance.is_certain
     if name == PROVE and is_estimated:
         raise InputError(
@@ -61,12 +59,18 @@ def method_for(name: str, instance: "Instance") -> str:
         )
     if name == PROVE and len(instance.ids) <= TINY and instance.rules.recourse != "extended":
         return "pool"
+    if name in (PROVE, "branch-and-price"):
+        features = [feature for feature in instance.features if feature not in PRICED]
+    else:
+        features = list(instance.features)
+    if not features:
+        return name
     asked, fix = (
         ("--prove", "solve without --prove") if name == PROVE else (f"--method {name}", "use that")
     )
     proves = f", and proves its plan optimal for up to about {TINY} customers" * (not is_estimated)
     raise InputError(
-        f"{asked} cannot handle {listing(instance.features, 12)}. The default, --method pool, "
+        f"{asked} cannot handle {listing(features, 12)}. The default, --method pool, "
         f"can{proves}; {fix}"
     )
 

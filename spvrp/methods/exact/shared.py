@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from columns.costing.limits import limits_recourse
 from columns.cuts.validity import recourse_may_fall
 from columns.policies import RESTOCKING
+from columns.pricing.fleet import kinds_of
 from columns.routes import Routes, Solution
 from spvrp.errors import InputError, NoPlanError, listing
 from spvrp.evaluation.approximations import is_exact
@@ -33,7 +34,7 @@ def against_edges(job: Job) -> str | None:
 
 
 def against_pricing(job: Job) -> str | None:
-    if job.problem.policy == RESTOCKING and limits_recourse(job.problem):
+    if job.problem.policy == RESTOCKING and limits_recourse(job.problem):  # of any type
         return "restocking with a limit on length, duration or risk"
     return _against_both(job)
 
@@ -43,7 +44,8 @@ def _against_both(job: Job) -> str | None:
         return f"over {MAX_CUSTOMERS} customers"
     if not is_exact(job.problem):
         return "costs on an inexact grid, or restocking on joint scenarios"
-    if recourse_may_fall(job.problem, job.instance.demands):
+    kinds = kinds_of(job.problem, job.fleet)
+    if any(recourse_may_fall(kind.problem, job.instance.demands) for kind in kinds):
         return "normal demands mixed with other random ones, or far over the capacity"
     return None
 

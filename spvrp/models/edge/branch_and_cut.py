@@ -35,6 +35,7 @@ GROWTH = 3  # of the core, from one MIP to the next
 ENTERING = 100  # edges per round of the root
 ROUNDS = 10  # between two purges of slack cuts
 STALL = 2e-5  # the gain over so many rounds at which the root is left
+WHOLE_PART = 350  # edges, up to which LPs are quick and cuts are better kept together
 SMALL_PART = 6.5  # edges per customer, up to which the solver is given a part
 PART_NODES, SHRINKING = 300, 0.85  # if it needs more, the part is split and later ones are smaller
 
@@ -107,7 +108,7 @@ class BranchAndCut:
             core = np.sort(useful if best else useful[:size])
             part = Part(bound, np.arange(edges), program, self._pool).with_edges(core)
             self.counts["edges"] = len(core)
-            if best and self.splits and not budget.repeatable:
+            if best and self.splits and len(core) > WHOLE_PART and not budget.repeatable:
                 found, proven = self._split(part, budget, best)
             else:
                 found, proven = self._branch(part, budget, wanted, self.threads)
@@ -177,12 +178,13 @@ class BranchAndCut:
             plans.append(self._traded(cheapest(*plans)))
             self.counts["parts"] += 1
             part, values = splitter.tightened(part, first_cutoff := cutoff())
-            if part.bound < cutoff() and len(part.edges) <= small:
+            if part.bound < cutoff() and WHOLE_PART < len(part.edges) <= small:
                 part = branch(part, cutoff(), PART_NODES)
                 if part.bound < cutoff():
                     small = min(small, SHRINKING * len(part.edges))
             if part.bound < cutoff() and not budget.over:
-                if values is not None and (halves := splitter.halves(part, values, cutoff())):
+                may_split = values is not None and len(part.edges) > WHOLE_PART
+                if may_split and (halves := splitter.halves(part, values, cutoff())):
                     return halves
                 part = branch(part, cutoff(), None)
             bounds.append(min(part.bound, first_cutoff))

@@ -169,9 +169,10 @@ class BranchAndPrice:
                 lp, self.generation, self._cutoff
             ):
                 return children
-            if not store.forbid_cycles(used.routes, force=True):
+            tighter = self._with_cuts(master, used, most_subsets=0)
+            if not (store.forbid_cycles(used.routes, force=True) or tighter):
                 break
-            node.master = master
+            node.master = tighter or master
         return []
 
     def _split_on_count(self, lp: Relaxation) -> list[Master]:

@@ -7,17 +7,20 @@ import pytest
 
 from columns.costing.cost import evaluate_as_written
 from columns.enumeration import all_routes
-from columns.pricing.pricer import Duals, Pricer
+from columns.pricing.pricer import Duals, Pricer, empty_store
+from columns.pricing.restocking import RestockingPricer
 from columns.pricing.subset_rows import SubsetRows, violated_subsets
 from columns.routes import Routes
 from spvrp.evaluation.translation import problem_of
-from tests.reference import random_instance
+from tests.reference import path_length, random_instance
 
 NODES = 8
 KINDS = [
     *product(["poisson", "fixed", "normal", "joint", "table"], ["detour", "traditional"]),
     ("poisson+fixed", "traditional"),
+    *product(["odd poisson", "odd normal"], ["detour", "traditional"]),
 ]
+RESTOCKED = ["poisson", "fixed", "table", "triangular", "odd poisson"]
 LIMITS = [
     {},
     {"max_load": 1.4, "reload_cost": 9, "vehicle_cost": 20, "symmetric": False},
@@ -63,10 +66,10 @@ def every_route(problem, duals):
     }
 
 
-def setting(kind, limits, forgetful, most_routes=1, **pricing):
+def setting(kind, limits, forgetful, most_labels=50_000):
     seed = 4 * KINDS.index(kind) + LIMITS.index(limits)
     problem = problem_of(random_instance(seed, NODES - 1, kind[0], recourse=kind[1], **limits))
-    pricer = Pricer(problem, most_routes, **{"most_labels": 50_000, **pricing})
+    pricer = Pricer(problem, 1, empty_store(problem, most_labels))
     duals = random_duals(np.random.default_rng(seed), forgetful and not pricer.elementary)
     return pricer, duals, every_route(problem, duals)
 
@@ -93,8 +96,13 @@ def test_pricing_finds_the_least_reduced_cost(monkeypatch, kind, limits):
 
 @pytest.mark.parametrize(("kind", "limits"), CASES, ids=str)
 def test_a_list_has_the_best_route_of_each_set_below_the_gap(kind, limits):
-    pricer, duals, truth = setting(kind, limits, forgetful=False)
-    gap = np.quantile([reduced for _, reduced in truth.values() if reduced < np.inf], 0.3) + 1e-6
+    given = setting(kind, limits, forgetful=False)
+    for share in (0.005, 0.03, 0.3):
+        assert_list_is_complete(*given, share)
+
+
+def assert_list_is_complete(pricer, duals, truth, share):
+    gap = np.quantile([reduced for _, reduced in truth.values() if reduced < np.inf], share) + 1e-6
     listing, arcs = pricer.list_routes(duals, gap, 10**4), pricer.useful_arcs(duals, gap)
     listed = [tuple(route) for route in listing.routes.to_lists()]
     assert listing.reach == gap
@@ -106,9 +114,72 @@ def test_a_list_has_the_best_route_of_each_set_below_the_gap(kind, limits):
             assert all(arcs[arc] for arc in pairwise([0, *route, 0]))
 
 
+def restocking(seed, family):
+    """Odd seeds have no triangle inequality, so a reload can be shorter than the leg."""
+    options = {"reload_cost": 5 * (seed % 3), "max_load": (1, 1, 1.5, 0.8)[seed % 4]}
+    capacity = 14.5 if seed == 2 else 14
+    instance = random_instance(
+        seed, NODES - 1, family, not seed % 2, recourse="restocking", capacity=capacity, **options
+    )
+    return RestockingPricer(problem := problem_of(instance), 1, empty_store(problem, 200_000))
+
+
+@pytest.mark.parametrize(("seed", "family"), list(product(range(4), RESTOCKED)))
+def test_under_restocking_pricing_finds_the_least_reduced_cost(seed, family):
+    pricer, duals = restocking(seed, family), random_duals(np.random.default_rng(seed), True)
+    truth = every_route(pricer.problem, duals)
+    duals.charges[0] -= min(reduced for _, reduced in truth.values()) + 1e-3
+    priced = pricer.price(duals, 1e-9)
+    assert priced.costs == pytest.approx([truth[tuple(r)][0] for r in priced.routes.to_lists()])
+    assert len(priced.routes) and (not priced.proven or priced.deficit == pytest.approx(-1e-3))
+    duals.charges[0] += 2e-3
+    priced = pricer.price(duals, 1e-9)
+    assert priced.proven and not len(priced.routes)
+
+
+@pytest.mark.parametrize(("seed", "family"), list(product(range(4), RESTOCKED)))
+@pytest.mark.parametrize("share", [0.005, 0.3])
+def test_under_restocking_a_list_is_complete(seed, family, share):
+    pricer, duals = restocking(seed, family), random_duals(np.random.default_rng(seed), False)
+    assert_list_is_complete(pricer, duals, every_route(pricer.problem, duals), share)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_no_level_makes_a_route_dearer_than_it_is_under_restocking(seed):
+    """A whole route is a start whose ending costs nothing."""
+    pricer, tightest = restocking(seed, "poisson"), []
+    routes = all_routes(pricer.problem, 10**5)
+    for route, true in zip(
+        routes.to_lists(), evaluate_as_written(pricer.problem, routes), strict=True
+    ):
+        bounds = [path_cost(graph, route) for graph in pricer._levels]
+        assert max(bounds) <= true.cost + 1e-9
+        tightest.append(np.argmax(bounds))
+    assert set(tightest) == set(range(len(pricer._levels)))
+
+
+@pytest.mark.parametrize("kind", KINDS[-4:], ids=str)
+def test_with_any_means_a_path_costs_less_than_its_route_and_has_much_of_its_recourse(kind):
+    pricer, _, truth = setting(kind, LIMITS[0], forgetful=False)
+    travel = np.array([path_length(pricer.problem.distance, [0, *route, 0]) for route in truth])
+    paths = np.array([path_cost(pricer.graph, route) for route in truth]) - travel
+    recourse = np.array([cost for cost, _ in truth.values()]) - travel
+    assert not pricer.graph.exact and np.all(paths <= recourse + 1e-9)
+    assert paths.sum() > 0.5 * recourse.sum()
+
+
+def path_cost(graph, route):
+    cost, cell = graph.travel[route[-1], 0], 0
+    for here, stop in pairwise([0, *route]):
+        cost += graph.travel[here, stop] + graph.empties[cell, here] * graph.premiums[here, stop]
+        cell += graph.weights[stop]
+        cost += graph.trips[cell, stop]
+    return cost
+
+
 @pytest.mark.parametrize("kind", [KINDS[0], KINDS[1], KINDS[4]], ids=str)
 def test_out_of_memory_the_bound_is_weaker_and_still_holds(kind):
-    pricer, duals, truth = setting(kind, LIMITS[1], forgetful=True, most_labels=1)
+    pricer, duals, truth = setting(kind, LIMITS[1], forgetful=True, most_labels=130)
     duals.charges[:, 1:] -= 100
     truth = every_route(pricer.problem, duals)
     least = min(reduced for _, reduced in truth.values())
@@ -119,14 +190,15 @@ def test_out_of_memory_the_bound_is_weaker_and_still_holds(kind):
 
 def test_short_memories_give_routes_with_cycles_until_those_are_banned():
     problem = problem_of(random_instance(3, 14, "poisson", recourse="detour", capacity=24))
-    pricer, charges = Pricer(problem, 1, 10**5), np.full((15, 15), -500.0)
+    store = empty_store(problem, 10**5)
+    pricer, charges = Pricer(problem, 1, store), np.full((15, 15), -500.0)
     np.fill_diagonal(charges, np.inf)
     duals = Duals(charges, SubsetRows.none(15), np.zeros(0))
     routes = pricer.price(duals, 1e-9).routes
     cyclic = np.array([len(set(route)) < len(route) for route in routes.to_lists()])
-    assert cyclic.any() and pricer.is_column(routes).all()
-    assert pricer.forbid_cycles(routes)
-    assert pricer.is_column(routes).tolist() == (~cyclic).tolist()
+    assert cyclic.any() and store.is_column(routes).all()
+    assert store.forbid_cycles(routes)
+    assert store.is_column(routes).tolist() == (~cyclic).tolist()
 
 
 def test_subset_rows_cut_off_three_half_routes():

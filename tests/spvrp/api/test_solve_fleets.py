@@ -116,7 +116,7 @@ def test_one_plain_type_is_the_textbook_problem_for_the_exact_methods():
     "asked", [{"prove": True}, *({"method": m} for m in METHODS if m != "pool")]
 )
 def test_other_methods_refuse_by_name_and_say_which_can(asked):
-    with pytest.raises(spvrp.InputError, match=r"several depots, facilities\. .*--method pool"):
+    with pytest.raises(spvrp.InputError, match=r"facilities\. .*--method pool"):
         spvrp.solve(random_operation(0, 12, ["depots", "tips"]), **asked)
 
 

@@ -64,8 +64,7 @@ def close_to(value, share=1e-5):
 def runs_for(case):
     """Every way to a global bound that takes the case."""
     yield {"method": "pool"}
-    if case.recourse != "restocking":
-        yield {"method": "branch-and-price", "cold_start": True}
+    yield {"method": "branch-and-price", "cold_start": True}
     if case.symmetric:
         yield {"method": "l-shaped", "cold_start": True, "cuts": ("all", "paper")[case.seed % 2]}
 
@@ -74,7 +73,9 @@ def runs_for(case):
 @given(
     cases(["table", "fixed", "normal", "joint"], ["traditional", "detour"])
     | cases(["table", "fixed"], ["restocking"])
-    | cases(["poisson"], ["traditional", "detour"]).map(lambda case: replace(case, customers=3))
+    | cases(["poisson"], ["traditional", "detour", "restocking"]).map(
+        lambda case: replace(case, customers=3)
+    )
 )
 @example(Case(1999, Numbers(demand_unit=1e9), "fixed", fleet=3, symmetric=False))
 @example(Case(28, Numbers(missing=1e7, share=0.6, at_depot=True), "fixed", fleet=3))

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -5,11 +6,15 @@ import pytest
 
 import spvrp
 from spvrp.models.pricing import branch_and_price
+from tests import operations
+from tests.operations import random_operation
 from tests.reference import best_cost, random_instance
 
 KINDS = [
     *product(["poisson", "normal", "joint"], ["detour"]),
     *product(["fixed", "poisson", "joint", "table"], ["traditional"]),
+    *product(["poisson", "table", "odd poisson"], ["restocking"]),
+    ("odd poisson", "traditional"),
 ]
 RULES = [
     {"vehicle_cost": 15},
@@ -36,7 +41,39 @@ def ending(request, monkeypatch):
 @pytest.mark.parametrize(("kind", "rules"), list(product(KINDS, RULES)), ids=str)
 def test_without_a_start_it_equals_brute_force(backend, ending, kind, rules):
     seed = 4 * KINDS.index(kind) + RULES.index(rules)
-    instance = random_instance(seed, 7, kind[0], recourse=kind[1], **rules)
+    if kind[1] == "restocking" and "max_risk" in rules:
+        rules = {"capacity": 16, "symmetric": False}
+    assert_equals_enumeration(random_instance(seed, 7, kind[0], recourse=kind[1], **rules), backend)
+
+
+@pytest.mark.parametrize(
+    ("seed", "features"),
+    list(
+        enumerate(
+            ["types", "depots", "types depots barred", "types open", "depots types limits"] * 2
+        )
+    ),
+)
+@pytest.mark.parametrize("kind", [KINDS[0], KINDS[1], KINDS[4], KINDS[7]], ids=str)
+def test_with_a_fleet_it_equals_brute_force(ending, seed, features, kind):
+    features = features.replace("limits", "") if kind[1] == "restocking" else features
+    instance = random_operation(seed, 6, features.split(), kind[0], recourse=kind[1])
+    assert_equals_enumeration(instance, ("gurobi", "scip")[seed % 2])
+
+
+@pytest.mark.parametrize("recourse", ["detour", "restocking"])
+def test_with_a_fleet_it_equals_the_reference(recourse):
+    instance = random_operation(1, 4, ["types", "depots", "barred"], recourse=recourse)
+    assert exact(instance).expected_cost == pytest.approx(operations.best_cost(instance))
+
+
+def test_a_type_too_small_for_a_customer_or_free_to_drive_is_priced_too(ending):
+    instance = random_operation(0, 6, ["types"], "poisson")
+    tiny = replace(instance.fleet[1], capacity=2, distance_cost=0)
+    assert_equals_enumeration(replace(instance, fleet=(instance.fleet[0], tiny)), "auto")
+
+
+def assert_equals_enumeration(instance, backend):
     try:
         wanted = spvrp.solve(instance).expected_cost  # over every route
     except spvrp.NoPlanError:
@@ -54,9 +91,9 @@ def test_from_a_poor_start_it_equals_the_reference(seed):
     assert (result.status, result.expected_cost) == ("optimal", pytest.approx(best_cost(instance)))
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_cuts_lists_and_branches_agree_with_the_edge_model(backend, ending, seed):
-    instance = random_instance(seed, 15, "poisson", recourse="detour", capacity=17)
+@pytest.mark.parametrize(("seed", "recourse"), [(0, "detour"), (1, "detour"), (2, "restocking")])
+def test_cuts_lists_and_branches_agree_with_the_edge_model(backend, ending, seed, recourse):
+    instance = random_instance(seed, 15, "poisson", recourse=recourse, capacity=17)
     result, wanted = (
         exact(instance, backend=backend),
         spvrp.solve(instance, method="l-shaped", time_limit=120),
@@ -86,6 +123,15 @@ def test_an_impossible_problem_is_proven_so(backend):
         exact(instance, backend=backend)
 
 
+def test_a_published_optimum_under_restocking_is_proven(data):
+    options = {"recourse": "restocking", "demand": "poisson", "round": "none"}
+    result = spvrp.solve(
+        spvrp.read_instance(data / "restocking/A-n33-k6.vrp", **options), prove=True
+    )
+    assert result.status == "optimal"
+    assert 794.415 <= result.expected_cost <= 794.415 * 1.0002  # the source cuts Poisson's tails
+
+
 def test_a_published_optimum_is_proven(data):
     instance = spvrp.read_instance(data / "christiansen/A-n33-k6.xml", recourse="detour")
     result = spvrp.solve(instance, prove=True)
@@ -97,7 +143,8 @@ def test_a_published_optimum_is_proven(data):
     [
         ({}, "branch-and-price"),
         ({"capacity": 80}, "l-shaped"),
-        ({"recourse": "restocking", "capacity": 40}, "l-shaped"),
+        ({"recourse": "restocking", "capacity": 40}, "branch-and-price"),
+        ({"recourse": "restocking", "capacity": 80}, "l-shaped"),
         ({"capacity": 80, "symmetric": False}, "branch-and-price"),
     ],
 )
@@ -109,7 +156,10 @@ def test_prove_picks_by_the_instance(options, method):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"recourse": "restocking"}, "restocking, and l-shaped cannot handle asymmetric"),
+        (
+            {"recourse": "restocking", "max_risk": 0.4},
+            "or risk, and l-shaped cannot handle asymmetric",
+        ),
         ({"recourse": "extended"}, "`bounds` gives a statistical one"),
         ({"method": "ant-colony"}, "--prove picks the method"),
     ],
