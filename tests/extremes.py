@@ -72,12 +72,12 @@ class Case:
             gaps = rng.random(distances.shape) < numbers.share
             gaps = np.triu(gaps, 1) | np.triu(gaps, 1).T if self.symmetric else gaps
             # No sum of a Poisson or normal tail is good for over 18 digits.
-            too_rare = self.family in ("poisson", "normal") and numbers.unit < 1
+            too_rare = self.family.endswith(("poisson", "normal")) and numbers.unit < 1
             if too_rare or not numbers.at_depot:
                 gaps[0] = gaps[:, 0] = False
             distances[gaps] = numbers.missing
         np.fill_diagonal(distances, 0)
-        unit = 1 if self.family == "poisson" else numbers.demand_unit
+        unit = 1 if self.family.endswith("poisson") else numbers.demand_unit
         charges = {"vehicle_cost": 15 * numbers.unit, "reload_cost": 4 * numbers.unit}
         options = {**FLEETS[self.fleet], **(charges if self.seed % 3 == 0 else {}), **options}
         return spvrp.Instance.from_arrays(

@@ -45,8 +45,8 @@ def rehearse(part: str) -> None:
     kinds = kinds_of(problem, FLEET)
     master, pricer = Master.empty(kinds, FLEET), FleetPricer(kinds, np.inf, most_labels=100)
     duals = master.for_pricing(np.zeros(len(master.program(master.columns, 1).lower)))
-    pricer.price(duals, 0)
-    pricer.list_routes(duals, 0, 1)
+    pricer.price(duals, 0.0)
+    pricer.list_routes(duals, 0.0, 1)
     capacity_cuts(problem, ends_of(3), np.zeros(3))
 
 

@@ -36,6 +36,8 @@ MIP_ROUTES = 1_500
 NEW_SUBSET_ROWS = 40
 STALL = 0.02  # of the gap: a round of cuts that closes less has not paid
 PATIENCE = 3  # such rounds
+UNFINISHED = 1e-4  # an LP this far over its bound shows that pricing ran out of labels
+ROLLED_BACK = 0.6  # the share of the subset rows that is then kept, also from there on
 UNREAD = 100  # batches of routes for the search, which may have ended
 
 
@@ -77,7 +79,7 @@ class BranchAndPrice:
         self.kinds, self.exchange = kinds_of(problem, fleet), exchange or Exchange()
         self.best: Solution | None = None
         self.counts: Counter[str] = Counter()
-        self.root_bound = -math.inf
+        self.root_bound, self._most_subsets = -math.inf, MOST_SUBSET_ROWS
 
     def solve(self, start: Solution | None, pool: Routes) -> Solved:
         self.best, bound, dearest = (
@@ -152,6 +154,11 @@ class BranchAndPrice:
             used, master = self._take_plan(lp), lp.master.without_idle_cuts(lp.duals)
             if (gap := self._cutoff - lp.bound) <= 0:
                 break
+            paying = len(master.subsets.members)
+            if paying and lp.objective - lp.bound > UNFINISHED * lp.objective:
+                self._most_subsets = int(ROLLED_BACK * paying)
+                node.master = lp.master.with_dearest_subsets(lp.duals, self._most_subsets)
+                continue
             if self.best and gap < 0.75 * node.tried_gap:
                 node.tried_gap, master = gap, self._narrowed(master, lp, gap)
                 if master.listed is not None:
@@ -241,7 +248,8 @@ class BranchAndPrice:
         largest = max((kind.problem for kind in self.kinds), key=lambda it: it.vehicle.max_load)
         matrix, lower = capacity_cuts(largest, ends, flows[: len(ends)])
         matrix.resize(len(lower), len(flows))
-        room = min(most_subsets, MOST_SUBSET_ROWS - len(master.subsets.members))
+        most = self._most_subsets if master.listed is None else MOST_SUBSET_ROWS
+        room = min(most_subsets, most - len(master.subsets.members))
         subsets = violated_subsets(
             used.routes, used.costs, master.nodes, 0 if len(lower) > 5 else room
         )

@@ -86,6 +86,10 @@ class Master:
         cuts = self.cuts.take(on_flows[len(self.branches.lower) :] != 0)
         return replace(self, cuts=cuts, subsets=self.subsets.take(on_subsets != 0))
 
+    def with_dearest_subsets(self, duals: Floats, count: int) -> "Master":
+        dearest = np.argsort(self._split(duals)[2], kind="stable")[:count]
+        return replace(self, subsets=self.subsets.take(dearest))
+
     def within_open_arcs(self, columns: Columns) -> Flags:
         origins, destinations, owners = columns.routes.arcs()
         barred = ~self.open_arcs[columns.types[owners], origins, destinations]

@@ -17,9 +17,11 @@ from columns.routes import Routes, Solution
 from scenarios.dispatch.recovery import Situation, Tours, recover_situation
 from spvrp.api import solve as solving
 from spvrp.backends import Backend
+from spvrp.data.fleet import FleetRow
 from spvrp.evaluation.dispatcher import dispatcher_of
 from spvrp.evaluation.translation import fleet_of, problem_of
 from spvrp.methods import exhaustive
+from spvrp.models.edge import branch_and_cut
 from spvrp.models.edge.model import Edges, recourse_of
 from spvrp.models.extended import model as extended
 from spvrp.models.extended.candidates import Candidates
@@ -90,6 +92,39 @@ def test_every_proof_agrees_with_enumeration(case):
         result = spvrp.solve(instance, workers=1, iterations=10_000, **options)
         assert (result.status, result.expected_cost) == ("optimal", close_to(optimum)), options
         assert result.lower_bound <= optimum * (1 + 1e-6), options
+
+
+@settings(max_examples=60)
+@given(
+    cases(["table", "fixed"], ["traditional", "restocking"])
+    | cases(["poisson", "odd poisson"], ["detour", "restocking"]),
+    st.booleans(),
+)
+def test_pricing_for_two_types_agrees_with_the_pool_of_all_routes(case, as_fleet):
+    instance = case.instance()
+    if as_fleet:
+        small = FleetRow("small", 2, 0.7 * instance.capacity, distance_cost=0.6)
+        fleet = FleetRow("large", instance.rules.vehicles), small
+        instance = replace(instance.with_options(vehicles=None, exact_fleet=False), fleet=fleet)
+    try:
+        optimum = spvrp.solve(instance, iterations=1).expected_cost
+    except spvrp.NoPlanError:
+        return
+    result = spvrp.solve(instance, method="branch-and-price", cold_start=True)
+    assert (result.status, result.expected_cost) == ("optimal", close_to(optimum))
+
+
+@settings(max_examples=25)
+@given(cases(["table", "fixed"], ["detour", "restocking"]).filter(lambda case: case.symmetric))
+def test_the_edge_model_in_parts_agrees_with_enumeration(case):
+    instance = case.instance()
+    if not (plans := list(all_plans(instance))):
+        return
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(branch_and_cut, "WHOLE_PART", 0)
+        patch.setattr(branch_and_cut, "SMALL_PART", 0)
+        result = spvrp.solve(instance, method="l-shaped", cold_start=True, start=plans[0])
+    assert (result.status, result.expected_cost) == ("optimal", close_to(case.optimum()))
 
 
 @given(cases(["table", "fixed"], ["traditional", "detour"]))

@@ -13,6 +13,7 @@ from columns.routes import Routes
 from spvrp.evaluation.translation import fleet_of, problem_of
 from spvrp.models.edge import branch_and_cut
 from spvrp.models.edge.model import Edges, recourse_of
+from spvrp.models.edge.parts import Splitter
 from tests.reference import all_plans, random_instance
 
 KINDS = [
@@ -133,6 +134,44 @@ def test_without_a_start_it_equals_brute_force(backend, kind, fleet):
     result = spvrp.solve(instance, method="l-shaped", backend=backend, cuts=cuts, cold_start=True)
     assert result.status == "optimal"
     assert result.expected_cost == pytest.approx(min(c.sum() for _, c in costed_plans(instance)))
+
+
+@pytest.fixture(params=["split to the end", "branched on, then split"])
+def in_parts(request, monkeypatch):
+    monkeypatch.setattr(branch_and_cut, "WHOLE_PART", 0)
+    monkeypatch.setattr(branch_and_cut, "SMALL_PART", 99 * (request.param != "split to the end"))
+    monkeypatch.setattr(branch_and_cut, "PART_NODES", 1)
+
+
+@pytest.mark.parametrize("kind", KINDS, ids=str)
+def test_in_parts_and_from_the_worst_plan_it_equals_brute_force(in_parts, kind):
+    seed = KINDS.index(kind)
+    instance = small(seed, kind, list(FLEETS)[seed % 3])
+    plans = sorted(costed_plans(instance), key=lambda plan: plan[1].sum())
+    result = spvrp.solve(
+        instance,
+        method="l-shaped",
+        backend=("gurobi", "scip")[seed // 2 % 2],
+        start=plans[-1][0].to_lists(),
+        cold_start=True,
+    )
+    assert (result.status, result.expected_cost) == ("optimal", pytest.approx(plans[0][1].sum()))
+    assert result.statistics["parts"]
+
+
+def test_parts_that_are_left_open_count_in_the_bound(in_parts, monkeypatch):
+    instance, real, calls = random_instance(0, 15, "poisson", capacity=17), Splitter.halves, []
+
+    def halves(splitter, *given):
+        calls.append(real(splitter, *given))
+        if len(calls) == 3:
+            splitter.budget.recall.set()
+        return calls[-1]
+
+    monkeypatch.setattr(Splitter, "halves", halves)
+    result = spvrp.solve(instance, method="l-shaped", workers=1)
+    best = spvrp.solve(instance, method="branch-and-price").expected_cost
+    assert result.statistics["root_bound"] < result.lower_bound < 0.999 * best
 
 
 @pytest.mark.parametrize("limit", [{"max_risk": 0.1}, {"max_length": 230}])
