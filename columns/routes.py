@@ -54,6 +54,10 @@ class Routes:
         shifts = self.starts[indices] - (np.cumsum(sizes) - sizes)
         return Routes.of_sizes(self.stops[np.repeat(shifts, sizes) + np.arange(sizes.sum())], sizes)
 
+    def copy(self) -> "Routes":
+        """One to turn."""
+        return Routes(self.stops.copy(), self.starts)
+
     def origins(self) -> Stops:
         """The node before each stop."""
         before = np.roll(self.stops, 1)

@@ -19,6 +19,7 @@ from columns.pricing.graph import premiums_of
 from columns.pricing.pricer import ROUTES, Duals, Priced, Pricer, Store, fitted
 from columns.pricing.reload_bounds import bounds_on_starts
 from columns.problem import Problem
+from columns.routes import Routes
 from scenarios.arrays import TOLERANCE, Flags, Floats
 
 
@@ -35,9 +36,8 @@ class RestockingPricer(Pricer):
         )
 
     def price(self, duals: Duals, tolerance: float, roughly: bool = False) -> Priced:
-        routes, costs, deficit, _ = super().price(duals, tolerance, True)
-        guessed = Priced(routes, restocking_costs(self.problem, self._legs, routes), deficit, False)
-        if roughly or (len(routes) and self.graph.exact):
+        guessed = self._guess(duals, tolerance)
+        if len(guessed.routes):
             return guessed
         if not ((task := self._task(duals, -tolerance)) and (endings := self._label_endings(task))):
             return guessed
@@ -67,6 +67,14 @@ class RestockingPricer(Pricer):
         loads = np.add.reduceat(self.problem.nodes["mean"][routes.stops], routes.starts[:-1])
         light = np.flatnonzero(loads <= self.problem.vehicle.max_load * (1 + TOLERANCE))
         return Listing(routes.take(light), costs[light], reduced.min(initial=gap), gap)
+
+    def _guess(self, duals: Duals, tolerance: float) -> Priced:
+        if not self.graph.exact:
+            return Priced(Routes.of([]), np.zeros(0), -np.inf, proven=False)
+        routes, guesses, deficit, _ = super().price(duals, tolerance)
+        costs = restocking_costs(self.problem, self._legs, routes)
+        no_dearer = np.flatnonzero(costs <= guesses + tolerance / 2)  # all, but for rounding
+        return Priced(routes.take(no_dearer), costs[no_dearer], deficit, proven=False)
 
     def _task(self, duals: Duals, threshold: float) -> EndingTask | None:
         starts: list[Floats] = []

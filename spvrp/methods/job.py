@@ -52,7 +52,7 @@ class Outcome:
 
 
 def allowed_plan(job: Job, routes: Routes) -> Solution | None:
-    routes = Routes.of(routes.to_lists())
+    routes = routes.copy()
     cost = float(turn_and_cost(job.problem, routes).sum()) + drop_cost(job.problem, routes)
     allowed = cost < math.inf and job.fleet.least <= len(routes) <= job.fleet.most
     return Solution(routes, cost) if allowed and within_counts(job.problem, routes).all() else None

@@ -8,8 +8,8 @@ from columns.routes import Routes
 
 @dataclass
 class Exchange:
-    """Each field has one thread that writes it. Each side costs what it takes for itself, since the
-    search may use a coarser grid, and takes a copy, since costing turns routes."""
+    """Each field has one thread that writes it. Each side costs what it takes, since the search
+    may use a coarser grid. Plans are copied on the way in and out, since costing turns routes."""
 
     search_plan: Routes | None = None
     proof_plan: Routes | None = None

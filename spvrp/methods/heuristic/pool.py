@@ -199,7 +199,7 @@ class PoolSearch:
         """Returns the routes that the proof has brought."""
         if exchange.proof_plan:
             self.best = cheapest(self.best, allowed_plan(self.job, exchange.proof_plan))
-        exchange.pool, exchange.search_plan = self.pool, self.best and self.best.routes
+        exchange.pool, exchange.search_plan = self.pool, self.best and self.best.routes.copy()
         brought = [exchange.proof_routes.pop() for _ in range(len(exchange.proof_routes))]
         return [(routes, turn_and_cost(self.job.problem, routes)) for routes in brought]
 

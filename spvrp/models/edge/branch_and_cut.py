@@ -17,7 +17,7 @@ from columns.costing.cost import turn_and_cost
 from columns.cuts.rows import FAMILIES, TWO_MATCHING
 from columns.cuts.separator import INTEGRAL, NODE, ROOT, Found, Recourse, Separator
 from columns.problem import Fleet
-from columns.routes import Routes, Solution, cheapest, cost_of
+from columns.routes import Solution, cheapest, cost_of
 from columns.scaling import Scale
 from scenarios.arrays import Floats, Ints
 from spvrp.backends import Backend, Program, Rows
@@ -183,8 +183,12 @@ class BranchAndCut:
                 if part.bound < cutoff():
                     small = min(small, SHRINKING * len(part.edges))
             if part.bound < cutoff() and not budget.over:
-                may_split = values is not None and len(part.edges) > WHOLE_PART
-                if may_split and (halves := splitter.halves(part, values, cutoff())):
+                is_large = len(part.edges) > WHOLE_PART
+                if (
+                    is_large
+                    and values is not None
+                    and (halves := splitter.halves(part, values, cutoff()))
+                ):
                     return halves
                 part = branch(part, cutoff(), None)
             bounds.append(min(part.bound, first_cutoff))
@@ -197,7 +201,7 @@ class BranchAndCut:
         """The plan of a search that runs beside, which is shown this one."""
         if not (self.exchange and (shown := self.exchange.search_plan)):
             return None
-        self.exchange.proof_plan, routes = own and own.routes, Routes.of(shown.to_lists())
+        self.exchange.proof_plan, routes = own and own.routes.copy(), shown.copy()
         return Solution(routes, float(turn_and_cost(self.recourse.problem, routes).sum()))
 
     def _branch(

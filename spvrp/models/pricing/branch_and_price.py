@@ -12,20 +12,19 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from columns.costing.cost import turn_and_cost
 from columns.cuts.capacity import capacity_cuts
-from columns.operation import customers_on, first_head, types_of, within_counts
 from columns.pricing.fleet import Columns, FleetPricer, kinds_of
 from columns.pricing.pricer import MOST_SUBSET_ROWS
 from columns.pricing.subset_rows import violated_subsets
 from columns.problem import Fleet, Problem
-from columns.routes import Routes, Solution, cheapest, cost_of
+from columns.routes import Routes, Solution, cost_of
 from columns.scaling import FLOOR, Scale, rough_cost
 from spvrp.backends import Backend, Rows
 from spvrp.backends.interface import stopping_on_interrupt
 from spvrp.models.exchange import Exchange
 from spvrp.models.pricing.branching import split_on_count, split_on_flow, split_on_pair
 from spvrp.models.pricing.column_generation import Generation, Relaxation
+from spvrp.models.pricing.incumbent import Incumbent
 from spvrp.models.pricing.master import Master, ends_of
 from spvrp.models.solved import GAP, Solved
 from spvrp.runtime.budget import Budget
@@ -38,7 +37,6 @@ STALL = 0.02  # of the gap: a round of cuts that closes less has not paid
 PATIENCE = 3  # such rounds
 UNFINISHED = 1e-4  # an LP this far over its bound shows that pricing ran out of labels
 ROLLED_BACK = 0.6  # the share of the subset rows that is then kept, also from there on
-UNREAD = 100  # batches of routes for the search, which may have ended
 
 
 @dataclass(order=True)
@@ -76,25 +74,22 @@ class BranchAndPrice:
         exchange: Exchange | None = None,
     ) -> None:
         self.problem, self.fleet, self.backend, self.budget = problem, fleet, backend, budget
-        self.kinds, self.exchange = kinds_of(problem, fleet), exchange or Exchange()
-        self.best: Solution | None = None
+        self.kinds, self.incumbent = kinds_of(problem, fleet), Incumbent(problem, fleet, exchange)
         self.counts: Counter[str] = Counter()
         self.root_bound, self._most_subsets = -math.inf, MOST_SUBSET_ROWS
 
     def solve(self, start: Solution | None, pool: Routes) -> Solved:
-        self.best, bound, dearest = (
-            start,
-            -math.inf,
-            max(_dearest_plan(kind.problem) for kind in self.kinds),
-        )
+        self.incumbent.best, bound = start, -math.inf
+        dearest = max(_dearest_plan(kind.problem) for kind in self.kinds)
         guess = start.cost if start else rough_cost(self.problem, self.fleet)
         scale: Scale | None = Scale.around(guess)
         while scale:
             bound = max(bound, scale.proven(scale.factor * self._search(scale, pool)))
             if self.budget.over or self.counts["nodes"] == self.budget.iterations:
                 break
-            scale = scale.refitted(min(cost_of(self.best), dearest))
-        return Solved(self.best, math.inf if not self.best and bound > dearest else bound)
+            scale = scale.refitted(min(cost_of(self.incumbent.best), dearest))
+        best = self.incumbent.best
+        return Solved(best, math.inf if not best and bound > dearest else bound)
 
     def _search(self, scale: Scale, pool: Routes) -> float:
         """A bound, from a search below the ceiling that ends if a plan is far below the floor."""
@@ -119,12 +114,12 @@ class BranchAndPrice:
 
     @property
     def _cutoff(self) -> float:
-        return min(cost_of(self.best) * (1 - GAP), self.scale.ceiling)
+        return min(cost_of(self.incumbent.best) * (1 - GAP), self.scale.ceiling)
 
     def _first_master(self, pool: Routes) -> Master:
         """With the pool's routes that the LP likes."""
         master = Master.empty(self.kinds, self.fleet)
-        over_pool = replace(master, listed=self._allowed(pool))
+        over_pool = replace(master, listed=self.incumbent.columns_of(pool))
         hurried = Generation(self.backend, self.budget.share(0.2), self.generation.scale)
         relaxation = hurried.over_list(over_pool, 1.1 * self._cutoff, lambda _: None)
         return replace(relaxation.master, listed=None) if relaxation else master
@@ -138,7 +133,7 @@ class BranchAndPrice:
             )
         ):
             root.master = replace(root.master, cuts=lp.master.without_idle_cuts(lp.duals).cuts)
-            master = self._with_cuts(lp.master, self._take_plan(lp), most_subsets=0)
+            master = self._with_cuts(lp.master, self.incumbent.learn_from(lp), most_subsets=0)
 
     def _explore(self, node: _Node) -> list[Master]:
         """Raise the node's bound, and return its children if it needs any."""
@@ -151,7 +146,7 @@ class BranchAndPrice:
         while lp := self.generation.over_all(
             self._without_banned_columns(node.master), pricer, self._cutoff, node.raise_bound
         ):
-            used, master = self._take_plan(lp), lp.master.without_idle_cuts(lp.duals)
+            used, master = self.incumbent.learn_from(lp), lp.master.without_idle_cuts(lp.duals)
             if (gap := self._cutoff - lp.bound) <= 0:
                 break
             paying = len(master.subsets.members)
@@ -159,7 +154,7 @@ class BranchAndPrice:
                 self._most_subsets = int(ROLLED_BACK * paying)
                 node.master = lp.master.with_dearest_subsets(lp.duals, self._most_subsets)
                 continue
-            if self.best and gap < 0.75 * node.tried_gap:
+            if self.incumbent.best and gap < 0.75 * node.tried_gap:
                 node.tried_gap, master = gap, self._narrowed(master, lp, gap)
                 if master.listed is not None:
                     node.master = master
@@ -172,9 +167,8 @@ class BranchAndPrice:
                 if banned or tighter:
                     node.master = tighter or master
                     continue
-            if children := self._split_on_count(lp) or split_on_flow(
-                lp, self.generation, self._cutoff
-            ):
+            children = self._split_on_count(lp) or split_on_flow(lp, self.generation, self._cutoff)
+            if children:
                 return children
             tighter = self._with_cuts(master, used, most_subsets=0)
             if not (store.forbid_cycles(used.routes, force=True) or tighter):
@@ -210,7 +204,7 @@ class BranchAndPrice:
     def _cut_list(self, node: _Node) -> list[Master]:
         progress = _Progress()
         while lp := self.generation.over_list(node.master, self._cutoff, node.raise_bound):
-            used, master = self._take_plan(lp), lp.master.without_idle_cuts(lp.duals)
+            used, master = self.incumbent.learn_from(lp), lp.master.without_idle_cuts(lp.duals)
             if lp.bound >= self._cutoff:
                 break
             assert master.listed is not None
@@ -237,7 +231,7 @@ class BranchAndPrice:
         program = master.program(listed, scale)
         answer = self.backend.solve_mip(program, self.budget, cutoff=scale * cutoff)
         if answer.values is not None:
-            self._offer(listed.take(np.flatnonzero(answer.values > 0.5)))
+            self.incumbent.offer(listed.take(np.flatnonzero(answer.values > 0.5)))
         return cutoff if answer.bound >= scale * cutoff else answer.bound / scale
 
     def _with_cuts(
@@ -261,60 +255,11 @@ class BranchAndPrice:
         cuts = Rows.stacked([master.cuts, Rows(matrix, lower, np.full(len(lower), np.inf))])
         return replace(master, cuts=cuts, subsets=master.subsets.joined(subsets))
 
-    def _take_plan(self, relaxation: Relaxation) -> Columns:
-        """Keep the LP's solution if it is a plan. Returns the routes in use, with their values."""
-        chosen = np.flatnonzero(relaxation.values > 1e-6)
-        used = relaxation.master.columns.take(chosen)._replace(costs=relaxation.values[chosen])
-        either_way = {
-            min(tuple(r), tuple(r[::-1])): i for i, r in enumerate(used.routes.to_lists())
-        }
-        distinct = used.take(np.array(list(either_way.values()), int))
-        self._offer(distinct)
-        self._trade(distinct)
-        return used
-
-    def _trade(self, used: Columns) -> None:
-        if (exchange := self.exchange).search_plan is None:
-            return
-        self._offer(self._allowed(exchange.search_plan))
-        exchange.proof_plan = self.best and self.best.routes
-        acyclic = [len(set(route)) == len(route) for route in used.routes.to_lists()]
-        if len(exchange.proof_routes) < UNREAD:
-            exchange.proof_routes.append(self._routes_of(used.take(np.flatnonzero(acyclic))))
-
-    def _routes_of(self, columns: Columns) -> Routes:
-        """As the problem has them: with an operation, each after its type's head."""
-        routes = columns.routes
-        if self.problem.operation is None:
-            return routes
-        heads = first_head(self.problem) + columns.types
-        return Routes.of_sizes(np.insert(routes.stops, routes.starts[:-1], heads), routes.sizes + 1)
-
-    def _offer(self, columns: Columns) -> None:
-        problem, routes = self.problem, self._routes_of(columns)
-        if not np.array_equal(np.sort(columns.routes.stops), np.arange(1, len(problem.neighbours))):
-            return
-        if (
-            self.fleet.least <= len(routes) <= self.fleet.most
-            and within_counts(problem, routes).all()
-        ):
-            cost = float(turn_and_cost(problem, routes).sum())
-            self.best = cheapest(self.best, Solution(routes, cost) if cost < math.inf else None)
-
-    def _allowed(self, routes: Routes) -> Columns:
-        routes = routes.take(np.arange(len(routes)))  # a copy, to turn
-        costs = turn_and_cost(self.problem, routes)
-        plain = self.problem.operation is None
-        types = np.zeros(len(routes), int) if plain else types_of(self.problem, routes)
-        columns = Columns(customers_on(self.problem, routes), costs, types)
-        return columns.take(np.flatnonzero(np.isfinite(costs)))
-
 
 def _dearest_plan(problem: Problem) -> float:
     """More than any plan costs. A route reloads less often than its demand in loads, plus 1."""
     vehicle, nodes = problem.vehicle, problem.nodes
     loads = (nodes["mean"] + np.sqrt(nodes["variance"])).sum() / vehicle.capacity
-    per_trip = (
-        2 * vehicle.distance_cost * problem.longest_leg + vehicle.reload_cost + vehicle.fixed_cost
-    )
+    longest = vehicle.distance_cost * problem.longest_leg
+    per_trip = 2 * longest + vehicle.reload_cost + vehicle.fixed_cost
     return float(per_trip * (2 * len(nodes) + loads)) or 1.0

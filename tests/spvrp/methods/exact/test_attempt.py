@@ -117,7 +117,9 @@ def test_the_search_takes_the_proofs_plan_and_routes():
     job.budget.recall.set()
     found = solve_by_pool(job).routes
     assert allowed_plan(job, found).cost == pytest.approx(allowed_plan(job, best).cost)
-    assert len(exchange.pool.find(lone)) == 12 and exchange.search_plan is found
+    assert (
+        len(exchange.pool.find(lone)) == 12 and exchange.search_plan.to_lists() == found.to_lists()
+    )
 
 
 def test_the_proof_takes_the_searchs_plan_and_shows_its_routes(monkeypatch):
