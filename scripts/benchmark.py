@@ -16,7 +16,7 @@ import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from statistics import mean
+from statistics import mean, median
 from typing import Any
 
 
@@ -83,7 +83,11 @@ def run_set(data: Path, name: str, pattern: str, options: list[str], jobs: int) 
                 f"from {min(values):+.4f}% to {max(values):+.4f}%"
             )
     report_bounds(name, [result for result in results if result["bound_scope"] == "global"])
-    print(f"{name}: the longest run took {max(result['wall'] for result in results):.2f} s")
+    seconds = [result["wall"] for result in results]
+    print(
+        f"{name}: the median run took {median(seconds):.2f} s, and the longest {max(seconds):.2f} s"
+    )
+    print(f"{name}: the largest took {max(result['megabytes'] for result in results):.0f} MB")
 
 
 def report_bounds(name: str, results: list[dict[str, Any]]) -> None:

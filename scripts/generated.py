@@ -1,13 +1,16 @@
 """Repeat experiments on generated instances, with one core for each run.
 
 python scripts/generated.py sizes     the L-shaped method at the sizes of Laporte et al., Table 1
+python scripts/generated.py short     --prove on their instances with short routes
 python scripts/generated.py vehicle   sampled local branching against the other methods
 python scripts/generated.py call-ins  the plan for call-ins against one made without regard to them
 """
 
 import argparse
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -17,6 +20,7 @@ import spvrp
 from scenarios.statistics import estimate_mean
 
 SIZES = [(25, 2), (25, 3), (25, 4), (50, 2), (50, 3), (75, 2), (100, 2)]  # nodes and vehicles
+SHORT = [(25, 4), (33, 4), (41, 5), (50, 6)]
 TOURS = [(60, 1.025), (60, 1.10), (70, 1.05), (80, 1.075), (90, 1.025), (90, 1.10)]  # and fill
 PLANNED, CALL_INS, CALLING = 20, 5, 0.5  # customers, and the chance of a call
 SAMPLED = {"method": "sampled-local-branching"}
@@ -29,10 +33,10 @@ ENTRANTS: dict[str, dict[str, Any]] = {
 }
 
 
-def prove(case: tuple[str, tuple[int, int], int], seconds: float) -> dict[str, Any]:
+def prove(case: tuple[str, tuple[int, int], int], seconds: float, **how: Any) -> dict[str, Any]:
     family, (nodes, vehicles), seed = case
     instance = spvrp.generate(family, customers=nodes - 1, vehicles=vehicles, seed=seed)
-    result = spvrp.solve(instance, method="l-shaped", time_limit=seconds, workers=1)
+    result = spvrp.solve(instance, time_limit=seconds, workers=1, **how)
     return {
         "family": family,
         "nodes": nodes,
@@ -43,9 +47,15 @@ def prove(case: tuple[str, tuple[int, int], int], seconds: float) -> dict[str, A
     }
 
 
-def run_sizes(processes: ProcessPoolExecutor, seeds: int, seconds: float) -> None:
-    cases = list(product(("laporte-poisson", "laporte-normal"), SIZES, range(seeds)))
-    table = pd.DataFrame(processes.map(prove, cases, [seconds] * len(cases)))
+def run_sizes(
+    processes: ProcessPoolExecutor,
+    seeds: int,
+    seconds: float,
+    sizes: list[tuple[int, int]],
+    **how: Any,
+) -> None:
+    cases = list(product(("laporte-poisson", "laporte-normal"), sizes, range(seeds)))
+    table = pd.DataFrame(processes.map(partial(prove, seconds=seconds, **how), cases))
     print(table.groupby(["family", "nodes", "vehicles"]).mean().round(2))
 
 
@@ -107,7 +117,12 @@ def run_call_ins(processes: ProcessPoolExecutor, seeds: int, seconds: float) -> 
 
 
 def main() -> None:
-    runs = {"sizes": run_sizes, "vehicle": run_vehicle, "call-ins": run_call_ins}
+    runs: dict[str, Callable[..., None]] = {
+        "sizes": partial(run_sizes, sizes=SIZES, method="l-shaped"),
+        "short": partial(run_sizes, sizes=SHORT, prove=True),
+        "vehicle": run_vehicle,
+        "call-ins": run_call_ins,
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("experiment", choices=runs)
     parser.add_argument("--seeds", type=int, default=1, help="instances of each kind")

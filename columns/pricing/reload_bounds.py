@@ -37,9 +37,8 @@ def bounds_on_starts(
     round_trips = problem.nodes["round_trip"][:nodes]
     if problem.certain or not graph.exact or cells * full > MOST_CHANCES:
         nothing = np.zeros((1, full + 1))
-        return LoadChances(nothing, nothing + 1, np.zeros(1), nothing[:, None].copy()), [
-            no_recourse
-        ]
+        unknown = LoadChances(nothing, nothing + 1, np.zeros(1), nothing[:, None].copy())
+        return unknown, [no_recourse]
 
     means = np.arange(cells) * problem.nodes["mean"].sum() / graph.weights.sum()
     counts = np.arange(full + 1) * problem.vehicle.capacity / full

@@ -7,14 +7,8 @@ import numpy as np
 
 from columns.policies import TRADITIONAL
 from columns.pricing.best_first import Listing
-from columns.pricing.cost_to_go import (
-    Endings,
-    EndingTask,
-    Legs,
-    label_endings,
-    restocking_costs,
-    whole_routes,
-)
+from columns.pricing.cost_to_go import Legs, restocking_costs
+from columns.pricing.endings import Endings, EndingTask, label_endings, whole_routes
 from columns.pricing.graph import premiums_of
 from columns.pricing.pricer import ROUTES, Duals, Priced, Pricer, Store, fitted
 from columns.pricing.reload_bounds import bounds_on_starts
@@ -48,10 +42,8 @@ class RestockingPricer(Pricer):
     def useful_arcs(self, duals: Duals, gap: float) -> Flags:
         if not ((task := self._task(duals, gap)) and (endings := self._label_endings(task))):
             return np.isfinite(duals.charges)
-        useful, (routes, _, _) = (
-            endings.by_arc < gap,
-            whole_routes(self.graph.weights, self._legs, task, endings),
-        )
+        useful = endings.by_arc < gap
+        routes, _, _ = whole_routes(self.graph.weights, self._legs, task, endings)
         useful[0, routes.stops[routes.starts[:-1]]] = True
         return useful
 

@@ -7,7 +7,6 @@ most edges, and the backend branches on the rest and calls back for more cuts.
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -23,11 +22,11 @@ from scenarios.arrays import Floats, Ints
 from spvrp.backends import Backend, Program, Rows
 from spvrp.models.core import Cores
 from spvrp.models.edge.model import Edges, rescaled
+from spvrp.models.edge.part_tree import PartTree, is_large
 from spvrp.models.edge.parts import Part, Splitter, lagrangian
 from spvrp.models.exchange import Exchange
 from spvrp.models.solved import GAP, Solved
 from spvrp.runtime.budget import Budget
-from spvrp.runtime.tree import work_through
 
 NEAREST = 6  # edges per customer in the first LP
 FIRST_CORE = 5  # and in the first MIP, while no plan is known
@@ -35,9 +34,6 @@ GROWTH = 3  # of the core, from one MIP to the next
 ENTERING = 100  # edges per round of the root
 ROUNDS = 10  # between two purges of slack cuts
 STALL = 2e-5  # the gain over so many rounds at which the root is left
-WHOLE_PART = 350  # edges, up to which LPs are quick and cuts are better kept together
-SMALL_PART = 6.5  # edges per customer, up to which the solver is given a part
-PART_NODES, SHRINKING = 300, 0.85  # if it needs more, the part is split and later ones are smaller
 
 
 class _Root(NamedTuple):
@@ -108,8 +104,13 @@ class BranchAndCut:
             core = np.sort(useful if best else useful[:size])
             part = Part(bound, np.arange(edges), program, self._pool).with_edges(core)
             self.counts["edges"] = len(core)
-            if best and self.splits and len(core) > WHOLE_PART and not budget.repeatable:
-                found, proven = self._split(part, budget, best)
+            if best and self.splits and is_large(part) and not budget.repeatable:
+                splitter = Splitter(
+                    self.recourse, self.edges.ends, self.backend, budget, self._counted
+                )
+                tree = PartTree(splitter, self._branch, best, self.exchange)
+                found, proven = tree.solve(part, self.threads)
+                self.counts["parts"] += tree.parts
             else:
                 found, proven = self._branch(part, budget, wanted, self.threads)
             best = cheapest(best, found)
@@ -159,50 +160,6 @@ class BranchAndCut:
         spare &= (np.cumsum(spare) > NEAREST * self.edges.customers) & program.integer[self._active]
         self._active = np.sort(self._active[~spare])
         return _Root(bound, reduced)
-
-    def _split(self, first: Part, budget: Budget, start: Solution) -> Solved:
-        splitter = Splitter(self.recourse, self.edges.ends, self.backend, budget, self._counted)
-        plans: list[Solution | None] = [start]
-        bounds, small = [], SMALL_PART * self.edges.customers
-
-        def branch(part: Part, cutoff: float, nodes: int | None) -> Part:
-            found, proven = self._branch(part, replace(budget, iterations=nodes), cutoff, threads=1)
-            plans.append(found)
-            return replace(part, bound=max(part.bound, proven))
-
-        def cutoff() -> float:
-            return self.recourse.scale.factor * (1 - GAP) * cost_of(cheapest(*plans))
-
-        def work(part: Part) -> list[Part]:
-            nonlocal small
-            plans.append(self._traded(cheapest(*plans)))
-            self.counts["parts"] += 1
-            part, values = splitter.tightened(part, first_cutoff := cutoff())
-            if part.bound < cutoff() and WHOLE_PART < len(part.edges) <= small:
-                part = branch(part, cutoff(), PART_NODES)
-                if part.bound < cutoff():
-                    small = min(small, SHRINKING * len(part.edges))
-            if part.bound < cutoff() and not budget.over:
-                is_large = len(part.edges) > WHOLE_PART
-                if (
-                    is_large
-                    and values is not None
-                    and (halves := splitter.halves(part, values, cutoff()))
-                ):
-                    return halves
-                part = branch(part, cutoff(), None)
-            bounds.append(min(part.bound, first_cutoff))
-            return []
-
-        left = work_through(first, work, self.threads, budget)
-        return Solved(cheapest(*plans), min([*bounds, *(part.bound for part in left)]))
-
-    def _traded(self, own: Solution | None) -> Solution | None:
-        """The plan of a search that runs beside, which is shown this one."""
-        if not (self.exchange and (shown := self.exchange.search_plan)):
-            return None
-        self.exchange.proof_plan, routes = own and own.routes.copy(), shown.copy()
-        return Solution(routes, float(turn_and_cost(self.recourse.problem, routes).sum()))
 
     def _branch(
         self, part: Part, budget: Budget, cutoff: float, threads: int

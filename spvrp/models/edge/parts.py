@@ -78,8 +78,10 @@ class Splitter:
         part = replace(part, bound=max(part.bound, bound), cuts=cuts)
         return part.with_edges(np.flatnonzero(useful[: len(part.edges)])), answer.values[useful]
 
-    def halves(self, part: Part, values: Floats, cutoff: float) -> list[Part]:
-        """None if whole numbers of paths serve all the sets that are tried."""
+    def halves(self, part: Part, values: Floats | None, cutoff: float) -> list[Part]:
+        """Empty without the LP's values, or if whole paths serve each set that is tried."""
+        if values is None:
+            return []
         ends = self.ends[part.edges]
         sums = paths_through_sets(ends, values, len(self.recourse.problem.nodes))
         if not sums.shape[0]:

@@ -21,7 +21,7 @@ from spvrp.data.fleet import FleetRow
 from spvrp.evaluation.dispatcher import dispatcher_of
 from spvrp.evaluation.translation import fleet_of, problem_of
 from spvrp.methods import exhaustive
-from spvrp.models.edge import branch_and_cut
+from spvrp.models.edge import part_tree
 from spvrp.models.edge.model import Edges, recourse_of
 from spvrp.models.extended import model as extended
 from spvrp.models.extended.candidates import Candidates
@@ -121,8 +121,8 @@ def test_the_edge_model_in_parts_agrees_with_enumeration(case):
     if not (plans := list(all_plans(instance))):
         return
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(branch_and_cut, "WHOLE_PART", 0)
-        patch.setattr(branch_and_cut, "SMALL_PART", 0)
+        patch.setattr(part_tree, "WHOLE_PART", 0)
+        patch.setattr(part_tree, "SMALL_PART", 0)
         result = spvrp.solve(instance, method="l-shaped", cold_start=True, start=plans[0])
     assert (result.status, result.expected_cost) == ("optimal", close_to(case.optimum()))
 

@@ -153,13 +153,13 @@ def test_a_rehearsal_leaves_nothing_for_the_proof_to_compile():
 import spvrp
 from numba.core.dispatcher import Dispatcher
 from columns.cuts import capacity, separator
-from columns.pricing import best_first, cost_to_go, labelling, subset_rows
+from columns.pricing import best_first, cost_to_go, endings, labelling, subset_rows
 from spvrp.methods.exact.rehearsal import rehearse
 from tests.operations import random_operation
 from tests.reference import random_instance
 
 def loaded():
-    modules = capacity, separator, best_first, cost_to_go, labelling, subset_rows
+    modules = capacity, separator, best_first, cost_to_go, endings, labelling, subset_rows
     kernels = [k for m in modules for k in vars(m).values() if isinstance(k, Dispatcher)]
     return [len(k.signatures) for k in kernels if k.__name__ in NAMES]
 

@@ -11,7 +11,7 @@ from columns.cuts.rows import FAMILIES
 from columns.cuts.separator import INTEGRAL, NODE, ROOT, Separator
 from columns.routes import Routes
 from spvrp.evaluation.translation import fleet_of, problem_of
-from spvrp.models.edge import branch_and_cut
+from spvrp.models.edge import branch_and_cut, part_tree
 from spvrp.models.edge.model import Edges, recourse_of
 from spvrp.models.edge.parts import Splitter
 from tests.reference import all_plans, random_instance
@@ -138,9 +138,9 @@ def test_without_a_start_it_equals_brute_force(backend, kind, fleet):
 
 @pytest.fixture(params=["split to the end", "branched on, then split"])
 def in_parts(request, monkeypatch):
-    monkeypatch.setattr(branch_and_cut, "WHOLE_PART", 0)
-    monkeypatch.setattr(branch_and_cut, "SMALL_PART", 99 * (request.param != "split to the end"))
-    monkeypatch.setattr(branch_and_cut, "PART_NODES", 1)
+    monkeypatch.setattr(part_tree, "WHOLE_PART", 0)
+    monkeypatch.setattr(part_tree, "SMALL_PART", 99 * (request.param != "split to the end"))
+    monkeypatch.setattr(part_tree, "PART_NODES", 1)
 
 
 @pytest.mark.parametrize("kind", KINDS, ids=str)
