@@ -23,6 +23,7 @@ from spvrp.methods.exact.shared import Proof, quick_search
 from spvrp.methods.heuristic.pool import solve_by_pool
 from spvrp.methods.job import Job, Outcome, allowed_plan
 from spvrp.methods.registry import MOST_ATTEMPTED
+from spvrp.methods.settings import Settings
 from spvrp.methods.tours.default import is_long_tour
 from spvrp.models.exchange import Exchange
 from spvrp.models.solved import Solved
@@ -38,7 +39,7 @@ def solve_and_try_to_prove(job: Job) -> Outcome:
     method = suitable_method(job) if _is_promising(job) else None
     if method is None:
         return solve_by_pool(job)
-    job = replace(job, exchange=Exchange())
+    job = replace(job, exchange=Exchange(), settings=Settings())  # the default reads none of them
     first, is_ready = _first_search(job, part_for(job, method))
     searches, proof = [first], None
     best = allowed_plan(job, first.routes)

@@ -36,5 +36,5 @@ def solve_by_branch_and_price(job: Job) -> Outcome:
 def prove_by_pricing(job: Job, start: Solution | None, pool: Routes | None) -> Proof:
     tree = BranchAndPrice(job.problem, job.fleet, job.backend, job.budget, job.exchange)
     best, bound = tree.solve(start, pool or Routes.of([]))
-    root_bound = min(tree.root_bound, bound) if math.isfinite(tree.root_bound) else None
+    root_bound = min(tree.root_bound, bound) if 0 <= tree.root_bound < math.inf else None
     return Proof(best, bound, {**{n: tree.counts[n] for n in COUNTS}, "root_bound": root_bound})

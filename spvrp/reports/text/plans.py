@@ -12,6 +12,8 @@ from spvrp.reports.text.fleets import plan_tables, vehicle_columns
 from spvrp.reports.text.formatting import Columns, heading, interval, number_format, with_unit
 from spvrp.reports.text.times import GIVEN_A_VISIT, time_columns
 
+LOOSE_GAP = 0.1  # a wider one says more of the bound than of the plan
+
 
 def describe_result(result: Result) -> list[str]:
     return [
@@ -151,9 +153,9 @@ def _verdict(result: Result, money: str) -> str:
         return "Proven optimal."
     if not bound or result.bound_scope == "pool":  # that would read as a guarantee, and is none
         return "Not proven optimal."
-    if result.bound_scope == "global":
-        return (
-            f"Proven within {result.expected_cost / bound - 1:.2%} of the best possible: "
-            f"no plan costs less than {bound:{money}}."
-        )
-    return f"Not proven optimal; no plan on the sampled days costs less than {bound:{money}}."
+    gap, limit = result.expected_cost / bound - 1, f"costs less than {bound:{money}}"
+    if result.bound_scope != "global":
+        return f"Not proven optimal; no plan on the sampled days {limit}."
+    if gap > LOOSE_GAP:
+        return f"Not proven optimal; no plan {limit}."
+    return f"Proven within {gap:.2%} of the best possible: no plan {limit}."

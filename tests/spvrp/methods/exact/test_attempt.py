@@ -86,6 +86,15 @@ def test_short_of_a_proof_the_search_goes_on_and_the_bound_is_kept(monkeypatch):
     result = spvrp.solve(TWELVE, time_limit=1, workers=2)
     assert (result.status, result.lower_bound, result.bound_scope) == ("feasible", 500, "global")
     assert [job.workers for job in runs] == [2] and len(runs[0].exchange.pool)
+    assert "Not proven optimal; no plan costs less than 500.00." in str(result)
+
+
+def test_the_proof_reads_no_option_that_is_said_to_have_no_effect(monkeypatch, caplog):
+    jobs = []
+    monkeypatch.setattr(attempt, "_try", lambda job, *_: jobs.append(job))
+    spvrp.solve(TWELVE, time_limit=0.6, cuts="paper", cold_start=True)
+    assert "no effect" in caplog.text
+    assert [(job.settings.cuts, job.settings.cold_start) for job in jobs] == [("all", False)]
 
 
 def test_a_model_beyond_the_licence_costs_only_the_proof(monkeypatch, caplog):
