@@ -30,9 +30,10 @@ def install(extra: str) -> None:
         [*pip, "--no-compile", "--editable", f".{extra}"], cwd=ROOT, stdout=sys.stderr
     ):
         sys.exit("The installation failed; see pip's message above.")
-    # pip would compile on one core, and the libraries' own tests too.
+    # pip would compile on one core, and the libraries' own tests too, but not an editable checkout.
     compiling = "-m", "compileall", "-qq", "-j0", "-x", r"site-packages.*[/\\]tests[/\\]"
-    subprocess.call([str(PYTHON), *compiling, str(ENVIRONMENT)], stderr=subprocess.DEVNULL)
+    folders = str(ENVIRONMENT), "spvrp", "columns", "scenarios"
+    subprocess.call([str(PYTHON), *compiling, *folders], cwd=ROOT, stderr=subprocess.DEVNULL)
     stamp.write_text(wanted)
 
 
