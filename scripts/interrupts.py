@@ -38,6 +38,7 @@ def commands(folder: Path) -> Iterator[list[str]]:
     """Each is too hard to end by itself. Methods that use no solver run once."""
     fleet, tour = saved_instance(folder, 120, 11.5), saved_instance(folder, 90, 1.05)
     small, city = saved_instance(folder, 30, 8.5), saved_instance(folder, 1000, 80)
+    tried = saved_instance(folder, 80, 6.5)  # the default tries a proof
     for method in METHODS:
         if method.startswith("tour-"):
             yield ["solve", fleet, "--method", method, "--recourse", "restocking"]
@@ -45,6 +46,8 @@ def commands(folder: Path) -> Iterator[list[str]]:
         for command in [
             ["solve", fleet],
             ["solve", city],
+            ["solve", tried, "--recourse", "restocking"],
+            ["solve", saved_instance(folder, 80, 3.8)],
             ["solve", fleet, "--method", "ant-colony"],
             ["solve", fleet, "--method", "l-shaped"],
             ["solve", fleet, "--method", "branch-and-price"],

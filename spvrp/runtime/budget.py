@@ -25,6 +25,7 @@ class Budget:
     interrupt: threading.Event = field(default_factory=threading.Event)
     started: float = field(default_factory=clock)
     recall: threading.Event = field(default_factory=threading.Event)  # the work is no longer needed
+    grace: float = -math.inf  # until then the work goes on, whatever asks it to stop
 
     @property
     def repeatable(self) -> bool:
@@ -33,7 +34,8 @@ class Budget:
     @property
     def seconds_left(self) -> float:
         is_stopped = self.interrupt.is_set() or self.recall.is_set()
-        return 0.0 if is_stopped else max(0.0, self.deadline - clock())
+        end = min(self.deadline, self.grace) if is_stopped else self.deadline
+        return max(0.0, end - clock())
 
     @property
     def seconds_used(self) -> float:
@@ -60,7 +62,9 @@ class Budget:
 
     def at_least(self, seconds: float) -> "Budget":
         """The time left, but enough for a last short step even after an interrupt."""
-        return _from_now(max(seconds, self.seconds_left), None)
+        now = clock()
+        deadline = now + max(seconds, self.seconds_left)
+        return replace(self, deadline=deadline, iterations=None, started=now, grace=now + seconds)
 
     def scenarios(self, most: int) -> int:
         """How many scenarios to cost a plan on. Few iterations ask for a quick answer."""

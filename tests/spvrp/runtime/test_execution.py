@@ -52,3 +52,18 @@ def test_an_interrupt_ends_a_clusters_tasks(tmp_path, wait):
             next_job = executor.each(lambda _, n, b: b.interrupt.is_set(), None, [0], Budget())
             assert list(next_job) == [(0, False)]
     assert (tmp_path / "ended").read_text() == "by interrupt"
+
+
+@pytest.mark.parametrize("is_early", [False, True])
+def test_a_last_step_gets_its_least_time_and_no_more_after_an_interrupt(monkeypatch, is_early):
+    now = [100.0]
+    monkeypatch.setattr("spvrp.runtime.budget.clock", lambda: now[0])
+    budget = Budget(deadline=160.0)
+    if is_early:
+        budget.interrupt.set()
+    last = budget.at_least(2.0)
+    assert last.seconds_left == (2.0 if is_early else 60.0)
+    budget.interrupt.set()
+    assert (last.seconds_left, last.share(0.5).seconds_left) == (2.0, 1.0)
+    now[0] += 2.0
+    assert last.over
