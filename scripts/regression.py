@@ -37,6 +37,7 @@ ITERATIONS = {
 }
 # These would take many minutes. Under a limit, local branching starts from the search's plan.
 SHORTCUTS = {
+    "louveaux branch-and-price": ["--recourse", "traditional"],
     "large local-branching": ["--max-length", "1e9"],
     "large sampled-local-branching": ["--iterations", "1"],
 }
