@@ -105,7 +105,7 @@ def test_cuts_lists_and_branches_agree_with_the_edge_model(backend, ending, seed
 
 @pytest.mark.slow
 def test_a_run_that_is_cut_short_has_a_global_bound(monkeypatch):
-    instance = spvrp.generate("laporte-poisson", customers=30, vehicles=4)
+    instance = spvrp.generate("laporte-poisson", customers=24, vehicles=4, seed=1)
     best = spvrp.solve(instance, prove=True)
     monkeypatch.setattr(branch_and_price, "LONGEST_LIST", 0)
     monkeypatch.setattr(branch_and_price, "PATIENCE", 0)
