@@ -87,6 +87,8 @@ def test_short_of_a_proof_the_search_goes_on_and_the_bound_is_kept(monkeypatch):
     assert (result.status, result.lower_bound, result.bound_scope) == ("feasible", 500, "global")
     assert [job.workers for job in runs] == [2] and len(runs[0].exchange.pool)
     assert "Not proven optimal; no plan costs less than 500.00." in str(result)
+    tight = replace(result, lower_bound=result.expected_cost / 1.02)
+    assert "Proven within 2.00% of the best possible" in str(tight)
 
 
 def test_the_proof_reads_no_option_that_is_said_to_have_no_effect(monkeypatch, caplog):

@@ -112,7 +112,7 @@ def test_a_run_that_is_cut_short_has_a_global_bound(monkeypatch):
     result = spvrp.solve(instance, method="branch-and-price", iterations=2)
     assert (best.status, result.status, result.bound_scope) == ("optimal", "feasible", "global")
     assert 0.9 * best.expected_cost < result.lower_bound < best.expected_cost
-    assert "Proven within" in str(result)
+    assert f"no plan costs less than {result.lower_bound:.2f}." in str(result)
 
 
 def test_an_impossible_problem_is_proven_so(backend):
