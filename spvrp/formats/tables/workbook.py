@@ -82,10 +82,11 @@ def _read_pages(data: bytes, office_xml: bytes) -> Iterator[tuple[Any, ...]]:
     book, office_spans = CalamineWorkbook.from_filelike(io.BytesIO(data)), _office_spans(office_xml)
     for about in book.sheets_metadata:
         if (about.visible, about.typ) == (SheetVisibleEnum.Visible, SheetTypeEnum.WorkSheet):
-            page = book.get_sheet_by_name(about.name)
+            page = book.get_sheet_by_name(about.name, load_merged_cells=not office_xml)
             check_cell_count((page.total_height + 1) * (page.total_width + 1))
             rows = [list(map(cell_text, row)) for row in page.to_python(skip_empty_area=False)]
-            spans = [(top, end, left) for (top, left), (end, _) in page.merged_cell_ranges or []]
+            ranges = [] if office_xml else page.merged_cell_ranges
+            spans = [(top, end, left) for (top, left), (end, _) in ranges]
             yield about.name, rows, spans + office_spans.get(about.name, []), {}
 
 
