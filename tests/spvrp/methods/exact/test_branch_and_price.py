@@ -1,4 +1,5 @@
 from dataclasses import replace
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -91,13 +92,16 @@ def test_from_a_poor_start_it_equals_the_reference(seed):
     assert (result.status, result.expected_cost) == ("optimal", pytest.approx(best_cost(instance)))
 
 
+@cache
+def solved_on_edges(seed, recourse):
+    instance = random_instance(seed, 15, "poisson", recourse=recourse, capacity=17)
+    return instance, spvrp.solve(instance, method="l-shaped", time_limit=120)
+
+
 @pytest.mark.parametrize(("seed", "recourse"), [(0, "detour"), (1, "detour"), (2, "restocking")])
 def test_cuts_lists_and_branches_agree_with_the_edge_model(backend, ending, seed, recourse):
-    instance = random_instance(seed, 15, "poisson", recourse=recourse, capacity=17)
-    result, wanted = (
-        exact(instance, backend=backend),
-        spvrp.solve(instance, method="l-shaped", time_limit=120),
-    )
+    instance, wanted = solved_on_edges(seed, recourse)
+    result = exact(instance, backend=backend)
     assert result.status == wanted.status == "optimal"
     assert result.expected_cost == pytest.approx(wanted.expected_cost)
     assert result.statistics["root_bound"] <= result.expected_cost
