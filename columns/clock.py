@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from scenarios.arrays import Floats, Ints, Records
+from scenarios.arrays import Floats, Records
+from scenarios.distances import Distances
 from scenarios.jit.compiled import Function, either
 
 WAIT_WEIGHT = 0.2  # of a minute's wait, against one of lateness (Vidal et al., 2013)
@@ -26,8 +27,8 @@ class Days(NamedTuple):
 
 
 class Clock(NamedTuple):
-    times: Floats  # like `Problem.distance`; mean travel times, once multiplied by the pace
-    times_to: Floats
+    times: Distances  # like `Problem.distance`; mean travel times, once multiplied by the pace
+    times_to: Distances
     pace: float
     windows: Records  # per node
     late_cost: float
@@ -43,10 +44,11 @@ class Clock(NamedTuple):
     days: Days
 
 
-def mismatch(clock: Clock, service: Floats, rows: Ints) -> Floats:
+def mismatch(clock: Clock, service: Floats, rows: slice) -> Floats:
     """Row x node: the minutes by which their windows keep one from following the other."""
     opens, closes = (clock.windows[name][: len(service)] for name in ("opens", "closes"))
-    own, others = rows[:, None], np.arange(len(service))
+    others = np.arange(len(service))
+    own = others[rows, None]
 
     def in_order(first: Any, second: Any, times: Floats) -> Floats:
         busy = service[first] + clock.pace * times[rows, : len(service)]

@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Sequence
+from statistics import NormalDist
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import special
 
 from columns.clock import Clock, Days
 from columns.operation import customers_on
@@ -73,7 +73,7 @@ def with_clock(
 
     has_hours = (hours != (0, math.inf)).any(axis=1)
     has_hours[np.union1d(operation.types["start"], operation.types["end"].clip(0))] = False
-    nearest = np.take_along_axis(times[customers], problem.neighbours[1:, :6].astype(int), axis=1)
+    nearest = times[np.arange(1, customers.stop)[:, None], problem.neighbours[1:, :6]]
     leg_time = pace * float(np.median(nearest) or np.median(times[0])) or 1.0
     clock = Clock(
         times,
@@ -113,7 +113,7 @@ def with_wider_margins(problem: Any, routes: Routes) -> Problem:
 def _reserve(variation: Variation, risk: float) -> float:
     cv = math.hypot(variation.travel / math.sqrt(TYPICAL_LEGS), variation.traffic)
     cv = cv or variation.service
-    level = -special.ndtri(min(max(risk, 0.1 / (BLOCKS * BLOCK_DAYS)), 0.999))
+    level = -NormalDist().inv_cdf(min(max(risk, 0.1 / (BLOCKS * BLOCK_DAYS)), 0.999))
     return float((lognormal(level, cv) - 1) / cv if cv else level)
 
 
@@ -129,8 +129,12 @@ def _days(problem: Any, demands: Sequence[Distribution], variation: Variation) -
 
     def factors(cv: float, copies: int) -> Floats:
         ranges = rng.permuted(np.tile(np.arange(size), (blocks, 1)), axis=1)
-        sample = lognormal(special.ndtri((ranges + rng.uniform(1e-9, 1, ranges.shape)) / size), cv)
-        return np.tile(sample, copies)
+        chances = (ranges + rng.uniform(1e-9, 1, ranges.shape)) / size
+        if not cv:
+            return np.ones((blocks, size * copies))
+        from scipy.special import ndtri
+
+        return np.tile(lognormal(ndtri(chances), cv), copies)
 
     return Days(
         factors(variation.travel, 2),

@@ -4,10 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from columns.neighbours import nearest_among
 from columns.operation import customers_on, dropped_from, types_of
-from columns.problem import Fleet, Problem, customer_count, restricted
+from columns.problem import Fleet, Problem, customer_count
+from columns.regions import restricted_to
 from columns.routes import Routes
-from scenarios.arrays import Ints, Stops
+from scenarios.arrays import STOP, Ints, Stops
+
+_MARKS = np.array([1, 3, 5, 7]) / 8  # along a route: the customers who stand for it
 
 
 class Group(NamedTuple):
@@ -26,13 +30,11 @@ class Subproblem(NamedTuple):
     def in_whole(self, routes: Routes) -> Routes:
         return Routes(self.nodes[routes.stops], routes.starts)
 
-    def of_whole(self, routes: Routes) -> tuple[Routes, Ints]:
-        """Those that serve only its customers, renumbered, and their indices."""
-        numbers = np.full(2**16, -1, np.int32)
-        numbers[self.nodes] = np.arange(len(self.nodes))
-        stops = numbers[routes.stops]
-        inside = np.flatnonzero(np.minimum.reduceat(stops, routes.starts[:-1]) >= 0)
-        return Routes(stops.astype(np.uint16), routes.starts).take(inside), inside
+    def of_whole(self, routes: Routes) -> Routes:
+        """They must serve only its customers."""
+        order = np.argsort(self.nodes)
+        stops = order[np.searchsorted(self.nodes[order], routes.stops)]
+        return Routes(stops.astype(STOP), routes.starts)
 
 
 def groups_of(
@@ -40,7 +42,7 @@ def groups_of(
 ) -> list[Group]:
     """About as many customers in each. Any plans within the groups' fleets fit the whole one."""
     served = customers_on(problem, routes)
-    parts = _bisect(problem, served, np.arange(len(routes)), count, rng)
+    parts = _parts(problem, served, count, rng)
     fewer, more = len(routes) - fleet.least, fleet.most - len(routes)
     turns = rng.permutation(len(parts)).tolist()
     members = _with_dropped(problem, [served.take(part).stops for part in parts], routes)
@@ -56,27 +58,44 @@ def groups_of(
     return groups
 
 
+def regions_of(problem: Problem, count: int, rng: np.random.Generator) -> list[Stops]:
+    """As the groups of a plan in which each customer has a route."""
+    customers = np.arange(1, customer_count(problem) + 1, dtype=STOP)
+    alone = Routes(customers, np.arange(len(customers) + 1))
+    return [customers[part] for part in _parts(problem, alone, count, rng)]
+
+
 def subproblem_of(problem: Problem, group: Group) -> Subproblem:
-    every, customers = np.arange(len(problem.nodes), dtype=np.uint16), customer_count(problem)
-    if len(group.customers) == customers:  # saves a copy of all distances
+    """Customers are numbered route by route, so that a scan of one reads adjacent distances."""
+    if len(group.customers) == customer_count(problem):  # saves a copy of all distances
+        every = np.arange(len(problem.nodes), dtype=STOP)
         return Subproblem(problem, group.fleet, group.routes, every)
-    nodes = np.concatenate([every[:1], group.customers, every[customers + 1 :]])
-    smaller = restricted(problem, nodes)
+    smaller, nodes = restricted_to(problem, group.customers)
     if smaller.operation is not None:
         smaller.operation.types["available"] = group.available
     numbered = Subproblem(smaller, group.fleet, group.routes, nodes)
-    return numbered._replace(routes=numbered.of_whole(group.routes)[0])
+    return numbered._replace(routes=numbered.of_whole(group.routes))
+
+
+def group_of_each(problem: Problem, routes: Routes, groups: list[Group]) -> Ints:
+    """For each route, the index of the group that has all its customers, or -1."""
+    owners, served = np.zeros(len(problem.nodes), int), customers_on(problem, routes)
+    for index, group in enumerate(groups):
+        owners[group.customers] = index
+    first, last = (
+        each.reduceat(owners[served.stops], served.starts[:-1]) for each in (np.minimum, np.maximum)
+    )
+    return np.where(first == last, first, -1)
 
 
 def _with_dropped(problem: Problem, members: list[Stops], routes: Routes) -> list[Stops]:
-    """A dropped customer joins the group of the nearest one who is served."""
-    if problem.operation is None or not len(dropped := dropped_from(problem, routes)):
+    """A customer on no route joins the group of the nearest one who is served."""
+    if not len(dropped := dropped_from(problem, routes)):
         return members
     owners = np.zeros(len(dropped), int)
     if len(members) > 1:
         served, ends = np.concatenate(members), np.cumsum([len(each) for each in members])
-        nearest = [problem.distance[customer, served].argmin() for customer in dropped]
-        owners = np.searchsorted(ends, nearest, side="right")
+        owners = np.searchsorted(ends, nearest_among(problem.distance, dropped, served), "right")
     return [np.concatenate([own, dropped[owners == index]]) for index, own in enumerate(members)]
 
 
@@ -92,18 +111,19 @@ def _shared_vehicles(
     return list(used + (available - used.sum(axis=0) + turns) // len(parts))
 
 
-def _bisect(
-    problem: Problem, routes: Routes, group: Ints, count: int, rng: np.random.Generator
-) -> list[Ints]:
-    """Sort the routes by which of two random customers they are nearer to."""
-    if count == 1 or len(group) == 1:
-        return [group]
-    own = routes.take(group)
-    one, other = problem.distance[rng.choice(own.stops, 2, replace=False)][:, own.stops]
-    order = np.argsort(np.add.reduceat(one - other, own.starts[:-1]) / own.sizes, kind="stable")
-    share = np.cumsum(own.sizes[order][:-1]) / len(own.stops)
-    halves = np.split(group[order], [1 + int(np.abs(share - count // 2 / count).argmin())])
-    counts = count // 2, count - count // 2
-    return [
-        g for h, c in zip(halves, counts, strict=True) for g in _bisect(problem, routes, h, c, rng)
-    ]
+def _parts(problem: Problem, routes: Routes, count: int, rng: np.random.Generator) -> list[Ints]:
+    """Halve the routes again and again, by which of two random customers they are nearer to."""
+    sizes = routes.sizes
+    marks = routes.stops[routes.starts[:-1, None] + (sizes[:, None] * _MARKS).astype(int)]
+
+    def bisect(group: Ints, count: int) -> list[Ints]:
+        if count == 1 or len(group) == 1:
+            return [group]
+        poles = rng.choice(marks[rng.choice(group, 2, replace=False)], axis=1)
+        one, other = problem.distance[poles[:, None, None], marks[group]].sum(axis=2)
+        group = group[np.argsort(one - other, kind="stable")]
+        share = np.cumsum(sizes[group][:-1]) / sizes[group].sum()
+        middle = 1 + int(np.abs(share - count // 2 / count).argmin())
+        return bisect(group[:middle], count // 2) + bisect(group[middle:], count - count // 2)
+
+    return bisect(np.arange(len(routes)), count)

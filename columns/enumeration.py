@@ -7,10 +7,10 @@ import numpy as np
 from columns.operation import first_head
 from columns.problem import Problem, customer_count
 from columns.routes import Routes
-from scenarios.arrays import Flags, Floats, Stops
+from scenarios.arrays import STOP, Flags, Floats, Stops
 from scenarios.reloading import OPEN
 
-_NO_SITE = np.uint16(2**16 - 1)
+_NO_SITE = STOP(2**16 - 1)
 
 
 def all_routes(problem: Problem, most: int) -> Routes | None:
@@ -23,7 +23,7 @@ def all_routes(problem: Problem, most: int) -> Routes | None:
     if problem.operation is not None:
         return _all_headed(problem, most)
     means, limit = problem.nodes["mean"], problem.vehicle.max_load * (1 + 1e-9)
-    rows, by_size, count = np.zeros((1, 0), np.uint16), [], 0
+    rows, by_size, count = np.zeros((1, 0), STOP), [], 0
     while len(rows):
         if len(rows) * len(means) > 50 * most:
             return None
@@ -32,7 +32,7 @@ def all_routes(problem: Problem, most: int) -> Routes | None:
         if (count := count + int(fits.sum())) > most:
             return None
         parents, added = np.nonzero(fits)
-        rows = np.column_stack([rows[parents], added.astype(np.uint16)])
+        rows = np.column_stack([rows[parents], added.astype(STOP)])
         by_size.append(_routes_of(rows))
     return Routes.joined(by_size)
 
@@ -65,7 +65,7 @@ def _all_of_type(problem: Any, index: int, most: int) -> Routes | None:
     if problem.clock is not None or problem.presence is not None:
         between[:] = at_the_end[:] = True
 
-    rows = np.full((1, 1), first_head(problem) + index, np.uint16)
+    rows = np.full((1, 1), first_head(problem) + index, STOP)
     loads, trips = np.zeros(1), np.ones(1, int)
     limit, found = own["max_load"] * (1 + 1e-9), [Routes.of([])]
     while len(rows):
@@ -80,7 +80,7 @@ def _all_of_type(problem: Any, index: int, most: int) -> Routes | None:
             return None
         way, parents, added = np.nonzero(ways)
         site = np.append(_NO_SITE, sites)[way]
-        rows = np.column_stack([rows[parents], site, added.astype(np.uint16)])
+        rows = np.column_stack([rows[parents], site, added.astype(STOP)])
         loads, trips = loads[parents] * (way == 0) + means[added], trips[parents] + (way > 0)
         if operation.end_empty:
             tips, ending = np.nonzero(at_the_end[:, added])

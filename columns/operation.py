@@ -24,7 +24,7 @@ from columns.problem import (
     customer_count,
 )
 from columns.routes import Routes
-from scenarios.arrays import Flags, Ints, Stops
+from scenarios.arrays import STOP, Flags, Ints, Stops
 from scenarios.jit.compiled import Function, dual, either
 
 
@@ -131,7 +131,7 @@ def trips_apart(problem: Problem, routes: Routes) -> Routes:
 def dropped_from(problem: Problem, routes: Routes) -> Stops:
     served = np.zeros(len(problem.nodes), bool)
     served[0] = served[routes.stops] = True
-    return np.flatnonzero(~served[: customer_count(problem) + 1]).astype(np.uint16)
+    return np.flatnonzero(~served[: customer_count(problem) + 1]).astype(STOP)
 
 
 def drop_cost(problem: Problem, routes: Routes) -> float:

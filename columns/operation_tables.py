@@ -1,6 +1,7 @@
 """Build the arrays of a problem with an operation; `columns.operation` explains them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
@@ -21,7 +22,8 @@ from columns.problem import (
     overflow_point,
     with_distances,
 )
-from scenarios.arrays import Flags, Floats, Records, Stops, records
+from scenarios.arrays import STOP, Flags, Floats, Records, Stops, records
+from scenarios.distances import Distances, OnDemand, longest
 from scenarios.distributions import Distribution
 from scenarios.reloading import OPEN
 
@@ -40,7 +42,7 @@ class Stationed(NamedTuple):
 
 
 def build_operation(
-    distance: Floats,
+    distance: Distances,
     demands: Sequence[Distribution],
     fleet: Sequence[Stationed],
     policy: int,
@@ -55,8 +57,8 @@ def build_operation(
     """`service` has an entry for each node of `distance`, and `drop_costs` for each customer."""
     own, count = slice(len(demands) + 1), len(distance) + len(fleet)
     largest = max(each.vehicle for each in fleet)._replace(distance_cost=1.0)
-    base = build_problem(distance[own, own], demands, largest, policy, grid=grid)
-    sites = np.array([facilities or [each.start] for each in fleet], np.uint16)
+    base = build_problem(_without_sites(distance, own), demands, largest, policy, grid=grid)
+    sites = np.array([facilities or [each.start] for each in fleet], STOP)
     nodes, barred = (
         np.zeros((len(fleet), count), base.nodes.dtype),
         np.zeros((len(fleet), count), bool),
@@ -91,12 +93,18 @@ def build_operation(
     return problem._replace(
         nodes=cheapest,
         loads=loads._replace(tables=loads.tables[0]) if loads else base.loads,
-        longest_leg=float(problem.distance.max()),
+        longest_leg=longest(problem.distance),
         operation=operation,
     )
 
 
-def _likely_shares(types: Records, problem: Problem, distance: Floats, sites: Stops) -> Floats:
+def _without_sites(distance: Distances, own: slice) -> Distances:
+    if isinstance(distance, OnDemand):
+        return replace(distance, points=distance.points[own])
+    return distance[own, own]
+
+
+def _likely_shares(types: Records, problem: Problem, distance: Distances, sites: Stops) -> Floats:
     """Of the demand, if the types that carry a unit most cheaply are filled first.
 
     A full trip is taken to be the mean way out and back, and a typical leg for each customer.
@@ -180,10 +188,15 @@ def _stack_loads(
     return Loads(tables, np.concatenate(chances), full, exact)
 
 
-def with_heads(distance: Floats, types: Records, tips: Sequence[int]) -> Floats:
-    first, grown = len(distance), np.pad(distance, (0, len(types)))
-    for head, (start, end) in enumerate(types[["start", "end"]].tolist(), first):
+def with_heads(distance: Distances, types: Records, tips: Sequence[int]) -> Distances:
+    first = len(distance)
+    outward, inward = np.zeros((2, len(types), first + len(types)))
+    for index, (start, end) in enumerate(types[["start", "end"]].tolist()):
         home = np.zeros(first) if end == OPEN else distance[:, end]
-        grown[head, :first] = distance[start]
-        grown[:first, head] = (distance[:, tips] + home[tips]).min(axis=1) if tips else home
+        outward[index, :first] = distance[start]
+        inward[index, :first] = (distance[:, tips] + home[tips]).min(axis=1) if tips else home
+    if isinstance(distance, OnDemand):
+        return replace(distance, outward=outward, inward=inward)
+    grown = np.pad(distance, (0, len(types)))
+    grown[first:], grown[:, first:] = outward, inward.T
     return grown

@@ -1,7 +1,7 @@
 """A routing problem as arrays that kernels can read. Node 0 is the depot."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,14 +9,15 @@ import numpy as np
 from columns.clock import Clock, mismatch
 from columns.demand.arrays import FINE_GRID, Demand, demand_arrays, spacing
 from columns.demand.loads import NEGLIGIBLE, Loads, load_grid, no_loads
+from columns.neighbours import nearest
 from columns.policies import RESTOCKING
 from columns.presence import Presence
-from scenarios.arrays import Flags, Floats, Ints, Records, Stops, records
+from scenarios.arrays import Flags, Floats, Records, Stops, records
+from scenarios.distances import Distances, OnDemand, longest
 from scenarios.distributions import Distribution
 from scenarios.jit.compiled import dual
-from scenarios.reloading import DEPOT, OPEN, round_trip_cost
+from scenarios.reloading import DEPOT, round_trip_cost
 
-NEIGHBOURS = 100
 MISMATCH_WEIGHT = 0.6  # of a minute by which two windows clash, against one of driving
 FAR = 100  # times the usual distance, beyond which an entry is taken for a missing road
 
@@ -60,8 +61,8 @@ class Operation(NamedTuple):
 
 
 class Problem(NamedTuple):
-    distance: Floats  # [origin, destination]
-    distance_to: Floats  # [destination, origin]: columns as rows, which are faster to scan
+    distance: Distances  # [origin, destination]
+    distance_to: Distances  # [destination, origin]: columns as rows, which are faster to scan
     neighbours: Stops  # per customer: itself, then the nearest other customers
     nodes: Records  # mean, variance, service time, and the cost of a round trip to reload
     demand: Demand
@@ -80,7 +81,7 @@ class Problem(NamedTuple):
 
 
 def build_problem(
-    distance: Floats,
+    distance: Distances,
     demands: Sequence[Distribution],
     vehicle: VehicleType,
     policy: int,
@@ -95,7 +96,7 @@ def build_problem(
     nodes["round_trip"] = round_trip_cost(distance, every, vehicle.reload_site, vehicle.reload_cost)
 
     distance, distance_to = both_ways(distance)
-    neighbours = _nearest(distance, distance_to)
+    neighbours = nearest(distance, distance_to, len(demands))
     typical_leg = _typical_leg(distance, neighbours)
     negligible = negligible_chance(nodes["round_trip"], typical_leg)
     capacity, restocks = vehicle.capacity, policy == RESTOCKING
@@ -110,7 +111,7 @@ def build_problem(
         policy,
         typical_demand=float(nodes["mean"][1:].mean()) or 1.0,
         typical_leg=typical_leg,
-        longest_leg=float(distance.max()),
+        longest_leg=longest(distance),
         overflow_at=overflow_point(capacity, spacing(demands)),
         certain=not nodes["variance"].any(),
         symmetric=distance_to is distance,
@@ -127,95 +128,41 @@ def overflow_point(capacity: float, unit: float) -> float:
     return max(corrected, capacity * (1 + 1e-9))
 
 
-def both_ways(matrix: Floats) -> tuple[Floats, Floats]:
-    """It and its transpose, which are one array if they are equal."""
+def both_ways(matrix: Distances) -> tuple[Distances, Distances]:
+    """It and its transpose, which are one object if they are equal."""
+    if isinstance(matrix, OnDemand):
+        return matrix, matrix if np.array_equal(matrix.outward, matrix.inward) else matrix.T
     matrix = _read_only(matrix)
     return matrix, matrix if np.array_equal(matrix, matrix.T) else _read_only(matrix.T)
 
 
-def with_distances(problem: Problem, distance: Floats) -> Problem:
+def with_distances(problem: Problem, distance: Distances) -> Problem:
     distance, distance_to = both_ways(distance)
     return problem._replace(
         distance=distance, distance_to=distance_to, symmetric=distance_to is distance
     )
 
 
-def restricted(problem: Problem, nodes: Stops) -> Problem:
-    """The problem of these nodes alone: the depot, some customers, and all nodes after those."""
-    assert problem.vehicle.reload_site == DEPOT  # any other would need a new number
-    distance = _read_only(problem.distance.take(nodes, 0).take(nodes, 1))
-    distance_to = distance if problem.symmetric else _read_only(distance.T)
-    demand, loads, own = problem.demand, problem.loads, nodes[nodes <= customer_count(problem)]
-    smaller = problem._replace(
-        distance=distance,
-        distance_to=distance_to,
-        neighbours=problem.neighbours[own],
-        nodes=problem.nodes[nodes],
-        demand=demand._replace(components=demand.components[own], scenarios=demand.scenarios[own]),
-        loads=loads._replace(tables=loads.tables[own]) if loads.full else loads,
-        operation=problem.operation and _restricted_operation(problem.operation, nodes, own),
-        clock=problem.clock and _restricted_clock(problem, nodes, distance, distance_to),
-        presence=problem.presence and _restricted_presence(problem.presence, nodes, own),
-    )
-    return with_neighbours(smaller)
-
-
 def with_neighbours(problem: Problem) -> Problem:
     """Found afresh. Customers whose windows clash count as further apart."""
     own, clock = slice(len(problem.neighbours)), problem.clock
 
-    def apart(rows: Ints) -> Floats | float:
+    def apart(rows: slice) -> Floats | float:
         if clock is None or clock.reversible:
             return 0.0
         speed = problem.typical_leg / clock.leg_time
         return MISMATCH_WEIGHT * speed * mismatch(clock, problem.nodes["service"][own], rows)
 
-    distances = problem.distance[own, own], problem.distance_to[own, own]
-    return problem._replace(neighbours=_nearest(*distances, apart))
+    found = nearest(problem.distance, problem.distance_to, customer_count(problem), apart)
+    return problem._replace(neighbours=found)
 
 
-def _restricted_clock(problem: Any, nodes: Stops, times: Floats, times_to: Floats) -> Clock:
-    """`times` are the distances, in case those serve."""
-    clock, windows = problem.clock, problem.clock.windows[nodes]
-    if clock.times is not problem.distance:
-        times, times_to = both_ways(clock.times.take(nodes, 0).take(nodes, 1))
-    numbers = np.full(len(problem.nodes) + 1, OPEN)  # the last is for OPEN itself
-    numbers[nodes] = np.arange(len(nodes))
-    windows["place"] = numbers[windows["place"]]
-    return clock._replace(times=times, times_to=times_to, windows=windows)
-
-
-def _restricted_presence(presence: Presence, nodes: Stops, own: Stops) -> Presence:
-    waves = presence.waves
-    if len(waves.capacities):
-        waves = waves._replace(demands=waves.demands.take(own, 1))
-    return presence._replace(nodes=presence.nodes[nodes], waves=waves)
-
-
-def _restricted_operation(operation: Operation, nodes: Stops, own: Stops) -> Operation:
-    gone, types, tables = (
-        len(operation.drop_costs) - len(own),
-        operation.types.copy(),
-        operation.load_tables,
-    )
-    for name in ("start", "end"):
-        types[name] -= gone * (types[name] > 0)
-    return operation._replace(
-        types=types,
-        nodes=operation.nodes.take(nodes, 1),
-        barred=operation.barred.take(nodes, 1),
-        sites=(operation.sites - gone * (operation.sites > 0)).astype(np.uint16),
-        load_tables=tables.take(own, 1) if tables.shape[1] > 1 else tables,
-        drop_costs=operation.drop_costs[own],
-    )
-
-
-def with_legs_up_to(problem: Problem, longest: float) -> Problem:
+def with_legs_up_to(problem: Problem, most: float) -> Problem:
     """A relaxation, in which no leg between two customers costs more."""
-    if problem.longest_leg * problem.vehicle.distance_cost <= longest:
+    if problem.longest_leg * problem.vehicle.distance_cost <= most:
         return problem
     distance, own = problem.distance.copy(), slice(1, customer_count(problem) + 1)
-    distance[own, own] = np.minimum(distance[own, own], longest / problem.vehicle.distance_cost)
+    distance[own, own] = np.minimum(distance[own, own], most / problem.vehicle.distance_cost)
     return problem._replace(distance=_read_only(distance), distance_to=_read_only(distance.T))
 
 
@@ -245,9 +192,9 @@ def usual_round_trips(problem: Problem) -> Floats:
     return np.where(trips > FAR * reach, reach, trips)
 
 
-def _typical_leg(distance: Floats, neighbours: Stops) -> float:
+def _typical_leg(distance: Distances, neighbours: Stops) -> float:
     """The mean distance to a customer's five nearest others, without the missing roads."""
-    near = np.take_along_axis(distance, neighbours[:, 1:6].astype(int), axis=1)[1:]
+    near = distance[np.arange(1, len(neighbours))[:, None], neighbours[1:, 1:6]]
     to_depot = _least_positive(np.concatenate([distance[0], distance[:, 0]]))
     usual = max(to_depot, np.median(near.min(axis=1)) if near.size else 0.0)
     roads = near[near <= FAR * usual]
@@ -256,20 +203,6 @@ def _typical_leg(distance: Floats, neighbours: Stops) -> float:
 
 def _least_positive(values: Floats) -> float:
     return float(values[values > 0].min()) if (values > 0).any() else 0.0
-
-
-def _nearest(
-    distance: Floats, distance_to: Floats, apart: Callable[[Ints], Floats | float] = lambda _: 0.0
-) -> Stops:
-    count = min(NEIGHBOURS, len(distance) - 1)
-    neighbours = np.zeros((len(distance), count), np.uint16)
-    for rows in np.array_split(np.arange(1, len(distance)), 1 + len(distance) // 128):
-        there_and_back = distance[rows] + distance_to[rows] + apart(rows)
-        there_and_back[:, 0], there_and_back[np.arange(len(rows)), rows] = np.inf, -1
-        nearest = np.argpartition(there_and_back, count - 1)[:, :count]
-        order = np.lexsort((nearest, np.take_along_axis(there_and_back, nearest, 1)))
-        neighbours[rows] = np.take_along_axis(nearest, order, 1)
-    return neighbours
 
 
 def _read_only(matrix: Floats) -> Floats:

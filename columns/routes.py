@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scenarios.arrays import Ints, Stops
+from scenarios.arrays import STOP, Ints, Stops
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +24,7 @@ class Routes:
     @classmethod
     def of(cls, routes: Iterable[Sequence[int]]) -> "Routes":
         routes = list(routes)
-        stops = np.fromiter(chain.from_iterable(routes), np.uint16)
+        stops = np.fromiter(chain.from_iterable(routes), STOP)
         return cls.of_sizes(stops, np.array([len(route) for route in routes], dtype=int))
 
     @classmethod

@@ -1,7 +1,8 @@
 """Which customers' absences go together, by more than chance."""
 
+import math
+
 import numpy as np
-from scipy.special import gammaln
 
 from scenarios.arrays import Flags, Floats, Ints
 
@@ -20,7 +21,7 @@ def tied_groups(present: Flags) -> Ints:
     """
     days, customers = present.shape
     visits, counted = present.sum(axis=0), present.astype(np.float32)
-    log_factorial = gammaln(np.arange(days + 1) + 1)
+    log_factorial = np.array([math.lgamma(count + 1) for count in range(days + 1)])
 
     def log_choices(total: Ints | int, chosen: Ints) -> Floats:
         return log_factorial[total] - log_factorial[chosen] - log_factorial[total - chosen]

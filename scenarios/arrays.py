@@ -12,10 +12,11 @@ Flags: TypeAlias = NDArray[np.bool_]
 Records: TypeAlias = NDArray[Any]
 
 # Node numbers; the depot is 0. Unsigned, so that compiled code skips the negative-index check.
-Stops: TypeAlias = NDArray[np.uint16]
+STOP = np.uint32
+Stops: TypeAlias = NDArray[np.uint32]
 Indices: TypeAlias = NDArray[np.uint32]  # likewise, into longer arrays
 
-# In a kernel, `int` leaves a stop 16 bits wide, and its callees would be compiled for both widths.
+# In a kernel, `int` leaves a stop 32 bits wide, and its callees would be compiled for both widths.
 wide: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 
 ABSENT = -np.inf  # in a scenario, in place of the demand of a customer who needs no visit

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import spvrp
-from scenarios.jit.compiled import _cache_folder
+from scenarios.jit.cache import cache_folder
 from spvrp.cli import main
 from tests.extras import need_osrm
 
@@ -79,7 +79,7 @@ def data():
 def osrm(tmp_path, monkeypatch):
     """With a cache of its own. Kernels have chosen theirs by then."""
     need_osrm()
-    _cache_folder()
+    cache_folder()
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
 
 

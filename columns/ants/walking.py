@@ -9,7 +9,7 @@ from columns.costing.cost import turn_and_cost
 from columns.problem import Fleet, Problem, customer_count
 from columns.routes import Routes, Solution
 from columns.search.screen import failures
-from scenarios.arrays import Flags, Floats, Ints, Records, Stops, records
+from scenarios.arrays import STOP, Flags, Floats, Ints, Records, Stops, records
 from scenarios.jit.compiled import inline, inner
 from scenarios.jit.randomness import Random, below
 
@@ -34,7 +34,7 @@ class Walks(NamedTuple):
 
 
 def empty_walks(problem: Problem, ants: int) -> Walks:
-    tour = np.zeros(2 * ants * customer_count(problem), np.uint16)
+    tour = np.zeros(2 * ants * customer_count(problem), STOP)
     return Walks(tour, np.zeros(ants + 1, int), records(1, ants=int, routes=int, end=int))
 
 

@@ -20,22 +20,17 @@ from scenarios.reloading import DEPOT, cost_with_reload
 
 
 def evaluate_as_written(problem: Problem, routes: Routes) -> list[RouteEvaluation]:
-    return [RouteEvaluation(*row) for row in _evaluate_all(problem, routes).tolist()]
+    return [RouteEvaluation(*row) for row in _cost_all(problem, routes).tolist()]
 
 
 def turn_and_cost(problem: Problem, routes: Routes) -> Floats:
     """Turn each route, in place, to its better direction. A forbidden one costs infinity."""
-    costs = np.zeros(len(routes))
-    work = workspace(problem, int(routes.sizes.max(initial=0)))
-    _turn_all(problem, routes.stops, routes.starts, work, costs)
-    return costs
+    return _cost_all(problem, routes, turning=True).ravel()
 
 
 def allowed_routes(problem: Problem, routes: Routes) -> Routes:
     """Those that keep to every limit as written."""
-    return routes.take(
-        np.flatnonzero(RouteEvaluation(*_evaluate_all(problem, routes).T).excess == 0)
-    )
+    return routes.take(np.flatnonzero(RouteEvaluation(*_cost_all(problem, routes).T).excess == 0))
 
 
 def _evaluate_plain(problem: Problem, route: Stops, work: Workspace) -> RouteEvaluation:
@@ -94,29 +89,26 @@ def better_direction(
     return (cost_back, over_back, True) if turned else (cost, over, False)
 
 
-def _evaluate_all(problem: Problem, routes: Routes) -> Floats:
-    figures = np.zeros((len(routes), len(RouteEvaluation._fields)))
+def _cost_all(problem: Problem, routes: Routes, turning: bool = False) -> Floats:
+    figures = np.zeros((len(routes), 1 if turning else len(RouteEvaluation._fields)))
     work = workspace(problem, int(routes.sizes.max(initial=0)))
-    _fill_figures(problem, routes.stops, routes.starts, work, figures)
+    _fill_figures(problem, routes.stops, routes.starts, work, figures, turning)
     return figures
 
 
 @kernel
 def _fill_figures(
-    problem: Problem, stops: Stops, starts: Ints, work: Workspace, figures: Floats
+    problem: Problem, stops: Stops, starts: Ints, work: Workspace, figures: Floats, turning: bool
 ) -> None:
+    """As two kernels, all costing would be compiled twice."""
     for index in range(len(figures)):
-        evaluation = evaluate_route(problem, stops[starts[index] : starts[index + 1]], work)
-        for field in range(len(evaluation)):
-            figures[index, field] = evaluation[field]
-
-
-@kernel
-def _turn_all(problem: Problem, stops: Stops, starts: Ints, work: Workspace, costs: Floats) -> None:
-    for index in range(len(costs)):
         route = stops[starts[index] : starts[index + 1]]
+        if not turning:
+            evaluation = evaluate_route(problem, route, work)
+            for field in range(len(evaluation)):
+                figures[index, field] = evaluation[field]
+            continue
         cost, over, turned = better_direction(problem, route, work, True)
-        costs[index] = np.inf if over else cost
-        if turned:
-            for position in range(len(route)):
-                route[position] = work.reverse[position]
+        figures[index, 0] = np.inf if over else cost
+        for position in range(len(route) if turned else 0):
+            route[position] = work.reverse[position]

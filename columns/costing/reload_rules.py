@@ -15,7 +15,7 @@ from columns.policies import RESTOCKING, TRADITIONAL
 from columns.presence import by_presence
 from columns.problem import Problem
 from columns.routes import Routes
-from scenarios.arrays import TOLERANCE, Flags, Floats, Stops
+from scenarios.arrays import STOP, TOLERANCE, Flags, Floats, Stops
 from scenarios.jit.compiled import kernel
 
 
@@ -31,7 +31,7 @@ def reload_ranges(problem: Problem, routes: Routes) -> list[list[tuple[float, fl
         typed = as_driven_by(problem, trip[0])
         legs = len(trip) - 1 - (problem.operation is not None)
         if figures.policy == RESTOCKING:
-            _write_rule(problem, np.array(trip, np.uint16), work)
+            _write_rule(problem, np.array(trip, STOP), work)
             found += [
                 _ranges(typed, rule[typed.loads.full :: -1]) for rule in work.reloading[:legs]
             ]

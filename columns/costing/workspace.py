@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from columns.demand.loads import BLOCK
 from columns.problem import Problem
-from scenarios.arrays import Flags, Floats, Records, Stops, records
+from scenarios.arrays import STOP, Flags, Floats, Records, Stops, records
 
 MOST_HARMONICS = 8_192
 
@@ -57,7 +57,7 @@ def workspace(problem: Problem, longest: int = 0) -> Workspace:
         np.zeros(stops),
         np.zeros(stops),
         np.zeros((2, max(len(demand.cells) + 1, demand.scenarios.shape[1]))),
-        np.zeros(max(2 * stops, longest), np.uint16),
+        np.zeros(max(2 * stops, longest), STOP),
         np.zeros((2, 2 * cells + BLOCK)),
         np.zeros((stops, cells), bool),
         problem.clock
@@ -79,9 +79,9 @@ def _skipping(problem: Any, positions: int, cells: int) -> Skipping:
         np.zeros((2, problem.presence.waves.weights.shape[-1])),
         np.zeros((3, MOST_HARMONICS), complex),
         np.zeros((3, scenarios)),
-        np.zeros(scenarios, np.uint16),
+        np.zeros(scenarios, STOP),
         np.zeros((4, days)),
-        np.zeros((2, days), np.uint16),
+        np.zeros((2, days), STOP),
     )
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from columns.cuts.rows import ZERO, Point, theta
 from columns.problem import Problem
 from columns.search.screen import failures
-from scenarios.arrays import Floats, Records, Stops, records
+from scenarios.arrays import STOP, Floats, Records, Stops, records
 from scenarios.jit.compiled import inline, inner
 from scenarios.jit.randomness import scramble
 
@@ -31,7 +31,7 @@ class Growth(NamedTuple):
 def empty_growth(nodes: int, recourse_sets: int) -> Growth:
     fields = {"score": float, "key": np.uint64, "seed": int, "start": int, "end": int}
     rankings = records(CAPACITY_SETS, **fields), records(recourse_sets, **fields)
-    return Growth(np.zeros((nodes, nodes - 1), np.uint16), np.zeros(nodes), *rankings)
+    return Growth(np.zeros((nodes, nodes - 1), STOP), np.zeros(nodes), *rankings)
 
 
 @inline

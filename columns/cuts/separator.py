@@ -22,7 +22,7 @@ from columns.cuts.validity import Validity
 from columns.problem import Problem
 from columns.routes import Routes, Solution
 from columns.scaling import Scale
-from scenarios.arrays import Flags, Floats, Ints, Records, Stops
+from scenarios.arrays import STOP, Flags, Floats, Ints, Records, Stops
 from scenarios.jit.compiled import kernel
 
 ROOT, NODE, INTEGRAL = range(3)
@@ -75,15 +75,15 @@ class Separator:
             sets=cuts != "paths",
             edge_sets=cuts in ("all", "paper"),
             scale=scale.factor,
-            members=Members(np.zeros(nodes, np.uint16), np.zeros(nodes, int)),
-            by_spread=np.argsort(spread, kind="stable").astype(np.uint16),
+            members=Members(np.zeros(nodes, STOP), np.zeros(nodes, int)),
+            by_spread=np.argsort(spread, kind="stable").astype(STOP),
             work=workspace(problem),
             totals=np.zeros((2, (tables["most"] - tables["least"]).sum() + 1)),
         )
         taken = np.zeros(nodes, bool)
         self.least_total = _bound_all(problem, self._bounder, taken, most_routes)
         growth = empty_growth(nodes, 60 if valid.detour else 24)
-        stops, starts = np.zeros(2 * nodes, np.uint16), np.zeros(nodes + 1, int)
+        stops, starts = np.zeros(2 * nodes, STOP), np.zeros(nodes + 1, int)
         self._scratch = _Scratch(
             growth, stops, starts, taken, edge_costs, cuts == "paper", most_routes, self.least_total
         )

@@ -17,7 +17,7 @@ from columns.pricing.labels import Labels, pop, push, routes_of
 from columns.pricing.ng_memory import NgMemory, shared_penalty, visit
 from columns.problem import Problem
 from columns.routes import Routes
-from scenarios.arrays import Floats, Ints, Records, Stops, records
+from scenarios.arrays import STOP, Floats, Ints, Records, Stops, records
 from scenarios.jit.compiled import inline, kernel
 from scenarios.jit.randomness import scramble
 
@@ -53,7 +53,7 @@ def best_first(problem: Problem, graph: Graph, query: Query, labels: Labels, mos
         records(count, cost=float, length=float),
         np.zeros(count, int),
         records(most, label=int, cost=float, reduced=float),
-        np.zeros(len(graph.weights), np.uint16),
+        np.zeros(len(graph.weights), STOP),
         workspace(problem),
     )
     size, reach = _search(problem, graph, query, scratch)

@@ -6,7 +6,7 @@ import numpy as np
 
 from columns.pricing.ng_memory import Bits
 from columns.routes import Routes
-from scenarios.arrays import Flags, Ints, Records, records
+from scenarios.arrays import STOP, Flags, Ints, Records, records
 from scenarios.jit.compiled import inline
 
 
@@ -34,9 +34,9 @@ def with_words(labels: Labels, words: int) -> Labels:
 
 
 def routes_of(labels: Labels, ends: Ints, backward: bool = False) -> Routes:
-    steps = [np.zeros(len(ends), np.uint16)]
+    steps = [np.zeros(len(ends), STOP)]
     while ends.any():
-        steps.append(labels.table["node"][ends].astype(np.uint16))
+        steps.append(labels.table["node"][ends].astype(STOP))
         ends = labels.table["parent"][ends]
     padded = np.column_stack(steps if backward else steps[::-1])
     return Routes.of_sizes(padded[padded > 0], (padded > 0).sum(axis=1))

@@ -1,6 +1,7 @@
 """The annealing loop. A change is screened with estimates, and accepted on exact costs alone."""
 
 import math
+from contextlib import AbstractContextManager
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +37,7 @@ from columns.search.working_solution import (
     unplace,
 )
 from scenarios.arrays import Floats, Ints, Records, Stops, records
+from scenarios.jit.apart import compiling_apart
 from scenarios.jit.compiled import inline, inner, kernel
 from scenarios.jit.randomness import Random, random_state, uniform
 
@@ -130,6 +132,11 @@ class Annealer:
         has_windows = self.problem.clock is not None and not self.problem.clock.reversible
         heat = temperature * leg_cost(self.problem) * (WINDOW_HEAT if has_windows else 1)
         _search(self.problem, self.state, _NONE.stops, _NONE.starts, iterations, heat)
+
+    def compiling(self, cores: int) -> AbstractContextManager[bool]:
+        """See `compiling_apart`."""
+        arguments = self.problem, self.state, _NONE.stops, _NONE.starts, 0, 0.0
+        return compiling_apart(_search, arguments, cores)
 
     @property
     def best_cost(self) -> float:

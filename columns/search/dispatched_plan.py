@@ -19,7 +19,7 @@ from columns.search.ruin import ruin
 from columns.search.screen import recourse
 from columns.search.shuffle import shuffle
 from columns.search.working_solution import WorkingSolution, dropped_cost
-from scenarios.arrays import Ints
+from scenarios.arrays import STOP, Ints
 from scenarios.jit.compiled import inline, inner
 from scenarios.jit.randomness import Random, heads, uniform
 
@@ -39,7 +39,7 @@ def _without_call_ins(problem: Any, call_ins: Ints) -> Problem:
     customers, operation = customer_count(problem), problem.operation
     planned = np.setdiff1d(np.arange(1, customers + 1), call_ins)
     count = min(len(planned), problem.neighbours.shape[1])
-    neighbours = np.zeros((customers + 1, count), np.uint16)
+    neighbours = np.zeros((customers + 1, count), STOP)
     for node in range(1, customers + 1):
         apart = problem.distance[node, planned] + problem.distance_to[node, planned]
         apart[planned == node] = -1

@@ -8,7 +8,7 @@ from columns.routes import Routes
 from columns.search.operations.tallies import make_room, place_headed, write_headed
 from columns.search.operations.vehicles import rewrite_headed
 from columns.search.working_solution import WorkingSolution, position_of, resize
-from scenarios.arrays import Ints, Stops
+from scenarios.arrays import STOP, Ints, Stops
 from scenarios.jit.compiled import inline, inner, kernel
 
 
@@ -113,7 +113,7 @@ def place_routes(problem: Problem, solution: WorkingSolution, stops: Stops, star
 
 def empty_tour(problem: Problem) -> Stops:
     """With room for a head, a site and an end for each customer."""
-    return np.zeros(3 * len(problem.nodes), np.uint16)
+    return np.zeros(3 * len(problem.nodes), STOP)
 
 
 @inline

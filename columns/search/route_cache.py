@@ -17,7 +17,7 @@ from columns.search.operations.tallies import flip, settle
 from columns.search.screen import ignores_recourse, recourse
 from columns.search.times.timetable import sure_excess
 from columns.search.working_solution import WorkingSolution
-from scenarios.arrays import Floats, Records, Stops, records, wide
+from scenarios.arrays import STOP, Floats, Records, Stops, records, wide
 from scenarios.jit.compiled import inline
 from scenarios.jit.randomness import scramble
 
@@ -35,7 +35,7 @@ class RouteCache(NamedTuple):
 
 def empty_cache(problem: Problem) -> RouteCache:
     entries = records(_ENTRIES, key=np.uint64, cost=float, excess=float, turned=bool, logged=bool)
-    log = np.zeros(_LOG_SIZE, np.uint16)
+    log = np.zeros(_LOG_SIZE, STOP)
     logged = records(1, stops=int, routes=int)
     return RouteCache(entries, workspace(problem), log, np.zeros(_LOG_SIZE // 2), logged)
 

@@ -12,7 +12,6 @@ from itertools import chain, cycle, repeat
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from columns.costing.cost import evaluate_as_written
 from columns.operation import customers_on, first_head, without_clock
@@ -38,7 +37,8 @@ def promising_size(problem: Problem, plan: Routes, fleet: Fleet) -> int:
     per_route = usual_round_trips(problem) @ nodes["mean"][1:] / load - problem.vehicle.reload_cost
     fewest = max(fleet.least, min(fleet.most, math.ceil(load / problem.vehicle.max_load)))
     sizes = np.arange(fewest, max(fewest, min(fleet.most, int(MOST_GROWTH * count))) + 1)
-    risks = special.ndtr((load / sizes - problem.overflow_at) / np.sqrt(variance / sizes))
+    rooms = (problem.overflow_at - load / sizes) / np.sqrt(2 * variance / sizes)
+    risks = np.array([math.erfc(room) / 2 for room in rooms])
     costs = sizes * (per_route + problem.vehicle.fixed_cost + per_failure * risks)
     return int(sizes[costs.argmin()])
 

@@ -9,7 +9,7 @@ from columns.demand.by_mean import MOST_OVERLOAD
 from columns.operation import by_operation
 from columns.presence import by_presence
 from columns.problem import Fleet, Problem, customer_count, most_stops
-from scenarios.arrays import Flags, Floats, Ints, Records, Stops, records
+from scenarios.arrays import STOP, Flags, Floats, Ints, Records, Stops, records
 from scenarios.jit.compiled import inline
 
 NOWHERE = -1
@@ -94,12 +94,12 @@ def empty_solution(problem: Problem, fleet: Fleet) -> WorkingSolution:
     )
     tally = records(1, edited=int, unplaced=int, used=int, end=int, spare=int, scans=int)
     return WorkingSolution(
-        np.zeros(shape, np.uint16),
+        np.zeros(shape, STOP),
         np.zeros(shape),
         slots,
         np.full(len(problem.nodes), NOWHERE),
         np.zeros(fleet.most, int),
-        np.zeros(customers, np.uint16),
+        np.zeros(customers, STOP),
         tally,
         fleet,
         None if problem.operation is None else _working_operation(problem, shape),
@@ -139,7 +139,7 @@ def _working_operation(problem: Any, shape: tuple[int, int]) -> WorkingOperation
         np.zeros((2, len(problem.operation.types)), int),
         steering,
         records(layers * shape[1], cost=float, origin=int).reshape(layers, -1),
-        np.zeros(2 * shape[1], np.uint16),
+        np.zeros(2 * shape[1], STOP),
     )
 
 

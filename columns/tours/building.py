@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from scenarios.arrays import Floats, Ints, Stops
+from scenarios.arrays import STOP, Floats, Ints, Stops
 from scenarios.jit.compiled import kernel
 from scenarios.jit.randomness import Random, below, uniform
 
@@ -11,9 +11,9 @@ SHARED_EDGE = 10  # outweighs a node's four links, so that an edge of both paren
 
 def farthest_insertion(distance: Floats, first: int) -> Stops:
     """Grow a cycle from `first`: the farthest node joins next, where it adds least."""
-    cycle = np.full(len(distance) + 1, first, np.uint16)
+    cycle = np.full(len(distance) + 1, first, STOP)
     _insert_farthest(distance, cycle, distance[first].copy())
-    return np.append(np.roll(cycle[:-1], -int(cycle.argmin())), np.uint16(0))
+    return np.append(np.roll(cycle[:-1], -int(cycle.argmin())), STOP(0))
 
 
 def double_bridge(stops: Stops, rng: np.random.Generator) -> Stops:
@@ -23,7 +23,7 @@ def double_bridge(stops: Stops, rng: np.random.Generator) -> Stops:
 
 def ant_walk(trails: Floats, random: Random) -> Stops:
     """Choose each next customer in proportion to the trail that leads there."""
-    stops = np.append(np.arange(len(trails)), 0).astype(np.uint16)
+    stops = np.append(np.arange(len(trails)), 0).astype(STOP)
     _follow_trails(trails, stops, random)
     return stops
 

@@ -8,7 +8,7 @@ from columns.costing.restocking import arrive, shift
 from columns.costing.workspace import workspace
 from columns.policies import RESTOCKING, TRADITIONAL
 from columns.problem import Problem
-from scenarios.arrays import Floats, Stops
+from scenarios.arrays import STOP, Floats, Stops
 from scenarios.jit.compiled import inline, inner, kernel
 from scenarios.reloading import reload_legs
 
@@ -23,7 +23,7 @@ def empty_tour(problem: Problem) -> Tour:
     """The problem needs a grid of loads, whatever its policy."""
     positions = len(problem.nodes) + 1
     to_go = np.zeros((positions, problem.loads.full + 1))
-    return Tour(np.zeros(positions, np.uint16), to_go, workspace(problem).by_load)
+    return Tour(np.zeros(positions, STOP), to_go, workspace(problem).by_load)
 
 
 @inner

@@ -38,7 +38,7 @@ class LinkOnly(_Lean):
     def compile_extra(self, function: Any) -> Any:
         if function in (_toy, _toy_caller) or short_cut_works():
             codegen = self.state.targetctx.codegen()
-            self.state.library = _unfinished_library()(codegen, function.__qualname__)
+            self.state.library = unfinished_library()(codegen, function.__qualname__)
         return super().compile_extra(function)
 
 
@@ -87,7 +87,7 @@ def _sealed_library() -> type:
 
     class Private(JITCodeLibrary):  # type: ignore[misc]
         def finalize(self) -> None:
-            self._linking_libraries: list[Any] = _callers_first(self._linking_libraries)
+            self._linking_libraries: list[Any] = callers_first(self._linking_libraries)
             super().finalize()
 
         def _optimize_final_module(self) -> None:
@@ -100,7 +100,7 @@ def _sealed_library() -> type:
     return Private
 
 
-def _callers_first(libraries: list[Any]) -> list[Any]:
+def callers_first(libraries: list[Any]) -> list[Any]:
     """With all that they call. LLVM links a function only once something needs it."""
     callees: dict[Any, list[Any]] = {}
     for library in (waiting := list(libraries)):
@@ -111,7 +111,7 @@ def _callers_first(libraries: list[Any]) -> list[Any]:
 
 
 @cache
-def _unfinished_library() -> type:
+def unfinished_library() -> type:
     from numba.core.codegen import JITCodeLibrary
 
     for name in _OVERRIDDEN:

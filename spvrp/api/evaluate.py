@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from scenarios.jit.compiled import clock
+from scenarios.jit.stopwatch import clock
 from spvrp.data.answers.result import Result
 from spvrp.data.instance import Instance
 from spvrp.data.itineraries import departures_of, nodes_of

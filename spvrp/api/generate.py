@@ -6,7 +6,8 @@ from pkgutil import resolve_name
 from typing import Any
 
 from spvrp.checks import check_choice, check_count, flag
-from spvrp.data.instance import MAX_CUSTOMERS, Instance
+from spvrp.data.instance import Instance
+from spvrp.data.sizes import MAX_CUSTOMERS
 from spvrp.errors import InputError, listing
 from spvrp.generators.registry import FAMILIES
 from spvrp.runtime.seeds import generator_for

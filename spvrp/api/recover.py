@@ -18,7 +18,7 @@ from scenarios.dispatch.recovery import (
 )
 from scenarios.dispatch.rules import Dispatcher
 from scenarios.dispatch.shifts import overtime
-from scenarios.jit.compiled import clock
+from scenarios.jit.stopwatch import clock
 from spvrp.api.time_limits import RECOVER_SECONDS
 from spvrp.checks import check_choice, check_number
 from spvrp.data.answers.recovery import Instruction, Recovery, Trip

@@ -110,6 +110,9 @@ def solve(
         instance, method, backend, seed, worker_count(workers), start_routes, settings
     )
     extended = instance.rules.recourse == "extended"
+    is_single = searches is None and scheduler is None
+    attempts = method == "pool" and is_single and not (no_prove or prove or budget.repeatable)
+    to_run = ATTEMPT if attempts and may_attempt_proof(instance) else method
     for name in idle_settings(chosen, method, instance.rules.recourse):
         log.warning(f"{flag(name)} has no effect on this method and recourse.")
 
@@ -118,17 +121,14 @@ def solve(
         solver_session(),
         progress_bar(budget, progress) as shown,
     ):
-        job = request.job(budget, shown)
+        job = request.job(budget, shown, ahead=to_run)
         warn_of_approximations(instance, job.problem)
         fallback = _costed_start(job, departures_of(start or as_plan([]), instance))
         held_out = hold_out(request, budget)
         job = replace(job, budget=budget.share(0.95 if extended and not iterations else 1))
         job = replace(job, budget=for_searching(replace(job, instance=whole)))
-        if searches is None and scheduler is None:
-            attempts = method == "pool" and not (no_prove or prove or budget.repeatable)
-            outcome = run_method(
-                ATTEMPT if attempts and may_attempt_proof(instance) else method, job
-            )
+        if is_single:
+            outcome = run_method(to_run, job)
         else:
             with open_executor(workers, scheduler) as executor:
                 outcome = search_apart(request, job, searches, executor)

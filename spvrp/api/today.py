@@ -10,7 +10,7 @@ from typing import Any
 from columns.routes import Routes
 from scenarios.arrays import TOLERANCE
 from scenarios.distributions import Joint
-from scenarios.jit.compiled import clock
+from scenarios.jit.stopwatch import clock
 from spvrp.api.evaluate import evaluate
 from spvrp.data.answers.result import Result
 from spvrp.data.answers.today import IdleRoute, Overload, Today

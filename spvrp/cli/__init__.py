@@ -12,6 +12,8 @@ from spvrp.cli.parser import build_parser
 from spvrp.errors import NoPlanError, SpvrpError
 from spvrp.runtime.terminal import printable
 
+_YOUNG_OBJECTS = 500_000
+
 
 class _Notes(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
@@ -37,6 +39,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = vars(
         build_parser().parse_args(_joined(sys.argv[1:] if arguments is None else arguments))
     )
+    if arguments is None:  # imports make so many lasting objects that each collection is slow
+        gc.set_threshold(_YOUNG_OBJECTS)
     # Our matrices are sparse or tiny; BLAS threads would only take cores from the search.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     log, notes = logging.getLogger("spvrp"), _Notes()

@@ -14,9 +14,10 @@ from spvrp.checks import check_count, check_number
 from spvrp.cli.stored import LINKED_FILES, file_of, stored_options
 from spvrp.data.answers.base import TEXTBOOK_FORMAT, Answer
 from spvrp.data.findings import quietly
-from spvrp.data.instance import MAX_CUSTOMERS, Instance
+from spvrp.data.instance import Instance
 from spvrp.data.plan import Plan
 from spvrp.data.rules import READING_OPTIONS, RULE_NAMES
+from spvrp.data.sizes import MAX_CUSTOMERS
 from spvrp.errors import InputError, listing
 from spvrp.formats.files import real_path, warn_if_open
 from spvrp.formats.json_text import dump_json

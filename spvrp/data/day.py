@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from scenarios.distances import among
 from scenarios.distributions import Distribution, Fixed, Joint
 from scenarios.gaps import with_gaps_filled
 from spvrp.data.ids import Id
@@ -65,14 +66,11 @@ def day_of(instance: Instance, present: Attendance, least_days: int = 1) -> Day:
         parts[name] = parts[name] and tuple(parts[name][node - 1] for node in customers)
     for name in ("opens", "closes"):
         parts[name] = parts[name] and tuple(parts[name][node] for node in nodes)
-    for name, index in {
-        "distances": np.ix_(nodes, nodes),
-        "durations": np.ix_(nodes, nodes),
-        "coordinates": list(nodes),
-    }.items():
-        if parts[name] is not None:
-            parts[name] = parts[name][index]
-            parts[name].flags.writeable = False  # or kernels would be compiled again
+    for name in ("distances", "durations"):
+        parts[name] = None if parts[name] is None else among(parts[name], np.array(nodes))
+    if instance.coordinates is not None:
+        parts["coordinates"] = instance.coordinates[list(nodes)]
+        parts["coordinates"].flags.writeable = False
     parts |= {
         "demands": _demands(instance, present, least_days),
         "rules": replace(instance.rules, presence=1.0, exact_fleet=False),

@@ -1,21 +1,22 @@
-"""Distance matrices."""
+"""Checks of coordinates, and of tables of distances."""
 
 from typing import Any
 
 import numpy as np
 
 from scenarios.arrays import Floats
+from scenarios.distances import Distances, OnDemand, between_points, table_if_small
+from spvrp.data.sizes import check_table_size
 from spvrp.errors import InputError, counted
 
 MAX_DISTANCE = 1e12
-EARTH_RADIUS = 6371.0088  # km, the mean
 
 
-def from_coordinates(given: Any, nodes: int, geographic: bool) -> Floats:
+def from_coordinates(given: Any, nodes: int, geographic: bool) -> Distances:
+    """A table, unless they are many."""
     if given is None:
         raise InputError("give coordinates or distances")
-    coordinates = checked_coordinates(given, nodes, geographic)
-    return great_circle(coordinates) if geographic else euclidean(coordinates)
+    return table_if_small(between_points(checked_coordinates(given, nodes, geographic), geographic))
 
 
 def checked_coordinates(given: Any, nodes: int, geographic: bool) -> Floats:
@@ -25,26 +26,14 @@ def checked_coordinates(given: Any, nodes: int, geographic: bool) -> Floats:
     return coordinates
 
 
-def on_sphere(coordinates: Floats) -> Floats:
-    """Pairs of longitude and latitude as points at a distance of 1 from the earth's centre."""
-    longitude, latitude = np.radians(coordinates).T
-    ring = np.cos(latitude)
-    return np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
-
-
 def great_circle(coordinates: Floats) -> Floats:
-    """Kilometres between pairs of longitude and latitude, from the chord through the earth."""
-    points = on_sphere(coordinates)
-    distances = np.empty((len(points), len(points)))
-    for point, row in zip(points, distances, strict=True):
-        chords = np.sqrt(((points - point) ** 2).sum(axis=1))
-        row[:] = 2 * EARTH_RADIUS * np.arcsin(np.minimum(1, chords / 2))
-    return distances
+    """Kilometres between pairs of longitude and latitude."""
+    return np.asarray(between_points(coordinates, on_earth=True))
 
 
-def outliers(distances: Floats, no_road: float | None = None) -> list[int]:
+def outliers(distances: Distances, no_road: float | None = None) -> list[int]:
     """Nodes whose typical distance to the others is many times the usual one."""
-    some = distances[:, :: 1 + len(distances) // 200]
+    some = distances[:, :: 1 + max(len(distances) // 200, len(distances) ** 2 // 2_000_000)]
     if no_road is not None:
         some = np.where(some < no_road, some, np.median(some[some < no_road]))
     typical = np.median(some, axis=1)
@@ -52,21 +41,10 @@ def outliers(distances: Floats, no_road: float | None = None) -> list[int]:
     return np.flatnonzero(typical > 8 * usual).tolist() if usual and len(typical) > 4 else []
 
 
-def euclidean(coordinates: Floats) -> Floats:
-    x, y = coordinates.T
-    distances = np.empty((len(x), len(x)))
-    for node, row in enumerate(distances):  # row by row, to need no second matrix
-        np.sqrt((x - x[node]) ** 2 + (y - y[node]) ** 2, out=row)
-    return distances
-
-
-def round_nearest(distances: Floats) -> Floats:
-    """TSPLIB's rounding, in which halves go up."""
-    rounded = distances + 0.5
-    return np.floor(rounded, out=rounded)
-
-
-def checked_matrix(name: str, given: Any, nodes: int, sites: int) -> Floats:
+def checked_matrix(name: str, given: Any, nodes: int, sites: int) -> Distances:
+    if isinstance(given, OnDemand) and len(given) == nodes:
+        return given
+    check_table_size(f"a table of {name}", nodes - 1 - sites)
     matrix = checked_array(name, given, (nodes, nodes), 0, sites)
     if matrix.diagonal().any():  # some files mark it with a large number
         matrix = np.where(np.eye(nodes, dtype=bool), 0.0, matrix)

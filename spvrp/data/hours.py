@@ -3,9 +3,6 @@
 import math
 from typing import Any, TypeAlias
 
-import numpy as np
-
-from scenarios.arrays import Floats
 from spvrp.data.arguments import as_plain, entries
 from spvrp.data.clock_times import as_time
 from spvrp.errors import InputError
@@ -34,8 +31,3 @@ def by_node(name: str, given: Any, customers: int, nodes: int) -> Times | None:
 def _is_blank(value: Any) -> bool:
     """Also NaN and its like in pandas, of which NA cannot be compared."""
     return str(value).strip() in ("", "nan", "NaT", "<NA>")
-
-
-def cut_to_tenths(values: Floats) -> Floats:
-    """The rounding of the DIMACS challenge. The margin keeps 0.3 from becoming 0.2."""
-    return np.floor(10 * values + 1e-9) / 10

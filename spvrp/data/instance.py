@@ -9,6 +9,7 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from scenarios.arrays import Floats
+from scenarios.distances import TENTHS, Distances
 from scenarios.distributions import Distribution, Joint, presence_of
 from spvrp.checks import check_amount, check_number, check_span
 from spvrp.data.arguments import (
@@ -34,7 +35,7 @@ from spvrp.data.fleet import (
     within_hours,
 )
 from spvrp.data.history import History
-from spvrp.data.hours import Times, by_node, cut_to_tenths
+from spvrp.data.hours import Times, by_node
 from spvrp.data.ids import Id, Nodes, as_id, own_ids
 from spvrp.data.presence import (
     Presences,
@@ -45,13 +46,13 @@ from spvrp.data.presence import (
 )
 from spvrp.data.roads import Roads
 from spvrp.data.rules import RULE_NAMES, Rules, in_minutes
+from spvrp.data.sizes import check_customer_count, check_table_size
 from spvrp.data.units import KILOMETRES, Units
 from spvrp.errors import InputError, listing, located
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-MAX_CUSTOMERS = 10_000
 MAX_LOADS_PER_CUSTOMER = 1_000
 
 
@@ -72,12 +73,13 @@ class Instance:
 
     `distances`, `durations`, `coordinates`, `opens` and `closes` list the first depot, the
     customers, and then the `sites`. Other tuples but `fleet` have one entry per customer.
+    Between over 2,500 coordinates, `distances` works its entries out as it is indexed.
     `options` records what was set over the source's own values; plans store it.
     """
 
     ids: tuple[Id, ...]
     demands: tuple[Distribution, ...]  # on a day when the customer is present
-    distances: Floats
+    distances: Distances
     rules: Rules
     coordinates: Floats | None = None
     name: str = ""
@@ -145,6 +147,8 @@ class Instance:
                 "extended recourse; plan and simulate with --recourse detour, traditional or "
                 "restocking"
             )
+        if self.rules.recourse == "extended":
+            check_table_size("a dispatcher", len(self.ids), "use another --recourse")
         if self.rules.end_empty and not self.facilities:
             raise InputError(
                 "--end-empty ends each route at a facility, but there is none; add a row of the "
@@ -267,13 +271,14 @@ class Instance:
         return any(self.window(node) != (None, None) for node in nodes)
 
     @_derived
-    def travel_times(self) -> tuple[Floats, float]:
+    def travel_times(self) -> tuple[Distances, float]:
         """A matrix, and the factor that makes mean travel times of it. That saves a copy."""
         if self.durations is not None:
             return self.durations, 1.0
         pace = 60 / self.rules.speed if self.rules.speed else 1.0
         if self._cuts_times:
-            return cut_to_tenths(pace * self.distances), 1.0
+            check_table_size("--speed under --round dimacs", len(self.ids), "round otherwise")
+            return TENTHS(pace * self.distances), 1.0
         return self.distances, pace
 
     @property
@@ -399,7 +404,6 @@ class Instance:
         units = Units(KILOMETRES if geographic and distances is None else "")
         if distances is None:
             distances = from_coordinates(coordinates, nodes, geographic)
-            distances.flags.writeable = False
         if durations is not None:
             durations = checked_matrix("durations", durations, nodes, len(sites))
         depots = depots_by_node(str(depot), len(demands), sites)
@@ -484,17 +488,6 @@ def _fleet_rows(
     if isinstance(given, tuple) and given and all(isinstance(row, FleetRow) for row in given):
         return given
     return resolve_name("spvrp.data.upward:read_fleet")(given, depots, options, geographic, timed)
-
-
-def check_customer_count(count: int) -> None:
-    """Call this before making anything whose size is the square of the count."""
-    if count < 1:
-        raise InputError("there are no customers")
-    if count > MAX_CUSTOMERS:
-        raise InputError(
-            f"there are {count:,} customers and the limit is {MAX_CUSTOMERS:,}; "
-            "split them into regions"
-        )
 
 
 def _check_ids(ids: Sequence[Id], customers: int) -> None:

@@ -30,7 +30,7 @@ def dispatcher_of(instance: Instance) -> Dispatcher:
         level = np.array([max(0.0, rules.stop_below - 1e-12)])
         nodes["least_load"][1:] = [demand.quantile(level)[0] for demand in instance.demands]
     dispatcher = Dispatcher(
-        frozen(instance.distances),
+        frozen(np.asarray(instance.distances)),
         type_records(types),
         nodes,
         np.array(allowed),
@@ -59,7 +59,9 @@ def _shifts_of(instance: Instance) -> Shifts:
         for each in instance.vehicle_types
     ]
     late_cost = float(instance.rules.late_cost)
-    return Shifts(frozen(travel), float(pace), service, np.array(types, SHIFT), late_cost)
+    return Shifts(
+        frozen(np.asarray(travel)), float(pace), service, np.array(types, SHIFT), late_cost
+    )
 
 
 def _round_trips(dispatcher: Dispatcher, matrix: Floats) -> Floats:

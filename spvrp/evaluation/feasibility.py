@@ -12,9 +12,11 @@ from columns.operation import as_driven_by, first_head, without_clock
 from columns.problem import Problem
 from columns.routes import Routes
 from scenarios.arrays import Floats
+from scenarios.distances import Distances
 from spvrp.data.fleet import Vehicle
 from spvrp.data.instance import Instance
 from spvrp.data.itineraries import engine_route
+from spvrp.data.sizes import is_too_large_for_table
 from spvrp.errors import NoPlanError, counted, listing
 from spvrp.evaluation.deadlines import explained, least_misses
 from spvrp.evaluation.violations import limit_source
@@ -46,7 +48,9 @@ def check_possible(instance: Instance, problem: Problem) -> None:
 def _check_in_time(instance: Instance, customers: dict[Vehicle, list[int]]) -> None:
     if not (direct := least_misses(instance, customers, direct=True)):
         return
-    if misses := least_misses(instance, customers):
+    # The best ways would take the square of the customers in time.
+    is_open = is_too_large_for_table(instance.distances)
+    if not is_open and (misses := least_misses(instance, customers)):
         sure = "almost certainly " * instance.rules.has_random_times
         raise NoPlanError(f"{sure}no feasible plan exists: {explained(instance, misses, direct)}")
     has_roads = {vehicle: has_direct_roads(instance, vehicle) for vehicle in customers}
@@ -207,8 +211,10 @@ def _causes(
     return [cause(node, own.load, own.risk) for node, own in zip(nodes, figures, strict=True)]
 
 
-def _reach(problem: Problem, distance: Floats, source: int) -> Floats:
-    """The shortest distances. No way leads through a head, though it may start at one."""
+def _reach(problem: Problem, distance: Distances, source: int) -> Floats:
+    """The shortest distances, or less. No way leads through a head, though it may start at one."""
+    if is_too_large_for_table(distance):  # only rounding makes a way past others shorter
+        return distance[source] * (distance.rounding.scale <= 0)
     places = len(distance) if problem.operation is None else first_head(problem)
     barred = np.where(np.arange(len(distance)) < places, 0, 1e300)
     reach = np.zeros(len(distance))

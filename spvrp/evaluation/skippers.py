@@ -8,6 +8,7 @@ from columns.operation import types_of, without_clock
 from columns.policies import POLICIES, RESTOCKING, TRADITIONAL
 from columns.problem import Problem
 from columns.routes import Routes
+from scenarios import arrays
 from scenarios.reloading import OPEN
 from scenarios.skipping_replay import ROUTE, STOP, Skippers
 from spvrp.data.instance import Instance
@@ -36,6 +37,6 @@ def skippers_of(instance: Instance, plan: Routes, problem: Problem | None = None
         policies, savings = reload_savings(problem, plan)
         savings -= TIE * problem.typical_leg
     stops["if_empty"], stops["by_rule"] = policies == TRADITIONAL, policies == RESTOCKING
-    sites = np.array([instance.facilities or [v.start] for v in vehicles], np.uint16, ndmin=2)
+    sites = np.array([instance.facilities or [v.start] for v in vehicles], arrays.STOP, ndmin=2)
     charge, end_empty = float(instance.rules.reload_cost), instance.rules.end_empty
     return Skippers(routes, stops, sites, instance.distances, savings, charge, end_empty)

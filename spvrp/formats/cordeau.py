@@ -4,7 +4,7 @@ import numpy as np
 
 from scenarios.distributions import Fixed
 from spvrp.data.fleet import DEPOT, FleetRow, Site
-from spvrp.data.instance import check_customer_count
+from spvrp.data.sizes import check_customer_count
 from spvrp.errors import InputError, located
 from spvrp.formats.numbers import Line, number, split_lines, whole_number, window
 from spvrp.formats.source import Source

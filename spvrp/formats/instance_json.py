@@ -9,14 +9,16 @@ import numpy as np
 
 from scenarios import distributions
 from scenarios.arrays import ABSENT
+from scenarios.distances import EXACT, OnDemand, Rounding
 from spvrp.checks import check_number
 from spvrp.data.distances import checked_array, from_coordinates
 from spvrp.data.fleet import FleetRow, Site
 from spvrp.data.history import History
-from spvrp.data.instance import Instance, check_customer_count
+from spvrp.data.instance import Instance
 from spvrp.data.presence import CALL_IN, is_call_in
 from spvrp.data.roads import Roads
 from spvrp.data.rules import HISTORY_MODELS, RULE_NAMES, in_minutes
+from spvrp.data.sizes import check_customer_count
 from spvrp.data.units import KILOMETRES, Units
 from spvrp.errors import InputError, listing, located
 from spvrp.formats.files import MAX_BYTES
@@ -50,8 +52,9 @@ def write_instance(instance: Instance, path: Path) -> None:
             customer |= {} if rule is None else {key: rule}
     for node in instance.call_in_nodes:
         customers[node - 1]["type"] = CALL_IN
+    distances = _distances(instance)
     # Even a presence of 1 is unknown to format 1, and has to outlast a later --presence.
-    is_textbook = instance.is_textbook and not instance.presences
+    is_textbook = instance.is_textbook and not instance.presences and "rounding" not in distances
     content = {
         "kind": _KIND,
         "format": TEXTBOOK_FORMAT if is_textbook else FORMAT,
@@ -63,12 +66,9 @@ def write_instance(instance: Instance, path: Path) -> None:
     }
     for key, rows in (("sites", instance.sites), ("fleet", instance.fleet)):
         content |= {key: [row.to_dict() for row in rows]} if rows else {}
-    points, implied = instance.coordinates, None
-    if points is not None:
+    if (points := instance.coordinates) is not None:
         content |= {"geographic": instance.geographic, "coordinates": points.tolist()}
-        implied = from_coordinates(points, len(points), instance.geographic)
-    if implied is None or not np.array_equal(implied, instance.distances):
-        content["distances"] = instance.distances.tolist()
+    content |= distances
     for key, times in (("opens", instance.opens), ("closes", instance.closes)):
         content |= {key: times} if times else {}
     if instance.durations is not None:
@@ -92,6 +92,27 @@ def write_instance(instance: Instance, path: Path) -> None:
             f"The saved instance is over {MAX_BYTES // 2**20} MB, which spvrp does not read. Keep "
             "the files that it was made from."
         )
+
+
+def _distances(instance: Instance) -> dict[str, Any]:
+    """What the coordinates do not say of them."""
+    distances, points = instance.distances, instance.coordinates
+    if points is not None:
+        implied = from_coordinates(points, len(points), instance.geographic)
+        if isinstance(distances, OnDemand) and np.array_equal(distances.points, implied.points):
+            return {} if distances.rounding == EXACT else {"rounding": distances.rounding._asdict()}
+        if np.array_equal(implied, distances):
+            return {}
+    return {"distances": distances.tolist()}
+
+
+def _rounding(given: dict[str, Any] | None) -> Rounding:
+    if given is None:
+        return EXACT
+    scale, shift = given["scale"], given["shift"]
+    check_number("the size of the rounding's scale", abs(scale), most=1e15)
+    check_number("the rounding's shift", shift, most=0.5)
+    return Rounding(float(scale), float(shift))
 
 
 def parse_instance(text: str) -> Source:
@@ -127,6 +148,7 @@ def _source(content: dict[str, Any]) -> Source:
         ids=[customer["id"] for customer in customers],
         demands=demands,
         coordinates=content.get("coordinates"),
+        rounding=_rounding(content.get("rounding")),
         distances=distances and checked_array("distances", distances, (size, size), 0, len(sites)),
         rules=rules,
         no_road=no_road,

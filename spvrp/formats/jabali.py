@@ -3,7 +3,7 @@
 import numpy as np
 
 from scenarios.distributions import Normal
-from spvrp.data.instance import check_customer_count
+from spvrp.data.sizes import check_customer_count, check_table_size
 from spvrp.errors import InputError, located
 from spvrp.formats.numbers import Line, number, numbers, split_lines, whole_number
 from spvrp.formats.source import Source
@@ -16,6 +16,7 @@ def parse_instance(text: str) -> Source:
     with located(header[0][0]):
         nodes = whole_number(header[0][1], "the number of nodes")
         check_customer_count(nodes - 1)
+        check_table_size("a table of distances", nodes - 1)
     with located(header[1][0]):
         vehicles = whole_number(header[1][1], "the number of vehicles")
     with located(header[3][0]):

@@ -10,9 +10,11 @@ from typing import Any
 import numpy as np
 
 from scenarios.arrays import Floats
+from scenarios.distances import EXACT
 from spvrp.data.distances import MAX_DISTANCE
 from spvrp.data.findings import concerning, current, doubt, note
 from spvrp.data.instance import Instance
+from spvrp.data.sizes import check_table_size
 from spvrp.formats.files import decode, read_bytes
 from spvrp.formats.json_text import load_json
 from spvrp.formats.missing_roads import settle_roads
@@ -26,7 +28,8 @@ from spvrp.formats.tables.units import SECONDS
 
 
 def add_matrix(source: Source, options: Mapping[str, Any]) -> None:
-    given, source.rounding = options["matrix"], None
+    check_table_size("--matrix", len(source.ids))
+    given, source.rounding = options["matrix"], EXACT
     if (answer := _osrm_answer(given)) is None:
         matrix, _ = read_matrix(given, source, options, DISTANCES)
         unit = unit_of_matrix(current().tables[-1])
@@ -41,6 +44,7 @@ def add_matrix(source: Source, options: Mapping[str, Any]) -> None:
 
 def add_durations(source: Source, options: Mapping[str, Any]) -> None:
     """Call `settle_distances` first. A road without a time is missing from the distances too."""
+    check_table_size("--durations", len(source.ids), "use --speed")
     given, unit = options["durations"], 1.0
     if source.roads:
         source.roads = replace(source.roads, gives_times=False)

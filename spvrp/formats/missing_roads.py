@@ -145,5 +145,5 @@ def _straight_lines(source: Source, most: int | None = None) -> Floats | None:
     if source.coordinates is None:
         return None
     points = np.asarray(source.coordinates)[:most]
-    straight = from_coordinates(points, len(points), source.geographic)
+    straight = np.asarray(from_coordinates(points, len(points), source.geographic))
     return straight if straight.any() else None

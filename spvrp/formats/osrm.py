@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from scenarios.arrays import Floats
+from scenarios.distances import EARTH_RADIUS, on_sphere
 from spvrp.checks import check_choice, check_number
-from spvrp.data.distances import EARTH_RADIUS, checked_array, on_sphere
+from spvrp.data.distances import checked_array
 from spvrp.data.findings import doubt, note
 from spvrp.errors import InputError
 from spvrp.formats.source import Source

@@ -9,6 +9,7 @@ from importlib.resources import files
 import numpy as np
 
 from scenarios.arrays import Floats
+from scenarios.distances import Distances
 from spvrp.data.findings import doubt
 
 _NORTHERNMOST, _WESTERNMOST = 72, -90
@@ -44,9 +45,9 @@ def doubt_depot(points: Floats, geographic: bool) -> None:
         doubt(f"the depot lies far from all stops. --depot-at takes {order}; check the signs too.")
 
 
-def doubt_rounding(exact: Floats, rounded: Floats) -> None:
-    step = 1 + len(exact) // 100
-    change = np.abs(rounded[::step] - exact[::step]).sum() / (exact[::step].sum() or 1)
+def doubt_rounding(exact: Distances, rounded: Distances) -> None:
+    some = np.s_[:: 1 + len(exact) // 100, :: 1 + len(exact) // 1_000]
+    change = np.abs(rounded[some] - exact[some]).sum() / (exact[some].sum() or 1)
     if change > _MOST_ROUNDED_AWAY:
         doubt(
             f"rounding changes the distances by {change:.0%} on average, since they are so small. "

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from scenarios.arrays import Flags, Floats
+from scenarios.distances import EXACT
 from spvrp.checks import check_count, check_number
 from spvrp.data.distances import MAX_DISTANCE, checked_array, checked_coordinates
 from spvrp.data.findings import concerning, current, doubt, note
-from spvrp.data.instance import check_customer_count
 from spvrp.data.roads import (
     CREDIT,
     PROFILES,
@@ -23,6 +23,7 @@ from spvrp.data.roads import (
     is_server,
     without_secrets,
 )
+from spvrp.data.sizes import check_table_size
 from spvrp.data.units import KILOMETRES
 from spvrp.errors import InputError, listing
 from spvrp.formats.missing_roads import cut_off, report_missing
@@ -65,7 +66,7 @@ def add_roads(source: Source, options: Mapping[str, Any]) -> None:
         kilometres[minutes >= MAX_DISTANCE] = MAX_DISTANCE
         roads = replace(roads, gives_times=False)
     minutes.flags.writeable = False
-    source.distances, source.durations, source.rounding = kilometres, minutes, None
+    source.distances, source.durations, source.rounding = kilometres, minutes, EXACT
     source.no_road = MAX_DISTANCE if kilometres.max() >= MAX_DISTANCE else None
     source.roads, source.units = roads, source.units._replace(distance=KILOMETRES)
 
@@ -82,7 +83,7 @@ def _places(source: Source) -> Floats:
             "roads need each place's latitude and longitude. If the table has them under other "
             "headings, add --column latitude=HEADING --column longitude=HEADING"
         )
-    check_customer_count(len(source.ids))
+    check_table_size("--roads", len(source.ids), "plan on straight lines")
     return checked_coordinates(source.coordinates, len(source.node_ids), geographic=True)
 
 

@@ -1,6 +1,6 @@
 """What an instance file states, before the user's options apply."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import compress
 from os import PathLike, fspath
@@ -9,25 +9,24 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from scenarios.arrays import Floats
+from scenarios.distances import EXACT, NEAREST, TENTHS, Distances, Rounding, rounded
 from scenarios.distributions import Fixed
 from spvrp.checks import check_choice, flag
-from spvrp.data.distances import from_coordinates, round_nearest
+from spvrp.data.distances import from_coordinates
 from spvrp.data.findings import current, doubt, note
 from spvrp.data.fleet import FACILITY, FleetRow, Site, depots_by_node, fleet_option
 from spvrp.data.history import History
-from spvrp.data.hours import cut_to_tenths
 from spvrp.data.ids import Id, Nodes
-from spvrp.data.instance import Instance, check_customer_count
+from spvrp.data.instance import Instance
 from spvrp.data.roads import Roads, is_server, without_secrets
 from spvrp.data.rules import READING_OPTIONS
+from spvrp.data.sizes import check_customer_count
 from spvrp.data.units import KILOMETRES, Units
 from spvrp.formats.places import doubt_rounding
 
-Rounding = Callable[[Floats], Floats] | None
-
 ANY_CAPACITY = 1e15  # stands in where a file need not have one, and gives way where it has
 
-_ROUNDINGS: dict[str, Rounding] = {"none": None, "nearest": round_nearest, "dimacs": cut_to_tenths}
+_ROUNDINGS = {"none": EXACT, "nearest": NEAREST, "dimacs": TENTHS}
 
 
 # The rule that fills each column's empty cells in a fleet.
@@ -64,8 +63,8 @@ class Source:
     ids: Sequence[Id]
     demands: Sequence[Any]  # distributions; None where a history must supply one
     coordinates: Floats | None = None
-    distances: Floats | None = None
-    rounding: Rounding = None
+    distances: Distances | None = None
+    rounding: Rounding = EXACT
     rules: dict[str, Any] = field(default_factory=dict)
     name: str = ""
     geographic: bool = False
@@ -150,9 +149,10 @@ class Source:
         if chosen_rounding is not None:
             check_choice("round", chosen_rounding, _ROUNDINGS)
             rounding = _ROUNDINGS[chosen_rounding]
-        self.distances, self.rounding = rounding(distances) if rounding else distances, None
-        self.distances.flags.writeable = False
-        if rounding:
+        self.distances, self.rounding = rounded(distances, rounding), EXACT
+        if isinstance(self.distances, np.ndarray):
+            self.distances.flags.writeable = False
+        if rounding != EXACT:
             doubt_rounding(distances, self.distances)
 
     def to_instance(self, **options: Any) -> Instance:

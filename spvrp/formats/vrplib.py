@@ -6,23 +6,23 @@ from typing import Any
 import numpy as np
 
 from scenarios.arrays import Floats
+from scenarios.distances import DOWN, EXACT, NEAREST, UP, Rounding
 from scenarios.distributions import Distribution, Fixed, Joint, Normal
-from spvrp.data.distances import round_nearest
 from spvrp.data.findings import doubt
 from spvrp.data.fleet import DEPOT, Site
 from spvrp.data.ids import own_ids
-from spvrp.data.instance import check_customer_count
+from spvrp.data.sizes import check_customer_count, check_table_size
 from spvrp.errors import InputError, listing, located
 from spvrp.formats import vrplib_fleet
 from spvrp.formats.numbers import Line, number, numbers, whole_number, window
-from spvrp.formats.source import Rounding, Source
+from spvrp.formats.source import Source
 from spvrp.formats.vrplib_syntax import Document, Entry, rows_by_id, split_document
 
 _METRICS: dict[str, Rounding] = {
-    "EUC_2D": round_nearest,
-    "CEIL_2D": np.ceil,
-    "FLOOR_2D": np.floor,
-    "EXACT_2D": None,
+    "EUC_2D": NEAREST,
+    "CEIL_2D": UP,
+    "FLOOR_2D": DOWN,
+    "EXACT_2D": EXACT,
 }
 # The cells that a row-wise listing fills. A column-wise one lists the mirror image.
 _TRIANGLES: dict[str, Callable[[int], Any]] = {
@@ -229,11 +229,13 @@ def _demands(document: Document, ids: list[str], depots: list[int]) -> list[Dist
 
 
 def _distances(document: Document, size: int) -> tuple[Floats | None, Rounding]:
+    if "DISTANCE_MATRIX" in document or "EDGE_WEIGHT_SECTION" in document:
+        check_table_size("a table of distances", size - 1)
     if "DISTANCE_MATRIX" in document:
-        return _table(document["DISTANCE_MATRIX"], size, size, "a distance"), None
+        return _table(document["DISTANCE_MATRIX"], size, size, "a distance"), EXACT
     metric = document.required("EDGE_WEIGHT_TYPE")
     if metric.value.upper() == "EXPLICIT":
-        return _explicit_matrix(document, size), None
+        return _explicit_matrix(document, size), EXACT
     if metric.value.upper() not in _METRICS:
         raise InputError(
             f"{metric.line}: EDGE_WEIGHT_TYPE {metric.value} is not supported; "

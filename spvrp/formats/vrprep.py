@@ -6,14 +6,14 @@ from collections.abc import Callable
 import numpy as np
 
 from scenarios.arrays import Floats
+from scenarios.distances import DOWN, EXACT, UP, Rounding
 from scenarios.distributions import Discrete, Distribution, Fixed, Normal, Poisson, Uniform
 from spvrp.checks import check_span
-from spvrp.data.distances import round_nearest
 from spvrp.data.ids import own_ids
-from spvrp.data.instance import check_customer_count
+from spvrp.data.sizes import check_customer_count, check_table_size
 from spvrp.errors import InputError, listing, located
 from spvrp.formats.numbers import number, whole_number
-from spvrp.formats.source import Rounding, Source
+from spvrp.formats.source import Source
 from spvrp.formats.xml_tree import Element, parse_xml
 
 # By name: the sets of parameters that may be given, and the distribution for each.
@@ -115,6 +115,7 @@ def _link_lengths(links: Element, ids: list[str]) -> Floats:
     """A link runs both ways unless it is `directed`, whatever <links> says of symmetry. Files
     often list both ways without that attribute, so a way's own link comes before a mirrored one.
     """
+    check_table_size("<links>", len(ids) - 1)
     index = {node: position for position, node in enumerate(ids)}
     lengths = np.full((len(ids), len(ids)), np.nan)
     mirrored = lengths.copy()
@@ -136,13 +137,13 @@ def _link_lengths(links: Element, ids: list[str]) -> Floats:
 
 
 def _rounding(network: Element) -> Rounding:
-    for tag, rounding in (("ceil", np.ceil), ("floor", np.floor)):
+    for tag, rounding in (("ceil", UP), ("floor", DOWN)):
         if network.optional(tag):
             return rounding
     decimals = _optional_number(network, "decimals")
     if decimals is None or decimals > 12:
-        return None
-    return lambda distances: round_nearest(distances * 10**decimals) / 10**decimals
+        return EXACT
+    return Rounding(10.0**decimals, 0.5)
 
 
 def _vehicle_count(vehicle: Element) -> int | None:

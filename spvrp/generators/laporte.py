@@ -3,10 +3,11 @@
 import numpy as np
 
 from scenarios.arrays import Floats
+from scenarios.distances import between_points
 from scenarios.distributions import Normal, Poisson
 from spvrp.checks import check_count, check_number
-from spvrp.data.distances import euclidean
 from spvrp.data.instance import Instance
+from spvrp.data.sizes import check_table_size
 
 OBSTACLES = 5
 HALF_WIDTH, HALF_HEIGHT = 2.0, 12.5
@@ -43,6 +44,7 @@ def single_vehicle(rng: np.random.Generator, customers: int = 59, fill: float = 
 def _instance(
     rng: np.random.Generator, customers: int, vehicles: int, fill: float, cv: float | None
 ) -> Instance:
+    check_table_size("obstacles", customers, "take another family")
     check_count("vehicles", vehicles)
     check_number("fill", fill, positive=True)
     check_number("cv", cv or 0, most=10)
@@ -73,7 +75,7 @@ def _landscape(rng: np.random.Generator, nodes: int) -> tuple[Floats, Floats]:
     for centre in centres:
         inside = (np.abs(points - centre) < (HALF_WIDTH, HALF_HEIGHT)).all(axis=1)
         points[inside, 0] = centre[0] + np.copysign(HALF_WIDTH, points[inside, 0] - centre[0])
-    distances = euclidean(points)
+    distances = np.array(between_points(points, on_earth=False))
     for centre in centres:
         beside = np.abs(points[:, 1] - centre[1]) <= HALF_HEIGHT
         left, right = (

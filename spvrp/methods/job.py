@@ -8,7 +8,7 @@ import numpy as np
 
 from columns.costing.cost import turn_and_cost
 from columns.operation import drop_cost, within_counts
-from columns.problem import Fleet, Problem
+from columns.problem import Fleet, Problem, customer_count
 from columns.routes import Routes, Solution
 from spvrp.backends import Backend
 from spvrp.data.instance import Instance
@@ -54,5 +54,7 @@ class Outcome:
 def allowed_plan(job: Job, routes: Routes) -> Solution | None:
     routes = routes.copy()
     cost = float(turn_and_cost(job.problem, routes).sum()) + drop_cost(job.problem, routes)
+    if job.problem.operation is None and len(routes.stops) < customer_count(job.problem):
+        return None
     allowed = cost < math.inf and job.fleet.least <= len(routes) <= job.fleet.most
     return Solution(routes, cost) if allowed and within_counts(job.problem, routes).all() else None

@@ -8,11 +8,13 @@ from columns.costing.cost import evaluate_as_written, turn_and_cost
 from columns.operation import without_clock
 from columns.problem import Problem
 from columns.routes import Routes
+from scenarios.distances import OnDemand
 from spvrp.backends import Backend
 from spvrp.checks import check_count
 from spvrp.data.answers.result import Result
 from spvrp.data.instance import Instance
 from spvrp.data.itineraries import nodes_of
+from spvrp.data.sizes import check_table_size
 from spvrp.errors import NoPlanError, listing
 from spvrp.evaluation.feasibility import check_possible
 from spvrp.evaluation.plan_cost import cost_routes
@@ -20,11 +22,12 @@ from spvrp.evaluation.timed_cost import timing_sample
 from spvrp.evaluation.timetables import departures_for
 from spvrp.evaluation.translation import carried_over, fleet_of, problem_of
 from spvrp.methods.finalists import choose_among
+from spvrp.methods.first_run import compiling_ahead
 from spvrp.methods.idle_clock import without_idle_clock
 from spvrp.methods.job import Job, Outcome
 from spvrp.methods.means import on_means
 from spvrp.methods.punctuality import checked
-from spvrp.methods.registry import load_method
+from spvrp.methods.registry import PROVE, load_method
 from spvrp.methods.settings import Settings
 from spvrp.runtime.budget import Budget
 from spvrp.runtime.executor import Executor
@@ -47,12 +50,16 @@ class Request:
     start: Routes | None = None
     settings: Settings = field(default_factory=Settings)
 
-    def job(self, budget: Budget, progress: Progress | None = None) -> Job:
+    def job(self, budget: Budget, progress: Progress | None = None, ahead: str = "") -> Job:
+        """`ahead` is a method to compile for meanwhile."""
         load_method(self.method, self.instance.rules.recourse)  # refuse early
-        problem = _checked_problem(self.instance)
-        return Job(
-            instance=self.instance,
-            problem=problem,
+        instance = self.instance
+        if self.method != "pool" or instance.rules.recourse == "extended":
+            instance = _with_table(instance, self.method)
+        to_check, problem, planned = _problems(instance)
+        job = Job(
+            instance=instance,
+            problem=planned,
             fleet=fleet_of(self.instance),
             backend=Backend(self.backend),
             budget=budget,
@@ -62,6 +69,9 @@ class Request:
             progress=progress or Progress(),
             settings=self.settings,
         )
+        with compiling_ahead(job, ahead):
+            check_possible(to_check, problem)
+        return job
 
     def plan(self, budget: Budget) -> Routes:
         return self.plan_with_departures(budget)[0]
@@ -76,13 +86,23 @@ class Request:
         return mended, result.departures
 
 
-def _checked_problem(instance: Instance) -> Problem:
-    """A dispatcher has its own clock, and needs the drivers' only for a limit on duration."""
+def _with_table(instance: Instance, method: str) -> Instance:
+    if not isinstance(instance.distances, OnDemand):
+        return instance
+    asked = "--prove" if method == PROVE else f"--method {method}"
+    check_table_size(asked, len(instance.ids), "use the default method")
+    return replace(instance, distances=np.asarray(instance.distances))
+
+
+def _problems(instance: Instance) -> tuple[Instance, Problem, Problem]:
+    """What to check, and the problem to plan for.
+
+    A dispatcher has its own clock, and needs the drivers' only for a limit on duration.
+    """
     dispatched = instance.rules.recourse == "extended" and instance.has_clock
     instance = instance.with_options(max_late_risk=None) if dispatched else instance
-    check_possible(instance, problem := problem_of(instance))
-    limited = any(vehicle.max_duration for vehicle in instance.vehicle_types)
-    return without_clock(problem) if dispatched and not limited else problem
+    problem, limited = problem_of(instance), any(v.max_duration for v in instance.vehicle_types)
+    return instance, problem, without_clock(problem) if dispatched and not limited else problem
 
 
 def run_method(method: str, job: Job) -> Outcome:

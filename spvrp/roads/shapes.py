@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scenarios.arrays import Floats
-from spvrp.data.distances import on_sphere
+from scenarios.distances import on_sphere
 from spvrp.data.instance import Instance
 from spvrp.data.itineraries import Itinerary
 from spvrp.data.roads import Roads

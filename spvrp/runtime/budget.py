@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from scenarios.jit.compiled import clock
+from scenarios.jit.stopwatch import clock
 from spvrp.checks import check_count, check_number
 
 BATCH_SECONDS = 0.02  # compiled code cannot be interrupted, so it runs in batches this short

@@ -7,8 +7,10 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from scenarios.distances import Distances
 from spvrp.data.answers.base import TEXTBOOK_FORMAT as FORMAT
 from spvrp.data.instance import Instance
+from spvrp.data.sizes import is_too_large_for_table
 from spvrp.errors import InputError, located
 from spvrp.formats.files import atomic_path, check_writable, decode, read_bytes
 from spvrp.formats.json_text import check_format, load_json
@@ -41,8 +43,8 @@ class Checkpoint:
         if instance.has_clock:
             times, pace = instance.travel_times
             described += repr((instance.opens, instance.closes, pace)).encode()
-            described += hashlib.sha256(times.tobytes()).digest()
-        self._run = hashlib.sha256(described + instance.distances.tobytes()).hexdigest()
+            described += hashlib.sha256(_as_bytes(times)).digest()
+        self._run = hashlib.sha256(described + _as_bytes(instance.distances)).hexdigest()
         check_writable(self._path)
         if self._path.exists():
             self._load(self._path)
@@ -70,3 +72,9 @@ class Checkpoint:
 
 def _digest(entries: Any) -> str:
     return hashlib.sha256(json.dumps(entries).encode()).hexdigest()
+
+
+def _as_bytes(distances: Distances) -> bytes:
+    if is_too_large_for_table(distances):
+        return distances.points.tobytes() + repr(distances.rounding).encode()
+    return distances.tobytes()

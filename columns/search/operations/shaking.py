@@ -23,7 +23,7 @@ from columns.search.operations.vehicles import (
     is_spare,
 )
 from columns.search.working_solution import NOWHERE, unplace
-from scenarios.arrays import Stops
+from scenarios.arrays import STOP, Stops
 from scenarios.jit.compiled import inline, inner
 from scenarios.jit.randomness import Random, below, heads, uniform
 
@@ -56,7 +56,7 @@ def _nearest_neighbour_walk(problem: Any, first: int) -> Stops:
         visited[walk[-1]] = True
         onwards = problem.distance[walk[-1], : len(visited)]
         walk.append(int(np.where(visited, np.inf, onwards).argmin()))
-    return np.array(walk[::-1], np.uint16)
+    return np.array(walk[::-1], STOP)
 
 
 def shake(problem: Any, solution: Any, centre: int, random: Random) -> None:

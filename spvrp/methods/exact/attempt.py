@@ -6,19 +6,18 @@ If it has not succeeded after a share of the time, all search again.
 
 import logging
 import math
-import sys
+from contextlib import nullcontext
 from dataclasses import replace
 
 from columns.routes import Solution, cheapest
-from columns.search import anneal
 from scenarios.distributions import Normal, Poisson
-from scenarios.jit.compiled import has_cache, is_cached
+from scenarios.jit.cache import NotCompiledError, without_compiling
 from spvrp.backends import LicenceError
 from spvrp.methods.exact.beside import searching_beside
 from spvrp.methods.exact.branch_and_price import prove_by_pricing
 from spvrp.methods.exact.l_shaped import edge_model, prove_on_edges
 from spvrp.methods.exact.proving import suitable_method
-from spvrp.methods.exact.rehearsal import part_for, rehearse, rehearsing_apart
+from spvrp.methods.exact.rehearsal import part_for, rehearse
 from spvrp.methods.exact.shared import Proof, quick_search
 from spvrp.methods.heuristic.pool import solve_by_pool
 from spvrp.methods.job import Job, Outcome, allowed_plan
@@ -32,18 +31,18 @@ log = logging.getLogger("spvrp")
 
 PROOF_SHARE, LONE_PROOF_SHARE = 0.7, 0.4  # of the time left; the second with a single worker
 IN_A_SECOND = 30  # customers; the time that a proof needs is taken to grow as their square
+HURRIED = 3.0  # seconds; whoever allows fewer does not want to wait for the compiler
 LOOSE = 2.5  # times as many, for demands whose recourse has only loose bounds
 
 
 def solve_and_try_to_prove(job: Job) -> Outcome:
-    method = suitable_method(job) if _is_promising(job) else None
-    if method is None:
+    if (method := ready_method(job)) is None:
         return solve_by_pool(job)
     job = replace(job, exchange=Exchange(), settings=Settings())  # the default reads none of them
-    first, is_ready = _first_search(job, part_for(job, method))
+    first = quick_search(job)
     searches, proof = [first], None
     best = allowed_plan(job, first.routes)
-    if best and is_ready and not job.budget.over:
+    if best and not job.budget.over:
         with searching_beside(job, best, math.inf) as beside:
             proof = _try(job, method, best, first)
         searches += beside
@@ -63,20 +62,18 @@ def _is_promising(job: Job) -> bool:
     return size <= MOST_ATTEMPTED and in_time and not is_long_tour(job)
 
 
-def _first_search(job: Job, part: str) -> tuple[Outcome, bool]:
-    """Also whether the proof's kernels are ready. The very first run does not wait for them."""
-    if is_cached(anneal):
-        first, is_ready = quick_search(job), True
-    elif job.workers > 1 and has_cache() and not hasattr(sys, "frozen"):
-        with rehearsing_apart(part) as is_done:
-            first, is_ready = quick_search(job), is_done()
-    else:
-        first, is_ready = quick_search(job), False
-    if not is_ready:
-        log.info("No proof is tried in this run, as it is not compiled yet; --prove would wait.")
-    elif not job.budget.over:
-        rehearse(part)
-    return first, is_ready
+def ready_method(job: Job) -> str | None:
+    """The exact method to try, if any, with its kernels loaded."""
+    method = suitable_method(job) if _is_promising(job) else None
+    if method is None:
+        return None
+    try:
+        with without_compiling() if job.budget.seconds_left < HURRIED else nullcontext():
+            rehearse(part_for(job, method))
+    except NotCompiledError:
+        log.info("No proof is tried, as it is not compiled yet; a longer run would compile it.")
+        return None
+    return method
 
 
 def _try(job: Job, method: str, start: Solution, first: Outcome) -> Proof | None:

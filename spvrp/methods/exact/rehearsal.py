@@ -1,14 +1,7 @@
-"""Compile an exact method's kernels on a toy problem, here or in a second process.
+"""Compile an exact method's kernels on a toy problem.
 
 Compiling holds the GIL and stops the clock, so it must not happen while a search is running.
 """
-
-import os
-import subprocess
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from pathlib import Path
 
 import numpy as np
 
@@ -48,30 +41,3 @@ def rehearse(part: str) -> None:
     pricer.price(duals, 0.0)
     pricer.list_routes(duals, 0.0, 1)
     capacity_cuts(problem, ends_of(3), np.zeros(3))
-
-
-@contextmanager
-def rehearsing_apart(part: str) -> Iterator[Callable[[], bool]]:
-    """Yields a test of whether the kernels are in the cache. The process ends with the block."""
-    root = str(Path(__file__).parents[3])
-    paths = os.pathsep.join(filter(None, [root, os.environ.get("PYTHONPATH")]))
-    try:
-        process = subprocess.Popen(
-            [sys.executable or "", "-P", "-m", __name__, part],
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-            env={**os.environ, "PYTHONPATH": paths, "OPENBLAS_NUM_THREADS": "1"},
-        )
-    except OSError:
-        yield lambda: False
-        return
-    with process:
-        try:
-            yield lambda: process.poll() == 0
-        finally:
-            process.kill()
-
-
-if __name__ == "__main__":
-    rehearse(sys.argv[1])

@@ -14,14 +14,14 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from columns.costing.cost import turn_and_cost
-from columns.decomposition import Subproblem, groups_of, subproblem_of
+from columns.decomposition import Group, Subproblem, group_of_each, groups_of, subproblem_of
 from columns.operation import drop_cost
 from columns.pool import Pool
 from columns.problem import Fleet
 from columns.routes import Routes, Solution, cheapest, cost_of
 from columns.search.anneal import Annealer
 from columns.search.sizing import SIZE_HELD, promising_size, with_size
-from scenarios.arrays import Floats
+from scenarios.arrays import Floats, Ints
 from spvrp.methods.job import Job, Outcome
 from spvrp.models.partition import select_routes
 from spvrp.runtime.budget import Budget
@@ -66,7 +66,9 @@ class Decomposition:
             if self.best is None or job.budget.over:
                 break
             budget = job.budget.equal_share(cut, MODEL_CUTS)
-            plans = self._on_subproblems(self._recombine, self.best.routes, job.fleet, budget)
+            groups = self._groups(self.best.routes, job.fleet)
+            owners = group_of_each(job.problem, self.pool.routes, groups)
+            plans = self._on_subproblems(partial(self._recombine, owners), groups, budget)
             self._offer([min(copies, key=cost_of) for copies in plans])
         statistics = {"iterations": self.iterations, "pool_routes": len(self.pool)}
         routes = self.best.routes if self.best else last
@@ -91,7 +93,8 @@ class Decomposition:
             fleet = self.job.fleet._replace(least=size) if progress < SIZE_HELD else self.job.fleet
             largest = self._largest if progress < SIZE_HELD else math.inf
             anneal = partial(self._anneal, hot * (COLD / hot) ** progress, largest)
-            tries = self._on_subproblems(anneal, routes, fleet, budget.equal_share(cut, cuts))
+            groups = self._groups(routes, fleet)
+            tries = self._on_subproblems(anneal, groups, budget.equal_share(cut, cuts))
             done = [min(copies, key=lambda piece: cost_of(piece.best)) for copies in tries]
             routes = Routes.joined([piece.current for piece in done])
             self.iterations += sum(piece.iterations for copies in tries for piece in copies)
@@ -109,17 +112,18 @@ class Decomposition:
         subproblems = min(len(routes.stops) / GROUP_CUSTOMERS, len(routes) / GROUP_ROUTES)
         return max(1, int(subproblems / self.job.workers))
 
+    def _groups(self, routes: Routes, fleet: Fleet) -> list[Group]:
+        count = min(self._each(routes) * self.job.workers, max(1, len(routes) // FEWEST_ROUTES))
+        return groups_of(self.job.problem, routes, fleet, count, self._rng)
+
     def _on_subproblems(
         self,
-        task: Callable[[Subproblem, Budget, np.random.SeedSequence], Value],
-        routes: Routes,
-        fleet: Fleet,
+        task: Callable[[int, Subproblem, Budget, np.random.SeedSequence], Value],
+        groups: list[Group],
         budget: Budget,
     ) -> list[list[Value]]:
         """For each subproblem, the answer of each worker that had it: several if they are few."""
         problem, workers = self.job.problem, self.job.workers
-        count = min(self._each(routes) * workers, max(1, len(routes) // FEWEST_ROUTES))
-        groups = groups_of(problem, routes, fleet, count, self._rng)
         turns = max(workers, len(groups))
         seeds = np.random.SeedSequence(int(self._rng.integers(2**62))).spawn(turns)
         values: dict[int, Value] = {}
@@ -127,8 +131,10 @@ class Decomposition:
         def work(worker: int) -> None:
             own = range(worker, turns, workers)
             for index, turn in enumerate(own):
-                subproblem = subproblem_of(problem, groups[turn % len(groups)])
-                values[turn] = task(subproblem, budget.equal_share(index, len(own)), seeds[turn])
+                share, number = budget.equal_share(index, len(own)), turn % len(groups)
+                values[turn] = task(
+                    number, subproblem_of(problem, groups[number]), share, seeds[turn]
+                )
 
         with ThreadPoolExecutor(workers) as threads:
             list(threads.map(work, range(workers)))
@@ -138,6 +144,7 @@ class Decomposition:
         self,
         heat: float,
         largest: float,
+        _: int,
         subproblem: Subproblem,
         budget: Budget,
         seed: np.random.SeedSequence,
@@ -145,7 +152,7 @@ class Decomposition:
         search, done = Annealer(subproblem.problem, subproblem.fleet, seed, self._penalty), 0
         search.hold_back_above(largest)
         search.restart(subproblem.routes)
-        for iterations, _ in budget.batches():
+        for iterations, _progress in budget.batches():
             search.run(iterations, heat)
             done += iterations
         best, (routes, costs) = search.best(), search.new_routes()
@@ -154,11 +161,17 @@ class Decomposition:
         return _Slice(subproblem.in_whole(search.current()), best, met, done, search.penalty)
 
     def _recombine(
-        self, subproblem: Subproblem, budget: Budget, _: np.random.SeedSequence
+        self,
+        owners: Ints,
+        number: int,
+        subproblem: Subproblem,
+        budget: Budget,
+        _: np.random.SeedSequence,
     ) -> Solution:
         pool = Pool.of(subproblem.problem)
         own = turn_and_cost(subproblem.problem, subproblem.routes)
-        inside, indices = subproblem.of_whole(self.pool.routes)
+        indices = np.flatnonzero(owners == number)
+        inside = subproblem.of_whole(self.pool.routes.take(indices))
         pool.add((inside, self.pool.costs[indices]), (subproblem.routes, own))
         given = Solution(
             subproblem.routes, float(own.sum()) + drop_cost(subproblem.problem, subproblem.routes)

@@ -10,22 +10,26 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from columns.costing.cost import allowed_routes, turn_and_cost
 from columns.costing.limits import limits_recourse
 from columns.demand.arrays import COARSE_GRID
 from columns.policies import RESTOCKING, TRADITIONAL
 from columns.pool import Pool
 from columns.presence_tables import with_waves
-from columns.problem import customer_count
+from columns.problem import customer_count, with_distances
 from columns.routes import Routes, Solution, cheapest
 from columns.search.anneal import Annealer
 from columns.search.sizing import SIZE_HELD, capacities_to_try, size_to_try, with_size
 from scenarios.arrays import Floats
-from scenarios.jit.compiled import clock
+from scenarios.jit.stopwatch import clock
+from spvrp.data.sizes import is_too_large_for_table
 from spvrp.evaluation.approximations import is_exact
 from spvrp.evaluation.translation import planned_demands, problem_of
 from spvrp.methods.exhaustive import solve_exhaustively
 from spvrp.methods.heuristic.decomposition import Decomposition
+from spvrp.methods.heuristic.first_plan import first_plan
 from spvrp.methods.heuristic.generations import send_ants
 from spvrp.methods.heuristic.schedule import COOL, SMALL, Round, schedule
 from spvrp.methods.job import Job, Outcome, allowed_plan
@@ -34,6 +38,7 @@ from spvrp.models.exchange import Exchange
 from spvrp.models.partition import select_routes
 from spvrp.runtime.budget import Budget
 
+MOST_WHOLE = 2_000  # customers, beyond which no search holds them all
 ANT_ROUTES = 2_000
 PROBE_SECONDS, PROBE_ITERATIONS = 0.03, 5_000  # the probe's least time, and its most work
 
@@ -52,12 +57,25 @@ class Trial(NamedTuple):
 def solve_by_pool(job: Job) -> Outcome:
     if outcome := solve_exhaustively(job):
         return outcome
-    if is_long_tour(job):
-        return solve_long_tour(job)
+    if is_long_tour(job) and not is_too_large_for_table(job.problem.distance):
+        table = with_distances(job.problem, np.asarray(job.problem.distance))
+        return solve_long_tour(replace(job, problem=table))
     job = _with_affordable_grid(job)
     if job.problem.policy == RESTOCKING and customer_count(job.problem) > SMALL:
         return _mended(job, _outline_then_restock(job))
-    return _mended(job, PoolSearch(job).run())
+    return _mended(job, _search(job))
+
+
+def _search(job: Job) -> Outcome:
+    if customer_count(job.problem) <= MOST_WHOLE:
+        return PoolSearch(job).run()
+    largest = _first_capacity(job)
+    start = first_plan(job, largest)
+    return Decomposition(job, allowed_plan(job, start), 0.0, largest).run(start)
+
+
+def _first_capacity(job: Job) -> float:
+    return next(capacities_to_try(job.problem, job.fleet)) if job.start is None else math.inf
 
 
 def _mended(job: Job, outcome: Outcome) -> Outcome:
@@ -71,9 +89,9 @@ def _mended(job: Job, outcome: Outcome) -> Outcome:
 def _outline_then_restock(job: Job) -> Outcome:
     """Restocking is dear to cost, and `traditional` likes similar plans."""
     cheaper = job.problem._replace(policy=TRADITIONAL)
-    outline = PoolSearch(
+    outline = _search(
         replace(job, problem=cheaper, exchange=None, budget=job.budget.share(OUTLINE_SHARE))
-    ).run()
+    )
     rest = job.budget.share(1 - OUTLINE_SHARE) if job.budget.repeatable else job.budget
     search = Decomposition(replace(job, budget=rest), allowed_plan(job, outline.routes), 0.0)
     search.iterations = outline.statistics["iterations"]
@@ -96,8 +114,7 @@ class PoolSearch:
         self._capacities = capacities_to_try(job.problem, job.fleet)
 
     def run(self) -> Outcome:
-        job = self.job
-        largest = next(capacities_to_try(job.problem, job.fleet)) if job.start is None else math.inf
+        job, largest = self.job, _first_capacity(self.job)
         self.searches[0].hold_back_above(largest)
         self.searches[0].restart(job.start)
         self._collect(self.searches[:1])

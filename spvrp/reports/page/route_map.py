@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from scenarios.arrays import Floats, Ints
+from scenarios.distances import EARTH_RADIUS
 from spvrp.data.answers.result import Result
 from spvrp.data.answers.today import route_numbers
-from spvrp.data.distances import EARTH_RADIUS
 from spvrp.data.instance import Instance
 from spvrp.data.itineraries import Itinerary, dropped_nodes, itineraries_of
 from spvrp.formats.stop_rows import StopRow, full_name, place

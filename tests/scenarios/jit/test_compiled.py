@@ -17,7 +17,7 @@ from scenarios.jit.linking import short_cut_works
 
 fleet = type_records([(9, 1, 0, 0)]), np.zeros(2, NODE), np.ones((1, 2), bool)
 rules = Dispatcher(np.array([[0.0, 3], [4, 0]]), *fleet, 9.0, 1, 1, 1, 0.0)
-ends = stage_one(rules, np.array([1], np.uint16), np.array([0, 1]), np.array([0.0, 2]))
+ends = stage_one(rules, np.array([1], np.uint32), np.array([0, 1]), np.array([0.0, 2]))
 print(ends["cost"][0], ends["load"][0], len(_fill_ends.stats.cache_hits), short_cut_works())
 """
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from spvrp.data.findings import doubt, note
 from spvrp.data.ids import own_ids
-from spvrp.data.instance import check_customer_count
 from spvrp.data.presence import is_call_in
+from spvrp.data.sizes import check_customer_count
 from spvrp.errors import InputError, located
 from spvrp.formats.places import doubt_coordinates, doubt_depot
 from spvrp.formats.source import Source

@@ -32,7 +32,7 @@ def test_a_tours_cost_to_go_gives_the_stated_cost(recourse):
 @given(st.integers(0, 999), st.integers(2, 11))
 def test_no_exchange_of_three_edges_shortens_a_3_opt_tour(seed, customers):
     instance = random_instance(seed, customers)
-    stops = np.array([0, *instance.ids, 0], np.uint16)
+    stops = np.array([0, *instance.ids, 0], np.uint32)
     for _ in range(4):  # afresh, since don't-look bits can overlook a move
         shorten(empty_cycle(problem_of(instance)), stops, 1_000)
     tour = stops.tolist()
