@@ -4,13 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from columns.neighbours import nearest_among
+from columns.neighbours import nearest_among, tree_of
 from columns.operation import customers_on, dropped_from, types_of
 from columns.problem import Fleet, Problem, customer_count
 from columns.regions import restricted_to
 from columns.routes import Routes
 from scenarios.arrays import STOP, Ints, Stops
+from scenarios.distances import OnDemand
 
+_LEAF = 16  # customers
 _MARKS = np.array([1, 3, 5, 7]) / 8  # along a route: the customers who stand for it
 
 
@@ -63,6 +65,16 @@ def regions_of(problem: Problem, count: int, rng: np.random.Generator) -> list[S
     customers = np.arange(1, customer_count(problem) + 1, dtype=STOP)
     alone = Routes(customers, np.arange(len(customers) + 1))
     return [customers[part] for part in _parts(problem, alone, count, rng)]
+
+
+def spatial_order(problem: Problem) -> Stops:
+    """All customers, along a curve that fills space: the leaves of a tree of halvings."""
+    if isinstance(problem.distance, OnDemand):
+        return (1 + tree_of(problem.distance.points[1 : len(problem.neighbours)]).indices).astype(
+            STOP
+        )
+    leaves = 1 + customer_count(problem) // _LEAF
+    return np.concatenate(regions_of(problem, leaves, np.random.default_rng(0)))
 
 
 def subproblem_of(problem: Problem, group: Group) -> Subproblem:

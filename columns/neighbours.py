@@ -1,6 +1,7 @@
 """Each customer's nearest others."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -39,22 +40,20 @@ def nearest_among(distance: Distances, origins: Stops, targets: Stops) -> Ints:
     """For each origin, the index of the nearest target."""
     if not isinstance(distance, OnDemand):
         return np.array([distance[origin, targets].argmin() for origin in origins], int)
-    from scipy.spatial import KDTree
-
-    return KDTree(_spread(distance.points[targets])).query(distance.points[origins])[1]
+    return tree_of(distance.points[targets]).query(distance.points[origins])[1]
 
 
 def _from_tree(points: Floats) -> Stops:
-    from scipy.spatial import KDTree
-
-    count, tree = min(FROM_TREE, len(points)), KDTree(_spread(points))
+    count, tree = min(FROM_TREE, len(points)), tree_of(points)
     neighbours = np.zeros((len(points) + 1, count), STOP)
     for some in np.array_split(tree.indices, 1 + len(points) * count // _BLOCK):
         neighbours[1 + some] = 1 + tree.query(tree.data[some], range(1, count + 1))[1]
     return neighbours
 
 
-def _spread(points: Floats) -> Floats:
-    """By a hair, since a tree cannot tell apart the many customers at one address."""
+def tree_of(points: Floats) -> Any:
+    """They are moved by a hair, since a tree cannot tell apart the customers at one address."""
+    from scipy.spatial import KDTree
+
     hair = 1e-9 * np.ptp(points, axis=0).max() + 1e-13 * np.abs(points).max() or 1.0
-    return points + np.random.default_rng(0).uniform(0, hair, points.shape)
+    return KDTree(points + np.random.default_rng(0).uniform(0, hair, points.shape))

@@ -8,6 +8,8 @@ from columns.problem import Problem, customer_count
 from columns.routes import Routes
 from scenarios.arrays import Flags, Floats, Ints
 
+# As in Paessens (1988), pairs that lie in line with the depot go first, which draws routes out.
+LEG_WEIGHT, RADIAL_WEIGHT = 1.5, 0.9
 _BATCH = 20_000  # pairs at a time
 
 
@@ -21,8 +23,8 @@ class Savings:
             self._pairs(some, neighbours[some, 1:])
             for some in np.array_split(np.arange(1, len(neighbours)), 1 + len(neighbours) // 2_000)
         ]
-        ones, others, savings = map(np.concatenate, zip(*found, strict=True))
-        order = np.argsort(-savings)
+        ones, others, savings, ranks = map(np.concatenate, zip(*found, strict=True))
+        order = np.argsort(ranks)
         self._ones, self._others, self._savings = ones[order], others[order], savings[order]
 
     def routes(self, max_load: float) -> Routes:
@@ -55,13 +57,19 @@ class Savings:
         firsts = (end for end in np.flatnonzero(is_end)[1:].tolist() if end <= far_end[end])
         return Routes.of(_followed(links, first) for first in firsts)
 
-    def _pairs(self, ones: Ints, others: Ints) -> tuple[Ints, Ints, Floats]:
+    def _pairs(self, ones: Ints, others: Ints) -> tuple[Ints, Ints, Floats, Floats]:
         problem, ones = self._problem, np.broadcast_to(ones[:, None], others.shape)
         legs = problem.distance[ones, others]
         if not problem.symmetric:
             legs = (legs + problem.distance[others, ones]) / 2
-        savings = self._to_depot[ones] + self._to_depot[others] - legs
-        return ones.astype(others.dtype).ravel(), others.ravel(), savings.ravel()
+        one, other = self._to_depot[ones], self._to_depot[others]
+        savings, ranks = one + other - legs, LEG_WEIGHT * legs - RADIAL_WEIGHT * abs(one - other)
+        return (
+            ones.astype(others.dtype).ravel(),
+            others.ravel(),
+            savings.ravel(),
+            (ranks - one - other).ravel(),
+        )
 
     def _between_ends(self, is_end: Flags) -> Iterator[tuple[int, int, float]]:
         """Most pairs are soon out of the question, which NumPy sees faster."""

@@ -5,6 +5,7 @@ import operator
 from typing import Any, NamedTuple
 
 import numba
+import numpy as np
 from numba import extending, types
 
 from scenarios.distances import EARTH_RADIUS, OnDemand, Rounding
@@ -13,7 +14,6 @@ from scenarios.jit.compiled import INLINED, inline
 _TABLE = types.Array(types.float64, 2, "C")
 _FIELDS = {
     "points": _TABLE,
-    "on_earth": types.boolean,
     "rounding": numba.typeof(Rounding()),
     "outward": _TABLE,
     "inward": _TABLE,
@@ -21,8 +21,11 @@ _FIELDS = {
 
 
 class OnDemandType(types.Type):  # type: ignore[misc]
-    def __init__(self) -> None:
-        super().__init__("OnDemand")
+    """Code for the plane or for places alone is faster without the rest."""
+
+    def __init__(self, on_earth: bool, has_placeless: bool) -> None:
+        self.on_earth, self.has_placeless = on_earth, has_placeless
+        super().__init__(f"OnDemand({on_earth}, {has_placeless})")
 
 
 class Row(NamedTuple):
@@ -46,32 +49,53 @@ def _unbox(kind: Any, given: Any, context: Any) -> Any:
 
 
 @inline
-def _between(distances: Any, origin: int, target: int) -> float:
-    points, (scale, shift) = distances.points, distances.rounding
-    if origin >= len(points):
-        return distances.outward[origin - len(points), target]
-    if target >= len(points):
-        return distances.inward[target - len(points), origin]
-    squares = 0.0
+def _in_plane(distances: Any, origin: int, target: int) -> float:
+    points, one, other = distances.points, np.uint64(origin), np.uint64(target)
+    across, up = points[one, 0] - points[other, 0], points[one, 1] - points[other, 1]
+    return _rounded(distances, math.sqrt(across * across + up * up))
+
+
+@inline
+def _on_earth(distances: Any, origin: int, target: int) -> float:
+    squares, one, other = 0.0, np.uint64(origin), np.uint64(target)
     for axis in range(3):
-        squares += (points[origin, axis] - points[target, axis]) ** 2
-    length = math.sqrt(squares)
-    if distances.on_earth:
-        length = 2 * EARTH_RADIUS * math.asin(min(1.0, length / 2))
-    return math.floor(scale * length + shift) / scale if scale else length
+        squares += (distances.points[one, axis] - distances.points[other, axis]) ** 2
+    return _rounded(distances, 2 * EARTH_RADIUS * math.asin(min(1.0, math.sqrt(squares) / 2)))
+
+
+@inline
+def _rounded(distances: Any, length: float) -> float:
+    scale, shift = distances.rounding
+    if scale == 1:  # which saves a division
+        return np.floor(length + shift)
+    return np.floor(scale * length + shift) / scale if scale else length
 
 
 def _getitem(whole: Any, key: Any) -> Any:
-    if isinstance(whole, OnDemandType) and isinstance(key, types.Integer):
-        return lambda whole, key: Row(whole, types.int64(key))
-    if isinstance(whole, OnDemandType):
-        return lambda whole, key: _between(whole, types.int64(key[0]), types.int64(key[1]))
     if getattr(whole, "instance_class", None) is Row:
-        return lambda whole, key: _between(whole.distances, whole.origin, types.int64(key))
-    return None
+        return lambda whole, key: whole.distances[whole.origin, key]
+    if not isinstance(whole, OnDemandType):
+        return None
+    if isinstance(key, types.Integer):
+        return lambda whole, key: Row(whole, np.int64(key))
+    between, has_placeless = _on_earth if whole.on_earth else _in_plane, whole.has_placeless
+
+    def entry(whole: Any, key: Any) -> float:
+        origin, target, places = int(np.int64(key[0])), int(np.int64(key[1])), len(whole.points)
+        if has_placeless and origin >= places:
+            return whole.outward[origin - places, target]
+        if has_placeless and target >= places:
+            return whole.inward[target - places, origin]
+        return between(whole, origin, target)
+
+    return entry
 
 
-extending.typeof_impl.register(OnDemand)(lambda *_: OnDemandType())
+@extending.typeof_impl.register(OnDemand)
+def _type_of(distances: OnDemand, _: Any) -> OnDemandType:
+    return OnDemandType(bool(distances.on_earth), len(distances.outward) > 0)
+
+
 extending.unbox(OnDemandType)(_unbox)
 extending.overload(operator.getitem, jit_options=INLINED, strict=False)(_getitem)
 for _name in _FIELDS:

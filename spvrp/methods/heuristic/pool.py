@@ -29,8 +29,8 @@ from spvrp.evaluation.approximations import is_exact
 from spvrp.evaluation.translation import planned_demands, problem_of
 from spvrp.methods.exhaustive import solve_exhaustively
 from spvrp.methods.heuristic.decomposition import Decomposition
-from spvrp.methods.heuristic.first_plan import first_plan
 from spvrp.methods.heuristic.generations import send_ants
+from spvrp.methods.heuristic.large import search_large
 from spvrp.methods.heuristic.schedule import COOL, SMALL, Round, schedule
 from spvrp.methods.job import Job, Outcome, allowed_plan
 from spvrp.methods.tours.default import is_long_tour, solve_long_tour
@@ -69,9 +69,7 @@ def solve_by_pool(job: Job) -> Outcome:
 def _search(job: Job) -> Outcome:
     if customer_count(job.problem) <= MOST_WHOLE:
         return PoolSearch(job).run()
-    largest = _first_capacity(job)
-    start = first_plan(job, largest)
-    return Decomposition(job, allowed_plan(job, start), 0.0, largest).run(start)
+    return search_large(job, _first_capacity(job))
 
 
 def _first_capacity(job: Job) -> float:

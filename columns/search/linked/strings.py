@@ -1,0 +1,171 @@
+"""String removals and greedy insertion (Christiaens and Vanden Berghe, 2020), on rings."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from columns.search.linked.rings import (
+    MOST_REMOVED,
+    OFF,
+    Rings,
+    Territory,
+    add_load,
+    added_recourse,
+    depot_of,
+    join,
+    note,
+    touch,
+)
+from scenarios.arrays import STOP, Floats, Records, Stops, records
+from scenarios.jit.compiled import inline, inner
+from scenarios.jit.randomness import Random, below, heads, uniform
+
+MEAN_REMOVED, LONGEST_STRING, MOST_SPARED = 12, 10, 60
+NEAR = 25  # customers next to whom one may be inserted
+BLINK = 40  # once in so many neighbours, one is overlooked
+PASSERS_BY = 2  # routes drawn at random, whose way to the depot may pass the ruin
+LONG_GAP = 5  # a gap beyond the way to this neighbour and back is a place for anyone
+# Of a uniform draw, for the order of insertion; a higher one is at random:
+LARGEST_UP_TO, FARTHEST_UP_TO, NEAREST_UP_TO = 0.25, 0.5, 0.6
+
+
+class Ruin(NamedTuple):
+    waiting: Stops  # the removed customers
+    keys: Floats  # by which they are sorted
+    gaps: Stops  # the stop before each string
+    count: Records  # one record, of both
+
+
+def empty_ruin() -> Ruin:
+    waiting, gaps = np.zeros((2, MOST_REMOVED), STOP)
+    return Ruin(waiting, np.zeros(MOST_REMOVED), gaps, records(1, waiting=int, gaps=int))
+
+
+@inner
+def remove_strings(
+    territory: Territory, rings: Rings, ruin: Ruin, centre: int, random: Random
+) -> None:
+    """One from each of some routes near the centre. Half of them spare a run of stops within."""
+    links, ruin.count[0].waiting, ruin.count[0].gaps = rings.links, 0, 0
+    strings = 1 + int(uniform(random) * (4 * MEAN_REMOVED / (1 + LONGEST_STRING) - 1))
+    for stop in territory.neighbours[centre]:
+        route = rings.routes[links[stop].route]
+        if links[stop].leg == OFF or route.touched_at == rings.tally[0].step:
+            continue
+        removed, spared = 1 + below(random, min(route.size, LONGEST_STRING)), 0
+        if 1 < removed < route.size and heads(random):
+            spared = 1 + below(random, min(route.size - removed, MOST_SPARED))
+        for _ in range(below(random, removed + spared)):
+            if not links[links[stop].before].node:
+                break
+            stop = links[stop].before
+        ahead = 1 + below(random, removed - 1) if spared else removed
+        stop = _remove(territory, rings, ruin, stop, ahead)
+        for _ in range(spared):
+            stop = links[stop if links[stop].node else links[stop].after].after
+        _remove(territory, rings, ruin, stop, removed - ahead)
+        strings -= 1
+        if not strings:
+            break
+
+
+@inline
+def _remove(territory: Territory, rings: Rings, ruin: Ruin, stop: int, wanted: int) -> int:
+    """Past a route's end it goes on at the start. Returns the stop that follows."""
+    links, count, tally = rings.links, ruin.count[0], rings.tally[0]
+    while wanted:
+        stop = stop if links[stop].node else links[stop].after
+        before, load, taken = links[stop].before, 0.0, 0
+        tally.change -= links[stop].inward
+        while taken < wanted and links[stop].node:
+            note(rings, stop)
+            tally.change -= links[stop].leg
+            links[stop].leg = links[stop].inward = OFF
+            ruin.waiting[count.waiting + taken] = stop
+            stop, load, taken = links[stop].after, load + territory.demands[stop], taken + 1
+        join(territory, rings, before, stop)
+        add_load(territory, rings, links[before].route, -load, -taken)
+        ruin.gaps[count.gaps], wanted = before, wanted - taken
+        count.waiting, count.gaps = count.waiting + taken, count.gaps + 1
+    return stop
+
+
+@inner
+def reinsert(
+    territory: Territory, rings: Rings, ruin: Ruin, allowance: float, random: Random
+) -> bool:
+    """Gives up as soon as the step's change in cost would exceed the allowance."""
+    _order_waiting(territory, ruin, random)
+    for _ in range(PASSERS_BY):
+        touch(rings, STOP(below(random, len(rings.routes))))
+    links, tally = rings.links, rings.tally[0]
+    for customer in ruin.waiting[: ruin.count[0].waiting]:
+        stop = _best_place(territory, rings, ruin, customer, allowance - tally.change, random)
+        if not stop:
+            return False
+        following, index = links[stop].after, links[stop].route
+        tally.change -= links[stop].leg
+        join(territory, rings, stop, customer)
+        join(territory, rings, customer, following)
+        links[customer].route = index
+        add_load(territory, rings, index, territory.demands[customer], 1)
+    return True
+
+
+@inline
+def _order_waiting(territory: Territory, ruin: Ruin, random: Random) -> None:
+    waiting, keys, draw = ruin.waiting, ruin.keys, uniform(random)
+    for index in range(ruin.count[0].waiting):
+        customer, key, at = waiting[index], uniform(random), index
+        if draw < LARGEST_UP_TO:
+            key = -territory.demands[customer] * (1 + 1e-6 * key)
+        elif draw < NEAREST_UP_TO:
+            key = territory.distance[0, territory.nodes[customer]]
+            key = -key if draw < FARTHEST_UP_TO else key
+        while at and keys[at - 1] > key:
+            keys[at], waiting[at] = keys[at - 1], waiting[at - 1]
+            at -= 1
+        keys[at], waiting[at] = key, customer
+
+
+@inline
+def _best_place(
+    territory: Territory, rings: Rings, ruin: Ruin, customer: int, least: float, random: Random
+) -> int:
+    """The stop to follow at a rise in cost below `least`, or 0.
+
+    Next to the nearer end of a leg, the detour is at least the span to that end less the leg.
+    """
+    links, best, blind = rings.links, (least, STOP(0)), below(random, BLINK)
+    for rank in range(1, min(NEAR, territory.neighbours.shape[1])):
+        near = territory.neighbours[customer, np.uint64(rank)]
+        span, link = territory.spans[customer, np.uint64(rank)], links[near]
+        if span - max(link.leg, link.inward) >= best[0] or rank == blind:
+            continue
+        if span - link.leg < best[0]:
+            best = _better(territory, rings, customer, near, best)
+        if span - link.inward < best[0]:
+            best = _better(territory, rings, customer, link.before, best)
+    # Long legs pass customers who are near neither end.
+    for route in rings.touched[: rings.tally[0].touched]:
+        depot = depot_of(rings, route)
+        best = _better(territory, rings, customer, depot, best)
+        best = _better(territory, rings, customer, links[depot].before, best)
+    long = territory.spans[customer, min(LONG_GAP, territory.spans.shape[1] - 1)]
+    for stop in ruin.gaps[: ruin.count[0].gaps]:
+        if links[stop].leg > long:
+            best = _better(territory, rings, customer, stop, best)
+    return best[1]
+
+
+@inline
+def _better(
+    territory: Territory, rings: Rings, customer: int, stop: int, best: tuple[float, int]
+) -> tuple[float, int]:
+    link, node, demand = rings.links[stop], rings.links[customer].node, territory.demands[customer]
+    if rings.routes[link.route].load + demand > territory.max_load:
+        return best
+    rise = territory.distance[link.node, node] - link.leg
+    rise += territory.distance[node, rings.links[link.after].node]
+    rise += added_recourse(territory, rings, link.route, demand)
+    return (rise, stop) if rise < best[0] else best

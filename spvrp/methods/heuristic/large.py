@@ -1,0 +1,96 @@
+"""The default method for a large problem. No step takes the square of its size in time or memory."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from columns.decomposition import Group, regions_of, subproblem_of
+from columns.operation import types_of, within_counts
+from columns.problem import Fleet, Problem, customer_count
+from columns.routes import Routes
+from columns.savings import Savings
+from columns.search.anneal import Annealer
+from columns.search.sizing import promising_size, with_size
+from spvrp.methods.heuristic.decomposition import Decomposition
+from spvrp.methods.heuristic.outline import may_outline, outline
+from spvrp.methods.job import Job, Outcome, allowed_plan
+
+REGION_CUSTOMERS = 2_000
+OVERLOAD = 1.05  # of an even share of the demand, for a fleet that must reload on its way
+OUTLINE_SHARE = 0.4  # of the budget, if exact costs must have the last word
+
+
+def search_large(job: Job, largest: float) -> Outcome:
+    """Vehicles above the `largest` capacity are held back at first."""
+    problem, fleet, start = job.problem, job.fleet, _usable_start(job)
+    best = None if start is None else allowed_plan(job, start)
+    if start is not None:
+        routes = start
+    elif problem.operation is None:
+        routes = _by_savings(problem, fleet)
+    else:
+        routes = _by_regions(job, largest)
+    if not (may_outline(problem) and (best or start is None) and OUTLINE_SHARE):
+        routes = _heaviest(problem, routes, fleet.most)
+        return Decomposition(job, best or allowed_plan(job, routes), 0.0, largest).run(routes)
+
+    is_all = problem.certain and len(routes) <= fleet.most
+    rest = job.budget.share(1 - OUTLINE_SHARE) if job.budget.repeatable else job.budget
+    budget = job.budget.share(1 if is_all else OUTLINE_SHARE)
+    routes, best, iterations = outline(job, routes, budget, warm=best is not None)
+    if best and is_all:
+        return Outcome(best.routes, None, None, {"iterations": iterations, "pool_routes": 0})
+    search = Decomposition(replace(job, budget=rest), best, 0.0)
+    search.iterations = iterations
+    return search.run(_heaviest(problem, routes, fleet.most), warm=True)
+
+
+def _usable_start(job: Job) -> Routes | None:
+    """What the fleet can drive of it, unless a search would have to place most customers."""
+    problem, fleet, start = job.problem, job.fleet, job.start
+    if start is None:
+        return None
+    start = start.take(np.flatnonzero(within_counts(problem, start))[: fleet.most])
+    is_most = problem.operation is not None or 2 * len(start.stops) > customer_count(problem)
+    return start if is_most and len(start) >= max(1, fleet.least) else None
+
+
+def _by_savings(problem: Problem, fleet: Fleet) -> Routes:
+    """They may be more than the fleet has."""
+    savings, vehicle, total = Savings(problem), problem.vehicle, problem.nodes["mean"].sum()
+    load = min(vehicle.max_load, max(vehicle.capacity, OVERLOAD * total / fleet.most))
+    routes = savings.routes(load)
+    size = promising_size(problem, routes, fleet)
+    if size > len(routes) and not problem.certain:
+        routes = savings.routes(load * len(routes) / size)
+    return with_size(problem, routes, fleet.least) if len(routes) < fleet.least else routes
+
+
+def _heaviest(problem: Problem, routes: Routes, count: int) -> Routes:
+    """A search finds a place for the customers of the others."""
+    loads = np.add.reduceat(problem.nodes["mean"][routes.stops], routes.starts[:-1])
+    return routes.take(np.argsort(-loads, kind="stable")[:count])
+
+
+def _by_regions(job: Job, largest: float) -> Routes:
+    """Each gets a share of the vehicles that are left, which it may draw from its nearest depot."""
+    problem, (least, most), plans = job.problem, job.fleet, []
+    assert problem.operation is not None
+    types, count = problem.operation.types, math.ceil(customer_count(problem) / REGION_CUSTOMERS)
+    spare, stations = types["available"].copy(), len(np.unique(types["station"]))
+    regions = regions_of(problem, min(count, most), np.random.default_rng(job.seed_for("regions")))
+    loads = np.array([problem.nodes["mean"][region].sum() + 1e-9 for region in regions])
+    for index, region in enumerate(regions):
+        share, later = loads[index] / loads[index:].sum(), len(regions) - index - 1
+        available = np.minimum(np.ceil(spare * min(1, share * stations)), len(region)).astype(int)
+        own = min(max(1, round(share * most)), most - later, len(region), int(available.sum()))
+        fleet = Fleet(min(own, max(least - (most - own), min(1, job.fleet.least))), own)
+        part = subproblem_of(problem, Group(Routes.of([]), fleet, region, available))
+        search = Annealer(part.problem, fleet, job.seed_for("region", index))
+        search.hold_back_above(largest)
+        search.restart()
+        plans.append(routes := part.in_whole(search.current()))
+        spare -= np.bincount(types_of(problem, routes), minlength=len(spare))
+        least, most = least - len(routes), most - len(routes)
+    return Routes.joined(plans)
