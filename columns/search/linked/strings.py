@@ -21,7 +21,7 @@ from scenarios.jit.compiled import inline, inner
 from scenarios.jit.randomness import Random, below, heads, uniform
 
 MEAN_REMOVED, LONGEST_STRING, MOST_SPARED = 12, 10, 60
-NEAR = 25  # customers next to whom one may be inserted
+NEAR, NEAREST = 25, 5  # customers next to whom one may be inserted
 BLINK = 40  # once in so many neighbours, one is overlooked
 PASSERS_BY = 2  # routes drawn at random, whose way to the depot may pass the ruin
 LONG_GAP = 5  # a gap beyond the way to this neighbour and back is a place for anyone
@@ -34,11 +34,13 @@ class Ruin(NamedTuple):
     keys: Floats  # by which they are sorted
     gaps: Stops  # the stop before each string
     count: Records  # one record, of both
+    places: Stops  # that one customer may follow
 
 
 def empty_ruin() -> Ruin:
     waiting, gaps = np.zeros((2, MOST_REMOVED), STOP)
-    return Ruin(waiting, np.zeros(MOST_REMOVED), gaps, records(1, waiting=int, gaps=int))
+    count, places = records(1, waiting=int, gaps=int), np.zeros(2 * NEAR + MOST_REMOVED, STOP)
+    return Ruin(waiting, np.zeros(MOST_REMOVED), gaps, count, places)
 
 
 @inner
@@ -134,38 +136,59 @@ def _best_place(
 ) -> int:
     """The stop to follow at a rise in cost below `least`, or 0.
 
-    Next to the nearer end of a leg, the detour is at least the span to that end less the leg.
+    Places are listed first and costed then, since a branch for each would often be mispredicted.
+    The nearest ones set the bar for the rest.
     """
-    links, best, blind = rings.links, (least, STOP(0)), below(random, BLINK)
-    for rank in range(1, min(NEAR, territory.neighbours.shape[1])):
-        near = territory.neighbours[customer, np.uint64(rank)]
-        span, link = territory.spans[customer, np.uint64(rank)], links[near]
-        if span - max(link.leg, link.inward) >= best[0] or rank == blind:
-            continue
-        if span - link.leg < best[0]:
-            best = _better(territory, rings, customer, near, best)
-        if span - link.inward < best[0]:
-            best = _better(territory, rings, customer, link.before, best)
+    links, places, blind = rings.links, ruin.places, below(random, BLINK)
+    room, near = territory.max_load - territory.demands[customer], territory.spans.shape[1]
+    count = _list_near(territory, rings, places, customer, (1, min(NEAREST, near), blind), least)
+    best = _cheapest(territory, rings, places[:count], customer, (least, STOP(0)))
+    count = _list_near(territory, rings, places, customer, (NEAREST, near, blind), best[0])
     # Long legs pass customers who are near neither end.
     for route in rings.touched[: rings.tally[0].touched]:
         depot = depot_of(rings, route)
-        best = _better(territory, rings, customer, depot, best)
-        best = _better(territory, rings, customer, links[depot].before, best)
-    long = territory.spans[customer, min(LONG_GAP, territory.spans.shape[1] - 1)]
+        places[np.uint64(count)], places[np.uint64(count + 1)] = depot, links[depot].before
+        count += 2 * (rings.routes[route].load <= room)
+    long = territory.spans[customer, np.uint64(min(LONG_GAP, near - 1))]
     for stop in ruin.gaps[: ruin.count[0].gaps]:
-        if links[stop].leg > long:
-            best = _better(territory, rings, customer, stop, best)
-    return best[1]
+        places[np.uint64(count)] = stop
+        count += (links[stop].leg > long) & (rings.routes[links[stop].route].load <= room)
+    return _cheapest(territory, rings, places[:count], customer, best)[1]
 
 
 @inline
-def _better(
-    territory: Territory, rings: Rings, customer: int, stop: int, best: tuple[float, int]
+def _list_near(
+    territory: Territory,
+    rings: Rings,
+    places: Stops,
+    customer: int,
+    ranks: tuple[int, int, int],
+    least: float,
+) -> int:
+    """Next to the nearer end of a leg, the detour is at least the span to that end less the leg."""
+    (first, end, blind), count = ranks, 0
+    room = territory.max_load - territory.demands[customer]
+    for rank in range(first, end):
+        near = territory.neighbours[customer, np.uint64(rank)]
+        shortest, link = territory.spans[customer, np.uint64(rank)] - least, rings.links[near]
+        fits = (rings.routes[link.route].load <= room) & (rank != blind)
+        places[np.uint64(count)] = near
+        count += fits & (link.leg > shortest)
+        places[np.uint64(count)] = link.before
+        count += fits & (link.inward > shortest)
+    return count
+
+
+@inline
+def _cheapest(
+    territory: Territory, rings: Rings, places: Stops, customer: int, best: tuple[float, int]
 ) -> tuple[float, int]:
-    link, node, demand = rings.links[stop], rings.links[customer].node, territory.demands[customer]
-    if rings.routes[link.route].load + demand > territory.max_load:
-        return best
-    rise = territory.distance[link.node, node] - link.leg
-    rise += territory.distance[node, rings.links[link.after].node]
-    rise += added_recourse(territory, rings, link.route, demand)
-    return (rise, stop) if rise < best[0] else best
+    (least, chosen), node = best, rings.links[customer].node
+    for stop in places:
+        link = rings.links[stop]
+        rise = territory.distance[link.node, node] - link.leg
+        rise += territory.distance[node, rings.links[link.after].node]
+        rise += added_recourse(territory, rings, link.route, territory.demands[customer])
+        chosen = stop if rise < least else chosen
+        least = rise if rise < least else least
+    return least, chosen
