@@ -10,6 +10,7 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
+from spvrp.reports.fonts import borrow_letters
 from spvrp.runtime.terminal import printable
 
 INK, MUTED, ACCENT = "#1f2933", "#66727f", "#1f6fb2"
@@ -58,8 +59,10 @@ def canvas(width: float, height: float, layout: Any = "constrained") -> Iterator
 
 
 def save(axes: Any, path: Path) -> None:
-    undated = {"Date": None} if path.suffix.lower() == ".svg" else None
-    axes.figure.savefig(path, dpi=130, metadata=undated)
+    is_svg = path.suffix.lower() == ".svg"
+    if not is_svg:  # an SVG keeps text as text, for its viewer's fonts
+        borrow_letters(axes.figure)
+    axes.figure.savefig(path, dpi=130, metadata={"Date": None} if is_svg else None)
 
 
 def inline_svg(axes: Any) -> str:
