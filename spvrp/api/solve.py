@@ -147,6 +147,8 @@ def solve(
         seconds=budget.seconds_used,
         interrupted=budget.interrupt.is_set(),
         statistics=outcome.statistics,
+        _workers=workers,
+        _backend=backend,
     )
 
 

@@ -98,6 +98,9 @@ class Result(AnswerWithPlan):
     time_cost: float = field(default=0.0, metadata=SINCE_FORMAT_2)
     late_cost: float = field(default=0.0, metadata=SINCE_FORMAT_2)
     call_in_cost: float = field(default=0.0, metadata=SINCE_FORMAT_2)  # which is on no route
+    # As `solve` was asked, for the report's own plan and simulations:
+    _workers: int | None = field(default=None, compare=False)
+    _backend: str = field(default="auto", compare=False)
 
     def __repr__(self) -> str:
         return f"<Result {self.status}: {len(self.routes)} routes, cost {self.expected_cost:.6g}>"

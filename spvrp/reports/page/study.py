@@ -39,7 +39,7 @@ def _days_like(today: Today, budget: Budget) -> dict[str, Any]:
     standing = sum(route.fixed_cost for route in today.idle_routes)
     standing += today.drop_cost - cost_of_dropped(day, routes)
     scenarios = judging_scenarios(day, Sample(SCENARIOS, 0, "page"), budget)
-    with open_executor(None) as executor:
+    with open_executor(today._workers) as executor:
         replay = replay_plans(
             day, [Routes.of(routes)], scenarios, executor, budget, [today.departures]
         )
@@ -55,13 +55,13 @@ def _against_means(result: Result, budget: Budget) -> dict[str, Any]:
     instance = result.instance
     plans = [Routes.of(nodes_of(result.plan, instance))]
     try:
-        request = Request(instance, workers=worker_count(None))
+        request = Request(instance, backend=result._backend, workers=worker_count(result._workers))
         plans.append(mean_value_plan(request, budget.share(0.8)))
     except NoPlanError:
         pass
     scenarios = judging_scenarios(instance, Sample(SCENARIOS, 0, "page"), budget)
     departures = [result.departures, *(mean_value_departures(instance, p) for p in plans[1:])]
-    with open_executor(None) as executor:
+    with open_executor(result._workers) as executor:
         batches = list(
             replay_plans(instance, plans, scenarios, executor, budget.at_least(0.4), departures)
         )
