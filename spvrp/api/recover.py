@@ -88,9 +88,9 @@ def recover(
     loads, rest = split_demands(dispatcher, situation.nodes, situation.demands)
     situation = situation._replace(demands=rest)
     tours, proven = recover_situation(dispatcher, situation)
-    used = None
+    used, budget = None, Budget(started + time_limit)
     if not proven:
-        tours, proven, used = _by_model(dispatcher, situation, tours, backend, started + time_limit)
+        tours, proven, used = _by_model(dispatcher, situation, tours, backend, budget)
 
     left = dict(zip(situation.nodes.tolist(), rest.tolist(), strict=True))
     writer = _Writer(instance, dispatcher, left)
@@ -126,6 +126,7 @@ def recover(
         time_cost=time_cost,
         late_cost=late_cost,
         call_ins=writer.ids([node for node in left if node in instance.call_in_nodes]),
+        interrupted=budget.interrupt.is_set(),
     )
 
 
@@ -148,11 +149,9 @@ def _costs_of_time(
 
 
 def _by_model(
-    dispatcher: Dispatcher, situation: Situation, start: Tours, name: str, deadline: float
+    dispatcher: Dispatcher, situation: Situation, start: Tours, name: str, budget: Budget
 ) -> tuple[Tours, bool, str | None]:
-
     solve_restoration = resolve_name("spvrp.models.extended.restoration:solve_restoration")
-    budget = Budget(deadline)
     with catching_interrupts(budget.interrupt), solver_session():
         backend = resolve_name("spvrp.backends:Backend")(name)
         return *solve_restoration(dispatcher, situation, start, backend, budget), backend.used

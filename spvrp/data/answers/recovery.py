@@ -63,3 +63,4 @@ class Recovery(Answer):
     time_cost: float = field(default=0.0, metadata=WITH_CLOCK)  # parts of `stage_two_cost`
     late_cost: float = field(default=0.0, metadata=WITH_CLOCK)
     call_ins: list[Id] = field(default_factory=list, metadata=SINCE_FORMAT_2)  # of the `unserved`
+    interrupted: bool = False

@@ -78,7 +78,8 @@ def describe_recovery(recovery: Recovery) -> Iterator[str]:
     parts = {"time": recovery.time_cost, "lateness": recovery.late_cost}
     if costs := [f"{cost:{money}} for {name}" for name, cost in parts.items() if cost]:
         yield f"The cost from now on includes {' and '.join(costs)}"
-    yield "Proven best." if recovery.status == "optimal" else "Not proven best."
+    verdict = "Proven best." if recovery.status == "optimal" else "Not proven best."
+    yield verdict + " Interrupted." * recovery.interrupted
     if recovery.trips_over_limit:
         yield f"This takes {counted(recovery.trips_over_limit, 'extra trip')} more than allowed."
     if recovery.dropped:

@@ -1,3 +1,5 @@
+import signal
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -92,5 +94,19 @@ def test_thirty_unserved_customers_get_an_answer_that_says_if_it_is_proven(capac
     answer = spvrp.recover(
         instance, state={"vehicles": vehicles, "unserved": unserved}, time_limit=limit
     )
-    assert answer.status == status
+    assert answer.status == status and not answer.interrupted
+    dispatching.check_recovery(instance, unserved, answer)
+
+
+def test_a_recovery_that_ctrl_c_cut_short_says_so(monkeypatch):
+    def after_ctrl_c(dispatcher, situation, start, backend, budget):
+        signal.raise_signal(signal.SIGINT)
+        return solve_restoration(dispatcher, situation, start, backend, budget)
+
+    monkeypatch.setattr("spvrp.models.extended.restoration.solve_restoration", after_ctrl_c)
+    instance = random_instance(0, 17, capacity=9)
+    unserved = dict.fromkeys(instance.ids, 4)
+    answer = spvrp.recover(instance, state={"vehicles": {}, "unserved": unserved})
+    assert answer.interrupted and answer.to_dict()["interrupted"] is True
+    assert "Not proven best. Interrupted." in str(answer)
     dispatching.check_recovery(instance, unserved, answer)
