@@ -31,6 +31,7 @@ from spvrp.studies.comparison import (
     plan_to_keep,
     plans_for,
     price_of_fixed_routes,
+    solvers_used,
     try_plans,
     value_of_stochastic_solution,
 )
@@ -148,6 +149,7 @@ def compare(
         recourse={case: cases[case].rules.recourse for case in tables},
         departures={case: trial.departures for case, trial in tables.items() if trial.departures},
         price_of_fixed_routes=price_of_fixed_routes(pairs_of) if varying else None,
+        backend=solvers_used(found.values()),
         _afresh_days=dict.fromkeys(varying, afresh_days),
         _textbook=all(instance.is_textbook for instance in cases.values()),
         **parts,

@@ -1,6 +1,7 @@
 """The plans of `compare`, and the tables of their paired costs."""
 
-from dataclasses import replace
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from itertools import combinations
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ import pandas as pd
 from columns.routes import Routes
 from scenarios.arrays import Floats
 from scenarios.statistics import estimate_mean
+from spvrp.backends import Backend
 from spvrp.data.answers.comparison import (
     EXTENDED,
     LATENESS_COLUMNS,
@@ -24,9 +26,11 @@ from spvrp.errors import NoPlanError
 from spvrp.evaluation.arrivals import TimeSums
 from spvrp.evaluation.monte_carlo import Sample, replay_plans
 from spvrp.evaluation.timetables import Departures
+from spvrp.methods.job import Job
 from spvrp.methods.planning import Request, mean_value_departures, mean_value_plan
 from spvrp.runtime.budget import Budget
 from spvrp.runtime.executor import Executor
+from spvrp.runtime.progress import Progress
 from spvrp.studies.fixed_routes import Pair
 
 EFFORT = {EXTENDED: 2, TRADITIONAL: 1, MEAN_VALUE: 1}  # in the order of starting
@@ -35,6 +39,19 @@ EFFORT = {EXTENDED: 2, TRADITIONAL: 1, MEAN_VALUE: 1}  # in the order of startin
 class Entrant(NamedTuple):
     routes: Routes
     departures: Departures = None
+    solvers: tuple[str | None, ...] = ()  # the `Backend.used` of each job that made it
+
+
+@dataclass(frozen=True)
+class _WatchedRequest(Request):
+    """Keeps the backends of its jobs, and of its copies' jobs, to tell which solvers ran."""
+
+    backends: list[Backend] = field(default_factory=list)
+
+    def job(self, budget: Budget, progress: Progress | None = None) -> Job:
+        job = super().job(budget, progress)
+        self.backends.append(job.backend)
+        return job
 
 
 def plans_for(instance: Instance) -> list[str]:
@@ -50,16 +67,25 @@ def make_plan(
     requests: dict[str, Request], task: tuple[str, str, float], budget: Budget
 ) -> Entrant:
     case, kind, unit = task
-    request, budget = requests[case], budget.within(EFFORT[kind] * unit)
+    request, budget = _WatchedRequest(**vars(requests[case])), budget.within(EFFORT[kind] * unit)
     policy = "extended" if kind == EXTENDED else drivers_policy(request.instance.rules)
     try:
         if kind == MEAN_VALUE:
             routes = mean_value_plan(request, budget)
-            return Entrant(routes, mean_value_departures(request.instance, routes))
-        instance = request.instance.with_options(recourse=policy)
-        return Entrant(*replace(request, instance=instance).plan_with_departures(budget))
+            departures = mean_value_departures(request.instance, routes)
+        else:
+            instance = request.instance.with_options(recourse=policy)
+            routes, departures = replace(request, instance=instance).plan_with_departures(budget)
     except NoPlanError as error:
         raise NoPlanError(f"{case}, the {kind} plan: {error}") from None
+    return Entrant(routes, departures, tuple(backend.used for backend in request.backends))
+
+
+def solvers_used(entrants: Iterable[Entrant]) -> str | None:
+    backend = Backend()
+    for entrant in entrants:
+        backend.note_used(*entrant.solvers)
+    return backend.used
 
 
 class Trial(NamedTuple):
@@ -78,7 +104,7 @@ def try_plans(
     executor: Executor,
     budget: Budget,
 ) -> Trial:
-    routes, departures = zip(*plans.values(), strict=True)
+    routes, departures, _ = zip(*plans.values(), strict=True)
     costs: dict[str, list[Floats]] = {name: [] for name in plans}
     times = {name: TimeSums() for name in plans if instance.has_clock}
     for batch in replay_plans(instance, routes, sample, executor, budget, departures):

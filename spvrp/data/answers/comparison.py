@@ -36,6 +36,7 @@ class Comparison(Answer):
     departures: dict[str, dict[str, list[float]]] = field(default_factory=dict, metadata=WITH_CLOCK)
     # None unless an instance has absences or call-ins.
     price_of_fixed_routes: "DataFrame | None" = None
+    backend: str | None = None
     _textbook: bool = True  # all instances are
     _afresh_days: dict[str, int] = field(default_factory=dict)  # by instance, as asked for
 
@@ -48,7 +49,10 @@ class Comparison(Answer):
         return bool(self.departures)
 
     def to_dict(self) -> dict[str, Any]:
-        return {key: value for key, value in super().to_dict().items() if value is not None}
+        content = super().to_dict()
+        if self.price_of_fixed_routes is None:
+            del content["price_of_fixed_routes"]
+        return content
 
     def to_frame(self) -> "DataFrame":
         """Each plan's cost, its paired difference from the mean-value plan, and any price."""

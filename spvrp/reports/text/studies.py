@@ -59,6 +59,8 @@ def describe_comparison(comparison: Comparison) -> Iterator[str]:
                 f"The dispatcher takes no {windows}facilities or planned reloads, so {case} has no "
                 f"{EXTENDED} plan, and its plans were driven under {recourse} recourse."
             )
+    if comparison.backend:
+        yield f"The plans were made with {comparison.backend}."
     yield ""
     rows = []
     for row in frame.itertuples():

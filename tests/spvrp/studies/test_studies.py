@@ -1,5 +1,6 @@
 import json
 import threading
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -116,6 +117,15 @@ def test_compared_plans_meet_the_same_scenarios(tmp_path):
     for name in ("c.csv", "c.xlsx", "c.png", "c.json"):
         answer.save(tmp_path / name)
     assert "'=again" in (tmp_path / "c.csv").read_text() and "SP-ER against SP-TR" in str(answer)
+
+
+def test_a_comparison_names_the_solver_that_made_its_plans(backend):
+    instance = random_instance(0, 4, recourse="detour")
+    answer = spvrp.compare(instance, scenarios=2, iterations=9, backend=backend)
+    assert answer.backend == answer.to_dict()["backend"] == backend
+    assert f"The plans were made with {backend}." in str(answer)
+    without = replace(answer, backend=None)
+    assert without.to_dict()["backend"] is None and "made with" not in str(without)
 
 
 @pytest.mark.parametrize("family", FAMILIES)
