@@ -9,12 +9,11 @@ from typing import Any
 from spvrp.checks import check_amount, check_count, check_span
 from spvrp.data.hours import Times
 from spvrp.data.ids import Id, Nodes, as_id
-from spvrp.data.rules import Rules
+from spvrp.data.rules import SHIFT, Rules
 from spvrp.errors import InputError, listing, located
 
 DEPOT, FACILITY = "depot", "facility"
 OPEN = "none"  # as an end: the route stops at its last customer
-_SHIFT = "shift_start", "shift_end"
 
 
 @dataclass(frozen=True)
@@ -76,7 +75,7 @@ class FleetRow:
                 if getattr(self, name) is not None:
                     check_amount(name, getattr(self, name))
             check_amount("distance_cost", self.distance_cost)
-            check_span(self.shift_start, self.shift_end, _SHIFT)
+            check_span(self.shift_start, self.shift_end, SHIFT)
 
     def to_dict(self) -> dict[str, Any]:
         return {name: value for name, value in asdict(self).items() if value is not None}
@@ -163,7 +162,7 @@ def within_hours(vehicle: Vehicle, opens: Times | None, closes: Times | None) ->
     if end is None and closes and vehicle.end is not None:
         end = closes[vehicle.end]
     with located(f"vehicle {vehicle.name}"):
-        check_span(start, end, _SHIFT)
+        check_span(start, end, SHIFT)
     return replace(vehicle, shift_start=start, shift_end=end)
 
 

@@ -12,6 +12,7 @@ RECOURSES = (*POLICIES, "extended")
 DATE_ORDERS = ("day-first", "month-first", "year-first")
 HISTORY_MODELS = ("days", "fitted", "smoothed")
 MISSING_DAYS = ("zero", "unknown", "absent")
+SHIFT = ("shift_start", "shift_end")
 MAX_CV = 3  # more is a percentage by mistake
 
 
@@ -92,7 +93,7 @@ class Rules:
 
 def in_minutes(name: str, value: Any) -> Any:
     """An option's value. Those that are times may be written like 8:30."""
-    if name in ("shift_start", "shift_end"):
+    if name in SHIFT:
         return as_time(flag(name), value, is_end=name == "shift_end")
     return as_length(flag(name), value) if name in ("max_duration", "service_time") else value
 

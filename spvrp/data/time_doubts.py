@@ -12,10 +12,10 @@ from spvrp.data.clock_times import DAY, HOUR, clock_text, look_packed
 from spvrp.data.distances import great_circle
 from spvrp.data.findings import doubt
 from spvrp.data.instance import Instance
+from spvrp.data.rules import SHIFT
 from spvrp.errors import listing
 
 _LAST_HOUR = 24
-_SHIFT = "shift_start", "shift_end"
 _BARE_NUMBER = re.compile(r"[1-9]\d*(\.\d+)?")  # not 7:10 or 0710
 _SPEEDS = 1.5, 200  # km/h as the crow flies, from a walk round corners to beyond any road
 _PLACES_SEEN = 100
@@ -58,7 +58,7 @@ def _doubt_idle_options(instance: Instance) -> None:
 
 
 def _doubt_bare_shift(typed: Mapping[str, Any]) -> None:
-    bare = {n: float(typed[n]) for n in _SHIFT if _is_bare(typed.get(n))}
+    bare = {n: float(typed[n]) for n in SHIFT if _is_bare(typed.get(n))}
     for name, time in bare.items():
         if time <= _LAST_HOUR:
             doubt(
