@@ -69,11 +69,19 @@ def _drive_scenarios(drivers: Drivers, scenarios: Floats, outcomes: ScenarioOutc
     for index in range(len(scenarios)):
         for number in range(len(outcomes.by_route)):
             cost, reloads, failed = _drive_route(drivers, number, scenarios[index])
-            own, route = outcomes.by_scenario[index], outcomes.by_route[number]
-            own.cost, route.cost = own.cost + cost, route.cost + cost
-            own.reloads, route.reloads = own.reloads + reloads, route.reloads + reloads
-            own.failed_routes += failed
-            route.failures += failed
+            book_route(outcomes, index, number, cost, reloads, failed)
+
+
+@inline
+def book_route(
+    outcomes: ScenarioOutcomes, scenario: int, number: int, cost: float, reloads: int, failed: bool
+) -> None:
+    """Add what a route did in one scenario to the totals of both."""
+    own, route = outcomes.by_scenario[scenario], outcomes.by_route[number]
+    own.cost, route.cost = own.cost + cost, route.cost + cost
+    own.reloads, route.reloads = own.reloads + reloads, route.reloads + reloads
+    own.failed_routes += failed
+    route.failures += failed
 
 
 @inline

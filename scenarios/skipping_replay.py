@@ -11,7 +11,7 @@ from scenarios.arrays import ABSENT, TOLERANCE, Floats, Records, Stops
 from scenarios.jit.compiled import inline, kernel
 from scenarios.outcomes import ScenarioOutcomes, empty_outcomes
 from scenarios.reloading import OPEN, nearest_of, reload_length, reload_premium
-from scenarios.replay import visit
+from scenarios.replay import book_route, visit
 from scenarios.time_draws import TimeDraws, leg_factor, service_factor
 from scenarios.timetable import Timetable
 
@@ -64,11 +64,7 @@ def _skip_scenarios(
         for number in range(len(skippers.routes)):
             length, reloads, failed = _drive(skippers, number, demands, times, day, arrivals[day])
             cost = skippers.routes[number].rate * length + reloads * skippers.reload_cost
-            own, route = outcomes.by_scenario[day], outcomes.by_route[number]
-            own.cost, route.cost = own.cost + cost, route.cost + cost
-            own.reloads, route.reloads = own.reloads + reloads, route.reloads + reloads
-            own.failed_routes += failed
-            route.failures += failed
+            book_route(outcomes, day, number, cost, reloads, failed)
 
 
 @inline
