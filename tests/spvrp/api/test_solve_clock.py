@@ -13,16 +13,16 @@ from columns import clock_tables
 from columns.costing.cost import evaluate_as_written
 from columns.costing.departures import best_departures
 from columns.routes import Routes
-from columns.search.anneal import Annealer
 from spvrp.data.itineraries import engine_route, itineraries_of
 from spvrp.evaluation import plan_cost
 from spvrp.evaluation.plan_cost import cost_routes
 from spvrp.evaluation.timed_cost import with_times
-from spvrp.evaluation.translation import fleet_of, problem_of
+from spvrp.evaluation.translation import problem_of
 from spvrp.methods import exhaustive, planning, punctuality
 from spvrp.methods.registry import METHODS
 from tests import operations, timing
 from tests.operations import FEATURES
+from tests.shortcuts import annealed
 from tests.timing import random_clock
 
 POLICIES = ("detour", "traditional", "restocking")
@@ -37,13 +37,6 @@ def either_way(request, monkeypatch):
     """A tiny problem is otherwise never searched."""
     if request.param == "the search":
         monkeypatch.setattr(exhaustive, "TINY", 0)
-
-
-def annealed(instance, seed, iterations):
-    search = Annealer(problem_of(instance), fleet_of(instance), np.random.SeedSequence(seed))
-    search.restart()
-    search.run(iterations, 0.5)
-    return search
 
 
 def certain_cost(instance, vehicle, route):

@@ -11,25 +11,17 @@ from hypothesis import strategies as st
 import spvrp
 from columns.costing.cost import evaluate_as_written
 from columns.routes import Routes
-from columns.search.anneal import Annealer
 from spvrp.data.fleet import FleetRow
 from spvrp.evaluation.plan_cost import cost_routes
-from spvrp.evaluation.translation import fleet_of, problem_of
 from spvrp.methods.heuristic.pool import PoolSearch
 from spvrp.methods.job import Outcome
 from spvrp.methods.registry import METHODS
 from tests import operations, reference
 from tests.operations import FEATURES, random_operation
+from tests.shortcuts import annealed
 
 POLICIES = ("detour", "traditional", "restocking")
 MIXES = [*([each] for each in FEATURES), FEATURES, FEATURES, ["types", "trips", "drops"]]
-
-
-def annealed(instance, seed, iterations):
-    search = Annealer(problem_of(instance), fleet_of(instance), np.random.SeedSequence(seed))
-    search.restart()
-    search.run(iterations, 0.5)
-    return search
 
 
 @pytest.mark.parametrize(("seed", "features"), list(enumerate(MIXES)))

@@ -1,6 +1,5 @@
 """What is printed, drawn and saved of a plan with vehicle types, sites and dropped customers."""
 
-import csv
 import itertools
 import json
 import re
@@ -18,6 +17,7 @@ import spvrp
 from spvrp.data.fleet import FleetRow, Site
 from spvrp.data.plan import Plan
 from tests.samples import VRP
+from tests.shortcuts import saved_rows
 
 # Everything lies on one road.
 PLACES = {"West": 0, "a": 2, "b": 5, "c": 9, "d": 14, "e": 18, "far": 90}
@@ -53,11 +53,6 @@ def operation(sites=SITES, fleet=FLEET, spell=str, **options):
 @pytest.fixture(scope="module")
 def result():
     return spvrp.evaluate(operation(), PLAN)
-
-
-def saved_rows(result, path):
-    result.save(path)
-    return list(csv.DictReader(path.read_text("utf-8-sig").splitlines()))
 
 
 def read_back(instance, path):

@@ -18,6 +18,7 @@ import spvrp
 from spvrp.data.plan import Plan
 from spvrp.reports import timeline
 from spvrp.reports.figures import canvas
+from tests.shortcuts import saved_rows
 
 ROUTES = [["a", "b"], ["c"]]
 PLAN = Plan(ROUTES, departures=[450, 1380])
@@ -35,11 +36,6 @@ def road(scale=1, **changes):
     return spvrp.Instance.from_arrays([1, 2, 3], capacity=10, **given | changes)
 
 
-def sheet_of(result, path):
-    result.save(path)
-    return list(csv.DictReader(path.read_text("utf-8-sig").splitlines()))
-
-
 def rewritten(rows, path):
     with path.open("w", newline="") as file:
         writer = csv.DictWriter(file, list(rows[0]))
@@ -53,7 +49,7 @@ def column(rows, name):
 
 
 def test_a_sheet_has_clock_times_that_count_on_past_midnight(tmp_path):
-    rows = sheet_of(spvrp.evaluate(road(), PLAN), tmp_path / "plan.csv")
+    rows = saved_rows(spvrp.evaluate(road(), PLAN), tmp_path / "plan.csv")
     assert column(rows, "departure") == ["07:30", "", "23:00"]
     assert column(rows, "opens") == ["08:00", "09:00", ""]
     assert column(rows, "closes") == ["08:10", "10:00", "26:00"]
@@ -64,7 +60,7 @@ def test_a_sheet_has_clock_times_that_count_on_past_midnight(tmp_path):
 
 
 def test_random_times_add_a_range_and_a_chance(tmp_path):
-    first, *_ = sheet_of(spvrp.evaluate(road(travel_cv=0.25), PLAN), tmp_path / "plan.csv")
+    first, *_ = saved_rows(spvrp.evaluate(road(travel_cv=0.25), PLAN), tmp_path / "plan.csv")
     leg = lognorm(0.2462, scale=30 / 1.0625**0.5)
     assert [round(minutes) for minutes in leg.ppf([0.05, 0.95])] == [19, 44]
     assert first["arrival_from"] in ("07:49", "07:50") and first["arrival_to"] in ("08:13", "08:14")
@@ -87,7 +83,7 @@ def test_a_workbook_has_time_cells(tmp_path):
 @pytest.mark.parametrize("scale", [10, 1 / 60])
 def test_times_that_are_no_minutes_of_a_day_stay_numbers(tmp_path, scale):
     plan = Plan(ROUTES, departures=[round(495 * scale, 2), 1380 * scale])
-    rows = sheet_of(spvrp.evaluate(road(scale), plan), tmp_path / "plan.csv")
+    rows = saved_rows(spvrp.evaluate(road(scale), plan), tmp_path / "plan.csv")
     assert float(rows[2]["arrival"]) == pytest.approx(1530 * scale)
     assert spvrp.read_plan(tmp_path / "plan.csv").departures == plan.departures
 
@@ -108,7 +104,7 @@ def test_a_sheet_reads_back_as_the_same_plan(tmp_path, suffix, first, second):
 @pytest.fixture
 def rows(tmp_path):
     plan = Plan(ROUTES, departures=[450.75, 1380])
-    return sheet_of(spvrp.evaluate(road(), plan), tmp_path / "plan.csv")
+    return saved_rows(spvrp.evaluate(road(), plan), tmp_path / "plan.csv")
 
 
 @pytest.mark.parametrize(
@@ -297,7 +293,7 @@ def test_the_dispatchers_plan_says_how_often_each_stop_is_reached(tmp_path):
     )
     result = spvrp.evaluate(instance, [["a", "b"]])
     assert re.search(r"all reached .*\n.* 0.0% +75.0% ", str(result))
-    rows = sheet_of(result, tmp_path / "plan.csv")
+    rows = saved_rows(result, tmp_path / "plan.csv")
     assert column(rows, "visit_probability") == ["1.0", "0.75"]
     assert column(rows, "arrival") == ["08:30", "08:50"]
     result.save(tmp_path / "plan.html")
