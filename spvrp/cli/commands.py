@@ -112,7 +112,7 @@ def run(options: dict[str, Any], started: float) -> None:
         written = (
             dump_json({"format": TEXTBOOK_FORMAT, "files": paths})
             if as_json
-            else printable(f"Wrote {' and '.join(paths)}")
+            else printable(f"Wrote {', '.join(paths)}")
         )
         print(written.rstrip("\n"))
         return

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from spvrp.api.time_limits import PROVE_SECONDS
-from spvrp.data.rules import DATE_ORDERS, HISTORY_MODELS, MISSING_DAYS, RECOURSES
+from spvrp.data.rules import DATE_ORDERS, HISTORY_MODELS, MAX_CV, MISSING_DAYS, RECOURSES
 from spvrp.methods.registry import METHODS
 from spvrp.methods.settings import BACKENDS, CHOICES
 
@@ -32,7 +32,7 @@ def add_problem(parser: Parser) -> None:
         metavar="T",
         help="at stops that have none of their own (0)",
     )
-    add("--speed", type=float, metavar="V", help="distance per hour; times are then in minutes")
+    add("--speed", type=_speed, metavar="V", help="distance per hour; times are then in minutes")
 
     add = parser.add_argument_group("fleets, reloads and optional customers").add_argument
     add("--fleet", metavar="FILE", help="a row per type of vehicle; other options fill its gaps")
@@ -162,9 +162,21 @@ class _Pairs(argparse.Action):
 
 def _share(text: str) -> float:
     try:
-        return float(text[:-1]) / 100 if text.endswith("%") else float(text)
+        share = float(text[:-1]) / 100 if text.endswith("%") else float(text)
     except ValueError:
         raise argparse.ArgumentTypeError(f"write it like 0.05 or 5%, not {text!r}") from None
+    if MAX_CV < share <= 100 and not text.endswith("%"):  # too much for a chance, too
+        raise argparse.ArgumentTypeError(f"for a percentage, write {text}% or {share / 100:g}")
+    return share
+
+
+def _speed(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"write a plain number, not {text!r}; with latitudes and longitudes it is in km/h"
+        ) from None
 
 
 def _minutes(text: str) -> float | str:
@@ -177,7 +189,10 @@ def _minutes(text: str) -> float | str:
 
 def _or_none(convert: Callable[[str], Any]) -> Callable[[str], Any]:
     def parse(text: str) -> Any:
-        return None if text.lower() == "none" else convert(text)
+        try:
+            return None if text.lower() == "none" else convert(text)
+        except ValueError:
+            number = "a whole number" if convert is int else "a number"
+            raise argparse.ArgumentTypeError(f"write {number} or none, not {text!r}") from None
 
-    parse.__name__ = convert.__name__  # for argparse's message
     return parse

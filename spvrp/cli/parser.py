@@ -1,6 +1,8 @@
 """The commands. An option that is not given is absent, so that a plan's own can apply."""
 
 import argparse
+import re
+from typing import NoReturn
 
 from spvrp._version import __version__
 from spvrp.api.time_limits import BOUNDS_SECONDS, COMPARE_SECONDS, RECOVER_SECONDS, SOLVE_SECONDS
@@ -12,8 +14,15 @@ _PLAN = "a plan file or a route sheet; options stored in it apply unless overrid
 _PLAN_FORMATS = ".json, .csv, .xlsx, .png, .svg, .geojson, .gpx or .sol"
 
 
+class _Parser(Parser):
+    def error(self, message: str) -> NoReturn:
+        if re.fullmatch(r"(?i)unrecognized arguments: [^-].*\.(csv|tsv|xlsx?|ods)", message):
+            message += "; a further table needs its option, such as --fleet, --history or -o"
+        super().error(message)
+
+
 def build_parser() -> Parser:
-    parser = Parser(
+    parser = _Parser(
         prog="spvrp", description="Plan vehicle routes when demand is known only on arrival."
     )
     parser.add_argument("--version", action="version", version=f"spvrp {__version__}")

@@ -131,3 +131,20 @@ def test_a_workbook_that_is_locked_is_saved_under_another_name(cli, tmp_path, mo
     assert locked.read_text() == "open in Excel"
     saved, other = (spvrp.read_plan(tmp_path / name) for name in ("plan-2.xlsx", "plan.json"))
     assert saved.routes == other.routes
+
+
+@pytest.mark.parametrize(
+    ("option", "value", "fix"),
+    [
+        ("--trips", "unlimited", "a whole number or none"),
+        ("--max-length", "80km", "a number or none"),
+        ("--speed", "30mph", "it is in km/h"),
+        ("--travel-cv", "25", "write 25% or 0.25"),
+        ("--max-late-risk", "5", "write 5% or 0.05"),
+        ("--json", "fleet.csv", "a further table needs its option"),
+    ],
+)
+def test_a_mistyped_value_is_answered_with_its_spelling(cli, capsys, option, value, fix):
+    with pytest.raises(SystemExit, match="2"):
+        cli("check", EXAMPLE, option, value)
+    assert fix in capsys.readouterr().err
