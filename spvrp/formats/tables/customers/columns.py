@@ -51,7 +51,11 @@ MEANINGS = {
     "high": Meaning(("high", "max maximum maxdemand demandmax maximumdemand upper")),
     "distribution": Meaning(("distribution",)),
     "service": Meaning(
-        ("service servicetime", "serviceminutes servicemin serviceduration stoptime"),
+        (
+            "service servicetime",
+            "serviceminutes servicemin serviceduration stoptime",
+            "minutesonsite minsonsite",
+        ),
         ("service servicing unload unloading dwell handling",),
         along="[time] min",
     ),
@@ -61,6 +65,7 @@ MEANINGS = {
             "allowedvehicles vehiclesallowed permittedvehicles allowedvehicletypes allowedtypes "
             "allowedtrucks trucksallowed allowedvehicle vehicletypes trucktypes",
             "vehicletype trucktype vehicleclass trucks",
+            "vehicleallowed truckallowed allowedtruck",
         )
     ),
     "drop_cost": Meaning(("dropcost", "droppenalty skipcost skippenalty unservedcost")),

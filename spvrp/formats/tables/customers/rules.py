@@ -122,8 +122,8 @@ _RULES = (
     _Rule(
         "a restriction on vehicles",
         _is_about_vehicles,
-        fix="It was passed over, so the plan may break it. To honour it, add --fleet FILE, and "
-        "list the types that may come in a column vehicles",
+        fix="It was passed over, so the plan may break it. To honour it, list the types of the "
+        "--fleet that may come in a column vehicles, which --column vehicles=HEADING can name",
     ),
     _Rule(
         "a choice of depot or tip",

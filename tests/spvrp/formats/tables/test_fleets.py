@@ -226,3 +226,9 @@ def test_a_result_keeps_a_fleet_that_was_given_in_python(write):
     result.save(path := write("plan.json", ""))
     again = spvrp.evaluate(instance, spvrp.read_plan(path))
     assert (again.status, again.route_vehicles) == ("feasible", ["van"])
+
+
+def test_a_planners_headings_for_the_time_at_a_stop_and_its_truck(read):
+    customers = "id,x,y,demand,Minutes on site,Truck allowed\ndepot,0,0,,,\nMill,3,4,4,12,van\n"
+    instance = read(customers, "vehicle,capacity\nvan,9\ntruck,20\n")
+    assert (instance.service_times, instance.allowed_vehicles) == ((12,), (("van",),))
