@@ -123,7 +123,8 @@ def _check_complete(
     if depot is None and "depot_at" not in options and not in_matrix:
         place = "X,Y" if "x" in axes else "LAT,LON"
         if "depot" in options:
-            lacks.append((f"a row with the id {options['depot']}", "check --depot"))
+            fix = rows.where_to_find(table, options["depot"])
+            lacks.append((f"a row with the id {options['depot']}", fix))
         else:
             fix = f"add --depot-at {place}, or name its row with --depot ID"
             lacks.append(("a row with the id or the type 'depot'", fix))

@@ -1,10 +1,11 @@
 """Which rows of a customer table are customers, and which depots, other sites or totals."""
 
 import re
+import shlex
 from collections import Counter
 from functools import partial
 
-from spvrp.data.findings import doubt
+from spvrp.data.findings import doubt, note
 from spvrp.data.fleet import DEPOT, FACILITY
 from spvrp.data.ids import Nodes
 from spvrp.data.presence import is_call_in
@@ -77,6 +78,7 @@ def find_depots(table: Table, chosen: object, search: bool) -> list[Row]:
         if len(found) == 1 or (found and _are_idle_among_customers(table, found)):
             if not table.has("type"):
                 table.choose("type", [column])
+                _note_other_ids(table, column)
             return found
     idle = [row for row in depots if not _has_amount(table, row)]
     if len(depots) > 1 and not idle:
@@ -86,6 +88,31 @@ def find_depots(table: Table, chosen: object, search: bool) -> list[Row]:
         )
     # A warehouse may turn out to be a customer, once the history is read.
     return sorted(idle or depots, key=lambda row: "depot" not in map(simplified, row.cells))
+
+
+def _note_other_ids(table: Table, column: int) -> None:
+    """Saved plans hold the ids, so the column that was chosen for them stays."""
+    if table.has("id") and "id" not in table.chosen and tells_rows_apart(table, column):
+        heading = shlex.quote(table.header.cell(column))
+        note(
+            f"the ids are taken from {table.titles([table.column('id')])}. If other files name "
+            f"the customers by {table.titles([column])}, add --column id={heading}."
+        )
+
+
+def where_to_find(table: Table, depot: object) -> str:
+    """The fix for a `--depot` that is no row's id. It may stand in another column."""
+    if not table.has("id"):
+        return "check --depot"
+    ids = f"the ids are taken from {table.titles([table.column('id')])}"
+    for column in (table.column("name"), *table.free_columns()):
+        for row in table.rows:
+            if row.cell(column).casefold() == str(depot).casefold():
+                fix = f"{ids}, so write --depot {shlex.quote(table.text(row, 'id'))}"
+                if column is not None and tells_rows_apart(table, column):
+                    fix += f", or add --column id={shlex.quote(table.header.cell(column))}"
+                return fix
+    return f"{ids}; check --depot"
 
 
 def _has_amount(table: Table, row: Row) -> bool:

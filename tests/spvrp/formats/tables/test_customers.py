@@ -290,3 +290,21 @@ def test_our_route_sheet_reads_back_whatever_is_in_an_id(cli, write, suffix):
 def test_a_route_sheet_may_end_in_totals(write):
     sheet = write("plan.csv", "route,stop,id,kg\n1,1,Total,7\n1,2,Quay,8\nTotal,,,15\n")
     assert spvrp.read_plan(sheet).routes == [["Total", "Quay"]]
+
+
+@pytest.mark.parametrize(
+    ("depot", "fix"),
+    [
+        ("dc", "from 'Customer', so write --depot 'Old Yard', or add --column id=Order"),
+        ("D9", "from 'Customer'; check --depot"),
+    ],
+)
+def test_a_depot_that_is_no_id_is_looked_for_in_other_columns(check, depot, fix):
+    with pytest.raises(spvrp.InputError, match=fix):
+        check("Order,Customer,x,y,demand\nDC,Old Yard,0,0,\nA1,Mill,5,12,7\n", depot=depot)
+
+
+def test_codes_that_only_mark_the_depot_are_offered_as_ids(check):
+    found = check("Ref,Name,x,y,demand\ndepot,Base,0,0,\nA1,Mill,5,12,7\nA2,Quay,9,9,8\n")
+    assert list(found.means) == ["Mill", "Quay"]
+    assert "add --column id=Ref" in found.notes
