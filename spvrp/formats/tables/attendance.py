@@ -75,7 +75,7 @@ def _by_node(entries: list[_Entry], instance: Instance, nodes: Nodes) -> dict[in
         raise InputError(
             f"{first.place}: there is no customer {first.name[:40]!r}"
             + (f", nor {others}" if others else "")
-            + "; correct the id, or add the customer to the instance and the plan"
+            + f"; {_instead_of(first.name, instance)}"
         )
     listed: dict[int, _Entry] = {}
     sites, repeated = [], []
@@ -94,6 +94,14 @@ def _by_node(entries: list[_Entry], instance: Instance, nodes: Nodes) -> dict[in
     if repeated:
         note(f"whoever is listed again counts once: {listing(dict.fromkeys(repeated))}.")
     return listed
+
+
+def _instead_of(unknown: str, instance: Instance) -> str:
+    """The fix for an id that no customer has. People know their customers by name."""
+    for customer, name in zip(instance.ids, instance.names or (), strict=False):
+        if name.casefold() == unknown.casefold():
+            return f"list ids and not names, such as {customer} for {name[:40]!r}"
+    return "correct the id, or add the customer to the instance and the plan"
 
 
 def _from_python(given: Any) -> Iterator[_Entry]:

@@ -151,3 +151,10 @@ def test_a_likely_slip_is_doubted(read, caplog, given, words):
 def test_what_is_unclear_is_refused(read, given, absent, message):
     with pytest.raises(spvrp.InputError, match=message):
         read(given, absent)
+
+
+def test_a_name_in_place_of_an_id_is_answered_with_the_id(write):
+    customers = write("named.csv", "id,name,x,y,demand\ndepot,,0,0,\nA1,Red Lion,1,0,4\n")
+    instance = spvrp.read_instance(customers, capacity=20)
+    with pytest.raises(spvrp.InputError, match="not names, such as A1 for 'Red Lion'"):
+        read_attendance(write("list.csv", "Name\nred lion\n"), instance)
