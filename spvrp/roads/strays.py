@@ -35,7 +35,8 @@ def check_places(router: Router, points: Floats, names: Sequence[str], max_snap:
 
     is_far, faults = moved > max_snap, []
     if (beyond := is_far & outside).any():
-        faults.append(f"outside the extract: {named(beyond)}. {_coverage(router, points[beyond])}")
+        places = f"all {len(points):,} places" if beyond.all() else named(beyond)
+        faults.append(f"outside the extract: {places}. {_coverage(router, points[beyond])}")
     if (remote := is_far & ~outside & (nearest > max_snap)).any():
         unknown = ", or outside the server's map" * (router.extent is None)
         faults.append(f"over {max_snap:,g} m from any road{unknown}: {named(remote)}")

@@ -226,6 +226,12 @@ def test_places_off_the_roads_are_named(banks, read, more, options, message):
         read(banks, more, **options)
 
 
+def test_the_wrong_extract_names_no_single_place(banks, write):
+    table = write("s.csv", "id,latitude,longitude,demand\ndepot,52.1,-0.4,\nMill,52.2,-0.5,1\n")
+    with pytest.raises(spvrp.InputError, match=r"outside the extract: all 2 places\. Its roads"):
+        spvrp.read_instance(table, roads=banks, capacity=10)
+
+
 def test_the_commands_error_is_its_last_word(banks, write):
     table = write("s.csv", STOPS + "Farm,47.01,9.52,1")
     command = [sys.executable, "-m", "spvrp", "check", table, "--roads", banks]
