@@ -15,7 +15,7 @@ from scenarios.jit.compiled import inline
 from scenarios.jit.randomness import Random, below
 
 NEAR_CUSTOMERS, NEAREST_CUSTOMERS = 30, 12  # whose routes are tried
-FEW_ROUTES = 12  # up to which all are tried
+FEW_ROUTES, FEW_CUSTOMERS = 12, 400  # up to which all are tried
 OVERRIDING = 1e6  # times a weight of excess, which then outweighs any cost
 # How often customers go back in each order (Christiaens and Vanden Berghe, 2020):
 AT_RANDOM, LARGEST_FIRST, FARTHEST_FIRST, NEAREST_FIRST = 4, 4, 2, 1
@@ -45,7 +45,8 @@ def _put_plain(
 
 
 def _unless_few_routes(problem: Problem, solution: WorkingSolution) -> int:
-    return 0 if solution.tally[0].used <= FEW_ROUTES else NEAR_CUSTOMERS
+    are_few = solution.tally[0].used <= FEW_ROUTES and customer_count(problem) <= FEW_CUSTOMERS
+    return 0 if are_few else NEAR_CUSTOMERS
 
 
 def _fewer_on_long_routes(problem: Problem, solution: WorkingSolution) -> int:

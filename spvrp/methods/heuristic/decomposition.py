@@ -17,18 +17,19 @@ from columns.costing.cost import turn_and_cost
 from columns.decomposition import Group, Subproblem, group_of_each, groups_of, subproblem_of
 from columns.operation import drop_cost
 from columns.pool import Pool
-from columns.problem import Fleet
+from columns.problem import Fleet, customer_count
 from columns.routes import Routes, Solution, cheapest, cost_of
 from columns.search.anneal import Annealer
-from columns.search.sizing import SIZE_HELD, promising_size, with_size
+from columns.search.sizing import SIZE_HELD, with_size
 from scenarios.arrays import Floats, Ints
-from spvrp.methods.job import Job, Outcome
+from scenarios.distances import MOST_TABULATED
+from spvrp.methods.job import Job, Outcome, allowed_plan
 from spvrp.models.partition import select_routes
 from spvrp.runtime.budget import Budget
 
 Value = TypeVar("Value")
 
-HOT, WARM, COLD = 2.0, 0.4, 0.03  # in typical legs
+HOT, WARM, COLD = 3.0, 0.4, 0.03  # in typical legs
 POOLED = 0.6  # the share of the cooling after which routes go to the pool
 MODEL_SHARE = 0.1  # of the time
 GROUP_CUSTOMERS, GROUP_ROUTES = 200, 10  # at least, unless that would leave a worker idle
@@ -36,7 +37,9 @@ FEWEST_ROUTES = 4  # in any case
 SLICE_SECONDS, SLICE_ITERATIONS = 0.25, 10_000  # on one subproblem
 FEWEST_CUTS, CUTS_PER_SLICE = 20, 4  # a short run shortens its slices to have so many
 POOL_BATCH = 100_000  # routes; adding fewer at a time would sort the pool too often
-MODEL_CUTS = 3
+SETUP_SECONDS, SETUP_PER_PAIR, SETUP_SHARE = 0.002, 2e-8, 0.15  # of a slice, roughly; and at most
+MODEL_CUTS, MODEL_SECONDS = 3, 0.1  # on one subproblem at least,
+FEW_EACH = 2  # if a worker has more than these
 
 
 class _Slice(NamedTuple):
@@ -49,45 +52,54 @@ class _Slice(NamedTuple):
 
 class Decomposition:
     def __init__(
-        self, job: Job, best: Solution | None, penalty: float, largest: float = math.inf
+        self,
+        job: Job,
+        best: Solution | None,
+        penalty: float,
+        largest: float = math.inf,
+        iterations: int = 0,
     ) -> None:
-        """Vehicles above the `largest` capacity are held back at first."""
+        """Vehicles above the `largest` capacity are held back at first. `iterations` went before."""
         self.job, self.best, self._penalty, self._largest = job, best, penalty, largest
-        self.pool, self.iterations = Pool.of(job.problem), 0
+        self.pool, self.iterations = Pool.of(job.problem), iterations
         self._rng = np.random.default_rng(job.seed_for("parts"))
 
-    def run(self, start: Routes, warm: bool = False) -> Outcome:
-        """A `warm` run keeps the start's outline."""
-        job = self.job
-        size = job.fleet.least if warm else promising_size(job.problem, start, job.fleet)
-        start, budget = with_size(job.problem, start, size), job.budget.share(1 - MODEL_SHARE)
-        last = self._cool(start, size, WARM if warm else HOT, budget)
-        for cut in range(MODEL_CUTS):
+    def run(self, start: Routes, hot: float, size: int) -> Outcome:
+        """Early in the cooling, the plan has at least `size` routes."""
+        job, start = self.job, with_size(self.job.problem, start, size)
+        each = self._each(start)
+        affordable = int(MODEL_SHARE * _seconds(job.budget) / each / MODEL_SECONDS)
+        model_cuts = MODEL_CUTS if each <= FEW_EACH else min(MODEL_CUTS, affordable)
+        budget = job.budget.share(1 - MODEL_SHARE if model_cuts else 1)
+        last = self._cool(start, size, hot, budget, POOLED if model_cuts else math.inf)
+        for cut in range(model_cuts):
             if self.best is None or job.budget.over:
                 break
-            budget = job.budget.equal_share(cut, MODEL_CUTS)
+            budget = job.budget.equal_share(cut, model_cuts)
             groups = self._groups(self.best.routes, job.fleet)
             owners = group_of_each(job.problem, self.pool.routes, groups)
             plans = self._on_subproblems(partial(self._recombine, owners), groups, budget)
-            self._offer([min(copies, key=cost_of) for copies in plans])
+            self._offer([min(copies, key=cost_of, default=None) for copies in plans])
         statistics = {"iterations": self.iterations, "pool_routes": len(self.pool)}
         routes = self.best.routes if self.best else last
         return Outcome(
             routes, statistics=statistics, pool=Routes.joined([routes, self.pool.routes])
         )
 
-    def _cool(self, routes: Routes, size: int, hot: float, budget: Budget) -> Routes:
-        slices = (
-            budget.iterations / SLICE_ITERATIONS
-            if budget.iterations
-            else budget.seconds_left / SLICE_SECONDS
-        )
-        cuts = max(
-            min(FEWEST_CUTS, math.ceil(CUTS_PER_SLICE * slices)), round(slices / self._each(routes))
-        )
+    def _cuts(self, routes: Routes, budget: Budget) -> int:
+        seconds, each = _seconds(budget), self._each(routes)
+        customers = customer_count(self.job.problem) / each / self.job.workers
+        setting_up = each * (SETUP_SECONDS + SETUP_PER_PAIR * min(customers, MOST_TABULATED) ** 2)
+        slices, affordable = seconds / SLICE_SECONDS, SETUP_SHARE * seconds / setting_up
+        fewest = min(FEWEST_CUTS, math.ceil(CUTS_PER_SLICE * slices))
+        return max(1, min(max(fewest, round(slices / each)), math.ceil(affordable)))
+
+    def _cool(self, routes: Routes, size: int, hot: float, budget: Budget, pooled: float) -> Routes:
+        """Routes go to the pool after the share `pooled` of the cooling."""
+        cuts = self._cuts(routes, budget)
         met = []
         for cut in range(cuts):
-            if budget.over:
+            if budget.over and (cut or self.best):
                 break
             progress = self.job.progress.done = (cut + 1) / cuts
             fleet = self.job.fleet._replace(least=size) if progress < SIZE_HELD else self.job.fleet
@@ -95,12 +107,17 @@ class Decomposition:
             anneal = partial(self._anneal, hot * (COLD / hot) ** progress, largest)
             groups = self._groups(routes, fleet)
             tries = self._on_subproblems(anneal, groups, budget.equal_share(cut, cuts))
-            done = [min(copies, key=lambda piece: cost_of(piece.best)) for copies in tries]
+            done = [
+                min(copies, key=lambda piece: cost_of(piece.best)) if copies else self._as_is(group)
+                for copies, group in zip(tries, groups, strict=True)
+            ]
             routes = Routes.joined([piece.current for piece in done])
             self.iterations += sum(piece.iterations for copies in tries for piece in copies)
             self._penalty = float(np.median([piece.penalty for piece in done]))
             self._offer([piece.best for piece in done])
-            met += [piece.met for piece in done if progress > POOLED]
+            if not all(tries):
+                self.best = cheapest(self.best, allowed_plan(self.job, routes))
+            met += [piece.met for piece in done if progress > pooled]
             if sum(len(costs) for _, costs in met) > POOL_BATCH:
                 self.pool.add(*met)
                 met.clear()
@@ -122,7 +139,10 @@ class Decomposition:
         groups: list[Group],
         budget: Budget,
     ) -> list[list[Value]]:
-        """For each subproblem, the answer of each worker that had it: several if they are few."""
+        """For each subproblem, the answer of each worker that had it: several if they are few.
+
+        Once time is up, the rest get none, unless there is no plan yet.
+        """
         problem, workers = self.job.problem, self.job.workers
         turns = max(workers, len(groups))
         seeds = np.random.SeedSequence(int(self._rng.integers(2**62))).spawn(turns)
@@ -131,6 +151,8 @@ class Decomposition:
         def work(worker: int) -> None:
             own = range(worker, turns, workers)
             for index, turn in enumerate(own):
+                if self.best and self.job.budget.over:
+                    break
                 share, number = budget.equal_share(index, len(own)), turn % len(groups)
                 values[turn] = task(
                     number, subproblem_of(problem, groups[number]), share, seeds[turn]
@@ -138,7 +160,13 @@ class Decomposition:
 
         with ThreadPoolExecutor(workers) as threads:
             list(threads.map(work, range(workers)))
-        return [[values[t] for t in range(g, turns, len(groups))] for g in range(len(groups))]
+        return [
+            [values[turn] for turn in range(number, turns, len(groups)) if turn in values]
+            for number in range(len(groups))
+        ]
+
+    def _as_is(self, group: Group) -> _Slice:
+        return _Slice(group.routes, None, (Routes.of([]), np.zeros(0)), 0, self._penalty)
 
     def _anneal(
         self,
@@ -184,3 +212,10 @@ class Decomposition:
             whole = Solution(Routes.joined([p.routes for p in found]), sum(p.cost for p in found))
             self.best = cheapest(self.best, whole)
             self.job.progress.found(whole.cost)
+
+
+def _seconds(budget: Budget) -> float:
+    """Or as many as its iterations would take."""
+    if budget.iterations is None:
+        return budget.seconds_left
+    return SLICE_SECONDS * budget.iterations / SLICE_ITERATIONS

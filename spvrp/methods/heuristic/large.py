@@ -16,34 +16,47 @@ from spvrp.methods.heuristic.decomposition import Decomposition
 from spvrp.methods.heuristic.outline import may_outline, outline
 from spvrp.methods.job import Job, Outcome, allowed_plan
 
+# Customers, beyond which an outline pays, and beyond which no search may hold them all:
+MOST_UNOUTLINED, MOST_WHOLE = 600, 2_000
 REGION_CUSTOMERS = 2_000
 OVERLOAD = 1.05  # of an even share of the demand, for a fleet that must reload on its way
-OUTLINE_SHARE = 0.4  # of the budget, if exact costs must have the last word
+LONG_ROUTE = 25  # stops, beyond which an iteration on exact costs slows down in step with them
+USUAL_PACE = 100_000  # of those iterations a second, on shorter routes
+SHORT_OUTLINE, LONG_OUTLINE = 0.15, 0.5  # of the budget, if exact costs must have the last word
+HOTTEST, LEAST_HOT = 3.0, 0.15  # in typical legs
+SWEEPS_PER_LEG = 400  # iterations per customer that a cooling needs for each leg of its heat
+
+
+def is_large(problem: Problem) -> bool:
+    return customer_count(problem) > (MOST_UNOUTLINED if may_outline(problem) else MOST_WHOLE)
 
 
 def search_large(job: Job, largest: float) -> Outcome:
     """Vehicles above the `largest` capacity are held back at first."""
     problem, fleet, start = job.problem, job.fleet, _usable_start(job)
-    best = None if start is None else allowed_plan(job, start)
     if start is not None:
         routes = start
     elif problem.operation is None:
         routes = _by_savings(problem, fleet)
     else:
         routes = _by_regions(job, largest)
-    if not (may_outline(problem) and (best or start is None) and OUTLINE_SHARE):
-        routes = _heaviest(problem, routes, fleet.most)
-        return Decomposition(job, best or allowed_plan(job, routes), 0.0, largest).run(routes)
+    best, iterations = allowed_plan(job, routes), 0
+    length = max(1.0, customer_count(problem) / max(1, len(routes)) / LONG_ROUTE)
+    work = job.budget.iterations or USUAL_PACE / length * job.budget.seconds_left
+    hot = job.workers * work / customer_count(problem) / SWEEPS_PER_LEG
 
-    is_all = problem.certain and len(routes) <= fleet.most
-    rest = job.budget.share(1 - OUTLINE_SHARE) if job.budget.repeatable else job.budget
-    budget = job.budget.share(1 if is_all else OUTLINE_SHARE)
-    routes, best, iterations = outline(job, routes, budget, warm=best is not None)
-    if best and is_all:
-        return Outcome(best.routes, None, None, {"iterations": iterations, "pool_routes": 0})
-    search = Decomposition(replace(job, budget=rest), best, 0.0)
-    search.iterations = iterations
-    return search.run(_heaviest(problem, routes, fleet.most), warm=True)
+    if may_outline(problem) and (start is None or best):
+        is_exact = problem.certain and len(routes) <= fleet.most
+        share = 1.0 if is_exact else min(LONG_OUTLINE, SHORT_OUTLINE * length / min(1.0, hot or 1))
+        routes, best, iterations = outline(job, routes, job.budget.share(share))
+        if best and is_exact:
+            statistics = {"iterations": iterations, "pool_routes": len(best.routes)}
+            return Outcome(best.routes, statistics=statistics, pool=best.routes)
+        job = replace(job, budget=job.budget.share(1 - share if job.budget.repeatable else 1))
+    routes = _heaviest(problem, routes, fleet.most)
+    size = fleet.least if problem.certain or problem.operation else len(routes)
+    search = Decomposition(job, best, 0.0, largest, iterations)
+    return search.run(routes, min(HOTTEST, max(LEAST_HOT, hot)), size)
 
 
 def _usable_start(job: Job) -> Routes | None:
@@ -64,7 +77,7 @@ def _by_savings(problem: Problem, fleet: Fleet) -> Routes:
     size = promising_size(problem, routes, fleet)
     if size > len(routes) and not problem.certain:
         routes = savings.routes(load * len(routes) / size)
-    return with_size(problem, routes, fleet.least) if len(routes) < fleet.least else routes
+    return with_size(problem, routes, size) if len(routes) < size else routes
 
 
 def _heaviest(problem: Problem, routes: Routes, count: int) -> Routes:

@@ -12,7 +12,7 @@ import numpy as np
 
 from columns.costing.limits import limits_recourse
 from columns.decomposition import Group, groups_of
-from columns.problem import Problem, customer_count
+from columns.problem import Fleet, Problem, customer_count
 from columns.routes import Routes, Solution, cheapest, cost_of
 from columns.search.linked.anneal import RingAnnealer, territory_of
 from spvrp.methods.heuristic.decomposition import FEWEST_ROUTES
@@ -36,13 +36,13 @@ def may_outline(problem: Problem) -> bool:
     return is_plain and problem.vehicle.max_load <= problem.vehicle.capacity
 
 
-def outline(job: Job, routes: Routes, budget: Budget, warm: bool = False) -> Outline:
-    """`routes` serve all and keep to the load limit. A `warm` run keeps their shape."""
+def outline(job: Job, routes: Routes, budget: Budget) -> Outline:
+    """`routes` serve all and keep to the load limit."""
     problem, best, iterations = job.problem, allowed_plan(job, routes), 0
     territory = territory_of(problem, problem.vehicle.max_load)
     work = budget.iterations or USUAL_PACE * budget.seconds_left
     sweeps = job.workers * work / customer_count(problem)
-    hot = LEAST_HOT if warm else min(HOTTEST, max(LEAST_HOT, sweeps / SWEEPS_PER_LEG))
+    hot = min(HOTTEST, max(LEAST_HOT, sweeps / SWEEPS_PER_LEG))
     cuts = min(MOST_CUTS, max(FEWEST_CUTS, math.ceil(sweeps / SWEEPS_PER_CUT)))
     rng = np.random.default_rng(job.seed_for("outline"))
 
@@ -59,7 +59,9 @@ def outline(job: Job, routes: Routes, budget: Budget, warm: bool = False) -> Out
             if budget.over:
                 break
             count = min(job.workers, max(1, len(routes) // FEWEST_ROUTES))
-            groups = groups_of(problem, routes, job.fleet._replace(most=len(routes)), count, rng)
+            # A rough cost of recourse is no judge of how many routes there should be.
+            fleet = Fleet(job.fleet.least if problem.certain else len(routes), len(routes))
+            groups = groups_of(problem, routes, fleet, count, rng)
             task = partial(anneal, cut, budget.equal_share(cut, cuts))
             plans, done = zip(
                 *threads.map(task, groups, rng.integers(2**62, size=count)), strict=True

@@ -21,16 +21,22 @@ from columns.presence_tables import with_waves
 from columns.problem import customer_count, with_distances
 from columns.routes import Routes, Solution, cheapest
 from columns.search.anneal import Annealer
-from columns.search.sizing import SIZE_HELD, capacities_to_try, size_to_try, with_size
+from columns.search.sizing import (
+    SIZE_HELD,
+    capacities_to_try,
+    promising_size,
+    size_to_try,
+    with_size,
+)
 from scenarios.arrays import Floats
 from scenarios.jit.stopwatch import clock
 from spvrp.data.sizes import is_too_large_for_table
 from spvrp.evaluation.approximations import is_exact
 from spvrp.evaluation.translation import planned_demands, problem_of
 from spvrp.methods.exhaustive import solve_exhaustively
-from spvrp.methods.heuristic.decomposition import Decomposition
+from spvrp.methods.heuristic.decomposition import HOT, WARM, Decomposition
 from spvrp.methods.heuristic.generations import send_ants
-from spvrp.methods.heuristic.large import search_large
+from spvrp.methods.heuristic.large import is_large, search_large
 from spvrp.methods.heuristic.schedule import COOL, SMALL, Round, schedule
 from spvrp.methods.job import Job, Outcome, allowed_plan
 from spvrp.methods.tours.default import is_long_tour, solve_long_tour
@@ -38,7 +44,6 @@ from spvrp.models.exchange import Exchange
 from spvrp.models.partition import select_routes
 from spvrp.runtime.budget import Budget
 
-MOST_WHOLE = 2_000  # customers, beyond which no search holds them all
 ANT_ROUTES = 2_000
 PROBE_SECONDS, PROBE_ITERATIONS = 0.03, 5_000  # the probe's least time, and its most work
 
@@ -67,9 +72,9 @@ def solve_by_pool(job: Job) -> Outcome:
 
 
 def _search(job: Job) -> Outcome:
-    if customer_count(job.problem) <= MOST_WHOLE:
-        return PoolSearch(job).run()
-    return search_large(job, _first_capacity(job))
+    return (
+        search_large(job, _first_capacity(job)) if is_large(job.problem) else PoolSearch(job).run()
+    )
 
 
 def _first_capacity(job: Job) -> float:
@@ -91,9 +96,9 @@ def _outline_then_restock(job: Job) -> Outcome:
         replace(job, problem=cheaper, exchange=None, budget=job.budget.share(OUTLINE_SHARE))
     )
     rest = job.budget.share(1 - OUTLINE_SHARE) if job.budget.repeatable else job.budget
-    search = Decomposition(replace(job, budget=rest), allowed_plan(job, outline.routes), 0.0)
-    search.iterations = outline.statistics["iterations"]
-    return search.run(outline.routes, warm=True)
+    best, done = allowed_plan(job, outline.routes), outline.statistics["iterations"]
+    search = Decomposition(replace(job, budget=rest), best, 0.0, iterations=done)
+    return search.run(outline.routes, WARM, job.fleet.least)
 
 
 class PoolSearch:
@@ -121,7 +126,8 @@ class PoolSearch:
             self.best = cheapest(self.best, send_ants(job, self.pool, ants, ANT_ROUTES))
         rounds, left = schedule(job.problem, self._affordable_iterations(), job.workers), 1.0
         if not rounds:
-            return Decomposition(job, self.best, self.searches[0].penalty, largest).run(self.origin)
+            search = Decomposition(job, self.best, self.searches[0].penalty, largest)
+            return search.run(self.origin, HOT, promising_size(job.problem, self.origin, job.fleet))
         with ThreadPoolExecutor(job.workers) as threads:
             for this in rounds:
                 if job.budget.over:
