@@ -20,7 +20,7 @@ from scenarios.jit.stopwatch import compiling
 def compiling_apart(kernel: Any, arguments: tuple[Any, ...], cores: int) -> Iterator[bool]:
     """Yields whether the kernel has yet to be compiled for such arguments. The block's end waits
     for that, or compiles it here if there is one core or the process fails."""
-    signature = tuple(map(numba.typeof, arguments))
+    kernel, signature = kernel.dispatcher, tuple(map(numba.typeof, arguments))
     if _is_ready(kernel, signature):
         yield False
         return
@@ -65,7 +65,7 @@ def _process_for(name: str, signature: tuple[Any, ...]) -> Iterator[None]:
 def _serve() -> None:
     name, signature = pickle.load(sys.stdin.buffer)
     threading.Thread(target=_end_with_parent, daemon=True).start()
-    resolve_name(name).compile(signature)
+    resolve_name(name).dispatcher.compile(signature)
     os._exit(0)  # Python would first take numba's objects apart
 
 

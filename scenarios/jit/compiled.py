@@ -4,6 +4,7 @@ Kernels allocate nothing: callers pass scratch arrays in. That lets us switch of
 reference counting, whose atomic operations would otherwise dominate the inner loops.
 """
 
+import threading
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar, cast
@@ -22,34 +23,46 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "no
 _KERNEL = {**_OPTIONS, "pipeline_class": Sealed}
 _INNER = {**_OPTIONS, "no_cpython_wrapper": True, "pipeline_class": LinkOnly}
 INLINED = {**_INNER, "forceinline": True}
+_making = threading.Lock()
 _choices: dict[Callable[..., Any], Callable[..., Any]] = {}  # how each `either` finds its body
 
 
+class _Compiled:
+    """Stands in for numba's dispatcher until that is needed. A run needs few of the hundreds."""
+
+    def __init__(self, function: Callable[..., Any], make: Callable[[Any], Any]) -> None:
+        self.py_func, self._make = function, make
+        self._dispatcher: Any = None
+
+    @property
+    def dispatcher(self) -> Any:
+        if self._dispatcher is None:
+            with _making:
+                self._dispatcher = self._dispatcher or self._make(self.py_func)
+        return self._dispatcher
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.dispatcher(*arguments)
+
+    @property
+    def _numba_type_(self) -> Any:
+        return self.dispatcher._numba_type_
+
+
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls. It releases the GIL and is cached on disk."""
-    folder = folder_for(function.__module__)
-    if folder is None:
-        return numba.njit(**_KERNEL)(function)
-    users_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder)
-    try:
-        compiled = numba.njit(cache=True, **_KERNEL)(function)
-    finally:
-        numba.config.CACHE_DIR = users_folder
-    with suppress(AttributeError):  # the attribute is private, and may go
-        compiled._cache = KernelCache(compiled._cache)
-    return compiled
+    """Compile a function that only Python calls. It releases the GIL and is cached on disk."""
+    return cast(Function, _Compiled(function, _cached))
 
 
 def inner(function: Function) -> Function:
     """Compile a function that only compiled code may call."""
     # Unless it is set, the flag is inherited from the first caller.
-    return _for_any_constant(numba.njit(forceinline=False, **_INNER)(function))
+    return _helper(function, forceinline=False)
 
 
 def inline(function: Function) -> Function:
     """As `inner`, for hot functions: a real call would copy every array's header."""
-    return _for_any_constant(numba.njit(**INLINED)(function))
+    return _helper(function, forceinline=True)
 
 
 def dual(function: Function) -> Function:
@@ -83,8 +96,28 @@ def either(plain: Function, other: Callable[..., Any], field: str, hot: bool = T
 
 def vectorised(function: Function) -> Function:
     """As `inner`, but sums may be reordered, which lets their loops use SIMD."""
-    reorder = {"reassoc", "contract", "nsz"}
-    return numba.njit(fastmath=reorder, **_INNER)(function)
+    return _helper(function, fastmath={"reassoc", "contract", "nsz"})
+
+
+def _helper(function: Function, **options: Any) -> Function:
+    def make(given: Any) -> Any:
+        return _for_any_constant(numba.njit(**options, **_INNER)(given))
+
+    return cast(Function, _Compiled(function, make))
+
+
+def _cached(function: Any) -> Any:
+    folder = folder_for(function.__module__)
+    if folder is None:
+        return numba.njit(**_KERNEL)(function)
+    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        compiled = numba.njit(cache=True, **_KERNEL)(function)
+    finally:
+        numba.config.CACHE_DIR = users_folder
+    with suppress(AttributeError):  # the attribute is private, and may go
+        compiled._cache = KernelCache(compiled._cache)
+    return compiled
 
 
 def _for_any_constant(compiled: Any) -> Any:

@@ -17,6 +17,7 @@ from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 import numba
+from llvmlite import binding, ir
 from numba.core.compiler import Compiler
 
 from scenarios.jit.lowering import lean_lowering
@@ -96,6 +97,15 @@ def _sealed_library() -> type:
                 if is_ours and function.linkage.name == "linkonce_odr":
                     function.linkage = "internal"
             super()._optimize_final_module()
+
+        def serialize_using_object_code(self) -> Any:
+            """No code links to a kernel, so only its functions' names go with the machine code."""
+            names = ir.Module()
+            for function in self.get_defined_functions():
+                stub = ir.Function(names, ir.FunctionType(ir.VoidType(), []), function.name)
+                ir.IRBuilder(stub.append_basic_block()).ret_void()
+            bitcode = binding.parse_assembly(str(names)).as_bitcode()
+            return self.name, "object", (self._get_compiled_object(), bitcode)
 
     return Private
 
