@@ -112,7 +112,7 @@ def solve(
     extended = instance.rules.recourse == "extended"
     is_single = searches is None and scheduler is None
     attempts = method == "pool" and is_single and not (no_prove or prove or budget.repeatable)
-    to_run = ATTEMPT if attempts and may_attempt_proof(instance) else method
+    to_run = ATTEMPT if attempts and may_attempt_proof(instance, budget.seconds_left) else method
     for name in idle_settings(chosen, method, instance.rules.recourse):
         log.warning(f"{flag(name)} has no effect on this method and recourse.")
 

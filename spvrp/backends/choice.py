@@ -2,6 +2,7 @@
 
 import logging
 import math
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
@@ -24,6 +25,7 @@ from spvrp.checks import check_choice
 from spvrp.runtime.budget import Budget
 from spvrp.runtime.session import off_main_thread, solver_session
 
+LOADING_SECONDS = 0.3
 _ORDER = {"auto": ("gurobi", "scip"), "gurobi": ("gurobi",), "scip": ("scip",)}
 
 
@@ -68,6 +70,10 @@ class Backend:
     def open_lp(self, program: Program) -> Iterator[LinearProgram]:
         with solver_session(), closing(_MovableLp(self, program)) as lp:
             yield lp
+
+    def is_worth_loading(self, budget: Budget) -> bool:
+        """Not if most of the time left would go on that."""
+        return "scipy.sparse" in sys.modules or budget.seconds_left > LOADING_SECONDS
 
     def note_used(self, *others: str | None) -> None:
         """Count the solvers that ran in other tasks."""

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol, TypeAlias
 
 import numpy as np
-from scipy import sparse
+import scipy  # which loads `sparse` on its first use, when the search is under way
 
 from scenarios.arrays import Flags, Floats, Ints
 from spvrp.errors import InputError
@@ -28,14 +28,16 @@ class SolverError(Exception):
 class Rows(NamedTuple):
     """`lower <= matrix @ x <= upper`."""
 
-    matrix: sparse.csr_array
+    matrix: "scipy.sparse.csr_array"
     lower: Floats
     upper: Floats
 
     @classmethod
     def stacked(cls, blocks: Sequence["Rows"]) -> "Rows":
         matrices, lowers, uppers = zip(*blocks, strict=True)
-        return cls(sparse.vstack(matrices, "csr"), np.concatenate(lowers), np.concatenate(uppers))
+        return cls(
+            scipy.sparse.vstack(matrices, "csr"), np.concatenate(lowers), np.concatenate(uppers)
+        )
 
     def take(self, rows: Ints | Flags) -> "Rows":
         return Rows(self.matrix[rows], self.lower[rows], self.upper[rows])
@@ -51,7 +53,7 @@ class Program:
     """Minimise `costs @ x` subject to `lower <= matrix @ x <= upper` and `0 <= x <= most`."""
 
     costs: Floats
-    matrix: sparse.csc_array
+    matrix: "scipy.sparse.csc_array"
     lower: Floats
     upper: Floats
     most: Floats

@@ -28,6 +28,7 @@ from spvrp.runtime.terminal import printable
 _PROBLEM_OPTIONS = (*RULE_NAMES, *READING_OPTIONS, "demand")
 _WRITING_SECONDS = {".png": 0.5, ".svg": 0.5, ".xlsx": 0.1, ".html": 0.7}
 _LATER_OUTPUTS = {".geojson": 1, ".gpx": 1, ".png": 1, ".svg": 1, ".html": 2}
+_LEAST_SECONDS = 0.2  # for the work itself, however long the start took
 _REPORT_SHARE = 1 / 6  # of the time limit, for the report's plan on mean demands
 
 
@@ -92,7 +93,8 @@ class Invocation:
                 )
             kept = max((_WRITING_SECONDS.get(suffix, 0.0) for suffix in suffixes), default=0.0)
             kept += _REPORT_SHARE * limit * (".html" in suffixes)
-            self.options["time_limit"] = max(1e-3, limit - spent - kept, (limit - spent) / 4)
+            least = min(limit, _LEAST_SECONDS)
+            self.options["time_limit"] = max(least, limit - spent - kept, (limit - spent) / 4)
         answer = function(*arguments, **keywords, **self.options)
         return replace(answer, seconds=answer.seconds + spent)
 

@@ -36,7 +36,8 @@ _FOR_DISPATCHER = {
 
 PROVE = "prove"  # stands for the exact method that suits the instance
 ATTEMPT = "attempt"  # for the default method, with an attempt at a proof
-MOST_ATTEMPTED = 100  # customers
+MOST_ATTEMPTED, IN_A_SECOND = 100, 30  # customers
+LEAST_PROOF_SECONDS = 0.9  # in fewer, loading its code would cost the search too much
 PRICED = (  # the features that branch and price takes
     "several types of vehicle",
     "several depots",
@@ -75,10 +76,17 @@ def method_for(name: str, instance: "Instance") -> str:
     )
 
 
-def may_attempt_proof(instance: "Instance") -> bool:
+def may_attempt_proof(instance: "Instance", seconds: float) -> bool:
     """A first look, which spares all other problems the loading of the exact methods."""
     is_covered = set(instance.features) <= set(PRICED) and instance.rules.recourse != "extended"
-    return is_covered and TINY < len(instance.ids) <= MOST_ATTEMPTED
+    size = len(instance.ids)
+    return is_covered and size > TINY and proof_may_end(size, seconds)
+
+
+def proof_may_end(customers: float, seconds: float) -> bool:
+    """The time that it needs is taken to grow as their square."""
+    needed = max(LEAST_PROOF_SECONDS, (customers / IN_A_SECOND) ** 2)
+    return customers <= MOST_ATTEMPTED and needed <= seconds
 
 
 def load_method(name: str, recourse: str) -> Callable[["Job"], "Outcome"]:

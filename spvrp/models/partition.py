@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
+import scipy  # which loads `sparse` on its first use, when the search is under way
 
 from columns.operation import customers_on, dropped_from, types_of
 from columns.pool import Pool
@@ -44,7 +44,9 @@ def partition_program(routes: Routes, costs: Floats, customers: int, fleet: Flee
     """Row 0 counts the routes; row i serves customer i."""
     rows = np.insert(routes.stops.astype(np.int32), routes.starts[:-1], 0)
     starts = routes.starts + np.arange(len(routes) + 1)
-    matrix = sparse.csc_array((np.ones(len(rows)), rows, starts), (customers + 1, len(routes)))
+    matrix = scipy.sparse.csc_array(
+        (np.ones(len(rows)), rows, starts), (customers + 1, len(routes))
+    )
     lower, upper = np.ones(customers + 1), np.ones(customers + 1)
     lower[0], upper[0] = fleet
     return Program(costs, matrix, lower, upper, np.ones(len(costs)), np.ones(len(costs), bool))
@@ -71,7 +73,7 @@ class Columns:
         types = _unit_columns(types_of(problem, pool.routes), len(available))
         return Program(
             costs,
-            sparse.block_array([[served.matrix, drops], [types, None]], format="csc"),
+            scipy.sparse.block_array([[served.matrix, drops], [types, None]], format="csc"),
             np.concatenate([served.lower, np.zeros(len(available))]),
             np.concatenate([served.upper, available]),
             np.ones(len(costs)),
@@ -98,9 +100,9 @@ class Columns:
         return routes if self._problem is None else customers_on(self._problem, routes)
 
 
-def _unit_columns(rows: Ints, height: int) -> sparse.csc_array:
+def _unit_columns(rows: Ints, height: int) -> "scipy.sparse.csc_array":
     count = len(rows)
-    return sparse.csc_array((np.ones(count), rows, np.arange(count + 1)), (height, count))
+    return scipy.sparse.csc_array((np.ones(count), rows, np.arange(count + 1)), (height, count))
 
 
 def select_routes(

@@ -21,7 +21,7 @@ from spvrp.methods.exact.rehearsal import part_for, rehearse
 from spvrp.methods.exact.shared import Proof, quick_search
 from spvrp.methods.heuristic.pool import solve_by_pool
 from spvrp.methods.job import Job, Outcome, allowed_plan
-from spvrp.methods.registry import MOST_ATTEMPTED
+from spvrp.methods.registry import proof_may_end
 from spvrp.methods.settings import Settings
 from spvrp.methods.tours.default import is_long_tour
 from spvrp.models.exchange import Exchange
@@ -30,9 +30,8 @@ from spvrp.models.solved import Solved
 log = logging.getLogger("spvrp")
 
 PROOF_SHARE, LONE_PROOF_SHARE = 0.7, 0.4  # of the time left; the second with a single worker
-IN_A_SECOND = 30  # customers; the time that a proof needs is taken to grow as their square
 HURRIED = 3.0  # seconds; whoever allows fewer does not want to wait for the compiler
-LOOSE = 2.5  # times as many, for demands whose recourse has only loose bounds
+LOOSE = 2.5  # times its customers, for demands whose recourse has only loose bounds
 
 
 def solve_and_try_to_prove(job: Job) -> Outcome:
@@ -58,8 +57,7 @@ def _is_promising(job: Job) -> bool:
     random = [demand for demand in job.instance.demands if demand.moments[1]]
     is_tight = any(all(isinstance(it, kind) for it in random) for kind in (Poisson, Normal))
     size = len(job.instance.ids) * (1 if is_tight else LOOSE)
-    in_time = (size / IN_A_SECOND) ** 2 <= job.budget.seconds_left
-    return size <= MOST_ATTEMPTED and in_time and not is_long_tour(job)
+    return proof_may_end(size, job.budget.seconds_left) and not is_long_tour(job)
 
 
 def ready_method(job: Job) -> str | None:

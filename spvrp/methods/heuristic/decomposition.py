@@ -59,7 +59,7 @@ class Decomposition:
         largest: float = math.inf,
         iterations: int = 0,
     ) -> None:
-        """Vehicles above the `largest` capacity are held back at first. `iterations` went before."""
+        """Vehicles above the `largest` capacity are held back at first. `iterations` are done."""
         self.job, self.best, self._penalty, self._largest = job, best, penalty, largest
         self.pool, self.iterations = Pool.of(job.problem), iterations
         self._rng = np.random.default_rng(job.seed_for("parts"))

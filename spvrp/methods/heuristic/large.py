@@ -1,4 +1,4 @@
-"""The default method for a large problem. No step takes the square of its size in time or memory."""
+"""The default method for a large problem, in steps that take no square of its size."""
 
 import math
 from dataclasses import replace

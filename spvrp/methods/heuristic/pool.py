@@ -173,7 +173,8 @@ class PoolSearch:
 
     def _work(self, worker: int, this: Round, trial: Trial | None, budget: Budget) -> int:
         job, search, origin = self.job, self.searches[worker], self.origin
-        if worker == 0 and self.best is not None and this.model_share:
+        has_model = worker == 0 and this.model_share and job.backend.is_worth_loading(job.budget)
+        if has_model and self.best is not None:
             share = budget.share(this.model_share)
             self.best, self.bound = select_routes(
                 self.pool, job.fleet, self.best, job.backend, share
