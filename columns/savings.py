@@ -6,7 +6,7 @@ import numpy as np
 
 from columns.problem import Problem, customer_count
 from columns.routes import Routes
-from scenarios.arrays import Flags, Floats, Ints
+from scenarios.arrays import Flags, Floats, Ints, Stops
 
 # As in Paessens (1988), pairs that lie in line with the depot go first, which draws routes out.
 LEG_WEIGHT, RADIAL_WEIGHT = 1.5, 0.9
@@ -42,7 +42,7 @@ class Savings:
         for one, other, saving in self._between_ends(is_end):
             if len(links[one]) == 2 or len(links[other]) == 2 or far_end[one] == other:
                 continue
-            if (heavy := load[one] + load[other]) > max_load:
+            if (heavy := load[one] + load[other]) > max_load or saving < -vehicle.fixed_cost:
                 continue
             long, busy = length[one] + length[other] - saving, service[one] + service[other]
             if long > vehicle.max_length or long * vehicle.pace + busy > vehicle.max_duration:
@@ -57,7 +57,7 @@ class Savings:
         firsts = (end for end in np.flatnonzero(is_end)[1:].tolist() if end <= far_end[end])
         return Routes.of(_followed(links, first) for first in firsts)
 
-    def _pairs(self, ones: Ints, others: Ints) -> tuple[Ints, Ints, Floats, Floats]:
+    def _pairs(self, ones: Ints, others: Stops) -> tuple[Stops, Stops, Floats, Floats]:
         problem, ones = self._problem, np.broadcast_to(ones[:, None], others.shape)
         legs = problem.distance[ones, others]
         if not problem.symmetric:

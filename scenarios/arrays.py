@@ -18,6 +18,7 @@ Indices: TypeAlias = NDArray[np.uint32]  # likewise, into longer arrays
 
 # In a kernel, `int` leaves a stop 32 bits wide, and its callees would be compiled for both widths.
 wide: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+narrow: Callable[[Any], int] = STOP  # type: ignore[assignment]
 
 ABSENT = -np.inf  # in a scenario, in place of the demand of a customer who needs no visit
 ROUNDING = 1e-14  # relative to its terms, a difference of chances this small is 0

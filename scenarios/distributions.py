@@ -277,6 +277,8 @@ def _table_quantile(values: Floats, probabilities: Floats, levels: Floats) -> Fl
 def _check_quantities(
     what: str, given: float | Sequence[float] | Floats, most: float = MAX_QUANTITY
 ) -> None:
+    if isinstance(given, float | int) and 0 <= given <= most:  # saves NumPy's microseconds
+        return
     values = np.atleast_1d(np.asarray(given, dtype=float))
     wrong = values[~((values >= 0) & (values <= most))]
     if len(wrong):

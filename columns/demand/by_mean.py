@@ -56,7 +56,7 @@ def _poisson_tails(count: int, means: Floats) -> tuple[Floats, Floats]:
         log_peak = -math.log(2 * math.pi * count) / 2 - 1 / (12 * count) + 1 / (360 * count**3)
     with np.errstate(divide="ignore"):
         at_count = np.exp(log_peak + count * np.log1p(means / count - 1) + (count - means))
-    steps, above = np.arange(1.0, 9.2 * math.sqrt(count) + 30), 1.0 * (means > count)
+    steps, above = np.arange(1.0, 9.2 * math.sqrt(count) + 30), (means > count).astype(float)
     light, heavy = (at_count > 1e-30) & (means <= count), (at_count > 1e-30) & (means > count)
     rising = np.cumprod(means[light, None] / (count + steps), axis=1)
     falling = np.cumprod((count + 1 - steps[:count]) / means[heavy, None], axis=1)

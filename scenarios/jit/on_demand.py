@@ -8,6 +8,7 @@ import numba
 import numpy as np
 from numba import extending, types
 
+from scenarios.arrays import wide
 from scenarios.distances import EARTH_RADIUS, OnDemand, Rounding
 from scenarios.jit.compiled import INLINED, inline
 
@@ -77,11 +78,11 @@ def _getitem(whole: Any, key: Any) -> Any:
     if not isinstance(whole, OnDemandType):
         return None
     if isinstance(key, types.Integer):
-        return lambda whole, key: Row(whole, np.int64(key))
+        return lambda whole, key: Row(whole, wide(key))
     between, has_placeless = _on_earth if whole.on_earth else _in_plane, whole.has_placeless
 
     def entry(whole: Any, key: Any) -> float:
-        origin, target, places = int(np.int64(key[0])), int(np.int64(key[1])), len(whole.points)
+        origin, target, places = wide(key[0]), wide(key[1]), len(whole.points)
         if has_placeless and origin >= places:
             return whole.outward[origin - places, target]
         if has_placeless and target >= places:
@@ -91,11 +92,11 @@ def _getitem(whole: Any, key: Any) -> Any:
     return entry
 
 
-@extending.typeof_impl.register(OnDemand)
 def _type_of(distances: OnDemand, _: Any) -> OnDemandType:
     return OnDemandType(bool(distances.on_earth), len(distances.outward) > 0)
 
 
+extending.typeof_impl.register(OnDemand)(_type_of)
 extending.unbox(OnDemandType)(_unbox)
 extending.overload(operator.getitem, jit_options=INLINED, strict=False)(_getitem)
 for _name in _FIELDS:

@@ -27,6 +27,8 @@ from spvrp.runtime.terminal import printable
 
 _PROBLEM_OPTIONS = (*RULE_NAMES, *READING_OPTIONS, "demand")
 _WRITING_SECONDS = {".png": 0.5, ".svg": 0.5, ".xlsx": 0.1, ".html": 0.7}
+# And per customer, with the summary's:
+_SECONDS_EACH = {"": 2e-5, ".json": 3e-5, ".png": 1e-4, ".svg": 1e-4, ".xlsx": 3e-4, ".html": 2e-4}
 _LATER_OUTPUTS = {".geojson": 1, ".gpx": 1, ".png": 1, ".svg": 1, ".html": 2}
 _LEAST_SECONDS = 0.2  # for the work itself, however long the start took
 _REPORT_SHARE = 1 / 6  # of the time limit, for the report's plan on mean demands
@@ -37,7 +39,7 @@ class Invocation:
 
     def __init__(self, options: dict[str, Any], started: float, kind: str) -> None:
         self.options, self._started, self._kind = options, started, kind
-        self._road_seconds = 0.0
+        self._road_seconds, self._customers = 0.0, 0
         self.outputs: list[str] = options.pop("output", [])
         if (report := options.pop("report", None)) is not None:
             if Path(report).suffix.lower() != ".html":
@@ -60,6 +62,7 @@ class Invocation:
         self._inputs += [stored[n] for n in LINKED_FILES if isinstance(stored.get(n), str)]
         instance = spvrp.read_instance(path, **{**stored, **self._given})
         self._started += instance.findings.uncounted_seconds
+        self._customers += len(instance.ids)
         self._road_seconds += instance.findings.road_seconds
         self._check_outputs(instance)
         return instance
@@ -92,6 +95,7 @@ class Invocation:
                     "`spvrp check --save-instance FILE.json` and solve that file."
                 )
             kept = max((_WRITING_SECONDS.get(suffix, 0.0) for suffix in suffixes), default=0.0)
+            kept += self._customers * sum(_SECONDS_EACH.get(each, 6e-5) for each in {"", *suffixes})
             kept += _REPORT_SHARE * limit * (".html" in suffixes)
             least = min(limit, _LEAST_SECONDS)
             self.options["time_limit"] = max(least, limit - spent - kept, (limit - spent) / 4)

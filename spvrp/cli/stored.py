@@ -70,4 +70,6 @@ def _refuse_foreign(stored: Mapping[str, Any], plan: str) -> None:
 
 
 def _as_typed(name: str, value: Any) -> str:
+    if name == "columns" and isinstance(value, dict):
+        return " ".join(f"--column {meaning}={heading}" for meaning, heading in value.items())
     return flag(name) if value is True else f"{flag(name)} {'none' if value is None else value}"

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import cached_property
 from numbers import Integral
 from typing import TypeAlias
 
@@ -28,13 +29,18 @@ class Nodes:
     def __init__(self, ids: Sequence[Id], depot: str = "depot") -> None:
         self.ids = ids
         self._exact = {depot: 0} | {str(name): node for node, name in enumerate(ids, 1)}
-        self._loose: dict[str, int | None] = {}
+
+    @cached_property
+    def _loose(self) -> dict[str, int | None]:
+        loose: dict[str, int | None] = {}
         for name, node in self._exact.items():
-            self._loose[_loosely(name)] = None if _loosely(name) in self._loose else node
-        self._loose.setdefault("depot", 0)
+            key = _loosely(name)
+            loose[key] = None if key in loose else node
+        loose.setdefault("depot", 0)
         for name, node in self._exact.items():  # as our route sheets spell a line break
             if not name.isprintable():
-                self._loose.setdefault(_loosely(printable(name)), node)
+                loose.setdefault(_loosely(printable(name)), node)
+        return loose
 
     def get(self, name: object) -> int | None:
         exact = self._exact.get(str(name))

@@ -170,8 +170,12 @@ def _stops(instance: Instance, nodes: Nodes, number: int, route: Any) -> list[in
     if not is_list or not all(isinstance(name, str | Integral) for name in names):
         raise InputError(f"route {number} must be a list of customer ids")
     depots = () if instance.facilities or instance.rules.trips == 1 else instance.depots
-    known = {*range(1, len(instance.ids) + 1), *instance.facilities, *depots}
-    unknown = [name for name in names if nodes.get(name) not in known]
+    sites, found = {*instance.facilities, *depots}, list(map(nodes.get, names))
+    unknown = [
+        name
+        for name, node in zip(names, found, strict=True)
+        if not instance.is_customer(node or 0) and node not in sites
+    ]
     if unknown and instance.sites and nodes.get(unknown[0]) in instance.depots:
         raise InputError(
             f"route {number} stops at the depot {unknown[0]}; leave its start and end out, and "
@@ -184,7 +188,7 @@ def _stops(instance: Instance, nodes: Nodes, number: int, route: Any) -> list[in
             + "; check the id, and leave the depot out"
             + ("" if instance.facilities or depots else ", or allow a reload there with --trips")
         )
-    stops = [nodes.get(name) or 0 for name in names]
+    stops = [node or 0 for node in found]
     if called := [instance.ids[stop - 1] for stop in stops if stop in instance.call_in_nodes]:
         raise InputError(
             f"route {number} visits the call-in {listing(called)}, whom the dispatcher serves; "

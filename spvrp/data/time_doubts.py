@@ -83,7 +83,7 @@ def _doubt_hours_for_minutes(instance: Instance) -> None:
     limits = [vehicle.max_duration or math.inf for vehicle in instance.vehicle_types]
     if min(limits) <= _LAST_HOUR < max(filter(None, instance.closes or ()), default=0) / 10:
         doubt(
-            f"max_duration is {min(limits):g} minutes; for hours, write "
+            f"the max_duration is {min(limits):g} minutes; for hours, write "
             f"{clock_text(HOUR * min(limits))}."
         )
 

@@ -173,6 +173,7 @@ def _causes(
     alone = Routes.of(engine_route(instance, vehicle, [node]) for node in nodes)
     home = 0 if problem.operation is None else engine_route(instance, vehicle, [])[0]
     typed, shortest = as_driven_by(problem, home), None
+    direct = (problem.distance[home] + problem.distance[:, home]).tolist()
     capacity = f"the capacity of vehicle {vehicle.name}" if instance.fleet else "--capacity"
 
     def cause(node: int, load: float, risk: float) -> str | None:
@@ -186,8 +187,7 @@ def _causes(
                 else f"the demand of customer {customer} alone exceeds the capacity with a chance "
                 f"of {value:.3g}; raise {capacity} or --max-risk"
             )
-        direct = problem.distance[home, node] + problem.distance[node, home]
-        if not too_far(node, direct):
+        if not too_far(node, direct[node]):
             return None
         # Without the triangle inequality, a way through other customers can be shorter.
         if shortest is None:

@@ -1,6 +1,7 @@
 """Numbers in files."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from spvrp.checks import check_span
 from spvrp.errors import InputError
 
 LARGEST = 1e12
+_LONG_ROW = 16  # from which NumPy is faster
 
 
 class Line(NamedTuple):
@@ -55,11 +57,10 @@ def window(words: Sequence[str]) -> tuple[float, float]:
 
 
 def numbers(words: Sequence[str], what: str, *, signed: bool = False) -> Floats:
-    """As `number`, for a long row."""
-    try:
-        values = np.array(words, dtype=float)
-        if np.all((values >= (-LARGEST if signed else 0)) & (values <= LARGEST)):
-            return values
-    except ValueError:
-        pass
+    """As `number`, for a row."""
+    if len(words) >= _LONG_ROW:
+        with suppress(ValueError):
+            values = np.array(words, dtype=float)
+            if np.all((values >= (-LARGEST if signed else 0)) & (values <= LARGEST)):
+                return values
     return np.array([number(word, what, signed=signed) for word in words])

@@ -97,9 +97,10 @@ def _has_absences(instance: Instance) -> bool:
 
 def _rows_of_stops(result: Result, index: int, route: Itinerary) -> Iterator[StopRow]:
     instance = result.instance
-    for stop, (previous, node) in enumerate(zip(route.path, route.stops, strict=False)):
+    legs = instance.distances[route.path[: len(route.stops)], route.stops].tolist()
+    for stop, (node, leg) in enumerate(zip(route.stops, legs, strict=True)):
         row = {"route": route_numbers(result)[index], "stop": stop + 1, **place(instance, node)}
-        row["distance_from_previous"] = round(float(instance.distances[previous, node]), 4)
+        row["distance_from_previous"] = round(leg, 4)
         if rule := _driver_rule(result, index, route, stop):
             row["driver_rule"] = rule
         yield row
@@ -147,4 +148,6 @@ def _driver_rule(result: Result, index: int, route: Itinerary, stop: int) -> str
 
 def _reload_site(instance: Instance, vehicle: Vehicle, stop: int, following: int) -> int:
     sites, distances = instance.facilities or (vehicle.start,), instance.distances
+    if len(sites) == 1:
+        return sites[0]
     return min(sites, key=lambda site: reload_length(distances, stop, site, following))

@@ -169,9 +169,8 @@ def _columns(
                 raise InputError(
                     f"a row of {keyword} needs an id and {count} more, not {len(line.words) - 1}"
                 )
-            values[node] = numbers(
-                line.words[1 : count + 1], f"a value of {keyword}", signed=signed
-            )
+            words, what = line.words[1 : count + 1], f"a value of {keyword}"
+            values[node] = numbers(words, what, signed=signed)
     if missing := [node for node in ids if node not in rows]:
         raise InputError(f"{section.line}: {keyword} has no row for node {listing(missing)}")
     return np.array([values[node] for node in ids])

@@ -48,8 +48,8 @@ class _WatchedRequest(Request):
 
     backends: list[Backend] = field(default_factory=list)
 
-    def job(self, budget: Budget, progress: Progress | None = None) -> Job:
-        job = super().job(budget, progress)
+    def job(self, budget: Budget, progress: Progress | None = None, ahead: str = "") -> Job:
+        job = super().job(budget, progress, ahead)
         self.backends.append(job.backend)
         return job
 

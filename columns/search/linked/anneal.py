@@ -25,7 +25,9 @@ from scenarios.jit.compiled import kernel
 from scenarios.jit.randomness import Random, random_state, uniform
 
 LOAD_CELLS = 2_000
-LOCAL_HEAT = 0.5  # the power of the nearby legs, over the typical one, that temperature follows
+# Temperature follows this power of the mean way to so many nearest customers:
+LOCAL_HEAT, NEARBY = 0.5, 11
+_BLOCK = 2_000  # customers at a time
 
 
 class _Sweep(NamedTuple):
@@ -36,17 +38,13 @@ class _Sweep(NamedTuple):
     tour: Stops
 
 
-def territory_of(problem: Problem, max_load: float) -> Territory:
-    nodes = np.append(STOP(0), spatial_order(problem))
+def territory_of(problem: Problem) -> Territory:
+    nodes, max_load = np.append(STOP(0), spatial_order(problem)), problem.vehicle.max_load
     near = problem.neighbours[nodes]
     spans = np.concatenate(
-        [
-            problem.distance[some[:, None], own] + problem.distance[own, some[:, None]]
-            for some in np.array_split(nodes, 1 + len(nodes) // 2_000)
-            for own in [problem.neighbours[some, :NEAR]]
-        ]
+        [_spans(problem, some) for some in np.array_split(nodes, 1 + len(nodes) // _BLOCK)]
     )
-    legs = np.clip(spans[:, :11].mean(axis=1) / 2 / problem.typical_leg, 1 / FAR, FAR)
+    legs = np.clip(spans[:, :NEARBY].mean(axis=1) / 2 / problem.typical_leg, 1 / FAR, FAR)
     return Territory(
         problem.distance,
         nodes,
@@ -55,9 +53,16 @@ def territory_of(problem: Problem, max_load: float) -> Territory:
         spans,
         problem.typical_leg * legs**LOCAL_HEAT,
         max_load * (1 + 1e-10),
+        problem.vehicle.fixed_cost,
         _failures(problem, max_load),
         LOAD_CELLS / max_load,
     )
+
+
+def _spans(problem: Problem, nodes: Stops) -> Floats:
+    own, near = nodes[:, None], problem.neighbours[nodes, :NEAR]
+    there = problem.distance[own, near]
+    return there + (there if problem.symmetric else problem.distance[near, own])
 
 
 def _failures(problem: Problem, max_load: float) -> Floats:
@@ -65,7 +70,7 @@ def _failures(problem: Problem, max_load: float) -> Floats:
     if problem.certain:
         return np.zeros(0)
     loads = np.linspace(0, max_load, LOAD_CELLS + 1)[1:]
-    spread = np.sqrt(2 * loads * problem.nodes["variance"].sum() / problem.nodes["mean"].sum())
+    spread = np.sqrt(2 * loads * problem.nodes["variance"].mean() / problem.typical_demand)
     return np.array([0, *map(math.erfc, (problem.overflow_at - loads) / spread)]) / 2
 
 

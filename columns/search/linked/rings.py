@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from columns.routes import Routes
-from scenarios.arrays import STOP, Floats, Records, Stops, records
+from scenarios.arrays import STOP, Floats, Records, Stops, narrow, records
 from scenarios.distances import Distances
 from scenarios.jit.compiled import inline
 from scenarios.jit.on_demand import OnDemandType  # noqa: F401  (for all who read distances)
@@ -27,6 +27,7 @@ class Territory(NamedTuple):
     spans: Floats  # to each neighbour and back
     heats: Floats  # the unit of temperature around a stop
     max_load: float
+    fixed_cost: float
     failures: Floats  # expected, by a route's load; empty if they are never worth counting
     cells_per_unit: float
 
@@ -66,7 +67,7 @@ def rings_of(territory: Territory, plan: Routes) -> Rings:
 
 @inline
 def depot_of(rings: Rings, route: int) -> int:
-    return STOP(len(rings.links) - len(rings.routes) + route)  # type: ignore[return-value]
+    return narrow(len(rings.links) - len(rings.routes) + route)
 
 
 @inline
@@ -121,8 +122,9 @@ def join(territory: Territory, rings: Rings, stop: int, following: int) -> None:
 def add_load(territory: Territory, rings: Rings, index: int, load: float, customers: int) -> None:
     touch(rings, index)
     route, tally = rings.routes[index], rings.tally[0]
-    tally.change += added_recourse(territory, rings, index, load)
-    tally.used += int(route.size + customers > 0) - int(route.size > 0)
+    opened = int(route.size + customers > 0) - int(route.size > 0)
+    tally.change += added_recourse(territory, rings, index, load) + opened * territory.fixed_cost
+    tally.used += opened
     route.load += load
     route.size += customers
 

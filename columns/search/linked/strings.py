@@ -16,7 +16,7 @@ from columns.search.linked.rings import (
     note,
     touch,
 )
-from scenarios.arrays import STOP, Floats, Records, Stops, records
+from scenarios.arrays import STOP, Floats, Records, Stops, narrow, records
 from scenarios.jit.compiled import inline, inner
 from scenarios.jit.randomness import Random, below, heads, uniform
 
@@ -33,7 +33,7 @@ class Ruin(NamedTuple):
     waiting: Stops  # the removed customers
     keys: Floats  # by which they are sorted
     gaps: Stops  # the stop before each string
-    count: Records  # one record, of both
+    tally: Records  # one record, of both
     places: Stops  # that one customer may follow
 
 
@@ -48,7 +48,7 @@ def remove_strings(
     territory: Territory, rings: Rings, ruin: Ruin, centre: int, random: Random
 ) -> None:
     """One from each of some routes near the centre. Half of them spare a run of stops within."""
-    links, ruin.count[0].waiting, ruin.count[0].gaps = rings.links, 0, 0
+    links, ruin.tally[0].waiting, ruin.tally[0].gaps = rings.links, 0, 0
     strings = 1 + int(uniform(random) * (4 * MEAN_REMOVED / (1 + LONGEST_STRING) - 1))
     for stop in territory.neighbours[centre]:
         route = rings.routes[links[stop].route]
@@ -74,7 +74,7 @@ def remove_strings(
 @inline
 def _remove(territory: Territory, rings: Rings, ruin: Ruin, stop: int, wanted: int) -> int:
     """Past a route's end it goes on at the start. Returns the stop that follows."""
-    links, count, tally = rings.links, ruin.count[0], rings.tally[0]
+    links, count, tally = rings.links, ruin.tally[0], rings.tally[0]
     while wanted:
         stop = stop if links[stop].node else links[stop].after
         before, load, taken = links[stop].before, 0.0, 0
@@ -99,9 +99,9 @@ def reinsert(
     """Gives up as soon as the step's change in cost would exceed the allowance."""
     _order_waiting(territory, ruin, random)
     for _ in range(PASSERS_BY):
-        touch(rings, STOP(below(random, len(rings.routes))))
+        touch(rings, narrow(below(random, len(rings.routes))))
     links, tally = rings.links, rings.tally[0]
-    for customer in ruin.waiting[: ruin.count[0].waiting]:
+    for customer in ruin.waiting[: ruin.tally[0].waiting]:
         stop = _best_place(territory, rings, ruin, customer, allowance - tally.change, random)
         if not stop:
             return False
@@ -111,13 +111,13 @@ def reinsert(
         join(territory, rings, customer, following)
         links[customer].route = index
         add_load(territory, rings, index, territory.demands[customer], 1)
-    return True
+    return tally.change <= allowance
 
 
 @inline
 def _order_waiting(territory: Territory, ruin: Ruin, random: Random) -> None:
     waiting, keys, draw = ruin.waiting, ruin.keys, uniform(random)
-    for index in range(ruin.count[0].waiting):
+    for index in range(ruin.tally[0].waiting):
         customer, key, at = waiting[index], uniform(random), index
         if draw < LARGEST_UP_TO:
             key = -territory.demands[customer] * (1 + 1e-6 * key)
@@ -142,7 +142,7 @@ def _best_place(
     links, places, blind = rings.links, ruin.places, below(random, BLINK)
     room, near = territory.max_load - territory.demands[customer], territory.spans.shape[1]
     count = _list_near(territory, rings, places, customer, (1, min(NEAREST, near), blind), least)
-    best = _cheapest(territory, rings, places[:count], customer, (least, STOP(0)))
+    best = _cheapest(territory, rings, places[:count], customer, (least, narrow(0)))
     count = _list_near(territory, rings, places, customer, (NEAREST, near, blind), best[0])
     # Long legs pass customers who are near neither end.
     for route in rings.touched[: rings.tally[0].touched]:
@@ -150,7 +150,7 @@ def _best_place(
         places[np.uint64(count)], places[np.uint64(count + 1)] = depot, links[depot].before
         count += 2 * (rings.routes[route].load <= room)
     long = territory.spans[customer, np.uint64(min(LONG_GAP, near - 1))]
-    for stop in ruin.gaps[: ruin.count[0].gaps]:
+    for stop in ruin.gaps[: ruin.tally[0].gaps]:
         places[np.uint64(count)] = stop
         count += (links[stop].leg > long) & (rings.routes[links[stop].route].load <= room)
     return _cheapest(territory, rings, places[:count], customer, best)[1]

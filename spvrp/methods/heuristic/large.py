@@ -18,6 +18,7 @@ from spvrp.methods.job import Job, Outcome, allowed_plan
 
 # Customers, beyond which an outline pays, and beyond which no search may hold them all:
 MOST_UNOUTLINED, MOST_WHOLE = 600, 2_000
+CLOSING_SECONDS = 1e-5  # per customer, to state the result
 REGION_CUSTOMERS = 2_000
 OVERLOAD = 1.05  # of an even share of the demand, for a fleet that must reload on its way
 LONG_ROUTE = 25  # stops, beyond which an iteration on exact costs slows down in step with them
@@ -34,6 +35,8 @@ def is_large(problem: Problem) -> bool:
 def search_large(job: Job, largest: float) -> Outcome:
     """Vehicles above the `largest` capacity are held back at first."""
     problem, fleet, start = job.problem, job.fleet, _usable_start(job)
+    closing = CLOSING_SECONDS * customer_count(problem)
+    job = replace(job, budget=job.budget.within(job.budget.seconds_left - closing))
     if start is not None:
         routes = start
     elif problem.operation is None:

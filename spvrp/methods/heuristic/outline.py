@@ -39,7 +39,7 @@ def may_outline(problem: Problem) -> bool:
 def outline(job: Job, routes: Routes, budget: Budget) -> Outline:
     """`routes` serve all and keep to the load limit."""
     problem, best, iterations = job.problem, allowed_plan(job, routes), 0
-    territory = territory_of(problem, problem.vehicle.max_load)
+    territory, routes = territory_of(problem), best.routes if best else routes
     work = budget.iterations or USUAL_PACE * budget.seconds_left
     sweeps = job.workers * work / customer_count(problem)
     hot = min(HOTTEST, max(LEAST_HOT, sweeps / SWEEPS_PER_LEG))

@@ -74,7 +74,7 @@ def test_rounding_can_be_switched_off(write):
         (VRP, "1\n-1", "1\n2\n-1", "line 10: the depot, node 2, has a demand"),
         (VRP, "EOF", "RELEASE_TIME_SECTION\n1 0", "line 17: .*release times are not supported"),
         (VRP, "EUC_2D", "ATT", "line 4: EDGE_WEIGHT_TYPE ATT"),
-        (VRP, "DIMENSION : 3", "DIMENSION : 999999999", "line 3: .* the limit is 10,000"),
+        (VRP, "DIMENSION : 3", "DIMENSION : 999999999", "line 3: .* the limit is 100,000"),
         (MATRIX, "3 0 4", "3 0", "line 8: this row has 2 values and needs 3"),
         (SVRP, "2 6\n", "2\n", "line 18: this row has 1 values"),
         (JABALI, "3 0 4", "3 0 inf", "line 11: .* finite"),

@@ -101,7 +101,7 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(write, content, caus
         (CLEAN + "B,1,1,,1\n", "line 5: mean is empty"),
         (CLEAN.replace("x,y", "lat,lng"), "line 3: latitude is 1200.5"),
         (b"\xd0\xcf\x11\xe0", "damaged"),
-        ("id,x,y,demand\n" + "1,1,1,1\n" * 10_003, "the limit is 10,000"),
+        ("id,x,y,demand\n" + "1,1,1,1\n" * 100_003, "the limit is 100,000"),
     ],
     ids=range(9),
 )

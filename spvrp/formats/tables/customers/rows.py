@@ -170,7 +170,8 @@ def _is_marked_depot(table: Table, row: Row) -> bool:
 
 
 def _has(cell: str, words: str) -> bool:
-    return read_heading(cell).has(words)
+    plain = simplified(cell)  # a quick look, since every row's id comes here
+    return any(word in plain for word in words.split()) and read_heading(cell).has(words)
 
 
 def _bad_id(table: Table, fault: str, fix: str) -> InputError:

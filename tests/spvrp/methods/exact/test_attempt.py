@@ -3,16 +3,17 @@
 import subprocess
 import sys
 import threading
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+import numba
 import pytest
 
 import spvrp
 from columns.routes import Routes
+from scenarios.jit.cache import KernelCache
 from spvrp.backends import LicenceError
-from spvrp.methods.exact import attempt, rehearsal
+from spvrp.methods.exact import attempt
 from spvrp.methods.exact.branch_and_price import prove_by_pricing
 from spvrp.methods.exact.shared import Proof
 from spvrp.methods.heuristic.pool import solve_by_pool
@@ -20,7 +21,7 @@ from spvrp.methods.job import allowed_plan
 from spvrp.methods.planning import Request
 from spvrp.models.exchange import Exchange
 from spvrp.models.pricing import branch_and_price
-from spvrp.runtime.budget import Budget
+from spvrp.runtime.budget import Budget, make_budget
 from tests.operations import random_operation
 from tests.reference import random_instance
 
@@ -28,8 +29,8 @@ TWELVE = random_instance(0, 12, "poisson")
 
 
 @pytest.fixture(autouse=True)
-def not_the_first_run(monkeypatch):
-    monkeypatch.setattr(attempt, "is_cached", lambda _: True)
+def patient(monkeypatch):
+    monkeypatch.setattr(attempt, "HURRIED", 0)
 
 
 @pytest.fixture
@@ -144,25 +145,26 @@ def test_the_proof_takes_the_searchs_plan_and_shows_its_routes(monkeypatch):
     assert exchange.proof_plan and len(exchange.proof_routes[0])
 
 
-@pytest.mark.parametrize("is_done", [True, False])
-def test_the_very_first_run_proves_only_if_another_process_has_compiled(
-    monkeypatch, caplog, is_done
-):
-    @contextmanager
-    def apart(part):
-        yield lambda: is_done
+def test_only_a_long_run_waits_for_the_proof_to_compile(monkeypatch, caplog):
+    class Empty:
+        def load_overload(self, *_):
+            return None
 
-    monkeypatch.setattr(attempt, "is_cached", lambda _: False)
-    monkeypatch.setattr(attempt, "rehearsing_apart", apart)
+    monkeypatch.setattr(attempt, "HURRIED", 3)
+    context = numba.core.registry.cpu_target.target_context
+    monkeypatch.setattr(
+        attempt, "rehearse", lambda _: KernelCache(Empty()).load_overload((), context)
+    )
     caplog.set_level("INFO", "spvrp")
-    result = spvrp.solve(TWELVE, time_limit=10**6 if is_done else 0.5, workers=2)
-    assert (result.status == "optimal") == is_done == ("not compiled yet" not in caplog.text)
+    assert attempt.ready_method(Request(TWELVE).job(make_budget(60, None, 0)))
+    assert "not compiled yet" not in caplog.text
+    assert attempt.ready_method(Request(TWELVE).job(make_budget(2.9, None, 0))) is None
+    assert "not compiled yet" in caplog.text
 
 
 def test_a_rehearsal_leaves_nothing_for_the_proof_to_compile():
     script = """
 import spvrp
-from numba.core.dispatcher import Dispatcher
 from columns.cuts import capacity, separator
 from columns.pricing import best_first, cost_to_go, endings, labelling, subset_rows
 from spvrp.methods.exact.rehearsal import rehearse
@@ -171,8 +173,8 @@ from tests.reference import random_instance
 
 def loaded():
     modules = capacity, separator, best_first, cost_to_go, endings, labelling, subset_rows
-    kernels = [k for m in modules for k in vars(m).values() if isinstance(k, Dispatcher)]
-    return [len(k.signatures) for k in kernels if k.__name__ in NAMES]
+    kernels = [k for m in modules for k in vars(m).values() if hasattr(k, "dispatcher")]
+    return [len(k.dispatcher.signatures) for k in kernels if k.py_func.__name__ in NAMES]
 
 NAMES = "_separate", "_bound_all", "_search", "_label", "_cost", "_count"
 for part in ("branch-and-price", "restocking", "l-shaped"):
@@ -185,9 +187,3 @@ for recourse in ("detour", "restocking"):
 assert loaded() == [1] * 8, loaded()
 """
     subprocess.run([sys.executable, "-c", script], cwd=Path(spvrp.__file__).parents[1], check=True)
-
-
-def test_another_process_rehearses():
-    rehearsal.rehearse("branch-and-price")  # so that it has only to load
-    with rehearsal.rehearsing_apart("branch-and-price") as is_done:
-        assert any(is_done() or threading.Event().wait(0.1) for _ in range(1_000))
