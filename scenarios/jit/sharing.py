@@ -59,6 +59,7 @@ class Shared(LinkOnly):
 
 
 def _save(compiled: Any, file: Path) -> None:
+    compiled.library.finalize()
     description, module = copy.copy(compiled.fndesc), compiled.library._final_module.clone()
     description.typemap = description.calltypes = None
     for callee in callers_first(compiled.library.callees):

@@ -78,7 +78,8 @@ def solved(instance, **options):
         {"demand": "poisson"},
         {"demand": "uniform:1", "recourse": "restocking"},
         {"demand": "normal:0.2", "max_risk": 0.05},
-        {"demand": "poisson", "vehicles": 6, "max_load": None},
+        {"demand": "poisson", "vehicles": 12, "max_load": None},
+        pytest.param({"vehicles": 2, "max_load": None}, marks=pytest.mark.slow),  # one group
     ],
     ids=str,
 )
@@ -167,7 +168,7 @@ def test_nodes_may_be_numbered_beyond_16_bits(monkeypatch):
 
 FLEET = [
     {"vehicle": "van", "count": 12, "capacity": 30, "start": "yard"},
-    {"vehicle": "truck", "count": 10, "capacity": 60, "fixed_cost": 20},
+    {"vehicle": "truck", "count": 10, "capacity": 60, "fixed_cost": 20, "start": "depot"},
 ]
 SITES = [{"id": "yard", "type": "depot"}, {"id": "tip", "type": "facility"}]
 
