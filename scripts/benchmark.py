@@ -65,6 +65,7 @@ def run_set(data: Path, name: str, pattern: str, options: list[str], jobs: int) 
         print(
             f"{case['file']:42} {result['expected_cost']:11.3f} {case['value']:>9}"
             f"{'*' if case['proven'] == '1' else ' '} {gap:+7.3f}% {result['wall']:6.1f} s",
+            f"{result['megabytes']:.0f} MB",
             result["status"],
             result["lower_bound"],
             json.dumps({k: v for k, v in result["statistics"].items() if k != "subproblems"}),

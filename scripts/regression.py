@@ -3,6 +3,7 @@
 git worktree add ../before HEAD
 python scripts/regression.py plans ../before DATA
 python scripts/regression.py speed ../before DATA
+python scripts/regression.py start ../before DATA
 """
 
 import argparse
@@ -10,6 +11,7 @@ import json
 import os
 import subprocess
 import sys
+import time
 from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -132,18 +134,37 @@ def compare_speed(other: Path, data: Path) -> None:
             report(f"{name} {method}: iterations a second", *(iterations / (warm - idle)))
 
 
+def compare_start(other: Path, data: Path) -> None:
+    """Wall times on all cores, in turn: from an empty cache, and the median of the later runs."""
+    command = [*SPVRP, *first_case(data, "christiansen"), "--iterations", "1"]
+
+    def seconds(checkout: Path, cache: str) -> float:
+        began, environment = time.monotonic(), {**os.environ, "NUMBA_CACHE_DIR": cache}
+        subprocess.run(command, cwd=checkout, env=environment, capture_output=True, check=True)
+        return time.monotonic() - began
+
+    with TemporaryDirectory() as theirs, TemporaryDirectory() as ours:
+        runs = np.array([(seconds(other, theirs), seconds(HERE, ours)) for _ in range(16)])
+    warm = np.median(runs[1:], axis=0)
+    report("compiling, seconds", *(runs[0] - warm))
+    report("the second run, milliseconds", *(1e3 * runs[1]))
+    report("a warm run, milliseconds", *(1e3 * warm))
+
+
 def report(label: str, before: float, after: float) -> None:
     print(f"{label:50} {before:10,.1f} {after:10,.1f} {after / before - 1:+7.1%}", flush=True)
 
 
+COMPARISONS = {"plans": compare_plans, "speed": compare_speed, "start": compare_start}
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
-    parser.add_argument("what", choices=("plans", "speed"))
+    parser.add_argument("what", choices=COMPARISONS)
     parser.add_argument("other", type=Path, help="the other checkout")
     parser.add_argument("data", type=Path, help="the folder that holds published.csv")
     given = parser.parse_args()
-    compare = compare_plans if given.what == "plans" else compare_speed
-    compare(given.other.resolve(), given.data.resolve())
+    COMPARISONS[given.what](given.other.resolve(), given.data.resolve())
 
 
 if __name__ == "__main__":

@@ -34,12 +34,12 @@ def saved_instance(folder: Path, customers: int, windows: bool = False) -> Path:
 
 
 def run_size(folder: Path, seconds: float) -> None:
-    for customers in (300, 1000, 3000):
+    for customers in (300, 3_000, 10_000, 100_000):
         result = command("solve", saved_instance(folder, customers), "--time-limit", seconds)
         print(
-            f"{customers:5} customers: {1e6 * seconds / result['statistics']['iterations']:.1f} µs "
-            f"per iteration, {result['megabytes']:.0f} MB, of which the distances take "
-            f"{8e-6 * (customers + 1) ** 2:.0f}"
+            f"{customers:6} customers: {1e6 * seconds / result['statistics']['iterations']:.1f} µs "
+            f"per iteration, {result['wall']:.1f} s and {result['megabytes']:.0f} MB",
+            flush=True,
         )
 
 
