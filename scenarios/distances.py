@@ -1,5 +1,6 @@
 """Distances between coordinates, worked out when asked for. A large problem has no table."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
@@ -47,6 +48,9 @@ class OnDemand(NDArrayOperatorsMixin):
 
     def __len__(self) -> int:
         return len(self.points) + len(self.outward)
+
+    def __iter__(self) -> Iterator[Floats]:
+        return (self[origin] for origin in range(len(self)))
 
     @property
     def shape(self) -> tuple[int, int]:

@@ -34,7 +34,7 @@ def saved_instance(folder: Path, customers: int, windows: bool = False) -> Path:
 
 
 def run_size(folder: Path, seconds: float) -> None:
-    for customers in (300, 3_000, 10_000, 100_000):
+    for customers in (1_000, 10_000, 100_000):
         result = command("solve", saved_instance(folder, customers), "--time-limit", seconds)
         print(
             f"{customers:6} customers: {1e6 * seconds / result['statistics']['iterations']:.1f} µs "

@@ -4,6 +4,7 @@ import math
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from columns.neighbours import nearest
@@ -65,6 +66,7 @@ def test_a_program_that_takes_it_for_an_array_still_works():
         lambda d: d[d > 50],
         lambda d: [row.sum() for row in d],
         lambda d: d.T.shape,
+        lambda d: pd.DataFrame(d).to_numpy(),
     ):
         np.testing.assert_allclose(use(on_demand), use(table))
 

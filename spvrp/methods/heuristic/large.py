@@ -21,11 +21,13 @@ MOST_UNOUTLINED, MOST_WHOLE = 600, 2_000
 CLOSING_SECONDS = 1e-5  # per customer, to state the result
 REGION_CUSTOMERS = 2_000
 OVERLOAD = 1.05  # of an even share of the demand, for a fleet that must reload on its way
+SPARE_ROUTES = 1.03  # times the promising number: annealing sheds routes, but adds none
 LONG_ROUTE = 25  # stops, beyond which an iteration on exact costs slows down in step with them
 USUAL_PACE = 100_000  # of those iterations a second, on shorter routes
 SHORT_OUTLINE, LONG_OUTLINE = 0.15, 0.5  # of the budget, if exact costs must have the last word
 HOTTEST, LEAST_HOT = 3.0, 0.15  # in typical legs
 SWEEPS_PER_LEG = 400  # iterations per customer that a cooling needs for each leg of its heat
+GREEDY_HEAT = 10  # times as much for a plan by greedy insertion, which has no shape worth keeping
 
 
 def is_large(problem: Problem) -> bool:
@@ -57,7 +59,9 @@ def search_large(job: Job, largest: float) -> Outcome:
             return Outcome(best.routes, statistics=statistics, pool=best.routes)
         job = replace(job, budget=job.budget.share(1 - share if job.budget.repeatable else 1))
     routes = _heaviest(problem, routes, fleet.most)
-    size = fleet.least if problem.certain or problem.operation else len(routes)
+    size = fleet.least if problem.certain else len(routes)
+    if problem.operation is not None:
+        size, hot = promising_size(problem, routes, fleet), GREEDY_HEAT * hot
     search = Decomposition(job, best, 0.0, largest, iterations)
     return search.run(routes, min(HOTTEST, max(LEAST_HOT, hot)), size)
 
@@ -79,6 +83,7 @@ def _by_savings(problem: Problem, fleet: Fleet) -> Routes:
     routes = savings.routes(load)
     size = promising_size(problem, routes, fleet)
     if size > len(routes) and not problem.certain:
+        size = min(fleet.most, round(SPARE_ROUTES * size))
         routes = savings.routes(load * len(routes) / size)
     return with_size(problem, routes, size) if len(routes) < size else routes
 

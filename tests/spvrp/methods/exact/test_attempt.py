@@ -13,6 +13,7 @@ import spvrp
 from columns.routes import Routes
 from scenarios.jit.cache import KernelCache
 from spvrp.backends import LicenceError
+from spvrp.methods import registry
 from spvrp.methods.exact import attempt
 from spvrp.methods.exact.branch_and_price import prove_by_pricing
 from spvrp.methods.exact.shared import Proof
@@ -31,6 +32,7 @@ TWELVE = random_instance(0, 12, "poisson")
 @pytest.fixture(autouse=True)
 def patient(monkeypatch):
     monkeypatch.setattr(attempt, "HURRIED", 0)
+    monkeypatch.setattr(registry, "LEAST_PROOF_SECONDS", 0)
 
 
 @pytest.fixture

@@ -3,7 +3,7 @@ import pytest
 
 import spvrp
 from columns.costing.cost import evaluate_as_written
-from columns.decomposition import Group, groups_of, subproblem_of
+from columns.decomposition import Group, group_of_each, groups_of, subproblem_of
 from columns.problem import Fleet
 from columns.routes import Routes
 from columns.search.sizing import promising_size, with_size
@@ -35,9 +35,11 @@ def test_a_route_costs_the_same_in_its_subproblem(family, recourse):
     assert evaluate_as_written(subproblem.problem, subproblem.routes) == evaluate_as_written(
         problem, some
     )
-    inside, indices = subproblem.of_whole(Routes.joined([PLAN, Routes.of([[7, 1]])]))
-    assert indices.tolist() == [2, 7, 15]
-    assert subproblem.in_whole(inside).to_lists() == sorted(some.to_lists())
+    assert subproblem.in_whole(subproblem.of_whole(some)).to_lists() == some.to_lists()
+    pool = Routes.joined([PLAN, Routes.of([[some.stops[0], 1]])])
+    groups = [Group(own, Fleet(1, 20), own.stops, None) for own in (PLAN, some)]
+    owners = group_of_each(problem, pool, groups)
+    assert np.flatnonzero(owners == 1).tolist() == [2, 7, 15] and owners[-1] == -1
 
 
 def test_far_customers_with_full_vehicles_are_promised_more_routes():

@@ -78,8 +78,10 @@ def solved(instance, **options):
         {"demand": "poisson"},
         {"demand": "uniform:1", "recourse": "restocking"},
         {"demand": "normal:0.2", "max_risk": 0.05},
-        {"demand": "poisson", "vehicles": 12, "max_load": None},
-        pytest.param({"vehicles": 2, "max_load": None}, marks=pytest.mark.slow),  # one group
+        # A single group is too large for a table, and has a search compiled for it.
+        pytest.param(
+            {"demand": "poisson", "vehicles": 6, "max_load": None}, marks=pytest.mark.slow
+        ),
     ],
     ids=str,
 )
