@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from columns.decomposition import spatial_order
 from columns.problem import Problem, customer_count
 from columns.routes import Routes
 from scenarios.arrays import Flags, Floats, Ints, Stops
@@ -77,6 +78,24 @@ class Savings:
             pairs = [a[first : first + _BATCH] for a in (self._ones, self._others, self._savings)]
             still = is_end[pairs[0]] & is_end[pairs[1]]
             yield from zip(*(each[still].tolist() for each in pairs), strict=True)
+
+
+def joined_up(problem: Problem, routes: Routes, max_load: float) -> Routes:
+    """Savings leave pieces whose ends are no neighbours. These join up along a curve."""
+    ranks, pieces = np.argsort(spatial_order(problem)), routes.to_lists()
+    joined: list[list[int]] = []
+    last: list[int] = []  # the roomiest of late
+    room = 0.0
+    for piece in sorted(pieces, key=lambda piece: ranks[piece[0] - 1]):
+        load = problem.nodes["mean"][piece].sum()
+        if last and load <= room:
+            last += piece
+            room -= load
+            continue
+        joined.append(piece)
+        if not last or max_load - load > room:
+            last, room = piece, max_load - load
+    return Routes.of(joined)
 
 
 def _followed(links: list[list[int]], first: int) -> list[int]:

@@ -16,6 +16,7 @@ from scenarios.jit.randomness import Random, below
 
 NEAR_CUSTOMERS, NEAREST_CUSTOMERS = 30, 12  # whose routes are tried
 FEW_ROUTES, FEW_CUSTOMERS = 12, 400  # up to which all are tried
+MOST_SORTED = 3_000  # customers; the sort takes their square
 OVERRIDING = 1e6  # times a weight of excess, which then outweighs any cost
 # How often customers go back in each order (Christiaens and Vanden Berghe, 2020):
 AT_RANDOM, LARGEST_FIRST, FARTHEST_FIRST, NEAREST_FIRST = 4, 4, 2, 1
@@ -86,7 +87,7 @@ def _order_unplaced(problem: Problem, solution: WorkingSolution, random: Random)
         other = below(random, index + 1)
         waiting[index], waiting[other] = waiting[other], waiting[index]
     draw = below(random, AT_RANDOM + LARGEST_FIRST + FARTHEST_FIRST + NEAREST_FIRST) - AT_RANDOM
-    if draw < 0:
+    if draw < 0 or len(waiting) > MOST_SORTED:
         return
     by_size = int(draw < LARGEST_FIRST)
     by_distance = 0 if by_size else 1 if draw < LARGEST_FIRST + FARTHEST_FIRST else -1

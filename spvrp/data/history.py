@@ -10,6 +10,7 @@ from scenarios.arrays import ABSENT, Floats, Ints
 from scenarios.distributions import Distribution, Fixed, Joint
 from scenarios.fitting import fit_demands
 from spvrp.data.presence import Presences
+from spvrp.data.sizes import check_table_size
 from spvrp.errors import counted
 from spvrp.runtime.seeds import generator_for
 
@@ -37,6 +38,8 @@ class History:
             new, family = fit_demands(quantities)
             how = f"Each customer was fitted {family}, independent of the others"
         elif self.model == "smoothed":
+            if (days == ABSENT).any():  # all pairs are tested for absences that go together
+                check_table_size("smoothed absences", len(seen), "use another --history-model")
             smooth = resolve_name("scenarios.smoothing:smoothed_scenarios")
             # Not the run's seed, so that every command sees the same problem.
             scenarios = smooth(days, distances, seen + 1, generator_for(0, "smoothing"))

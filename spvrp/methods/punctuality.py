@@ -1,9 +1,14 @@
 """A plan's limits on time, checked on days that its search never saw."""
 
+import math
 from dataclasses import replace
 
+import numpy as np
+
 from columns.clock_tables import with_wider_margins
-from columns.problem import Problem
+from columns.costing.cost import turn_and_cost
+from columns.decomposition import groups_of, subproblem_of
+from columns.problem import Fleet, Problem, customer_count
 from columns.routes import Routes
 from columns.search.anneal import Annealer
 from spvrp.data.answers.result import Result
@@ -17,6 +22,7 @@ from spvrp.runtime.budget import Budget
 
 MOST_MENDINGS = 3
 MENDING_ITERATIONS, MENDING_ROUNDS = 10, 5  # the first is per customer
+MOST_MENDED, GROUP_CUSTOMERS = 2_000, 300  # beyond the first, only groups with a late route are
 LEAST_SECONDS = 1.0  # for the days, even if time is up
 # Kept back per customer, for the days and for departures that need a bisection:
 DAYS_SECONDS, DEPARTURE_SECONDS, MOST_SHARE = 0.002, 0.004, 0.15
@@ -61,7 +67,20 @@ def checked(job: Job, plan: Routes) -> Result:
 def _mended(job: Job, problem: Problem, plan: Routes) -> Routes:
     if allowed_plan(replace(job, problem=problem), plan):  # an earlier departure may do
         return plan
-    search = Annealer(problem, job.fleet, job.seed_for("mending"))
+    seed, customers = job.seed_for("mending"), customer_count(problem)
+    if customers <= MOST_MENDED:
+        return _annealed(problem, job.fleet, plan, seed)
+    count, plans = math.ceil(customers / GROUP_CUSTOMERS), []
+    for group in groups_of(problem, plan, job.fleet, count, np.random.default_rng(seed)):
+        plans.append(group.routes)
+        if np.isinf(turn_and_cost(problem, group.routes.copy())).any():
+            part = subproblem_of(problem, group)
+            plans[-1] = part.in_whole(_annealed(part.problem, part.fleet, part.routes, seed))
+    return Routes.joined(plans)
+
+
+def _annealed(problem: Problem, fleet: Fleet, plan: Routes, seed: np.random.SeedSequence) -> Routes:
+    search = Annealer(problem, fleet, seed)
     search.restart(plan)
     for _ in range(MENDING_ROUNDS):
         search.run(MENDING_ITERATIONS * len(problem.nodes), COLDEST)

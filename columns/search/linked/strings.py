@@ -39,7 +39,7 @@ class Ruin(NamedTuple):
 
 def empty_ruin() -> Ruin:
     waiting, gaps = np.zeros((2, MOST_REMOVED), STOP)
-    count, places = records(1, waiting=int, gaps=int), np.zeros(2 * NEAR + MOST_REMOVED, STOP)
+    count, places = records(1, waiting=int, gaps=int), np.zeros(2 * NEAR + 3 * MOST_REMOVED, STOP)
     return Ruin(waiting, np.zeros(MOST_REMOVED), gaps, count, places)
 
 

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from columns.clock import may_turn
+from columns.decomposition import spatial_order
 from columns.operation import first_head
 from columns.problem import customer_count
 from columns.search.absences import share_of
@@ -24,6 +25,7 @@ from columns.search.operations.vehicles import (
 )
 from columns.search.working_solution import NOWHERE, unplace
 from scenarios.arrays import STOP, Stops
+from scenarios.distances import OnDemand
 from scenarios.jit.compiled import inline, inner
 from scenarios.jit.randomness import Random, below, heads, uniform
 
@@ -50,7 +52,9 @@ def steer_first_plan(problem: Any, solution: Any, draw: int) -> None:
 
 
 def _nearest_neighbour_walk(problem: Any, first: int) -> Stops:
-    """Backwards, since the queue is served from its end."""
+    """Backwards, since the queue is served from its end. Without a table, a curve stands in."""
+    if isinstance(problem.distance, OnDemand):
+        return spatial_order(problem)
     visited, walk = np.arange(customer_count(problem) + 1) == 0, [first]
     while len(walk) < customer_count(problem):
         visited[walk[-1]] = True

@@ -5,13 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from columns.costing.limits import limits_recourse
 from columns.decomposition import Group, regions_of, subproblem_of
-from columns.operation import types_of, within_counts
+from columns.operation import customers_on, types_of, within_counts
 from columns.problem import Fleet, Problem, customer_count
 from columns.routes import Routes
-from columns.savings import Savings
+from columns.savings import Savings, joined_up
 from columns.search.anneal import Annealer
-from columns.search.sizing import promising_size, with_size
+from columns.search.sizing import LEAST_ROOM, promising_size, with_size
 from spvrp.methods.heuristic.decomposition import Decomposition
 from spvrp.methods.heuristic.outline import may_outline, outline
 from spvrp.methods.job import Job, Outcome, allowed_plan
@@ -46,6 +47,9 @@ def search_large(job: Job, largest: float) -> Outcome:
     else:
         routes = _by_regions(job, largest)
     best, iterations = allowed_plan(job, routes), 0
+    is_sized = start is None and problem.operation is None and not problem.certain
+    size = len(routes) if is_sized else promising_size(problem, routes, fleet)
+    size = max(fleet.least, min(size, fleet.most, len(customers_on(problem, routes).stops)))
     length = max(1.0, customer_count(problem) / max(1, len(routes)) / LONG_ROUTE)
     work = job.budget.iterations or USUAL_PACE / length * job.budget.seconds_left
     hot = job.workers * work / customer_count(problem) / SWEEPS_PER_LEG
@@ -53,15 +57,13 @@ def search_large(job: Job, largest: float) -> Outcome:
     if may_outline(problem) and (start is None or best):
         is_exact = problem.certain and len(routes) <= fleet.most
         share = 1.0 if is_exact else min(LONG_OUTLINE, SHORT_OUTLINE * length / min(1.0, hot or 1))
-        routes, best, iterations = outline(job, routes, job.budget.share(share))
+        routes, best, iterations = outline(job, routes, size, job.budget.share(share))
         if best and is_exact:
             statistics = {"iterations": iterations, "pool_routes": len(best.routes)}
             return Outcome(best.routes, statistics=statistics, pool=best.routes)
         job = replace(job, budget=job.budget.share(1 - share if job.budget.repeatable else 1))
     routes = _heaviest(problem, routes, fleet.most)
-    size = fleet.least if problem.certain else len(routes)
-    if problem.operation is not None:
-        size, hot = promising_size(problem, routes, fleet), GREEDY_HEAT * hot
+    hot *= 1 if problem.operation is None else GREEDY_HEAT
     search = Decomposition(job, best, 0.0, largest, iterations)
     return search.run(routes, min(HOTTEST, max(LEAST_HOT, hot)), size)
 
@@ -72,7 +74,10 @@ def _usable_start(job: Job) -> Routes | None:
     if start is None:
         return None
     start = start.take(np.flatnonzero(within_counts(problem, start))[: fleet.most])
-    is_most = problem.operation is not None or 2 * len(start.stops) > customer_count(problem)
+    sizes = customers_on(problem, start).sizes
+    placed = sizes[sizes > 1].sum()  # whoever a start lacks has been given a route alone
+    may_drop = problem.operation is not None and problem.operation.droppable
+    is_most = 2 * placed > (sizes.sum() if may_drop else customer_count(problem))
     return start if is_most and len(start) >= max(1, fleet.least) else None
 
 
@@ -81,6 +86,8 @@ def _by_savings(problem: Problem, fleet: Fleet) -> Routes:
     savings, vehicle, total = Savings(problem), problem.vehicle, problem.nodes["mean"].sum()
     load = min(vehicle.max_load, max(vehicle.capacity, OVERLOAD * total / fleet.most))
     routes = savings.routes(load)
+    if len(routes) > fleet.most and not limits_recourse(problem):
+        routes = joined_up(problem, routes, load)
     size = promising_size(problem, routes, fleet)
     if size > len(routes) and not problem.certain:
         size = min(fleet.most, round(SPARE_ROUTES * size))
@@ -109,7 +116,8 @@ def _by_regions(job: Job, largest: float) -> Routes:
         fleet = Fleet(min(own, max(least - (most - own), min(1, job.fleet.least))), own)
         part = subproblem_of(problem, Group(Routes.of([]), fleet, region, available))
         search = Annealer(part.problem, fleet, job.seed_for("region", index))
-        search.hold_back_above(largest)
+        room = (available * types["capacity"])[types["capacity"] <= largest].sum()
+        search.hold_back_above(largest if room >= LEAST_ROOM * loads[index] else math.inf)
         search.restart()
         plans.append(routes := part.in_whole(search.current()))
         spare -= np.bincount(types_of(problem, routes), minlength=len(spare))

@@ -36,8 +36,9 @@ def may_outline(problem: Problem) -> bool:
     return is_plain and problem.vehicle.max_load <= problem.vehicle.capacity
 
 
-def outline(job: Job, routes: Routes, budget: Budget) -> Outline:
-    """`routes` serve all and keep to the load limit."""
+def outline(job: Job, routes: Routes, size: int, budget: Budget) -> Outline:
+    """`routes` serve all and keep to the load limit. It merges them down to `size` at most, since
+    a rough cost of recourse is no judge of how many there should be."""
     problem, best, iterations = job.problem, allowed_plan(job, routes), 0
     territory, routes = territory_of(problem), best.routes if best else routes
     work = budget.iterations or USUAL_PACE * budget.seconds_left
@@ -59,8 +60,7 @@ def outline(job: Job, routes: Routes, budget: Budget) -> Outline:
             if budget.over:
                 break
             count = min(job.workers, max(1, len(routes) // FEWEST_ROUTES))
-            # A rough cost of recourse is no judge of how many routes there should be.
-            fleet = Fleet(job.fleet.least if problem.certain else len(routes), len(routes))
+            fleet = Fleet(min(size, len(routes)), len(routes))
             groups = groups_of(problem, routes, fleet, count, rng)
             task = partial(anneal, cut, budget.equal_share(cut, cuts))
             plans, done = zip(

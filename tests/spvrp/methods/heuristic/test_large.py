@@ -7,14 +7,20 @@ import numpy as np
 import pytest
 
 import spvrp
+from columns.problem import Fleet
 from columns.routes import Routes
 from columns.savings import Savings
 from columns.search.linked.anneal import RingAnnealer, territory_of
 from scenarios import distances
 from scenarios.distances import OnDemand
 from spvrp.data import sizes
+from spvrp.data.itineraries import nodes_of
 from spvrp.evaluation.translation import problem_of
+from spvrp.methods import punctuality
 from spvrp.methods.heuristic import decomposition, large
+from spvrp.methods.job import allowed_plan
+from spvrp.methods.planning import Request
+from spvrp.runtime.budget import Budget
 from tests.reference import path_length
 
 CUSTOMERS = 150
@@ -100,6 +106,19 @@ def test_runs_repeat_and_never_lose_to_their_start():
     assert solved(instance, start=result, iterations=50).expected_cost <= result.expected_cost
     assert solved(instance, start=result.routes[:-2], iterations=50)
     assert solved(instance, iterations=None, time_limit=1e-6)
+
+
+def test_a_start_of_few_customers_does_not_hold_each_other_one_on_a_route_alone():
+    instance = city(demand="poisson")
+    assert len(solved(instance, start=[[1, 2, 3]], iterations=1).routes) < 30
+
+
+def test_pieces_at_crowded_addresses_are_joined_into_the_fleet():
+    points = np.repeat([[0, 0], [50, 0], [0, 50], [50, 50]], [1, 50, 50, 50], axis=0)
+    instance = spvrp.Instance.from_arrays([1] * CUSTOMERS, coordinates=points, capacity=999)
+    assert len(large._by_savings(problem_of(instance), Fleet(1, CUSTOMERS))) > 1
+    (route,) = large._by_savings(problem_of(instance), Fleet(1, 1)).to_lists()
+    assert sorted(route) == list(instance.ids)
 
 
 def test_savings_join_customers_within_the_limits():
@@ -191,3 +210,15 @@ def test_an_operation_is_planned_region_by_region(options):
     assert result.expected_cost < solved(instance, iterations=1).expected_cost
     simulation = spvrp.simulate(instance, result, scenarios=2_000)
     assert simulation.mean == pytest.approx(result.expected_cost, rel=0.01)
+
+
+@pytest.mark.slow
+def test_late_routes_are_mended_group_by_group(monkeypatch):
+    monkeypatch.setattr(punctuality, "MOST_MENDED", 50)
+    monkeypatch.setattr(punctuality, "GROUP_CUSTOMERS", 40)
+    instance = city(closes=[200] * CUSTOMERS, travel_cv=0.2)
+    careless = spvrp.solve(instance, iterations=2_000, workers=2, max_late_risk=0.3)
+    job = Request(instance).job(Budget(iterations=1))
+    plan = Routes.of(nodes_of(careless.plan, instance))
+    assert not allowed_plan(job, plan)
+    assert allowed_plan(job, punctuality._mended(job, job.problem, plan))
