@@ -31,7 +31,7 @@ Value = TypeVar("Value")
 
 HOT, WARM, COLD = 3.0, 0.4, 0.03  # in typical legs
 POOLED = 0.6  # the share of the cooling after which routes go to the pool
-MODEL_SHARE = 0.1  # of the time
+MODEL_SHARE, LEAN_MODEL_SHARE = 0.1, 0.04  # of the time; the second with many thin pools
 GROUP_CUSTOMERS, GROUP_ROUTES = 200, 10  # at least, unless that would leave a worker idle
 FEWEST_ROUTES = 4  # in any case
 SLICE_SECONDS, SLICE_ITERATIONS = 0.25, 10_000  # on one subproblem
@@ -68,9 +68,10 @@ class Decomposition:
         """Early in the cooling, the plan has at least `size` routes."""
         job, start = self.job, with_size(self.job.problem, start, size)
         each = self._each(start)
-        affordable = int(MODEL_SHARE * _seconds(job.budget) / each / MODEL_SECONDS)
+        share = MODEL_SHARE if each <= FEW_EACH else LEAN_MODEL_SHARE
+        affordable = int(share * _seconds(job.budget) / each / MODEL_SECONDS)
         model_cuts = MODEL_CUTS if each <= FEW_EACH else min(MODEL_CUTS, affordable)
-        budget = job.budget.share(1 - MODEL_SHARE if model_cuts else 1)
+        budget = job.budget.share(1 - share if model_cuts else 1)
         last = self._cool(start, size, hot, budget, POOLED if model_cuts else math.inf)
         for cut in range(model_cuts):
             if self.best is None or job.budget.over:

@@ -22,7 +22,8 @@ MOST_UNOUTLINED, MOST_WHOLE = 600, 2_000
 CLOSING_SECONDS = 1e-5  # per customer, to state the result
 REGION_CUSTOMERS = 2_000
 OVERLOAD = 1.05  # of an even share of the demand, for a fleet that must reload on its way
-SPARE_ROUTES = 1.03  # times the promising number: annealing sheds routes, but adds none
+# Annealing sheds a few routes, but adds none. So it starts with this share more, up to a count:
+SPARE_SHARE, MOST_SPARE = 0.03, 2
 LONG_ROUTE = 25  # stops, beyond which an iteration on exact costs slows down in step with them
 USUAL_PACE = 100_000  # of those iterations a second, on shorter routes
 SHORT_OUTLINE, LONG_OUTLINE = 0.15, 0.5  # of the budget, if exact costs must have the last word
@@ -90,7 +91,7 @@ def _by_savings(problem: Problem, fleet: Fleet) -> Routes:
         routes = joined_up(problem, routes, load)
     size = promising_size(problem, routes, fleet)
     if size > len(routes) and not problem.certain:
-        size = min(fleet.most, round(SPARE_ROUTES * size))
+        size = min(fleet.most, size + min(MOST_SPARE, round(SPARE_SHARE * size)))
         routes = savings.routes(load * len(routes) / size)
     return with_size(problem, routes, size) if len(routes) < size else routes
 

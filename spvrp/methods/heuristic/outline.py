@@ -57,7 +57,7 @@ def outline(job: Job, routes: Routes, size: int, budget: Budget) -> Outline:
 
     with ThreadPoolExecutor(job.workers) as threads:
         for cut in range(cuts):
-            if budget.over:
+            if cut and budget.over:  # even the shortest first run compiles the search
                 break
             count = min(job.workers, max(1, len(routes) // FEWEST_ROUTES))
             fleet = Fleet(min(size, len(routes)), len(routes))

@@ -216,7 +216,7 @@ def test_an_operation_is_planned_region_by_region(options):
 def test_late_routes_are_mended_group_by_group(monkeypatch):
     monkeypatch.setattr(punctuality, "MOST_MENDED", 50)
     monkeypatch.setattr(punctuality, "GROUP_CUSTOMERS", 40)
-    instance = city(closes=[200] * CUSTOMERS, travel_cv=0.2)
+    instance = city(closes=[130] * CUSTOMERS, travel_cv=0.2)
     careless = spvrp.solve(instance, iterations=2_000, workers=2, max_late_risk=0.3)
     job = Request(instance).job(Budget(iterations=1))
     plan = Routes.of(nodes_of(careless.plan, instance))
