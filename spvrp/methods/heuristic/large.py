@@ -28,6 +28,7 @@ LONG_ROUTE = 25  # stops, beyond which an iteration on exact costs slows down in
 USUAL_PACE = 100_000  # of those iterations a second, on shorter routes
 SHORT_OUTLINE, LONG_OUTLINE = 0.15, 0.5  # of the budget, if exact costs must have the last word
 HOTTEST, LEAST_HOT = 3.0, 0.15  # in typical legs
+AFTER_OUTLINE = 1.0  # at most; more heat would undo it, and shed routes that pay
 SWEEPS_PER_LEG = 400  # iterations per customer that a cooling needs for each leg of its heat
 GREEDY_HEAT = 10  # times as much for a plan by greedy insertion, which has no shape worth keeping
 
@@ -63,6 +64,7 @@ def search_large(job: Job, largest: float) -> Outcome:
             statistics = {"iterations": iterations, "pool_routes": len(best.routes)}
             return Outcome(best.routes, statistics=statistics, pool=best.routes)
         job = replace(job, budget=job.budget.share(1 - share if job.budget.repeatable else 1))
+        hot = min(hot, AFTER_OUTLINE) if best else hot
     routes = _heaviest(problem, routes, fleet.most)
     hot *= 1 if problem.operation is None else GREEDY_HEAT
     search = Decomposition(job, best, 0.0, largest, iterations)
