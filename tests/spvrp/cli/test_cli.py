@@ -80,6 +80,7 @@ def test_ctrl_c_returns_the_best_plan_so_far(cli, backend):
     # This spread draws a note just after the handler for Ctrl-C is in place.
     command = [sys.executable, "-m", "spvrp", "solve", EXAMPLE, "--demand", "normal:0.5", "--json"]
     command += ["--capacity", "100", "--time-limit", "600", "--backend", backend]
+    command += ["--no-prove"]  # a proof may end the run before the signal comes
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         process.stderr.readline()
         time.sleep(1)
