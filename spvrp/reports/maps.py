@@ -21,6 +21,8 @@ from spvrp.reports.text.formatting import with_unit
 SIZE = (9.0, 6.5)
 LABELLED_STOPS = 60
 LISTED_ROUTES = 10  # as many as there are colours
+NUMBERED_ROUTES = 100
+CROWD = 1_000  # stops, beyond which dots and lines get finer
 FACILITY_FILL, CALL_IN_FILL, ABSENT_FILL = "#f7c948", "#bfe3f5", "#c3cbd4"
 
 
@@ -43,13 +45,14 @@ def _draw_routes(axes: Any, result: Result) -> None:
         words, size = f"Absent today ({len(layout.absent):,})", 7 if few else 3
         axes.plot(*layout.absent.T, ".", color=ABSENT_FILL, markersize=size, label=words)
     if routes:
-        _draw_lines(axes, layout, colours, few)
+        scale = min(1.0, CROWD / len(instance.ids)) ** 0.4
+        _draw_lines(axes, layout, colours, few, scale)
         stops = {
             stop: own
             for route, own in zip(routes, colours, strict=True)
             for stop in filter(instance.is_customer, route.stops)
         }
-        _draw_stops(axes, instance, stops, points, few)
+        _draw_stops(axes, instance, stops, points, few, scale)
     _draw_places(axes, instance, routes, points, few)
     for number, route, details in zip(numbers, routes, result.route_details, strict=True):
         index = number - 1
@@ -57,7 +60,7 @@ def _draw_routes(axes: Any, result: Result) -> None:
             vehicle = f" ({label(route.vehicle.name, 16)})" if instance.fleet else ""
             words = f"Route {number}{vehicle}: fails {details.failure_probability:.0%}"
             axes.plot([], color=colour(index), label=words)
-        if len(routes) <= 100:
+        if len(routes) <= NUMBERED_ROUTES:
             badge = {"boxstyle": "circle,pad=0.2", "facecolor": colour(index), "edgecolor": "white"}
             axes.text(
                 *points[next(filter(instance.is_customer, route.stops))],
@@ -71,30 +74,32 @@ def _draw_routes(axes: Any, result: Result) -> None:
             )
     if few:
         _label_stops(axes, instance, points)
-    if routes:
+    if 0 < len(routes) <= NUMBERED_ROUTES:
         axes.plot([], " ", label="A route's number marks\nits first stop")
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=9)
     _frame(axes, instance, layout)
 
 
-def _draw_lines(axes: Any, layout: Layout, colours: list[str], few: bool) -> None:
+def _draw_lines(axes: Any, layout: Layout, colours: list[str], few: bool, scale: float) -> None:
     # The legs to and from depots and facilities would hide everything else, so they are faint.
-    faint: dict[str, Any] = {"linewidths": 0.5, "alpha": 0.25}
+    faint: dict[str, Any] = {"linewidths": 0.5 * scale, "alpha": 0.25}
     if few or layout.on_roads:
         faint = {"linewidths": 1.0, "alpha": 0.6, "linestyles": "-" if layout.on_roads else "--"}
-    for kind, style in (("links", faint), ("trips", {"linewidths": 1.8 if few else 1.1})):
+    bold = {"linewidths": 1.8 if few else 1.1 * scale}
+    for kind, style in (("links", faint), ("trips", bold)):
         own = [getattr(lines, kind) for lines in layout.lines]
         tints = np.repeat(colours, list(map(len, own)))
         axes.add_collection(LineCollection(list(chain(*own)), colors=tints, **style))
 
 
 def _draw_stops(
-    axes: Any, instance: Instance, stops: dict[int, str], points: Floats, few: bool
+    axes: Any, instance: Instance, stops: dict[int, str], points: Floats, few: bool, scale: float
 ) -> None:
     """`stops` has each customer's colour."""
-    axes.scatter(*points[list(stops)].T, c=list(stops.values()), s=26 if few else 7, zorder=3)
+    area, colours = 26 if few else 7 * scale**2, list(stops.values())
+    axes.scatter(*points[list(stops)].T, c=colours, s=area, linewidths=scale, zorder=3)
     if occasional := [stop for stop in stops if instance.presence(stop) < 1]:
-        axes.scatter(*points[occasional].T, c="white", s=13 if few else 3.5, linewidths=0, zorder=3)
+        axes.scatter(*points[occasional].T, c="white", s=area / 2, linewidths=0, zorder=3)
         words = f"May be absent ({len(occasional):,})"
         axes.plot([], "o", color=MUTED, markerfacecolor="white", markersize=5, label=words)
 

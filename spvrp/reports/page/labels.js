@@ -3,7 +3,7 @@
 // the map's units per pixel, and its size in pixels.
 
 const plan = JSON.parse(document.getElementById("plan").textContent);
-const CELL = 5, BADGE = 9, ARROW_GAP = 110, MOST_NAMED = 150;
+const CELL = 5, BADGE = 9, ARROW_GAP = 110, MOST_NAMED = 150, MOST_FLAGS = 100;
 
 function make(parent, tag, attributes = {}, text = "") {
   const isSvg = tag === "svg" || parent instanceof SVGElement;

@@ -54,7 +54,7 @@ function draw(view) {
     labels.scale();
     labels.reserve(sites, 7);
     labels.names(sites, "site");
-    labels.numbers(flags);
+    if (labels.visible(flags).length <= MOST_FLAGS) labels.numbers(flags); // more would hide the routes
     if (size === 1) {
       labels.walks(customers);
       const flagged = flags.filter((flag) => labels.badges.has(flag)).map((flag) => flag.stop);

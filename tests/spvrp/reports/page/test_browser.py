@@ -115,6 +115,18 @@ def test_a_planner_zooms_pans_picks_a_route_and_reads_a_stop(visit, report):
     expect(page.locator("#picked-title b")).to_have_text("Route 2")
 
 
+def test_the_numbers_of_many_routes_wait_for_a_closer_look(visit, tmp_path):
+    points = np.random.default_rng(0).uniform(0, 100, (151, 2))
+    instance = spvrp.Instance.from_arrays([1] * 150, capacity=1, coordinates=points)
+    spvrp.evaluate(instance, [[name] for name in instance.ids]).save(path := tmp_path / "p.html")
+    page = visit(path)
+    expect(page.locator("#labels text").first).to_be_attached()
+    expect(page.locator("#labels .number")).to_have_count(0)
+    page.mouse.move(*middle(page, page.locator("#map")))
+    page.mouse.wheel(0, -480)
+    expect(page.locator("#labels .number").first).to_be_visible()
+
+
 def test_a_stop_is_found_by_its_name(visit, report):
     page = visit(report)
     page.get_by_label("Find a stop").fill("&AMP;")
