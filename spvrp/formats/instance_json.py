@@ -135,10 +135,7 @@ def _source(content: dict[str, Any]) -> Source:
     demands = []
     for number, customer in enumerate(customers, 1):
         with located(f"customer number {number}"):
-            parameters = dict(customer["demand"])
-            if (family := parameters.pop("family")) not in _FAMILIES:
-                raise InputError(f"the family is {family!r}; it must be {listing(_FAMILIES)}")
-            demands.append(_FAMILIES[family](**parameters))
+            demands.append(_demand(customer["demand"]))
     if (no_road := content.get("no_road")) is not None:
         check_number("no_road", no_road, positive=True)
     sites = [Site.of(site) for site in content.get("sites", ())]
@@ -172,6 +169,18 @@ def _source(content: dict[str, Any]) -> Source:
         units=Units(*(str(content.get("units", {}).get(key, ""))[:20] for key in Units._fields)),
         options={"round": content["round"]} if "round" in content else {},
     )
+
+
+def _demand(stored: dict[str, Any]) -> distributions.Distribution:
+    parameters = dict(stored)
+    if (family := parameters.pop("family", None)) not in _FAMILIES:
+        raise InputError(f"the family is {family!r}; it must be {listing(_FAMILIES)}")
+    needed = [field.name for field in fields(_FAMILIES[family])]
+    if parameters.keys() != set(needed):
+        raise InputError(
+            f"a {family} demand needs {listing(needed)}, but has {listing(parameters) or 'nothing'}"
+        )
+    return _FAMILIES[family](**parameters)
 
 
 def _roads(content: dict[str, Any]) -> Roads:

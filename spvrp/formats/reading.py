@@ -41,7 +41,7 @@ _SOLOMON_START = (
 # By how the text starts, since benchmark files often lack a telling extension. The rest are tables.
 _INSTANCE_READERS = {
     r"\s*<": "spvrp.formats.vrprep:parse_instance",
-    r"\s*\{": "spvrp.formats.instance_json:parse_instance",
+    r"\s*((//|```).*\n\s*)*\{": "spvrp.formats.instance_json:parse_instance",
     _VRPLIB_START: "spvrp.formats.vrplib:parse_instance",
     _SOLOMON_START: "spvrp.formats.solomon:parse_instance",
     _CORDEAU_START: "spvrp.formats.cordeau:parse_instance",

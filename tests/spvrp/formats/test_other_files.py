@@ -45,3 +45,21 @@ def test_rounding_that_ruins_small_distances_is_doubted(check):
 def test_another_kind_of_file_is_refused_by_name(write, content, cause):
     with pytest.raises(spvrp.InputError, match=cause):
         spvrp.read_instance(write("file", content))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("{", "// Monday\n{", "line 1: broken JSON"),
+        ("{", "```json\n{", "line 1: broken JSON"),
+        ('"mean"', '"rate"', "customer number 1: a poisson demand needs mean, but has rate"),
+        ('"family"', '"kind"', "customer number 1: the family is None"),
+    ],
+)
+def test_a_slip_in_an_edited_instance_is_placed(write, tmp_path, old, new, cause):
+    instance = spvrp.Instance.from_arrays(
+        [spvrp.Poisson(2)], capacity=5, coordinates=[[0, 0], [1, 1]]
+    )
+    instance.save(saved := tmp_path / "saved.json")
+    with pytest.raises(spvrp.InputError, match=cause):
+        spvrp.read_instance(write("edited.json", saved.read_text().replace(old, new, 1)))
